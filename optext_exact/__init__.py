@@ -1,0 +1,3 @@
+"""True optima, certificates and approximation gaps for OPT-EXT."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""The `optext` command: parse arguments, call the library, print."""

@@ -1,0 +1,30 @@
+"""What every command shares: results go to stdout, notes to stderr, and the exit statuses."""
+
+import sys
+from enum import IntEnum
+
+from rich.console import Console
+
+from optext_exact import exact_json
+
+# Users' labels are text, never Rich markup or emoji codes.
+stdout = Console(markup=False, emoji=False, highlight=False)
+stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+
+class Exit(IntEnum):
+    DONE = 0
+    FAILED = 1
+    BAD_INPUT = 2
+    UNPROVEN = 3
+    INTERRUPTED = 130
+
+
+def note(text: str) -> None:
+    """One line on stderr, never wrapped."""
+    stderr.print(text, soft_wrap=True)
+
+
+def print_json(document: object) -> None:
+    sys.stdout.write(exact_json.dumps(document) + "\n")
+    sys.stdout.flush()

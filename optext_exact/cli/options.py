@@ -1,0 +1,20 @@
+"""The flags that several commands share, apart from those that choose an instance."""
+
+from typing import Annotated
+
+import typer
+
+from optext_exact.solvers.registry import SOLVERS
+
+SolverOption = Annotated[str, typer.Option("--solver", metavar="NAME", help=", ".join(SOLVERS))]
+TimeLimitOption = Annotated[
+    float, typer.Option("--time-limit", metavar="SECONDS", help="Hard limit for each instance.")
+]
+ThreadsOption = Annotated[
+    int | None, typer.Option("--threads", metavar="N", help="Cores to use.", show_default="all")
+]
+EngineOption = Annotated[
+    str, typer.Option("--engine", metavar="NAME", help="PuLP's name for the MILP engine.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
+VerboseOption = Annotated[bool, typer.Option("--verbose", help="Say more on stderr.")]

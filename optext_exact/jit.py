@@ -1,0 +1,66 @@
+"""Numba, set up once: cached kernels that release the GIL, and the CPU's bit instructions."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numba
+from numba.core import event
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. The cache notices edits to the kernel's own file only."""
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # neither the install folder nor the user's cache can be written
+        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small piece of a kernel, pasted into its callers."""
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@contextmanager
+def on_compile(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if the block has to compile a kernel rather than load it."""
+
+    class FirstCompile(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _event: object) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", FirstCompile()):
+        yield
+
+
+if TYPE_CHECKING:
+
+    def popcount(word: Any) -> int: ...
+
+    def lowest_bit(word: Any) -> int: ...
+
+else:
+
+    @intrinsic
+    def popcount(_typing_context, word):
+        """The number of set bits of a 64-bit word."""
+        return numba.int64(word), lambda _context, builder, _signature, args: builder.ctpop(args[0])
+
+    @intrinsic
+    def lowest_bit(_typing_context, word):
+        """The index of the lowest set bit of a non-zero 64-bit word."""
+
+        def generate(context, builder, _signature, args):
+            return builder.cttz(args[0], context.get_constant(numba.boolean, True))
+
+        return numba.int64(word), generate

@@ -1,0 +1,1 @@
+"""The formulations, written once and free of any engine."""

@@ -1,0 +1,24 @@
+"""The paper's two upper bounds (section 5.3), and how far a value is from a bound."""
+
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate
+
+from optext_exact.problem.core import Problem
+
+
+def trivial_bound(problem: Problem) -> int:
+    """T(G): every object sits beside the most valuable one."""
+    return sum(problem.values[0] - value for value in problem.values)
+
+
+def degree_bound(problem: Problem) -> int:
+    """U(G): the vertices of highest degree are the centres, and their stars never overlap."""
+    star_sizes = sorted((problem.graph.degrees + 1).tolist(), reverse=True)
+    levels = zip(problem.gaps, accumulate(star_sizes), strict=False)
+    return sum(gap * (min(problem.m, reach) - t) for t, (gap, reach) in enumerate(levels, start=1))
+
+
+def ratio(value: int | Decimal, reference: int | Decimal) -> Fraction:
+    """value / reference, exactly, with 0/0 counted as 1."""
+    return Fraction(value) / Fraction(reference) if reference else Fraction(1)

@@ -1,0 +1,54 @@
+"""A simple undirected graph on the vertices 0..n-1."""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Ints = NDArray[np.int64]
+
+
+class Graph:
+    """Compressed rows: the neighbours of v are `targets[starts[v]:starts[v + 1]]`, ascending.
+
+    Loops, directions and repeats among the given edges are dropped.
+    """
+
+    def __init__(self, n: int, edges: ArrayLike = ()) -> None:
+        tails, heads = np.asarray(edges, dtype=np.int64).reshape(-1, 2).T
+        tails, heads = tails[tails != heads], heads[tails != heads]
+        arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
+        arcs = arcs[np.diff(arcs, prepend=-1) > 0]
+        self.n = n
+        self.targets: Ints = arcs % max(n, 1)
+        self.starts: Ints = np.searchsorted(arcs, np.arange(n + 1) * n).astype(np.int64)
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.targets) // 2
+
+    @property
+    def degrees(self) -> Ints:
+        return np.diff(self.starts)
+
+    @property
+    def sources(self) -> Ints:
+        """The vertex that each entry of `targets` is a neighbour of."""
+        return np.repeat(np.arange(self.n), self.degrees)
+
+    @property
+    def edges(self) -> Ints:
+        """One row (u, v) with u < v for each edge, in ascending order."""
+        arcs = np.column_stack([self.sources, self.targets])
+        return arcs[arcs[:, 0] < arcs[:, 1]]
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        """The same rows as lists, which plain Python reads much faster."""
+        targets = self.targets.tolist()
+        return [targets[start:end] for start, end in pairwise(self.starts.tolist())]
+
+    def closed_neighbourhood(self, vertex: int) -> list[int]:
+        """N[v], with v first."""
+        return [vertex, *self.neighbours[vertex]]

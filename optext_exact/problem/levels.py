@@ -1,0 +1,49 @@
+"""The level identity: an ordering of centres stands for an allocation (docs/findings.md).
+
+OPT = max over orderings of  Σₜ gapₜ · (min(m, |N[first t centres]|) − t)
+"""
+
+import heapq
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+from optext_exact.problem.core import Placement, Problem
+from optext_exact.problem.graph import Graph
+
+
+def greedy_ordering(graph: Graph) -> Iterator[int]:
+    """Centres by most vertices newly covered, ties to the first, until all are covered."""
+    gain = (graph.degrees + 1).tolist()
+    covered = [False] * graph.n
+    queue = [(-size, vertex) for vertex, size in enumerate(gain)]
+    heapq.heapify(queue)
+    while queue:
+        queued_gain, centre = heapq.heappop(queue)
+        if gain[centre] == -queued_gain:
+            yield centre
+            for vertex in graph.closed_neighbourhood(centre):
+                if not covered[vertex]:
+                    covered[vertex] = True
+                    for coverer in graph.closed_neighbourhood(vertex):
+                        gain[coverer] -= 1
+        elif gain[centre]:  # gains only fall, so a stale entry can wait until it surfaces
+            heapq.heappush(queue, (-gain[centre], centre))
+
+
+def place_ordering(problem: Problem, ordering: Iterable[int]) -> Placement:
+    """An allocation worth at least as much as the ordering, which may be partial.
+
+    It occupies the first m vertices covered, each centre before its neighbours. The t-th centre
+    gets the t-th best object.
+    """
+    centres: dict[int, None] = {}  # dicts as ordered sets
+    occupied: dict[int, None] = {}
+    for centre in chain(ordering, range(problem.n)):
+        if len(occupied) >= problem.m:
+            break
+        covered_before = len(occupied)
+        occupied.update(dict.fromkeys(problem.graph.closed_neighbourhood(centre)))
+        if len(occupied) > covered_before:
+            centres[centre] = None
+    others = [vertex for vertex in islice(occupied, problem.m) if vertex not in centres]
+    return (*centres, *reversed(others))

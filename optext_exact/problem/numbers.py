@@ -1,0 +1,62 @@
+"""Users' values, which may be decimals, as exact integers and back."""
+
+import operator
+from collections.abc import Sequence
+from decimal import Decimal, InvalidOperation
+from fractions import Fraction
+from typing import SupportsIndex
+
+from optext_exact.errors import InputError
+
+Number = int | Decimal
+
+MAX_DIGITS = 100
+"""The most digits that a value may have on either side of the decimal point."""
+_TOO_LARGE = 10**MAX_DIGITS
+
+
+def exact_value(value: object) -> Number:
+    """A valid object value. A float means the decimal that it prints as."""
+    number = operator.index(value) if isinstance(value, SupportsIndex) else _decimal(value)
+    if not -_TOO_LARGE < number < _TOO_LARGE:
+        raise InputError(f"a value has more than {MAX_DIGITS} digits")
+    if number < 0:
+        raise InputError(f"value {value} is negative")
+    return int(number) if number == int(number) else number
+
+
+def _decimal(value: object) -> Decimal:
+    if isinstance(value, Fraction):
+        scaled = value * _TOO_LARGE
+        if scaled.denominator != 1:
+            raise InputError(f"value {value} is not a finite decimal; scale the values first")
+        return Decimal(unscale(scaled.numerator, MAX_DIGITS))
+    try:
+        number = Decimal(str(value))
+    except InvalidOperation:
+        number = Decimal("NaN")
+    if not number.is_finite():
+        raise InputError(f"value {str(value)[:40]!r} is not a number")
+    if _places(number) > MAX_DIGITS:
+        raise InputError(f"a value has more than {MAX_DIGITS} decimal places")
+    return number
+
+
+def _places(number: Number) -> int:
+    return 0 if isinstance(number, int) else max(0, -int(number.as_tuple().exponent))
+
+
+def scale(numbers: Sequence[Number]) -> tuple[list[int], int]:
+    """The numbers as integers, and how many places the decimal point moved."""
+    places = max(map(_places, numbers), default=0)
+    factor = 10**places
+    return [
+        x * factor if isinstance(x, int) else int(Fraction(x) * factor) for x in numbers
+    ], places
+
+
+def unscale(integer: int, places: int) -> Number:
+    """The inverse of `scale`, with no trailing zeros. Decimal arithmetic would round."""
+    while places and integer % 10 == 0:
+        integer, places = integer // 10, places - 1
+    return Decimal(f"{integer}E-{places}") if places else integer

@@ -1,0 +1,1 @@
+"""Exact methods behind one protocol (`ledger`) and one registry (`registry`)."""
