@@ -1,0 +1,45 @@
+"""The white vertices of Algorithms 1 and 4, kept so that a whole run takes O((n + e) log n)."""
+
+import heapq
+from collections.abc import Callable
+
+from optext_exact.problem.graph import Graph
+
+
+class WhiteVertices:
+    """The vertices that are neither blue nor red yet. At first, all of them."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._neighbours = graph.neighbours
+        self._is_white = [True] * graph.n
+        self._count: list[int] = (graph.degrees + 1).tolist()  # of white vertices in N[v]
+        self._queue = [(-count, vertex) for vertex, count in enumerate(self._count)]
+        heapq.heapify(self._queue)
+
+    def __contains__(self, vertex: int) -> bool:
+        return self._is_white[vertex]
+
+    def next_to(self, vertex: int) -> list[int]:
+        """The white neighbours, in vertex order."""
+        return [w for w in self._neighbours[vertex] if self._is_white[w]]
+
+    def discard(self, vertex: int) -> None:
+        if self._is_white[vertex]:
+            self._is_white[vertex] = False
+            count = self._count
+            count[vertex] -= 1
+            for neighbour in self._neighbours[vertex]:
+                count[neighbour] -= 1
+
+    def next_centre(self, eligible: Callable[[int], bool] = lambda _: True) -> int:
+        """The eligible vertex with most white vertices in N[v], ties to the first.
+
+        No vertex is returned twice, and one that was passed over as ineligible stays so.
+        """
+        while True:
+            queued, vertex = heapq.heappop(self._queue)
+            count = self._count[vertex]
+            if count == -queued and eligible(vertex):
+                return vertex
+            if 0 < count < -queued:  # counts only fall, so a stale entry can wait until it surfaces
+                heapq.heappush(self._queue, (-count, vertex))

@@ -1,0 +1,122 @@
+"""The worst and best that an algorithm can earn, over all of its free choices. Exponential."""
+
+from functools import cache
+from itertools import combinations
+
+from optext_exact.algorithms.choices import Choices
+from optext_exact.algorithms.matching import Edge, maximum_matching
+from optext_exact.algorithms.two_values import count_ones, place_ones
+from optext_exact.errors import InputError
+from optext_exact.problem.core import Problem, externality
+
+MAX_GREEDY_VERTICES = 2_000
+MAX_GREEDY_STEPS = 10_000_000  # vertices tried as the next centre: a few seconds
+MAX_MATCHING_VERTICES = 18
+
+
+class TooManyTiesError(InputError):
+    """The instance is too large for every choice to be tried."""
+
+
+def greedy_tie_range(problem: Problem) -> tuple[int, int]:
+    """For Algorithm 4, and with two values also for Algorithm 1.
+
+    Both are worth what their ordering of centres is, by the level identity, and the choices ahead
+    depend only on the vertices covered so far.
+    """
+    if problem.n > MAX_GREEDY_VERTICES:
+        raise TooManyTiesError(f"ties are tried on up to {MAX_GREEDY_VERTICES:,} vertices")
+    closed = _closed_neighbourhoods(problem)
+    last_level = max((t for t, gap in enumerate(problem.gaps, start=1) if gap), default=0)
+    earned = {0: (0, 0)}  # by covered set, the least and most from the levels so far
+    outcomes: list[int] = []
+    steps = 0
+    for placed, gap in enumerate(problem.gaps[:last_level]):
+        following: dict[int, tuple[int, int]] = {}
+        for covered, (least, most) in earned.items():
+            if (steps := steps + problem.n) > MAX_GREEDY_STEPS:
+                raise TooManyTiesError("there are too many ties to try them all")
+            options = {covered | neighbourhood for neighbourhood in closed}
+            reach = max(map(int.bit_count, options))
+            if reach >= problem.m or reach == covered.bit_count() + 1:  # no choice matters now
+                rest = _forced_levels(problem, placed + 1, reach)
+                outcomes += [least + rest, most + rest]
+                continue
+            level = gap * (reach - placed - 1)
+            for grown in options:
+                if grown.bit_count() == reach:
+                    low, high = following.get(grown, (least + level, most + level))
+                    following[grown] = min(low, least + level), max(high, most + level)
+        earned = following
+    outcomes += [value for extremes in earned.values() for value in extremes]
+    return min(outcomes), max(outcomes)
+
+
+def _forced_levels(problem: Problem, first: int, reach: int) -> int:
+    """What levels `first` and later earn, when each later centre covers one vertex more."""
+    levels = enumerate(problem.gaps[first - 1 :], start=first)
+    return sum(gap * min(problem.m - t, reach - first) for t, gap in levels)
+
+
+def matching_tie_range(problem: Problem) -> tuple[int, int]:
+    """For the matching half of `two-values`: every matching, and every way to use it."""
+    worst, best = (place_ones(problem, run.ones) for run in extreme_matching_choices(problem))
+    return externality(problem, worst), externality(problem, best)
+
+
+def two_values_tie_range(problem: Problem) -> tuple[int, int]:
+    """The halves choose independently, and the better one counts."""
+    worsts, bests = zip(matching_tie_range(problem), greedy_tie_range(problem), strict=True)
+    return max(worsts), max(bests)
+
+
+def extreme_matching_choices(problem: Problem) -> tuple[Choices, Choices]:
+    """A worst and a best run of the matching half.
+
+    A set of ones is the outcome of a run if some maximum matching has enough edges that leave it.
+    """
+    if problem.n > MAX_MATCHING_VERTICES:
+        raise TooManyTiesError(f"matchings are tried on up to {MAX_MATCHING_VERTICES} vertices")
+    k, closed = count_ones(problem), _closed_neighbourhoods(problem)
+    needed = min(k, problem.n - k, len(maximum_matching(problem.graph)))
+
+    def useful_zeros(ones: tuple[int, ...]) -> int:
+        covered = 0
+        for vertex in ones:
+            covered |= closed[vertex]
+        return covered.bit_count() - k
+
+    def first_run(candidates: list[tuple[int, ...]]) -> Choices:
+        for ones in candidates:
+            leaving, matching = _matching_that_leaves(problem, ones)
+            if leaving >= needed:
+                return Choices(matching, list(ones))
+        raise AssertionError("the default run is among the candidates")
+
+    every_set = combinations(range(problem.n), k)
+    worst_first = sorted((s for s in every_set if useful_zeros(s) >= needed), key=useful_zeros)
+    return first_run(worst_first), first_run(worst_first[::-1])
+
+
+def _matching_that_leaves(problem: Problem, ones: tuple[int, ...]) -> tuple[int, list[Edge]]:
+    """The most edges of a maximum matching that have exactly one end in `ones`, and the matching."""
+
+    @cache
+    def best_within(free: int) -> tuple[int, int, tuple[Edge, ...]]:
+        if not free:
+            return 0, 0, ()
+        v = free.bit_length() - 1
+        rest = free ^ 1 << v
+        options = [best_within(rest)]
+        for w in problem.graph.neighbours[v]:
+            if rest >> w & 1:
+                size, leaving, edges = best_within(rest ^ 1 << w)
+                options.append((size + 1, leaving + ((v in ones) != (w in ones)), (*edges, (w, v))))
+        return max(options)
+
+    _, leaving, edges = best_within((1 << problem.n) - 1)
+    return leaving, sorted(edges)
+
+
+def _closed_neighbourhoods(problem: Problem) -> list[int]:
+    return [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
