@@ -1,0 +1,1 @@
+"""Proofs of an upper bound, and the checker that needs no solver (docs/certificates.md)."""
