@@ -1,0 +1,1 @@
+"""A reader for each graph format. `registry` lists them and tells them apart."""

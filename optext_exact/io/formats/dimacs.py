@@ -1,0 +1,64 @@
+"""DIMACS (`p edge`, `p col`, `p sp`) and PACE (`p ds`, `p tw`), whose edge lines have no letter."""
+
+from collections.abc import Iterator
+
+from optext_exact.errors import InputError
+from optext_exact.io.formats.parts import (
+    Contents,
+    check_edge_count,
+    fields,
+    numbered_labels,
+    vertex_index,
+    whole,
+)
+from optext_exact.io.limits import MAX_EDGES, check_size
+from optext_exact.io.text import Text, quote
+from optext_exact.problem.labelled import LabelledGraph
+
+_NOT_GRAPHS = {"cnf", "wcnf", "hs"}
+
+
+def read_dimacs(text: Text) -> Iterator[Contents]:
+    rows = (words for line in text.lines() if (words := fields(line.lower())))
+    problem, n, m = _problem_line(text, rows)
+    ends: list[int] = []
+    directed = weighted = False
+    for words in rows:
+        kind = words[0]
+        if kind[0] in "c%#":
+            continue
+        if kind in ("n", "v"):
+            weighted = True
+            continue
+        numbers = words[1:] if kind in ("e", "a") else words
+        if len(numbers) < 2:
+            raise InputError(f"an edge needs two vertices, but this is {quote(' '.join(words))}")
+        ends += vertex_index(numbers[0], n), vertex_index(numbers[1], n)
+        directed |= kind == "a"
+        weighted |= len(numbers) > 2
+        if len(ends) > 2 * MAX_EDGES:
+            check_size(edges=len(ends) // 2)
+    check_edge_count(text, m, len(ends) // 2, may_be_doubled=problem in ("edge", "edges", "col"))
+    yield Contents(
+        LabelledGraph.from_edges(
+            numbered_labels(n), ends, directed=directed, weighted=weighted, repairs=text.notes
+        )
+    )
+
+
+def _problem_line(text: Text, rows: Iterator[list[str]]) -> tuple[str, int, int]:
+    for words in rows:
+        if words[0] == "p" and len(words) >= 4:
+            if words[1] in _NOT_GRAPHS:
+                raise InputError(f"a `p {words[1]}` file holds no graph")
+            n, m = whole(words[2]), whole(words[3])
+            check_size(n, m)
+            return words[1], n, m
+        if words[0] in ("e", "a", "p") or all(word.isdecimal() for word in words):
+            break
+        if words[0] != "c" and words[0][0] not in "%#":
+            text.notes.append(f"skipped line {text.line} as a title")
+    raise InputError(
+        "expected a line such as `p edge VERTICES EDGES` before the edges; "
+        "for a plain edge list use --format edges"
+    )

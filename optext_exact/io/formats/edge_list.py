@@ -1,0 +1,121 @@
+"""An edge a line: plain lists, SNAP, KONECT, and CSV or TSV tables."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import numpy as np
+
+from optext_exact.errors import InputError
+from optext_exact.io.formats.edge_header import Layout, find_layout
+from optext_exact.io.formats.parts import Contents, check_count, check_edge_count, is_whole
+from optext_exact.io.limits import MAX_EDGES, MAX_VERTICES, check_size
+from optext_exact.io.table import Row, find_delimiter, is_number, read_rows
+from optext_exact.io.text import Text, quote
+from optext_exact.problem.labelled import LabelledGraph
+
+_COMMENTS = re.compile(r"(?:\s*+[#%].*+)*+")
+_SNAP_COUNTS = re.compile(r"(?i)nodes:\s*(\d{1,18})\s+edges:\s*(\d{1,18})")
+_KONECT = re.compile(
+    r"(?i)\s*% *(sym|asym|bip)\b.*(?:\s*% *(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?"
+)
+
+
+def read_edge_list(text: Text) -> Iterator[Contents]:
+    yield Contents(_read(text, find_delimiter(text)))
+
+
+def _read(text: Text, delimiter: str | None) -> LabelledGraph:
+    comments = (_COMMENTS.match(text.content) or [""])[0]
+    konect = _KONECT.match(comments)
+    kind = konect[1].lower() if konect else None
+    layout = find_layout(text, delimiter)
+    first, second = layout.columns
+    # Each side of a bipartite KONECT network numbers its vertices from 1.
+    left, right = ("L", "R") if kind == "bip" else ("", "")
+    if kind == "bip":
+        text.notes.append("bipartite, so the two sides are labelled L1, L2, ... and R1, R2, ...")
+
+    index: dict[str, int] = {}
+    ends: list[int] = []
+    width = 0
+    for row in islice(read_rows(text, delimiter), layout.rows_above, None):
+        if len(row) > 2:
+            if len(row) != width or layout.header is None:
+                _check_extra_cells(row, width, layout, delimiter)
+            width = len(row)
+        if row == layout.header:  # Files were joined.
+            continue
+        u = row[first] if first < len(row) else ""
+        v = row[second] if second < len(row) else ""
+        if u and v:
+            ends += index.setdefault(left + u, len(index)), index.setdefault(right + v, len(index))
+        elif u or v:
+            index.setdefault(left + u if u else right + v, len(index))
+        if len(index) > MAX_VERTICES or len(ends) > 2 * MAX_EDGES:
+            check_size(len(index), len(ends) // 2)
+    if not index:
+        raise InputError("found no vertices or edges")
+
+    if counts := layout.counts or _stated_counts(comments):
+        check_edge_count(text, counts[1], len(ends) // 2, may_be_doubled=not konect)
+        check_count(text, "vertices", counts[0], len(index))
+    labels = list(index)
+    _note_lookalikes(text, labels)
+    order = _order(labels)
+    return LabelledGraph.from_edges(
+        [labels[vertex] for vertex in order],
+        np.argsort(order)[np.array(ends, dtype=np.int64)],
+        directed=kind == "asym" or re.search(r"(?i)\bdirected graph", comments) is not None,
+        weighted=width > 2 and layout.header is None,
+        repairs=text.notes,
+    )
+
+
+def _check_extra_cells(row: Row, width: int, layout: Layout, delimiter: str | None) -> None:
+    """Cells after the two ends are dropped, which is only safe if they are not vertices."""
+    if layout.header is not None:
+        if len(row) > len(layout.header):
+            raise InputError(
+                f"{len(row)} cells, but the header has {len(layout.header)}; "
+                'put a label that holds the separator in "quotes"'
+            )
+    elif row[2].startswith("{"):  # networkx writes each edge's attributes like this.
+        return
+    elif not is_number(row[2]):
+        raise InputError(
+            f"{quote(row[2])} follows two labels and is not a weight; put a label with "
+            f'{"a separator" if delimiter else "spaces"} in "quotes", or name the columns in a '
+            "header such as source, target, kind"
+        )
+    elif width and len(row) != width:
+        raise InputError(
+            f"{len(row)} cells after a row of {width}, so this is no edge list; "
+            "for METIS use --format metis"
+        )
+
+
+def _stated_counts(comments: str) -> tuple[int, int] | None:
+    if snap := _SNAP_COUNTS.search(comments):
+        return int(snap[1]), int(snap[2])
+    if (konect := _KONECT.match(comments)) and konect[2]:
+        edges, left, right = map(int, konect.groups()[1:])
+        return left + right if konect[1].lower() == "bip" else left, edges
+    return None
+
+
+def _order(labels: Sequence[str]) -> list[int]:
+    """Numbers by size, so that ties fall as in a numbered format; names as they first appear."""
+    if all(map(is_whole, labels)):
+        return sorted(range(len(labels)), key=lambda vertex: int(labels[vertex]))
+    return list(range(len(labels)))
+
+
+def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
+    seen: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0").lstrip("0")
+        if seen.setdefault(plain, label) != label:
+            text.notes.append(f"kept {quote(seen[plain])} and {quote(label)} as two vertices")
+            return

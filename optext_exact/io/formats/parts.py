@@ -1,0 +1,91 @@
+"""What the readers share: their result, vertex numbers, and the check of a header's counts."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from optext_exact.errors import InputError
+from optext_exact.io.text import Text, quote
+from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.numbers import Number
+
+Values = Sequence[Number] | Mapping[str, Number]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """One graph of a source, with whatever else the source says about it."""
+
+    graph: LabelledGraph
+    name: str | None = None
+    values: Values | None = None
+    choices: dict[str, Any] | None = None
+
+
+def numbered_labels(n: int, first: int = 1) -> tuple[str, ...]:
+    return tuple(map(str, range(first, first + n)))
+
+
+def fields(line: str) -> list[str]:
+    """The words of a line of numbers, which may have been through a spreadsheet."""
+    return line.replace(";", " ").replace(",", " ").split()
+
+
+def is_whole(word: str) -> bool:
+    return word.isdecimal() and len(word) < 100
+
+
+def whole(word: str) -> int:
+    if not is_whole(word):
+        raise InputError(f"expected a whole number, not {quote(word)}")
+    return int(word)
+
+
+def vertex_index(word: str, n: int) -> int:
+    """The index of a vertex numbered from 1."""
+    number = whole(word)
+    if not 0 < number <= n:
+        raise InputError(f"vertex {number} is outside the header's 1..{n}")
+    return number - 1
+
+
+def is_nonzero(word: str) -> bool:
+    """Whether an entry of an adjacency matrix is an edge."""
+    try:
+        return float(word) != 0
+    except ValueError:
+        raise InputError(f"expected a number, not {quote(word)}") from None
+
+
+def check_count(text: Text, what: str, stated: int, found: int) -> None:
+    if stated != found:
+        text.notes.append(f"the header says {stated} {what}, but the file has {found}")
+
+
+def check_edge_count(text: Text, stated: int, found: int, *, may_be_doubled: bool = False) -> None:
+    """Report a miscount, and refuse a file that has lost its end.
+
+    In some formats it is common for a header to count each edge once in each direction.
+    """
+    ends_well = text.content.endswith("\n")
+    miscounted = stated == found + 1 or (may_be_doubled and stated == 2 * found)
+    if stated > found and not (ends_well and miscounted):
+        raise cut_short(f"{found} of the header's {stated} edges")
+    check_count(text, "edges", stated, found)
+
+
+def cut_short(extent: str) -> InputError:
+    return InputError(f"the file is cut short: it ends after {extent}")
+
+
+def distinct_labels(text: Text, names: Mapping[str, str]) -> list[str]:
+    """A label for each id: its name, with the id added where names repeat."""
+    labels = [name or key for key, name in names.items()]
+    uses = Counter(labels)
+    if len(uses) == len(labels):
+        return labels
+    text.notes.append("some vertices share a name, so their ids were added to tell them apart")
+    pairs = list(zip(labels, names, strict=True))
+    labels = [f"{label} ({key})" if uses[label] > 1 else label for label, key in pairs]
+    return labels if len(set(labels)) == len(labels) else list(names)

@@ -1,0 +1,114 @@
+"""Families of graphs. The random ones depend on their seed alone."""
+
+import heapq
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from optext_exact.errors import InputError
+from optext_exact.io.draws import Draws
+from optext_exact.io.limits import check_size
+from optext_exact.problem.graph import Graph
+
+
+def path(n: int) -> Graph:
+    return grid(1, n)
+
+
+def cycle(n: int) -> Graph:
+    if n < 3:
+        raise InputError("a cycle needs at least 3 vertices")
+    check_size(n)
+    return Graph(n, np.column_stack([np.arange(n), np.roll(np.arange(n), 1)]))
+
+
+def grid(rows: int, columns: int) -> Graph:
+    """Numbered row by row."""
+    check_size(max(rows * columns, rows, columns))
+    cells = np.arange(rows * columns).reshape(rows, columns)
+    across = np.stack([cells[:, :-1], cells[:, 1:]], axis=-1).reshape(-1, 2)
+    down = np.stack([cells[:-1], cells[1:]], axis=-1).reshape(-1, 2)
+    return Graph(rows * columns, np.concatenate([across, down]))
+
+
+def stars(leaves: Sequence[int]) -> Graph:
+    """Disjoint stars with these numbers of leaves. The centres come first."""
+    centres, n = len(leaves), len(leaves) + sum(leaves)
+    check_size(n)
+    return Graph(n, np.column_stack([np.repeat(np.arange(centres), leaves), np.arange(centres, n)]))
+
+
+def caterpillar(leaves: Sequence[int]) -> Graph:
+    """`stars(leaves)` with a backbone through the centres."""
+    legs = stars(leaves)
+    return Graph(legs.n, np.concatenate([path(len(leaves)).edges, legs.edges]))
+
+
+def tree(n: int, seed: int = 0) -> Graph:
+    """Each labelled tree is equally likely."""
+    return random_graph(n, max(n - 1, 0), seed)
+
+
+def random_graph(n: int, edges: int, seed: int = 0) -> Graph:
+    """The paper's random graphs: the tree of a Prüfer sequence, and random edges on top."""
+    check_size(n, edges)
+    least, most = max(n - 1, 0), n * (n - 1) // 2
+    if not least <= edges <= most:
+        raise InputError(f"a connected graph on {n} vertices has {least} to {most} edges")
+    draws = Draws(seed, "graph")
+    chosen = set(_pruefer_tree([draws.below(n) for _ in range(n - 2)])) if n > 1 else set()
+    if 2 * edges > most:  # Drawing pairs would mostly hit edges that are there already.
+        free = [pair for pair in combinations(range(n), 2) if pair not in chosen]
+        while len(chosen) < edges:
+            pick = draws.below(len(free))
+            free[pick], free[-1] = free[-1], free[pick]
+            chosen.add(free.pop())
+    while len(chosen) < edges:
+        u, v = draws.below(n), draws.below(n)
+        if u != v:
+            chosen.add((min(u, v), max(u, v)))
+    return Graph(n, list(chosen))
+
+
+def _pruefer_tree(sequence: Sequence[int]) -> list[tuple[int, int]]:
+    mentions = [0] * (len(sequence) + 2)
+    for vertex in sequence:
+        mentions[vertex] += 1
+    leaves = [vertex for vertex, count in enumerate(mentions) if count == 0]
+    edges = []
+    for vertex in sequence:
+        leaf = heapq.heappop(leaves)
+        edges.append((min(leaf, vertex), max(leaf, vertex)))
+        mentions[vertex] -= 1
+        if mentions[vertex] == 0:
+            heapq.heappush(leaves, vertex)
+    return [*edges, (min(leaves), max(leaves))]
+
+
+def decoy(k: int, s: int) -> Graph:
+    """k stars of s leaves, on which k ones can earn k·s, with edges that mislead the greedy.
+
+    One leaf of each star is a decoy. When its turn comes it covers as many new vertices as the
+    best centre would, taken from the fullest stars, and it wins the tie: the decoys are vertices
+    0..k-1, and their centres k..2k-1.
+    """
+    if k < 1 or s < 1:
+        raise InputError("the decoy family needs at least one star and one leaf")
+    check_size(k * (s + 1))
+    # Each star's unclaimed leaves, apart from its decoy.
+    spare = [list(range(2 * k + i * (s - 1), 2 * k + (i + 1) * (s - 1))) for i in range(k)]
+    edges = [(k + star, leaf) for star in range(k) for leaf in [star, *spare[star]]]
+    unclaimed = np.full(k, s + 1)
+    has_spare = np.full(k, s > 1)
+    for star in range(k):
+        # Ties for the fullest star go to the last, so no later star is fuller than this one.
+        gain = int(unclaimed.max())
+        unclaimed[star] -= 2
+        for _ in range(gain - 2):
+            fullest = k - 1 - int(np.argmax((unclaimed * has_spare)[::-1]))
+            if has_spare[fullest]:
+                edges.append((star, spare[fullest].pop()))
+                unclaimed[fullest] -= 1
+                has_spare[fullest] = bool(spare[fullest])
+    return Graph(k * (s + 1), edges)

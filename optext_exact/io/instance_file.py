@@ -1,0 +1,134 @@
+"""Our own format: a graph with its values, in JSON."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping
+from decimal import Decimal
+from numbers import Integral
+from typing import Any
+
+from optext_exact import exact_json
+from optext_exact.errors import InputError
+from optext_exact.io.atomic import atomic_write
+from optext_exact.io.formats.parts import Contents, Values
+from optext_exact.io.json_text import parse_json
+from optext_exact.io.limits import check_size
+from optext_exact.io.text import Source, Text, quote
+from optext_exact.problem.instance import Instance, problem_of
+from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.numbers import exact_value
+
+FORMAT = "optext-instance"
+VERSION = 1
+
+
+def instance_document(
+    instance: Instance, choices: Mapping[str, Any] | None = None
+) -> dict[str, Any]:
+    labels = [json_label(label) for label in instance.vertices]
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": instance.name,
+        "vertices": labels,
+        "edges": [[labels[u], labels[v]] for u, v in problem_of(instance).graph.edges.tolist()],
+        "values": list(instance.values),
+    }
+    if instance.object_names is not None:
+        document["objects"] = list(instance.object_names)
+    if choices is not None:
+        document["choices"] = dict(choices)
+    return document
+
+
+def instance_from_document(document: Any) -> Instance:
+    """The inverse of `instance_document`."""
+    contents = _contents(document, [])
+    if contents.values is None:
+        raise InputError('the instance has no "values"')
+    return Instance(contents.graph, contents.values, name=contents.name or "instance")
+
+
+def write_instance(
+    instance: Instance, path: Source, choices: Mapping[str, Any] | None = None
+) -> None:
+    """One field a line."""
+    fields = instance_document(instance, choices).items()
+    body = ",\n".join(f'  "{key}": {exact_json.dumps(value)}' for key, value in fields)
+    with atomic_write(path) as file:
+        file.write(f"{{\n{body}\n}}\n".encode())
+
+
+def read_instance_file(text: Text) -> Iterator[Contents]:
+    yield _contents(parse_json(text), text.notes)
+
+
+def json_label(label: Hashable) -> Any:
+    """Text, whole numbers and tuples of them survive JSON. Any other label becomes its text."""
+    if isinstance(label, tuple):
+        return [json_label(part) for part in label]
+    return int(label) if isinstance(label, Integral) else str(label)
+
+
+def label_from_json(item: Any) -> Hashable:
+    if isinstance(item, list):
+        return tuple(map(label_from_json, item))
+    if isinstance(item, bool) or not isinstance(item, str | int | Decimal):
+        raise InputError(f"a vertex label must be text or a number, not {quote(item)}")
+    return item
+
+
+def _contents(document: Any, notes: list[str]) -> Contents:
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'not an instance file: it needs "format": "{FORMAT}"')
+    if document.get("version") != VERSION:
+        version = quote(document.get("version"))
+        raise InputError(f"this release reads version {VERSION} of instance files, not {version}")
+    name, choices = document.get("name"), document.get("choices")
+    if not isinstance(choices, dict | None):
+        raise InputError('"choices" must be an object')
+    known = {"format", "version", "name", "description", "vertices", "edges", "values", "objects"}
+    notes += [
+        f"ignored the field {quote(key)}" for key in document if key not in {*known, "choices"}
+    ]
+    graph = _graph(document, notes)
+    return Contents(graph, None if name is None else str(name), _values(document), choices)
+
+
+def _graph(document: dict[str, Any], notes: list[str]) -> LabelledGraph:
+    vertices, edges = _list(document, "vertices"), _list(document, "edges")
+    check_size(len(vertices), len(edges))
+    labels = [label_from_json(item) for item in vertices]
+    index = {label: vertex for vertex, label in enumerate(labels)}
+    if len(index) < len(labels):
+        raise InputError(f"vertex {quote(Counter(labels).most_common(1)[0][0])} is listed twice")
+    ends = []
+    for number, edge in enumerate(edges, start=1):
+        if not isinstance(edge, list) or len(edge) != 2:
+            raise InputError(f"edge {number} is not a pair of labels: {quote(edge)}")
+        for label in map(label_from_json, edge):
+            if label not in index:
+                raise InputError(f'edge {number} names {label!r:.40}, which is not in "vertices"')
+            ends.append(index[label])
+    return LabelledGraph.from_edges(labels, ends, repairs=notes)
+
+
+def _values(document: dict[str, Any]) -> Values | None:
+    if "values" not in document:
+        return None
+    items = _list(document, "values")
+    if any(isinstance(item, bool) for item in items):
+        raise InputError('"values" must be numbers, not true or false')
+    values = [exact_value(item) for item in items]
+    if document.get("objects") is None:
+        return values
+    names = [str(name) for name in _list(document, "objects")]
+    if not len(set(names)) == len(names) == len(values):
+        raise InputError('"objects" must give each of the "values" a name of its own')
+    return dict(zip(names, values, strict=True))
+
+
+def _list(document: dict[str, Any], key: str) -> list[Any]:
+    items = document.get(key)
+    if not isinstance(items, list):
+        raise InputError(f'"{key}" must be a list')
+    return items

@@ -1,0 +1,158 @@
+"""From whatever a user names, a file, a catalogue graph or a generator, to instances."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from optext_exact.errors import InputError
+from optext_exact.io.catalogue import find_entry, names, read_entry
+from optext_exact.io.distributions import draw_values, is_distribution
+from optext_exact.io.formats.parts import Contents
+from optext_exact.io.formats.registry import parse_hints, read_graphs
+from optext_exact.io.recipes import RECIPES, generate
+from optext_exact.io.text import Hints, Source, is_file, read_text
+from optext_exact.io.values import read_values
+from optext_exact.problem.instance import Instance
+from optext_exact.problem.labelled import LabelledGraph
+
+GivenValues = Iterable[object] | Mapping[Any, object]
+ValueSource = Source | GivenValues
+_Valuation = Callable[[Contents], tuple[GivenValues, list[str]]]
+"""The values for a graph, and what to tell the user about them."""
+
+
+@dataclass(frozen=True)
+class Loaded:
+    instance: Instance
+    notes: tuple[str, ...] = ()
+    """The instance's repairs, and then where its values came from, if that is not obvious."""
+    choices: dict[str, Any] | None = None
+    """The free choices that an instance file records, as written there."""
+
+
+def load(
+    source: Source,
+    *,
+    values: ValueSource | None = None,
+    ones: int | None = None,
+    seed: int = 0,
+    format: str | None = None,
+) -> Instance:
+    """The instance of a graph file, an instance file, a catalogue name or a generator.
+
+    `values` is a list, a mapping from name to value, a file, or a distribution such as "skewed".
+    `ones=k` gives k ones and zeros on the other vertices. With neither, and none in the file, n
+    values are drawn from 0..4n. Whatever is random depends on `seed` alone. `format` settles what
+    a file leaves open, as in "metis" or "csv,no-header".
+
+    >>> load("grid:2x3", values=[9, 5, 4, 1])
+    <Instance 'grid:2x3': 6 vertices, 7 edges, 4 objects>
+    """
+    return only(load_all(source, values=values, ones=ones, seed=seed, format=format)).instance
+
+
+def only(instances: Iterable[Loaded]) -> Loaded:
+    """The instance of a source that must hold just one."""
+    rest = iter(instances)
+    first = next(rest)
+    if next(rest, None) is not None:
+        name = first.instance.name.rpartition("#")[0]
+        raise InputError(f"{name} holds several graphs, and only one can be used here")
+    return first
+
+
+def load_all(
+    source: Source,
+    *,
+    values: ValueSource | None = None,
+    ones: int | None = None,
+    seed: int = 0,
+    format: str | None = None,
+) -> Iterator[Loaded]:
+    """As `load`, with an instance for each graph of the source."""
+    return load_many([source], values=values, ones=ones, seed=seed, format=format)
+
+
+def load_many(
+    sources: Iterable[Source],
+    *,
+    values: ValueSource | None = None,
+    ones: int | None = None,
+    seed: int = 0,
+    format: str | None = None,
+) -> Iterator[Loaded]:
+    """As `load_all`, for several sources. Values are read once, so they may come from a pipe."""
+    hints = parse_hints(format)
+    valuation = _valuation(values, ones, seed, hints)
+    for source in sources:
+        for name, contents in _read(source, seed, hints):
+            try:
+                chosen, notes = valuation(contents)
+                instance = Instance(contents.graph, chosen, name=name)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+            choices = contents.choices if chosen is contents.values else None
+            yield Loaded(instance, (*instance.repairs, *notes), choices)
+
+
+def load_graphs(
+    source: Source, *, seed: int = 0, format: str | None = None
+) -> Iterator[tuple[str, LabelledGraph]]:
+    """The name and the graph of each instance."""
+    for name, contents in _read(source, seed, parse_hints(format)):
+        yield name, contents.graph
+
+
+def _read(source: Source, seed: int, hints: Hints) -> Iterator[tuple[str, Contents]]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"expected a file, a catalogue name or a generator, not {type(source).__name__}; "
+            "for a graph in memory use Instance(graph, values)"
+        )
+    word = os.fspath(source)
+    if word == "-" or is_file(source):
+        yield from read_graphs(read_text(source, hints))
+    elif ":" in word and word.lower().partition(":")[0] in RECIPES:
+        yield word, generate(word, seed)
+    elif entry := find_entry(word):
+        yield entry.name, Contents(read_entry(entry))
+    elif word and os.path.isdir(word):  # noqa: PTH112
+        raise InputError(f"{word} is a folder; name the files in it, as in {Path(word) / '*'}")
+    else:
+        known = [*names(), *(f"{family}:{recipe.usage}" for family, recipe in RECIPES.items())]
+        nearest = get_close_matches(word, known, n=1, cutoff=0.55)
+        hint = f"did you mean {nearest[0]}?" if nearest else "`optext instances` lists the names"
+        raise InputError(f"{word}: no such file, catalogue graph or generator ({hint})")
+
+
+def _valuation(values: ValueSource | None, ones: int | None, seed: int, hints: Hints) -> _Valuation:
+    if values is not None and ones is not None:
+        raise InputError("give --values or --ones, not both")
+    if ones is not None:
+        return lambda contents: (_ones(ones, contents.graph.graph.n), [])
+    if values is None:
+        return lambda contents: _own_values(contents, seed)
+    if isinstance(values, str) and is_distribution(values) and not is_file(values):
+        return lambda contents: (draw_values(values, contents.graph.graph.n, seed), [])
+    if isinstance(values, str | os.PathLike):
+        read = read_values(values, hints)
+        return lambda _: read
+    reusable = list(values) if isinstance(values, Iterator) else values
+    return lambda _: (reusable, [])
+
+
+def _ones(k: int, n: int) -> list[int]:
+    if not 0 <= k <= n:
+        raise InputError(f"--ones must be between 0 and the {n} vertices, not {k}")
+    return [1] * k + [0] * (n - k)
+
+
+def _own_values(contents: Contents, seed: int) -> tuple[GivenValues, list[str]]:
+    if contents.values is not None:
+        return contents.values, []
+    n = contents.graph.graph.n
+    note = f"no values given, so {n} were drawn from 0..{4 * n} with seed {seed}"
+    return draw_values("uniform", n, seed), [note]

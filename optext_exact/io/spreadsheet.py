@@ -1,0 +1,34 @@
+"""CSV in which text stays text: a spreadsheet would run a cell such as `=1+1` as a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+
+
+def text_cell(text: str) -> str:
+    """The text, behind an apostrophe if it could pass for a formula."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def cell_text(cell: str) -> str:
+    """The inverse of `text_cell`."""
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    """UTF-8 CSV. Numbers keep all their digits, `None` is an empty cell, and the rest is text."""
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(_cell, row) for row in rows)
+    text = buffer.getvalue()
+    # Excel garbles accents without a byte-order mark, and scripts are better off without one.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    return value if value is None or isinstance(value, int | float) else text_cell(str(value))

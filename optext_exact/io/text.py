@@ -1,0 +1,192 @@
+"""The one place where a file becomes text: unpacked, decoded, and with one kind of line end."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from optext_exact.errors import InputError
+from optext_exact.io.limits import MAX_BYTES
+
+Source = str | os.PathLike[str]
+
+_PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # It starts with the mark of UTF-16, so it goes first.
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user has settled with `--format`. `None` leaves it to the file."""
+
+    format: str | None = None
+    header: bool | None = None
+    decimal_mark: str | None = None
+    encoding: str | None = None
+
+
+@dataclass
+class Text:
+    """A file's content, and how far its reader has come, so that errors can name the line."""
+
+    origin: str
+    content: str
+    hints: Hints = field(default_factory=Hints)
+    notes: list[str] = field(default_factory=list)
+    line: int = 1
+
+    @property
+    def file_name(self) -> Path:
+        """Without its folder, or the suffix of a packer."""
+        return Path(re.sub(r"(?i)(?<=.)\.(gz|bz2|xz)$", "", Path(self.origin).name))
+
+    def lines(self) -> Iterator[str]:
+        """Only a newline ends a line: `str.splitlines` would also cut labels at other marks."""
+        start, self.line = 0, 1
+        number = 0
+        while start < len(self.content):
+            end = self.content.find("\n", start + _CHUNK) + 1 or len(self.content)
+            for line in self.content[start:end].removesuffix("\n").split("\n"):
+                self.line = number = number + 1
+                yield line
+            start = end
+
+    def move_to(self, offset: int) -> None:
+        self.line = self.content.count("\n", 0, offset) + 1
+
+    @contextmanager
+    def locating_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.origin}, line {self.line}: {error}") from None
+
+
+def read_text(source: Source, hints: Hints) -> Text:
+    """From a file, or from standard input for `-`."""
+    try:
+        if source == "-":
+            return text_of("stdin", read_limited(sys.stdin.buffer, "stdin"), hints)
+        with Path(source).open("rb") as file:
+            _check_length(os.fstat(file.fileno()).st_size, str(source))
+            return text_of(str(source), read_limited(file, str(source)), hints)
+    except OSError as error:
+        raise InputError(f"cannot read {source}: {error.strerror or error}") from None
+
+
+def text_of(origin: str, data: bytes, hints: Hints) -> Text:
+    text = Text(origin, "", hints)
+    content = _decode(unpack(data, origin), text).replace("\ufeff", "").rstrip("\x1a")
+    if "\r" in content:
+        # CR CR LF is what CRLF becomes when Windows writes it in text mode.
+        content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in content:
+        raise InputError(f"{origin} is not a text file")
+    if not content or content.isspace():
+        raise InputError(f"{origin} is empty")
+    text.content = content
+    return text
+
+
+def read_limited(stream: Any, origin: str) -> bytes:
+    return b"".join(_chunks(stream, origin))
+
+
+def unpack(data: bytes, origin: str) -> bytes:
+    """Undo gzip, bzip2 or xz, known by content."""
+    for signature, unpacked in _PACKERS.items():
+        if re.match(signature, data):
+            try:
+                # A first pass keeps nothing, so that refusing a huge content takes no memory.
+                for _ in _chunks(unpacked(io.BytesIO(data)), origin):
+                    pass
+                return read_limited(unpacked(io.BytesIO(data)), origin)
+            except EOFError:
+                raise InputError(f"{origin} is cut short: its packed data ends early") from None
+            except (OSError, lzma.LZMAError, zlib.error) as error:
+                raise InputError(f"{origin} is damaged: {error}") from None
+    return data
+
+
+def is_tar(data: bytes) -> bool:
+    return data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:100]
+
+
+def is_file(source: Source) -> bool:
+    """Pipes count. A name that is too long for the system does not."""
+    return os.path.exists(source) and not os.path.isdir(source)  # noqa: PTH110, PTH112
+
+
+def quote(text: object) -> str:
+    """A piece of the file for a one-line message."""
+    text = str(text)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _chunks(stream: Any, origin: str) -> Iterator[bytes]:
+    length = 0
+    while chunk := stream.read(_CHUNK):
+        length += len(chunk)
+        _check_length(length, origin)
+        yield chunk
+
+
+def _check_length(length: int, origin: str) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"{origin} holds more than the limit of {MAX_BYTES // 10**6} MB")
+
+
+def _decode(data: bytes, text: Text) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or is_tar(data):
+        raise InputError(f"{text.origin} is an archive or a workbook; unpack it, or save it as CSV")
+    encoding = _unicode_encoding(data)
+    if encoding is None:
+        try:
+            return data.decode("utf-8")
+        except UnicodeDecodeError:
+            declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
+            encoding = text.hints.encoding or (declared[1].decode() if declared else None)
+    if encoding is None:
+        encoding = "cp1252"
+        text.notes.append(
+            "not UTF-8, so read as Windows-1252; name another code page as in --format cp1250"
+        )
+    try:
+        return data.decode(encoding)
+    except (UnicodeError, LookupError) as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"{text.origin}, line {line}: not {encoding} text; "
+            "save it as UTF-8, or name its code page as in --format cp1250"
+        ) from None
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 with no mark: digits, separators and line ends all have a zero byte.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > max(4 * min(even, odd), min(len(data), 4096) // 20):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
