@@ -11,23 +11,44 @@ from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.graph import Graph
 
 
-def greedy_ordering(graph: Graph) -> Iterator[int]:
-    """Centres by most vertices newly covered, ties to the first, until all are covered."""
+def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
+    """After `prefix`, centres by most vertices newly covered, ties to the first.
+
+    It ends when all are covered, and leaves out a vertex of the prefix that covers nothing new.
+    """
     gain = (graph.degrees + 1).tolist()
     covered = [False] * graph.n
-    queue = [(-size, vertex) for vertex, size in enumerate(gain)]
-    heapq.heapify(queue)
-    while queue:
-        queued_gain, centre = heapq.heappop(queue)
-        if gain[centre] == -queued_gain:
+
+    def best_first() -> Iterator[int]:
+        queue = [(-size, vertex) for vertex, size in enumerate(gain)]
+        heapq.heapify(queue)
+        while queue:
+            queued_gain, vertex = heapq.heappop(queue)
+            if gain[vertex] == -queued_gain:
+                yield vertex
+            elif gain[vertex]:  # gains only fall, so a stale entry can wait until it surfaces
+                heapq.heappush(queue, (-gain[vertex], vertex))
+
+    for centre in chain(prefix, best_first()):
+        if gain[centre]:
             yield centre
             for vertex in graph.closed_neighbourhood(centre):
                 if not covered[vertex]:
                     covered[vertex] = True
                     for coverer in graph.closed_neighbourhood(vertex):
                         gain[coverer] -= 1
-        elif gain[centre]:  # gains only fall, so a stale entry can wait until it surfaces
-            heapq.heappush(queue, (-gain[centre], centre))
+
+
+def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:
+    """min(m, |N[Sₜ]|) for t = 1, 2, …, up to the first that is m."""
+    covered: set[int] = set()
+    sizes: list[int] = []
+    for centre in ordering:
+        if len(covered) >= problem.m:
+            break
+        covered.update(problem.graph.closed_neighbourhood(centre))
+        sizes.append(min(problem.m, len(covered)))
+    return sizes
 
 
 def place_ordering(problem: Problem, ordering: Iterable[int]) -> Placement:

@@ -6,15 +6,19 @@ No solver grades itself. The ledger evaluates every allocation, and refuses a bo
 import os
 import threading
 import time
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from optext_exact.errors import InputError, SolverError
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Placement, Problem, externality
 from optext_exact.problem.levels import place_ordering
+from optext_exact.solvers.isolation import Send, run_isolated
 
 DEFAULT_TIME_LIMIT = 60.0
+_GRACE_SECONDS = 0.25  # for an isolated solver to hand in its last report and stay reusable
 
 
 def available_cores() -> int:
@@ -93,6 +97,38 @@ class Ledger:
                 self.notes.append(text)
                 self.on_change()
 
+    @contextmanager
+    def building(self) -> Iterator[None]:
+        started = time.monotonic()
+        yield
+        self.build_seconds += time.monotonic() - started
+        self.on_change()
+
+    def isolate(self, solver: "Solver") -> None:
+        """Run a solver in a process of its own: engines overrun limits and ignore Ctrl-C."""
+        built_before = self.build_seconds
+        last_useful = time.monotonic()
+
+        def receive(report: tuple[Placement | None, int, float, list[str]]) -> None:
+            placement, bound, build_seconds, notes = report
+            if placement is not None:
+                self.offer(placement)
+            self.offer_bound(bound)
+            self.build_seconds = built_before + build_seconds
+            for text in notes:
+                self.note(text)
+
+        def should_stop() -> bool:
+            nonlocal last_useful
+            if not self.done:
+                last_useful = time.monotonic()
+            return self.cancelled or time.monotonic() - last_useful > _GRACE_SECONDS
+
+        if not self.done:
+            settings = replace(self.settings, time_limit=self.remaining)
+            state = (self.problem, settings, time.time(), self.placement, self.bound)
+            run_isolated(partial(_run_in_worker, solver, *state), receive, should_stop)
+
     def _record(self, placement: Placement, value: int, bound: int) -> None:
         if value > bound:
             raise SolverError(f"solver fault: a bound of {bound} beside an allocation of {value}")
@@ -101,3 +137,28 @@ class Ledger:
 
 
 Solver = Callable[[Ledger], None]
+
+
+def _run_in_worker(
+    solver: Solver,
+    problem: Problem,
+    settings: Settings,
+    sent_at: float,
+    placement: Placement,
+    bound: int,
+    send: Send,
+) -> None:
+    ledger = Ledger(problem, settings)
+    ledger.started -= max(0.0, time.time() - sent_at)
+    ledger.offer(placement)
+    ledger.offer_bound(bound)
+    sent_value = ledger.value
+
+    def report() -> None:
+        nonlocal sent_value
+        news = ledger.placement if ledger.value > sent_value else None
+        sent_value = ledger.value
+        send((news, ledger.bound, ledger.build_seconds, ledger.notes))
+
+    ledger.on_change = report
+    solver(ledger)

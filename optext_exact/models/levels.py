@@ -1,0 +1,111 @@
+"""The level model (models/levels.md), for every engine."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from optext_exact.models.linear import Floats, LinearModel, check_size, row_numbers
+from optext_exact.problem.core import Placement, Problem
+from optext_exact.problem.dominance import undominated
+from optext_exact.problem.graph import Ints
+from optext_exact.problem.levels import coverage, greedy_ordering, place_ordering
+
+
+def horizon_of(problem: Problem, ordering: Sequence[int] = ()) -> int:
+    """The last level at which the ordering, continued greedily, still loses something."""
+    return len(coverage(problem, greedy_ordering(problem.graph, ordering))) - 1
+
+
+class LevelModel:
+    """The least loss on the levels up to `horizon`.
+
+    Later levels count as fully covered, so this is a relaxation: it proves an optimum only where
+    the decoded allocation reaches its bound. `centres` must hold every vertex that an optimal
+    ordering needs; by default they are the undominated ones.
+    """
+
+    def __init__(self, problem: Problem, horizon: int, centres: Sequence[int] | None = None):
+        self.problem = problem
+        self.centres = np.array(undominated(problem.graph) if centres is None else centres, int)
+        self.levels = np.flatnonzero(np.array(problem.gaps[:horizon], dtype=bool)) + 1
+        self._gaps = np.array([problem.gaps[t - 1] for t in self.levels])
+        self._group_vertices()
+        check_size("level", len(self.levels) * (len(self._coverer) + 4 * problem.n))
+
+        self.model = model = LinearModel()
+        self.chosen = model.add_variables("z", len(self.centres), len(self.levels))
+        self._centres_stay()
+        self._at_most_t_centres()
+        self._missed_unless_covered()
+        if problem.m < problem.n:
+            self._only_m_count()
+
+    def _group_vertices(self) -> None:
+        """Vertices with the same possible centres share one row, weighted by their number."""
+        coverers: list[list[int]] = [[] for _ in range(self.problem.n)]
+        for index, centre in enumerate(self.centres.tolist()):
+            for vertex in self.problem.graph.closed_neighbourhood(centre):
+                coverers[vertex].append(index)
+        groups = Counter(map(tuple, coverers))
+        self._weights = np.array(list(groups.values()), int)
+        self._group = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+        self._coverer = np.array([index for group in groups for index in group], int)
+
+    def _centres_stay(self) -> None:
+        now, later = self.chosen[:, :-1], self.chosen[:, 1:]
+        rows = row_numbers(now)
+        self.model.add_rows("stay", np.zeros(now.shape), (rows, now, 1), (rows, later, -1))
+
+    def _at_most_t_centres(self) -> None:
+        self.model.add_rows("budget", self.levels, (row_numbers(self.levels), self.chosen, 1))
+
+    def _missed_unless_covered(self) -> None:
+        all_count = self.problem.m == self.problem.n
+        cost = np.outer(self._weights, self._gaps) if all_count else 0
+        shape = (len(self._weights), len(self.levels))
+        self.missed = self.model.add_variables("u", *shape, cost=cost, integral=False)
+        rows = row_numbers(self.missed)
+        self.model.add_rows(
+            "cover",
+            np.full(shape, -1),
+            (rows, self.missed, -1),
+            (rows[self._group], self.chosen[self._coverer], -1),
+        )
+
+    def _only_m_count(self) -> None:
+        n, m = self.problem.n, self.problem.m
+        rows = row_numbers(self.levels)
+        self.short = self.model.add_variables("s", len(rows), upper=m, cost=self._gaps)
+        self.model.add_rows(
+            "cap",
+            np.full(len(rows), n - m),
+            (rows, self.missed, self._weights[:, None]),
+            (rows, self.short, -1),
+        )
+
+    def encode(self, placement: Placement) -> Ints:
+        graph = self.problem.graph
+        index = {centre: i for i, centre in enumerate(self.centres.tolist())}
+        closed = {centre: set(graph.closed_neighbourhood(centre)) for centre in index}
+        position = np.full(len(index), graph.n + 1)
+        for t, vertex in enumerate(placement[: self.levels.max(initial=0)], start=1):
+            near = graph.closed_neighbourhood(vertex)
+            for stand_in in (v for v in near if v in index and closed[v].issuperset(near)):
+                position[index[stand_in]] = min(position[index[stand_in]], t)
+                break
+        covered_from = np.full(len(self._weights), graph.n + 1)
+        np.minimum.at(covered_from, self._group, position[self._coverer])
+        point = np.zeros(len(self.model.cost), np.int64)
+        point[self.chosen] = position[:, None] <= self.levels
+        point[self.missed] = covered_from[:, None] > self.levels
+        if self.problem.m < graph.n:
+            spare = graph.n - self.problem.m
+            point[self.short] = np.maximum(0, self._weights @ point[self.missed] - spare)
+        return point
+
+    def decode(self, solution: Floats) -> Placement:
+        levels_held = (solution[self.chosen] > 0.5).sum(axis=1)
+        earliest_first = np.argsort(-levels_held, kind="stable")[: np.count_nonzero(levels_held)]
+        prefix = self.centres[earliest_first].tolist()
+        return place_ordering(self.problem, greedy_ordering(self.problem.graph, prefix))

@@ -1,0 +1,117 @@
+"""An integer linear program as arrays, which any engine can load."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from optext_exact.errors import InputError
+from optext_exact.problem.core import Placement
+from optext_exact.problem.graph import Ints
+
+Floats = NDArray[np.float64]
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+"""Rows, variables and coefficients, broadcast against each other."""
+
+MAX_NONZEROS = 12_000_000
+_BYTES_A_NONZERO = 350  # about what PuLP and an engine hold between them
+
+
+class ModelTooLargeError(InputError):
+    pass
+
+
+def check_size(model_name: str, nonzeros: int) -> None:
+    if nonzeros > MAX_NONZEROS:
+        raise ModelTooLargeError(
+            f"the {model_name} model would have about {nonzeros:,} coefficients "
+            f"({nonzeros * _BYTES_A_NONZERO / 1e9:,.0f} GB), above the limit of {MAX_NONZEROS:,}; "
+            "the solver auto needs no such model"
+        )
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A family of constraints, `matrix @ x` at most (or equal to) `limits`, in compressed rows."""
+
+    name: str
+    starts: Ints
+    variables: Ints
+    coefficients: Ints
+    limits: Ints
+    equal: bool
+
+    def __iter__(self) -> Iterator[tuple[list[int], list[int], int]]:
+        variables, coefficients = self.variables.tolist(), self.coefficients.tolist()
+        starts = self.starts.tolist()
+        for start, end, limit in zip(starts, starts[1:], self.limits.tolist(), strict=False):
+            yield variables[start:end], coefficients[start:end], limit
+
+
+class LinearModel:
+    """Minimise `offset + cost @ x` over 0 ≤ x ≤ `upper`. All data are integers, and so is the
+    optimum, even where `integral` lets a variable be continuous.
+    """
+
+    def __init__(self) -> None:
+        self.offset = 0
+        self.cost: Ints = np.zeros(0, np.int64)
+        self.upper: Ints = np.zeros(0, np.int64)
+        self.integral: NDArray[np.bool_] = np.zeros(0, bool)
+        self.rows: list[Rows] = []
+        self.maxima: list[tuple[int, Ints]] = []
+        """Each variable here equals the largest of the others beside it. For CP-SAT only."""
+        self._families: list[tuple[str, tuple[int, ...]]] = []
+
+    def add_variables(
+        self,
+        name: str,
+        *shape: int,
+        upper: ArrayLike = 1,
+        cost: ArrayLike = 0,
+        integral: bool = True,
+    ) -> Ints:
+        """The indices of the new variables, in the given shape."""
+        indices = len(self.cost) + np.arange(np.prod(shape)).reshape(shape)
+        self.cost = np.append(self.cost, np.broadcast_to(cost, shape)).astype(np.int64)
+        self.upper = np.append(self.upper, np.broadcast_to(upper, shape)).astype(np.int64)
+        self.integral = np.append(self.integral, np.full(shape, integral))
+        self._families.append((name, shape))
+        return indices
+
+    def add_rows(self, name: str, limits: ArrayLike, *terms: Term, equal: bool = False) -> None:
+        """One constraint for each limit. No variable may occur twice in a row."""
+        flat = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
+        entries = np.concatenate(flat, axis=1).astype(np.int64)
+        entries = entries[:, entries[2] != 0]
+        rows, variables, coefficients = entries[:, np.argsort(entries[0], kind="stable")]
+        flat_limits = np.asarray(limits, dtype=np.int64).ravel()
+        starts = np.searchsorted(rows, np.arange(len(flat_limits) + 1))
+        self.rows.append(Rows(name, starts, variables, coefficients, flat_limits, equal))
+
+    def variable_names(self) -> list[str]:
+        """By index only: users' labels would collide, or break a model file."""
+        return [
+            "_".join([name, *map(str, index)])
+            for name, shape in self._families
+            for index in np.ndindex(shape)
+        ]
+
+
+def row_numbers(like: NDArray[Any]) -> Ints:
+    """Number a family of rows that has one row for each entry of an array."""
+    return np.arange(like.size).reshape(like.shape)
+
+
+class Formulation(Protocol):
+    """A model whose objective is the loss, or a lower bound on it."""
+
+    model: LinearModel
+
+    def encode(self, placement: Placement) -> Ints:
+        """A feasible point that is at least as good as the allocation."""
+
+    def decode(self, solution: Floats) -> Placement:
+        """An allocation, whatever the point: an engine may return an infeasible one."""

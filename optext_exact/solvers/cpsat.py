@@ -1,0 +1,98 @@
+"""`cpsat-assignment` and `cpsat-levels`: the models on OR-Tools' CP-SAT."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from optext_exact.errors import SolverError
+from optext_exact.models.linear import LinearModel
+from optext_exact.models.max_equality import MaxEqualityModel
+from optext_exact.problem.graph import Ints
+from optext_exact.solvers.engine import (
+    OnBound,
+    OnSolution,
+    rescale,
+    run_engine,
+    solve_level_model,
+    whole_bound,
+)
+from optext_exact.solvers.ledger import Ledger
+
+# CP-SAT reasons in integers but reports in doubles. Keeping T(G) / gcd below 2³¹ would not keep
+# every row's sum there, so or-tools#5293 is worked around below.
+LIMIT = 10**9
+
+
+def solve_assignment(ledger: Ledger) -> None:
+    ledger.isolate(_solve_assignment)
+
+
+def solve_levels(ledger: Ledger) -> None:
+    ledger.isolate(partial(solve_level_model, run_cpsat, LIMIT))
+
+
+def _solve_assignment(ledger: Ledger) -> None:
+    rescaled = rescale(ledger, LIMIT)
+    with ledger.building():
+        formulation = MaxEqualityModel(rescaled.problem)
+    run_engine(run_cpsat, formulation, rescaled, ledger)
+
+
+def to_cpsat(model: LinearModel) -> tuple[Any, list[Any]]:
+    from ortools.sat.python.cp_model import CpModel, LinearExpr
+
+    program = CpModel()
+    columns = zip(model.upper.tolist(), model.variable_names(), strict=True)
+    variables = [program.new_int_var(0, upper, name) for upper, name in columns]
+    for family in model.rows:
+        for indices, coefficients, limit in family:
+            left = LinearExpr.weighted_sum([variables[i] for i in indices], coefficients)
+            program.add(left == limit if family.equal else left <= limit)
+    for target, sources in model.maxima:
+        program.add_max_equality(variables[target], [variables[i] for i in sources])
+    program.minimize(LinearExpr.weighted_sum(variables, model.cost.tolist()) + model.offset)
+    return program, variables
+
+
+def run_cpsat(
+    model: LinearModel,
+    ledger: Ledger,
+    on_solution: OnSolution,
+    on_bound: OnBound,
+    start: Ints | None,
+) -> None:
+    from ortools.sat.python import cp_model
+
+    class Reporter(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            on_solution(np.array(self.response_proto.solution, dtype=float))
+            if ledger.done:
+                self.stop_search()
+
+    with ledger.building():
+        program, variables = to_cpsat(model)
+        for variable, value in zip(
+            variables, () if start is None else start.tolist(), strict=False
+        ):
+            program.add_hint(variable, value)
+
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = ledger.remaining
+    parameters.num_workers = ledger.settings.threads
+    parameters.catch_sigint_signal = False
+    if any(np.abs(rows.coefficients).sum() >= 2**31 for rows in model.rows):
+        parameters.presolve_inclusion_work_limit = 0  # a wrong OPTIMAL otherwise: or-tools#5293
+    # With few workers the default portfolio leaves out the full LP, which is what proves bounds.
+    parameters.linearization_level = 2
+    if ledger.settings.threads < 8:
+        parameters.subsolvers.extend(["max_lp", "core"])
+        parameters.num_full_subsolvers = min(2, ledger.settings.threads)
+    solver.best_bound_callback = lambda bound: on_bound(whole_bound(bound))
+    status = solver.solve(program, Reporter())
+    if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+        raise SolverError(f"solver fault: CP-SAT ended with {solver.status_name(status)}")
+    if status != cp_model.UNKNOWN:
+        on_solution(np.array(solver.response_proto.solution, dtype=float))
+        on_bound(whole_bound(solver.best_objective_bound))

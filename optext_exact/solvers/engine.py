@@ -1,0 +1,61 @@
+"""What MILP and CP-SAT share: feeding a formulation to an engine, and not trusting the answer."""
+
+from collections.abc import Callable
+from math import ceil, isfinite
+
+from optext_exact.models.levels import LevelModel, horizon_of
+from optext_exact.models.linear import Floats, Formulation, LinearModel
+from optext_exact.problem.graph import Ints
+from optext_exact.problem.loss import Rescaled
+from optext_exact.solvers.ledger import Ledger
+
+OnSolution = Callable[[Floats], None]
+OnBound = Callable[[int], None]
+Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Ints | None], None]
+"""Minimises a model from a starting point within the ledger's time, and reports as it goes."""
+
+
+def whole_bound(lower_bound: float) -> int:
+    """An engine's bound on an integer objective, rounded so that its tolerances cannot matter."""
+    return (
+        ceil(lower_bound - 1e-3 - 1e-10 * abs(lower_bound)) if isfinite(lower_bound) else -(2**62)
+    )
+
+
+def rescale(ledger: Ledger, limit: int) -> Rescaled:
+    """The ledger's problem in numbers that an engine can carry."""
+    rescaled = Rescaled(ledger.problem, limit)
+    if not rescaled.exact:
+        ledger.note(
+            f"the values span more than this solver can tell apart (T(G) / gcd above {limit:.0e}), "
+            "so its bound is rounded outwards and may not close; auto and search are exact"
+        )
+    return rescaled
+
+
+def run_engine(
+    engine: Engine, formulation: Formulation, rescaled: Rescaled, ledger: Ledger
+) -> None:
+    engine(
+        formulation.model,
+        ledger,
+        lambda solution: ledger.offer(formulation.decode(solution)),
+        lambda loss: ledger.offer_bound(rescaled.bound(loss)),
+        formulation.encode(ledger.placement),
+    )
+
+
+def solve_level_model(engine: Engine, limit: int, ledger: Ledger) -> None:
+    """Extend the horizon until the best allocation reaches the relaxation's bound."""
+    rescaled = rescale(ledger, limit)
+    problem = rescaled.problem
+    horizon = horizon_of(problem, ledger.placement)
+    while not ledger.done:
+        with ledger.building():
+            formulation = LevelModel(problem, horizon)
+        if len(formulation.levels):
+            run_engine(engine, formulation, rescaled, ledger)
+        later = [t for t, gap in enumerate(problem.gaps, start=1) if gap and t > horizon]
+        if not later or not rescaled.exact:
+            return
+        horizon = max(later[0], horizon + horizon // 4)

@@ -1,0 +1,82 @@
+"""HiGHS as an engine: exact gaps, a warm start, and reports that come out as they happen."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from optext_exact.errors import SolverError
+from optext_exact.models.linear import LinearModel
+from optext_exact.problem.graph import Ints
+from optext_exact.solvers.engine import OnBound, OnSolution, whole_bound
+from optext_exact.solvers.ledger import Ledger
+
+_Status = highspy.HighsModelStatus
+
+
+def load(model: LinearModel, *, integral: bool = True) -> Any:
+    """A silent `highspy.Highs` that holds the model, or its LP relaxation."""
+    highs = highspy.Highs()
+    highs.silent()
+    count = len(model.cost)
+    highs.addVars(count, np.zeros(count), model.upper.astype(float))
+    highs.changeColsCost(count, np.arange(count), model.cost.astype(float))
+    if integral:
+        highs.changeColsIntegrality(count, np.arange(count), model.integral.astype(np.uint8))
+    for rows in model.rows:
+        upper = rows.limits.astype(float)
+        lower = upper if rows.equal else np.full(len(upper), -highspy.kHighsInf)
+        entries = rows.starts[:-1], rows.variables, rows.coefficients.astype(float)
+        highs.addRows(len(upper), lower, upper, len(rows.variables), *entries)
+    return highs
+
+
+def run_highs(
+    model: LinearModel,
+    ledger: Ledger,
+    on_solution: OnSolution,
+    on_bound: OnBound,
+    start: Ints | None = None,
+) -> None:
+    """Straight from the arrays, which saves the seconds that PuLP spends on a large model."""
+    with ledger.building():
+        highs = load(model)
+    run_loaded(highs, np.arange(len(model.cost)), model, ledger, on_solution, on_bound, start)
+
+
+def run_loaded(
+    highs: Any,
+    columns: Ints,
+    model: LinearModel,
+    ledger: Ledger,
+    on_solution: OnSolution,
+    on_bound: OnBound,
+    start: Ints | None,
+) -> None:
+    """`highs` holds the model without its offset, and with variable i in `columns[i]`."""
+
+    def report_solution(event: Any) -> None:
+        on_solution(np.asarray(event.data_out.mip_solution)[columns])
+
+    def report_bound(event: Any) -> None:
+        on_bound(model.offset + whole_bound(event.data_out.mip_dual_bound))
+        if ledger.done:
+            event.interrupt()
+
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", 0.8)  # the optimum is an integer
+    highs.setOptionValue("time_limit", ledger.remaining)
+    highs.setOptionValue("threads", ledger.settings.threads)
+    highspy.Highs.resetGlobalScheduler(True)  # or the first solve's thread count stays
+    if start is not None:
+        highs.setSolution(len(columns), columns.astype(np.int32), start.astype(float))
+    highs.cbMipImprovingSolution += report_solution
+    highs.cbMipInterrupt += report_bound
+    highs.run()
+
+    status = highs.getModelStatus()
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        raise SolverError(f"solver fault: HiGHS ended with {highs.modelStatusToString(status)!r}")
+    if highs.getSolution().value_valid:
+        on_solution(np.asarray(highs.getSolution().col_value)[columns])
+    on_bound(model.offset + whole_bound(highs.getInfo().mip_dual_bound))

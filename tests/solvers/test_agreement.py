@@ -1,0 +1,89 @@
+"""One suite for every exact method: each must agree with enumeration, starting from nothing."""
+
+from pkgutil import resolve_name
+
+import pytest
+
+from optext_exact.problem.core import Problem, externality
+from optext_exact.problem.graph import Graph
+from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.ledger import Ledger, Settings
+from optext_exact.solvers.registry import SOLVERS
+from tests.support import optimum_by_definition, optimum_by_subsets, random_problem
+
+GENERAL = [name for name in SOLVERS if name != "partial-domination"]
+BY_LEVELS = ["auto", "search", "milp-levels", "cpsat-levels"]
+
+
+@pytest.fixture(autouse=True)
+def warm_workers():
+    with reusing_workers():
+        yield
+
+
+def interval(solver, problem, **settings):
+    """Without the greedy and U(G), which would settle most small instances by themselves."""
+    ledger = Ledger(problem, Settings(**settings))
+    resolve_name(SOLVERS[solver])(ledger)
+    return ledger.value, ledger.bound
+
+
+def greedy_value(problem):
+    return externality(problem, place_ordering(problem, greedy_ordering(problem.graph)))
+
+
+@pytest.mark.parametrize("solver", GENERAL)
+def test_agrees_with_the_definition(solver):
+    for seed in range(60):
+        problem = random_problem(seed, max_vertices=6)
+        optimum = optimum_by_definition(problem)
+        assert interval(solver, problem) == (optimum, optimum), seed
+
+
+@pytest.mark.parametrize("solver", GENERAL)
+def test_beats_the_greedy_where_it_is_not_optimal(solver):
+    problems = (random_problem(seed, 6, 7) for seed in range(400))
+    hard = [problem for problem in problems if greedy_value(problem) < optimum_by_subsets(problem)]
+    assert len(hard) >= 4
+    for problem in hard[:4]:
+        optimum = optimum_by_definition(problem)
+        assert interval(solver, problem) == (optimum, optimum)
+
+
+@pytest.mark.parametrize("solver", BY_LEVELS)
+def test_agrees_with_a_dynamic_program_on_larger_graphs(solver):
+    for seed in range(60):
+        problem = random_problem(seed, 9, 14)
+        optimum = optimum_by_subsets(problem)
+        assert interval(solver, problem) == (optimum, optimum), seed
+
+
+@pytest.mark.parametrize("solver", GENERAL)
+@pytest.mark.parametrize(
+    ("n", "edges", "values", "optimum"),
+    [
+        (0, [], [], 0),
+        (3, [(0, 1)], [], 0),
+        (3, [(0, 1), (1, 2)], [7], 0),
+        (4, [], [9, 5, 1, 0], 0),
+        (4, [(0, 1), (2, 3)], [1, 1, 0, 0], 2),
+        (4, [(0, 1), (1, 2)], [10, 9, 0, 0], 20),  # the 9 sits alone
+        (5, [(0, 1), (1, 2), (2, 3), (3, 4)], [10**30, 10**30, 0, 0, 0], 3 * 10**30),
+    ],
+)
+def test_corner_cases(solver, n, edges, values, optimum):
+    assert interval(solver, Problem(Graph(n, edges), values)) == (optimum, optimum)
+
+
+@pytest.mark.parametrize("solver", GENERAL)
+@pytest.mark.parametrize("size", [10**6, 10**8, 10**12, 10**18, 10**40])
+def test_large_values_never_give_a_false_proof(solver, size):
+    for seed in range(6):
+        small = random_problem(seed, 5, 6)
+        values = [value % 3 * size + value + rank for rank, value in enumerate(small.values)]
+        problem = Problem(small.graph, values)
+        value, bound = interval(solver, problem)
+        assert value <= optimum_by_definition(problem) <= bound
+        if solver in ("auto", "search", "exhaustive"):
+            assert value == bound
