@@ -1,9 +1,22 @@
-"""`auto`: the best method for the kind of instance."""
+"""`auto`: the search for dense graphs, and the level MILP for sparse ones and few levels."""
 
 from optext_exact.solvers import exhaustive
 from optext_exact.solvers.ledger import Ledger
 
 
 def solve(ledger: Ledger) -> None:
-    if not ledger.done and exhaustive.is_small(ledger.problem, 50_000):
+    if ledger.done:
+        return
+    problem = ledger.problem
+    if exhaustive.is_small(problem, 200):
         exhaustive.solve(ledger)
+        return
+    from optext_exact.solvers.search import solver as search
+
+    sparse = problem.graph.edge_count < 1.5 * problem.n or problem.n > 1000
+    if problem.n <= 1000:
+        search.solve(ledger, 1 if sparse or len(set(problem.values)) <= 4 else float("inf"))
+    if not ledger.done:
+        from optext_exact.solvers import milp
+
+        milp.solve_levels(ledger)

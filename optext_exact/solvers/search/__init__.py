@@ -1,0 +1,1 @@
+"""The ordering search (docs/search.md)."""
