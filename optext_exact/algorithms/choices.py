@@ -17,7 +17,7 @@ class Choices(NamedTuple):
 
 
 def replay(instance: Instance, recorded: Mapping[str, Any]) -> Placement:
-    """The allocation that `{"matching": [[label, label], ...], "ones": [label, ...]}` stands for."""
+    """The allocation for `{"matching": [[label, label], ...], "ones": [label, ...]}`."""
     problem = problem_of(instance)
     refusal = f"the choices recorded for {instance.name} are no run of two-values-matching"
     index = {label: vertex for vertex, label in enumerate(instance.vertices)}

@@ -99,7 +99,7 @@ def extreme_matching_choices(problem: Problem) -> tuple[Choices, Choices]:
 
 
 def _matching_that_leaves(problem: Problem, ones: tuple[int, ...]) -> tuple[int, list[Edge]]:
-    """The most edges of a maximum matching that have exactly one end in `ones`, and the matching."""
+    """The most edges of a maximum matching with exactly one end in `ones`, and that matching."""
 
     @cache
     def best_within(free: int) -> tuple[int, int, tuple[Edge, ...]]:

@@ -1,0 +1,126 @@
+"""`optext compare`."""
+
+import sys
+from contextlib import redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optext_exact.algorithms.choices import replay
+from optext_exact.algorithms.registry import ALGORITHMS
+from optext_exact.cli.console import Exit, note, print_json
+from optext_exact.cli.inputs import (
+    FormatOption,
+    InstancesArgument,
+    OnesOption,
+    SeedOption,
+    ValuesOption,
+    read_instances,
+)
+from optext_exact.cli.options import (
+    EngineOption,
+    JsonOption,
+    SolverOption,
+    ThreadsOption,
+    TimeLimitOption,
+    VerboseOption,
+)
+from optext_exact.cli.progress import Progress
+from optext_exact.cli.tables import print_comparisons
+from optext_exact.comparison import Comparison, compare
+from optext_exact.comparison.run import algorithms_for
+from optext_exact.errors import InputError
+from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.solvers.registry import check_solver
+
+AlgorithmsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--algorithm",
+        metavar="NAME",
+        help=f"{', '.join(ALGORITHMS)}, or your own as MODULE:FUNCTION. May be repeated.",
+        show_default="the paper's that apply",
+    ),
+]
+AllocationOption = Annotated[
+    Path | None,
+    typer.Option("--allocation", metavar="FILE", help="Score your own: CSV, JSON or GraphML."),
+]
+TiesOption = Annotated[
+    bool, typer.Option("--ties", help="Add the worst and best tie-breaking, on small instances.")
+]
+LevelBoundOption = Annotated[
+    bool, typer.Option("--level-bound", help="Add L, the per-level bound between OPT and U.")
+]
+
+
+def command(
+    sources: InstancesArgument,
+    values: ValuesOption = None,
+    ones: OnesOption = None,
+    seed: SeedOption = 0,
+    format: FormatOption = None,
+    algorithms: AlgorithmsOption = None,
+    allocation_file: AllocationOption = None,
+    ties: TiesOption = False,
+    level_bound: LevelBoundOption = False,
+    solver: SolverOption = "auto",
+    time_limit: TimeLimitOption = DEFAULT_TIME_LIMIT,
+    threads: ThreadsOption = None,
+    engine: EngineOption = "HiGHS",
+    json: JsonOption = False,
+    verbose: VerboseOption = False,
+) -> None:
+    """The optimum beside each algorithm and the bounds U and T, with true ratios."""
+    check_solver(solver)
+    names = algorithms and [name.strip() for given in algorithms for name in given.split(",")]
+    # A fault in the last instance should not cost the wait for all the others.
+    inputs = list(read_instances(sources, values=values, ones=ones, seed=seed, format=format))
+    with redirect_stdout(sys.stderr):  # what a user's algorithm prints is no result
+        for loaded in inputs:
+            algorithms_for(loaded.instance, names or ())
+            if loaded.choices is not None:
+                replay(loaded.instance, loaded.choices)
+    allocation = None
+    if allocation_file:
+        from optext_exact.io.allocations import read_allocation
+
+        if len(inputs) != 1:
+            raise InputError(f"--allocation needs one instance, not {len(inputs)}")
+        allocation = read_allocation(inputs[0].instance, allocation_file)
+
+    run = partial(
+        compare,
+        algorithms=names,
+        solver=solver,
+        time_limit=time_limit,
+        threads=threads,
+        engine=engine,
+        allocation=allocation,
+        ties=ties,
+        level_bound=level_bound,
+    )
+    finished: list[Comparison] = []
+    try:
+        with reusing_workers():
+            for count, loaded in enumerate(inputs, start=1):
+                position = f"{count}/{len(inputs)} " if len(inputs) > 1 else ""
+                progress = Progress[Comparison](loaded.instance.name, position, verbose=verbose)
+                with progress.watching():
+                    final = run(loaded.instance, choices=loaded.choices, progress=progress.update)
+                    progress.update(final)
+                if progress.latest:
+                    finished.append(progress.latest)
+                    if json:
+                        print_json(progress.latest.to_dict())
+                if progress.interrupted:
+                    raise typer.Exit(Exit.INTERRUPTED)
+    finally:
+        if finished and not json:  # after an error too, so that no finished row is lost
+            print_comparisons(finished)
+    if unproven := sum(comparison.result.status != "optimal" for comparison in finished):
+        note(f"not proven on {unproven} of {len(finished)}: OPT and its ratios are intervals there")
+        raise typer.Exit(Exit.UNPROVEN)

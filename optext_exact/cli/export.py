@@ -1,0 +1,43 @@
+"""`optext export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optext_exact.cli.console import note
+from optext_exact.cli.inputs import (
+    FormatOption,
+    InstanceArgument,
+    OnesOption,
+    SeedOption,
+    ValuesOption,
+    read_instance,
+)
+from optext_exact.cli.outputs import check_outputs
+
+
+def command(
+    source: InstanceArgument,
+    out: Annotated[
+        Path,
+        typer.Option(metavar="FILE", help=".lp or .mps for a MILP, .txt or .pbtxt for CP-SAT."),
+    ],
+    solver: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="milp-levels, milp-assignment, cpsat-levels, cpsat-assignment"
+        ),
+    ] = "milp-levels",
+    values: ValuesOption = None,
+    ones: OnesOption = None,
+    seed: SeedOption = 0,
+    format: FormatOption = None,
+) -> None:
+    """Write a solver's model as LP, MPS or CP-SAT text."""
+    from optext_exact.solvers.export import export
+
+    check_outputs([out], inputs=[source, values])
+    instance = read_instance(source, values=values, ones=ones, seed=seed, format=format).instance
+    reading = export(instance, solver, out)
+    note(f"wrote {out}: {reading}")

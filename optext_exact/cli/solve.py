@@ -1,0 +1,136 @@
+"""`optext solve`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from optext_exact.certificates.verify import Verdict
+from optext_exact.cli.console import Exit, note, print_json, stdout
+from optext_exact.cli.inputs import (
+    FormatOption,
+    InstanceArgument,
+    OnesOption,
+    SeedOption,
+    ValuesOption,
+    read_instance,
+    read_instances,
+)
+from optext_exact.cli.options import (
+    EngineOption,
+    JsonOption,
+    SolverOption,
+    ThreadsOption,
+    TimeLimitOption,
+    VerboseOption,
+)
+from optext_exact.cli.outputs import check_outputs
+from optext_exact.cli.progress import Progress
+from optext_exact.cli.tables import print_allocation, print_summary
+from optext_exact.problem.instance import Instance
+from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.solvers.registry import check_solver
+from optext_exact.solvers.run import Result, solve
+
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the allocation: .csv, .json or .graphml.")
+]
+PlotOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw the allocation: .png, .svg or .pdf.")
+]
+CertificateOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a proof of the bound, and check it.")
+]
+
+
+def command(
+    source: InstanceArgument,
+    values: ValuesOption = None,
+    ones: OnesOption = None,
+    seed: SeedOption = 0,
+    format: FormatOption = None,
+    out: OutOption = None,
+    plot: PlotOption = None,
+    certificate: CertificateOption = None,
+    solver: SolverOption = "auto",
+    time_limit: TimeLimitOption = DEFAULT_TIME_LIMIT,
+    threads: ThreadsOption = None,
+    engine: EngineOption = "HiGHS",
+    json: JsonOption = False,
+    verbose: VerboseOption = False,
+) -> None:
+    """An optimal allocation, or the best found in time and a bound."""
+    check_solver(solver)
+    check_outputs([out, plot, certificate], inputs=[source, values])
+    if out or plot or certificate:
+        inputs = [read_instance(source, values=values, ones=ones, seed=seed, format=format)]
+        _check_formats(inputs[0].instance, out, plot)
+    else:
+        inputs = list(read_instances([source], values=values, ones=ones, seed=seed, format=format))
+
+    settings = {"solver": solver, "time_limit": time_limit, "threads": threads, "engine": engine}
+    status = Exit.DONE
+    with reusing_workers():
+        for count, loaded in enumerate(inputs):
+            progress = Progress[Result](loaded.instance.name, verbose=verbose)
+            verdict = _solve(loaded.instance, certificate, progress, settings)
+            if result := progress.latest:
+                try:
+                    _write_files(result, out, plot)
+                finally:  # a full disk must not lose the result, nor a closed pipe the files
+                    _print(result, verdict, json=json, rows=not out, first=not count)
+                if (verdict or result).status != "optimal":
+                    status = Exit.UNPROVEN
+            if progress.interrupted:
+                raise typer.Exit(Exit.INTERRUPTED)
+    raise typer.Exit(status)
+
+
+def _solve(
+    instance: Instance,
+    certificate: Path | None,
+    progress: Progress[Result],
+    settings: dict[str, Any],
+) -> Verdict | None:
+    """Leaves the result in `progress`. There is a verdict if a certificate was written."""
+    with progress.watching():
+        if certificate:
+            from optext_exact.certificates.certify import certify
+
+            certified = certify(instance, certificate, progress=progress.update, **settings)
+            progress.update(certified.result)
+            note(f"wrote {certificate}")
+            return certified.verdict
+        progress.update(solve(instance, progress=progress.update, **settings))
+    if certificate:
+        note(f"{certificate} was not written")
+    return None
+
+
+def _check_formats(instance: Instance, out: Path | None, plot: Path | None) -> None:
+    pass
+
+
+def _write_files(result: Result, out: Path | None, plot: Path | None) -> None:
+    if out:
+        from optext_exact.io.allocations import write_allocation
+
+        write_allocation(result.instance, result.allocation, out)
+        note(f"wrote {out}")
+    if plot:
+        from optext_exact.io.plot import plot_allocation
+
+        plot_allocation(result.instance, result.allocation, plot)
+        note(f"wrote {plot}")
+
+
+def _print(result: Result, verdict: Verdict | None, *, json: bool, rows: bool, first: bool) -> None:
+    if json:
+        print_json(result.to_dict() | ({"certificate": verdict.to_dict()} if verdict else {}))
+        return
+    if not first:
+        stdout.out()
+    if rows:
+        print_allocation(result)
+    print_summary(result, verdict)

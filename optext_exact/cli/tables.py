@@ -1,0 +1,81 @@
+"""Results as people read them."""
+
+import math
+from collections.abc import Sequence
+
+from optext_exact.certificates.verify import Verdict
+from optext_exact.cli.console import stdout
+from optext_exact.comparison import Comparison
+from optext_exact.comparison.table import comparison_table
+from optext_exact.comparison.text import aligned, number, printable
+from optext_exact.problem.allocation import placement_of
+from optext_exact.problem.bounds import ratio
+from optext_exact.problem.core import externalities
+from optext_exact.problem.instance import in_units, problem_of, summary
+from optext_exact.solvers.run import Result
+
+_MOST_ROWS_ON_A_TERMINAL = 200
+
+
+def print_comparisons(comparisons: Sequence[Comparison]) -> None:
+    width = stdout.width if stdout.is_terminal else 80
+    _print_table(comparison_table(comparisons, width))
+
+
+def print_allocation(result: Result) -> None:
+    """Each object, best first, with what it gains and from which vertex."""
+    instance, problem = result.instance, problem_of(result.instance)
+    gains = externalities(problem, placement_of(instance, result.allocation))
+    rows = [["vertex", "value", "externality", "from"]]
+    for (vertex, (source, gain)), value in zip(gains.items(), instance.values, strict=True):
+        label, source_label = (printable(instance.vertices[v]) for v in (vertex, source))
+        rows.append(
+            [label, number(value), number(in_units(instance, gain)), source_label * (gain > 0)]
+        )
+    left = {0, 3}
+    if instance.object_names:
+        for row, name in zip(rows, ["object", *instance.object_names], strict=True):
+            row.insert(1, printable(name))
+        left = {0, 1, 4}
+    shown = rows[: 1 + _MOST_ROWS_ON_A_TERMINAL] if stdout.is_terminal else rows
+    _print_table(aligned(shown, left))
+    if len(shown) < len(rows):
+        stdout.out(f"and {len(rows) - len(shown)} more; --out, --json or a pipe gets them all")
+    stdout.out()
+
+
+def print_summary(result: Result, verdict: Verdict | None) -> None:
+    size = summary(result.instance)
+    counts = ", ".join(f"{kind} {size[kind]}" for kind in ("vertices", "edges", "objects"))
+    rows = [
+        ["instance", f"{printable(result.instance.name)} ({counts})"],
+        ["solver", f"{result.solver}, {result.seconds:.2f} s"],
+        ["value", number(result.value)],
+        ["bound", number(result.bound)],
+        ["status", _status(result, verdict)],
+    ]
+    if verdict and verdict.status != "optimal":
+        rows.append(["checked", f"the optimum is between {verdict.value} and {verdict.bound}"])
+    stdout.out("\n".join(aligned(rows, left={0, 1})))
+
+
+def _status(result: Result, verdict: Verdict | None) -> str:
+    if result.status == "feasible":
+        return f"feasible, not proven optimal: gap {gap(result)}"
+    if verdict is None:
+        return "optimal, says the solver (--certificate FILE has it checked)"
+    if verdict.status == "optimal":
+        return "optimal, checked by the certificate"
+    return "optimal, says the solver; the certificate proves only an interval"
+
+
+def gap(result: Result) -> str:
+    """Rounded up, so that only a closed gap reads 0.00%."""
+    return f"{math.ceil((1 - ratio(result.value, result.bound)) * 10_000) / 100:.2f}%"
+
+
+def _print_table(lines: Sequence[str]) -> None:
+    header, *rows = lines
+    stdout.out(header, style="bold")
+    if rows:
+        stdout.out("\n".join(rows))
