@@ -100,15 +100,15 @@ def decoy(k: int, s: int) -> Graph:
     spare = [list(range(2 * k + i * (s - 1), 2 * k + (i + 1) * (s - 1))) for i in range(k)]
     edges = [(k + star, leaf) for star in range(k) for leaf in [star, *spare[star]]]
     unclaimed = np.full(k, s + 1)
-    has_spare = np.full(k, s > 1)
     for star in range(k):
-        # Ties for the fullest star go to the last, so no later star is fuller than this one.
         gain = int(unclaimed.max())
         unclaimed[star] -= 2
         for _ in range(gain - 2):
-            fullest = k - 1 - int(np.argmax((unclaimed * has_spare)[::-1]))
-            if has_spare[fullest]:
-                edges.append((star, spare[fullest].pop()))
-                unclaimed[fullest] -= 1
-                has_spare[fullest] = bool(spare[fullest])
+            # Of the fullest stars take one that has had its turn, or else the last. Then the next
+            # star in line is always the fullest of those whose centre is unclaimed.
+            fullest = np.flatnonzero(unclaimed == unclaimed.max())
+            victim = fullest[0] if fullest[0] <= star else fullest[-1]
+            if spare[victim]:
+                edges.append((star, spare[victim].pop()))
+                unclaimed[victim] -= 1
     return Graph(k * (s + 1), edges)

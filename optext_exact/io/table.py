@@ -30,6 +30,11 @@ def heading(cell: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell[:200].casefold())
 
 
+def column(headings: list[str], wanted: list[str]) -> int | None:
+    """The position of the first wanted heading that is there."""
+    return next((headings.index(name) for name in wanted if name in headings), None)
+
+
 def find_delimiter(text: Text) -> str | None:
     """The mark that splits the most lines, or None where spaces do."""
     lines = list(islice((line.strip(" ") for line in text.lines() if line.strip()), 500))
@@ -38,15 +43,14 @@ def find_delimiter(text: Text) -> str | None:
     data = [line for line in lines if line[0] not in "#%"] or lines
     # Quoted text, networkx's {attributes} and remarks may hold any mark.
     bare = [re.sub(r'"[^"]*"|\s\{.*|\s#\s.*', "x", line[:1000]) for line in data]
-    votes = Counter({mark: sum(mark in line for line in bare) for mark in "\t;,|"})
-    votes["\t"] = sum("\t" in line.strip() for line in bare)
+    votes = Counter({mark: sum(mark in line.strip() for line in bare) for mark in "\t;,|"})
     mark, count = votes.most_common(1)[0]
-    spaced = [line for line in bare if mark not in line and len(line.split()) > 1]
-    if mark == "\t" and all(
-        len(line.split()) == len(line.strip().split("\t")) for line in bare if mark in line
-    ):
-        return None if spaced or not count else mark  # Tabs and spaces mixed.
-    return mark if count and count >= len(spaced) else None
+    spaced = sum(mark not in line and len(line.split()) > 1 for line in bare)
+    if count and (text.hints.format or text.file_name.suffix.lower()[1:]) in ("csv", "tsv"):
+        return mark
+    if mark == "\t" and spaced and not any(" " in line for line in bare if mark in line):
+        return None  # Some lines have a tab where the others have a space.
+    return mark if count >= max(spaced, 1) else None
 
 
 def read_rows(text: Text, delimiter: str | None) -> Iterator[Row]:

@@ -13,7 +13,15 @@ from optext_exact.io.json_text import is_json, parse_json
 from optext_exact.io.limits import MAX_VERTICES
 from optext_exact.io.spelling import Spelling
 from optext_exact.io.spreadsheet import cell_text
-from optext_exact.io.table import TOP_ROWS, Row, find_delimiter, heading, is_number, read_rows
+from optext_exact.io.table import (
+    TOP_ROWS,
+    Row,
+    column,
+    find_delimiter,
+    heading,
+    is_number,
+    read_rows,
+)
 from optext_exact.io.text import Hints, Source, Text, is_file, quote, read_text
 from optext_exact.problem.numbers import Number, exact_value
 
@@ -123,14 +131,14 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
     text.line, first = body[0]
     width = len(header or first)
     names = [heading(cell) for cell in header]
-    value_column = _column(names, _VALUE_HEADINGS)
+    value_column = column(names, _VALUE_HEADINGS)
     if value_column is None:
         numeric = [i for i, cell in enumerate(first[:width]) if is_number(cell)]
         if len(numeric) > 1 and width > 2:
             raise InputError("several columns hold numbers; call one of them `value` in a header")
         value_column = numeric[-1] if numeric else width - 1
     others = [i for i in range(width) if i != value_column]
-    name_column = _column(names, _NAME_HEADINGS)
+    name_column = column(names, _NAME_HEADINGS)
     if name_column not in others:
         wordy = (i for i in others if i < len(first) and not is_number(first[i]))
         name_column = next(wordy, others[0] if others else value_column)
@@ -152,10 +160,6 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
     if _ends_in_total(objects):
         text.notes.append(f"skipped the row {quote(objects.pop()[0])}, which adds up the others")
     return _with_distinct_names(objects)
-
-
-def _column(names: list[str], wanted: list[str]) -> int | None:
-    return next((names.index(name) for name in wanted if name in names), None)
 
 
 def _ends_in_total(objects: list[tuple[str, Number]]) -> bool:

@@ -13,6 +13,7 @@ from optext_exact.io.formats.parts import (
     cut_short,
     fields,
     is_whole,
+    merge_arcs,
     numbered_labels,
     vertex_index,
 )
@@ -41,24 +42,21 @@ def read_metis(text: Text) -> Iterator[Contents]:
         heads += [vertex_index(word, n) for word in neighbours]
         degrees.append(len(neighbours))
 
-    arcs = np.column_stack([np.repeat(np.arange(len(degrees)), degrees), heads]).astype(np.int64)
-    forwards, backwards = arcs[arcs[:, 0] <= arcs[:, 1]], arcs[arcs[:, 0] > arcs[:, 1]]
-    is_loop = forwards[:, 0] == forwards[:, 1]
-    symmetric = np.array_equal(np.sort(forwards[~is_loop] @ [n, 1]), np.sort(backwards @ [1, n]))
-    edges = forwards if symmetric else np.unique(np.sort(arcs), axis=0)
+    tails = np.repeat(np.arange(len(degrees)), degrees)
+    edges, directed = merge_arcs(np.column_stack([tails, heads]), n)
     if len(degrees) < n:
-        if not symmetric or len(edges) < m:
+        if directed or len(edges) < m:
             raise cut_short(f"{len(degrees)} of the header's {n} vertices")
         # Editors trim blank lines from the end of a file.
         text.notes.append(f"no lines for the last {n - len(degrees)} of {n} vertices: isolated")
-    elif not symmetric and len(arcs) < 2 * m + 1 and not text.content.endswith("\n"):
+    elif directed and len(heads) < 2 * m and not text.content.endswith("\n"):
         raise cut_short(f"part of the line of vertex {n}")
     check_count(text, "edges", m, len(edges))
     yield Contents(
         LabelledGraph.from_edges(
             numbered_labels(n),
             edges,
-            directed=not symmetric,
+            directed=directed,
             weighted=leading > 0 or step > 1,
             repairs=text.notes,
         )

@@ -8,8 +8,13 @@ from itertools import chain
 from optext_exact.errors import unknown_name
 from optext_exact.io.formats.dimacs import read_dimacs
 from optext_exact.io.formats.edge_list import read_edge_list
+from optext_exact.io.formats.gml import read_gml
+from optext_exact.io.formats.graph6 import is_graph6, read_graph6
+from optext_exact.io.formats.matrix_market import read_matrix_market
 from optext_exact.io.formats.metis import is_metis, read_metis
+from optext_exact.io.formats.pajek import read_pajek
 from optext_exact.io.formats.parts import Contents
+from optext_exact.io.formats.xml_graphs import read_xml
 from optext_exact.io.instance_file import read_instance_file
 from optext_exact.io.text import Hints, Text
 
@@ -24,6 +29,12 @@ class Format:
 
 FORMATS = {
     "instance": Format(read_instance_file, ("json",), r'\A\s*\{\s*"'),
+    "graphml": Format(read_xml, (), r"(?s)\A\s*<.*<(\w+:)?graphml[\s>]"),
+    "gexf": Format(read_xml, (), r"(?s)\A\s*<.*<gexf[\s>]"),
+    "mtx": Format(read_matrix_market, ("mm", "matrix-market"), r"(?im)^ *%%?MatrixMarket"),
+    "gml": Format(read_gml, (), r"(?im)^[ \t]*graph\s*\["),
+    "pajek": Format(read_pajek, ("net", "paj"), r"(?im)^[ \t]*\*vertices\b"),
+    "graph6": Format(read_graph6, ("g6", "sparse6", "s6"), r"\A\s*>>(graph|sparse)6<<"),
     "dimacs": Format(
         read_dimacs, ("gr", "col", "clq", "pace"), r"(?im)^ *p[ \t;]+[a-z]+[ \t;]+\d+[ \t;]+\d+"
     ),
@@ -74,7 +85,7 @@ def read_graphs(text: Text) -> Iterator[tuple[str, Contents]]:
 
 
 def detect(text: Text) -> str:
-    """By signature, else by suffix, else METIS or a list of edges."""
+    """By signature, else by suffix, else by the shape of the lines."""
     top = text.content[:_TOP]
     by_suffix = _format_called(text.file_name.suffix.lower().removeprefix("."))
     by_signature = [
@@ -82,7 +93,11 @@ def detect(text: Text) -> str:
     ]
     if by_signature and by_suffix not in by_signature:
         return by_signature[0]
-    return by_suffix or ("metis" if is_metis(text) else "edges")
+    if by_suffix:
+        return by_suffix
+    if re.match(r"\s*<[?!]|\s*<html", top):
+        return "graphml"  # Its reader says what is wrong with other markup.
+    return "graph6" if is_graph6(top) else "metis" if is_metis(text) else "edges"
 
 
 def _format_called(word: str) -> str | None:

@@ -1,0 +1,131 @@
+"""`optext instances`: list and fetch the catalogue, and write instance files."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.table import Table
+
+from optext_exact.cli.console import Exit, note, print_json, stderr, stdout
+from optext_exact.cli.inputs import (
+    FormatOption,
+    InstanceArgument,
+    OnesOption,
+    SeedOption,
+    ValuesOption,
+    read_instance,
+)
+from optext_exact.cli.options import JsonOption
+from optext_exact.errors import InputError, unknown_name
+from optext_exact.io import catalogue
+from optext_exact.io.catalogue import BUILT_IN, CATALOGUE, PAPER_GRAPHS, Entry
+from optext_exact.io.instance_file import write_instance
+from optext_exact.io.recipes import RECIPES
+
+command = typer.Typer()
+
+
+@command.callback(invoke_without_command=True)
+def _instances(context: typer.Context, json: JsonOption = False) -> None:
+    """List and fetch the catalogue's graphs, and write generated instances."""
+    if context.invoked_subcommand is None:
+        _list(json)
+
+
+@command.command("list")
+def _list(json: JsonOption = False) -> None:
+    """List the catalogue and the generators. This is the default."""
+    if json:
+        for entry in CATALOGUE:
+            size = {"name": entry.name, "vertices": entry.vertices, "edges": entry.edges}
+            in_paper = entry in PAPER_GRAPHS
+            print_json(size | {"paper": in_paper, "state": _state(entry), "credit": entry.credit})
+        return
+    graphs = Table(box=None, pad_edge=False)
+    for name in "graph", "vertices", "edges", "state", "credit":
+        graphs.add_column(name, justify="right" if name in ("vertices", "edges") else "left")
+    for entry in CATALOGUE:
+        graphs.add_row(
+            entry.name, str(entry.vertices), str(entry.edges), _state(entry), entry.credit
+        )
+    recipes = Table("generator", "", box=None, pad_edge=False)
+    for family, recipe in RECIPES.items():
+        recipes.add_row(f"{family}:{recipe.usage}", recipe.meaning)
+    stdout.print(graphs)
+    stdout.print(
+        "\nFrom the 10th DIMACS Implementation Challenge. The first ten are the paper's.\n"
+        f"`optext instances fetch` keeps them in {catalogue.cache_folder()}\n",
+        soft_wrap=True,
+    )
+    stdout.print(recipes)
+
+
+@command.command("fetch")
+def _fetch(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", show_default="all")
+    ] = None,
+    origin: Annotated[
+        str | None,
+        typer.Option("--from", metavar="DIR_OR_URL", help="Import from here, not the archives."),
+    ] = None,
+) -> None:
+    """Download graphs to the cache, and check each by its parsed graph."""
+    from optext_exact.io.fetch import FetchError, check_origin
+
+    check_origin(origin)
+    failed = False
+    for entry in [_entry(name) for name in names] if names else CATALOGUE:
+        try:
+            stdout.print(f"{entry.name}: {_ensure(entry, origin)}")
+        except FetchError as error:
+            note(f"error: {error}")
+            failed = True
+    if failed:
+        raise typer.Exit(Exit.FAILED)
+
+
+@command.command("write")
+def _write(
+    source: InstanceArgument,
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The instance file (JSON).")],
+    values: ValuesOption = None,
+    ones: OnesOption = None,
+    seed: SeedOption = 0,
+    format: FormatOption = None,
+) -> None:
+    """Write a graph and its values as one instance file."""
+    loaded = read_instance(source, values=values, ones=ones, seed=seed, format=format)
+    write_instance(loaded.instance, out, loaded.choices)
+    note(f"wrote {out}")
+
+
+def _entry(name: str) -> Entry:
+    if entry := catalogue.find_entry(name):
+        return entry
+    raise unknown_name("graph", name, catalogue.names())
+
+
+def _state(entry: Entry) -> str:
+    if entry.name in BUILT_IN:
+        return "built in"
+    return "fetched" if entry.path.is_file() else "not fetched"
+
+
+def _ensure(entry: Entry, origin: str | None) -> str:
+    """Fetch a graph unless a sound copy is there, and say which it was."""
+    from rich.progress import BarColumn, DownloadColumn, Progress
+
+    from optext_exact.io.fetch import fetch
+
+    if entry.name in BUILT_IN:
+        return "built in"
+    with suppress(InputError):
+        catalogue.read_entry(entry)
+        return "already fetched"
+    columns = entry.name, BarColumn(), DownloadColumn()
+    with Progress(*columns, console=stderr, transient=True, disable=not stderr.is_terminal) as bar:
+        task = bar.add_task(entry.name, total=None)
+        fetch(entry, origin, lambda done, total: bar.update(task, completed=done, total=total))
+    return "fetched"

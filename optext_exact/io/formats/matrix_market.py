@@ -1,0 +1,98 @@
+"""Matrix Market adjacency matrices.
+
+SciPy's reader refuses the one-% banner and the miscounts of Network Repository's files.
+"""
+
+from collections.abc import Iterator
+
+from optext_exact.errors import InputError
+from optext_exact.io.formats.parts import (
+    Contents,
+    check_edge_count,
+    cut_short,
+    fields,
+    is_nonzero,
+    is_whole,
+    merge_arcs,
+    numbered_labels,
+    vertex_index,
+)
+from optext_exact.io.limits import MAX_EDGES, check_size
+from optext_exact.io.text import Text
+from optext_exact.problem.labelled import LabelledGraph
+
+
+def read_matrix_market(text: Text) -> Iterator[Contents]:
+    rows = (words for line in text.lines() if (words := fields(line.lower())))
+    banner, sizes = _header(text, rows)
+    n = sizes[0]
+    entries = (words for words in rows if words[0][0] != "%")
+    if "array" in banner:
+        arcs, weighted = _dense(entries, n, banner)
+    else:
+        arcs, weighted = _sparse(text, entries, n, sizes[2])
+    # A symmetric matrix lists one triangle, and any other lists each edge twice.
+    edges, directed = merge_arcs(arcs, n) if "general" in banner else (arcs, False)
+    yield Contents(
+        LabelledGraph.from_edges(
+            numbered_labels(n), edges, directed=directed, weighted=weighted, repairs=text.notes
+        )
+    )
+
+
+def _header(text: Text, rows: Iterator[list[str]]) -> tuple[list[str], list[int]]:
+    banner: list[str] = []
+    sizes: list[int] = []
+    for words in rows:
+        if words[0].lstrip("%") == "matrixmarket":
+            banner = words
+        elif all(map(is_whole, words)):
+            sizes = list(map(int, words))
+            break
+        elif words[0][0] != "%":
+            text.notes.append(f"skipped line {text.line} as a title")
+    if len(sizes) != (2 if "array" in banner else 3):
+        raise InputError("expected the numbers of rows, columns and entries")
+    if sizes[0] != sizes[1]:
+        raise InputError(f"an adjacency matrix must be square, not {sizes[0]} by {sizes[1]}")
+    check_size(sizes[0], sum(sizes[2:]) // (2 if "general" in banner else 1))
+    return banner, sizes
+
+
+def _sparse(
+    text: Text, entries: Iterator[list[str]], n: int, stated: int
+) -> tuple[list[int], bool]:
+    arcs: list[int] = []
+    found, weighted = 0, False
+    for found, words in enumerate(entries, start=1):
+        if len(words) < 2:
+            raise InputError("an entry needs a row and a column")
+        arc = vertex_index(words[0], n), vertex_index(words[1], n)
+        if len(words) == 2 or any(map(is_nonzero, words[2:])):
+            arcs += arc
+            weighted |= len(words) > 2
+        if found > 2 * MAX_EDGES:
+            check_size(edges=found)
+    if zeros := found - len(arcs) // 2:
+        text.notes.append(f"dropped the entries that are zero: {zeros} of {found}")
+    check_edge_count(text, stated, found)
+    return arcs, weighted
+
+
+def _dense(entries: Iterator[list[str]], n: int, banner: list[str]) -> tuple[list[int], bool]:
+    """Column by column, and of a symmetric matrix only the lower triangle."""
+    arcs: list[int] = []
+    weighted = False
+    for column in range(n):
+        top = 0 if "general" in banner else column + ("skew-symmetric" in banner)
+        for row in range(top, n):
+            words = next(entries, None)
+            if words is None:
+                raise cut_short(f"{column} of {n} columns")
+            if any(map(is_nonzero, words)):
+                arcs += row, column
+                weighted |= float(words[0]) != 1
+        check_size(edges=len(arcs) // 4)
+    if next(entries, None):
+        raise InputError(f"more entries than a matrix of {n} by {n} has")
+    return arcs, weighted
