@@ -1,0 +1,1 @@
+"""Theory put to the test: claims, sweeps over graphs, and the hunt for worst cases."""

@@ -1,0 +1,73 @@
+"""The paper's three worked instances, against the numbers in its text. Its vᵢ is vertex i − 1."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from optext_exact.algorithms.two_values import place_ones
+from optext_exact.io.generators import path
+from optext_exact.problem.core import Problem, externalities, externality
+from optext_exact.problem.graph import Graph
+from optext_exact.theory.claim import Claim, Outcome
+from optext_exact.theory.guarantees import worst_two_values
+from optext_exact.theory.samples import ones_and_zeros
+
+
+def _example_1(problem: Problem) -> Outcome:
+    gains = {v: gain for v, (_, gain) in externalities(problem, [0, 4, 2, 3]).items()}
+    return _expect(Outcome(problem), gains, {0: 0, 2: 5, 3: 4, 4: 4})
+
+
+def _example_2(problem: Problem) -> Outcome:
+    worst = worst_two_values(problem) or Outcome(problem)
+    bad, best = (externality(problem, place_ones(problem, ones)) for ones in ([2, 4], [1, 3]))
+    return _expect(worst, (worst.earned, bad, worst.optimum, best), (2, 2, 3, 3))
+
+
+def _section_4_1(problem: Problem) -> Outcome:
+    """Adding v₁ lowers f({v₂}), so f is not monotone, and costs {v₂, v₃} less: not submodular."""
+
+    def f(*ones: int) -> int:
+        partial = ones_and_zeros(problem.graph, len(ones), len(ones) + problem.values.count(0))
+        return externality(partial, place_ones(partial, ones))
+
+    return _expect(Outcome(problem), (f(0, 1), f(1), f(0, 1, 2), f(1, 2)), (1, 2, 2, 2))
+
+
+def _expect(outcome: Outcome, found: object, printed: object) -> Outcome:
+    if found == printed:
+        return outcome
+    return replace(outcome, fault=f"found {found} where the paper has {printed}")
+
+
+def _example(name: str, statement: str, own: Problem, check: Callable[[Problem], Outcome]) -> Claim:
+    return Claim(
+        name,
+        statement,
+        "the paper's instance",
+        problems=lambda *_: [own],
+        check=lambda problem: check(problem) if problem is own else None,
+        speaks_of=lambda graph: graph is own.graph,
+        examples=(own.graph,),
+    )
+
+
+EXAMPLES = [
+    _example(
+        "example-1",
+        "the allocation of Example 1 earns 5 + 4 + 4 = 13",
+        Problem(Graph(5, [(0, 2), (0, 4), (3, 4)]), [9, 5, 4, 1]),
+        _example_1,
+    ),
+    _example(
+        "example-2",
+        "two-values can earn 2 of 3 on a path of five vertices",
+        ones_and_zeros(path(5), 2),
+        _example_2,
+    ),
+    _example(
+        "section-4.1",
+        "the externality of a set of ones is neither monotone nor submodular",
+        ones_and_zeros(Graph(5, [(0, 1), (1, 2), (2, 3), (2, 4)]), 3),
+        _section_4_1,
+    ),
+]

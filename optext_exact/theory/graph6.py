@@ -1,0 +1,117 @@
+"""Streams of small graphs in nauty's graph6 and sparse6, decoded a batch at a time.
+
+networkx reads both, but a thousand times more slowly than nauty writes them.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import IO, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optext_exact.errors import InputError
+from optext_exact.jit import kernel
+from optext_exact.problem.graph import Graph, Ints
+from optext_exact.theory.coverage import MAX_VERTICES, graph_of, masks_of
+
+Bytes = NDArray[np.uint8]
+
+BATCH_BYTES = 1 << 17
+_ZERO, _COLON, _NEWLINE = b"?:\n"
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Graph i has the closed neighbourhoods `closed[starts[i]:starts[i + 1]]`."""
+
+    closed: Ints
+    starts: Ints
+
+    @classmethod
+    def of(cls, graphs: Iterable[Graph]) -> Self:
+        masks = [masks_of(graph) for graph in graphs]
+        return cls(np.concatenate(masks), np.cumsum([0, *map(len, masks)], dtype=np.int64))
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: int) -> Graph:
+        return graph_of(self.closed[self.starts[index] : self.starts[index + 1]])
+
+
+def read_batches(stream: IO[bytes], name: str) -> Iterator[Batch]:
+    lines_read = 0
+    while block := stream.read(BATCH_BYTES):
+        block += stream.readline(BATCH_BYTES)
+        for ignored in (b">>graph6<<", b">>sparse6<<", b"\r"):
+            block = block.replace(ignored, b"")
+        text = np.frombuffer(block.removesuffix(b"\n") + b"\n", np.uint8)
+        closed, starts, bad_line = _decode(text, np.flatnonzero(text == _NEWLINE))
+        if bad_line:
+            raise InputError(
+                f"{name}, line {lines_read + bad_line}: "
+                f"not a graph of 1 to {MAX_VERTICES} vertices in graph6 or sparse6"
+            )
+        lines_read += block.count(b"\n")
+        if len(closed):
+            yield Batch(closed, starts)
+
+
+@kernel
+def _decode(text: Bytes, line_ends: Ints) -> tuple[Ints, Ints, int]:
+    """A batch's arrays, and the number of the first line that is no graph (0 if none is)."""
+    closed = np.empty(len(line_ends) * MAX_VERTICES, np.int64)
+    starts = np.zeros(len(line_ends) + 1, np.int64)
+    count = 0
+    for index, end in enumerate(line_ends):
+        begin = line_ends[index - 1] + 1 if index else 0
+        if begin == end:
+            continue
+        sparse = text[begin] == _COLON
+        n, body = text[begin + sparse] - _ZERO, text[begin + sparse + 1 : end]
+        valid = 1 <= n <= MAX_VERTICES and (sparse or len(body) == (n * (n - 1) // 2 + 5) // 6)
+        for byte in body:
+            valid &= _ZERO <= byte < _ZERO + 64
+        if not valid:
+            return closed, starts, index + 1
+        graph = closed[starts[count] : starts[count] + n]
+        for v in range(n):
+            graph[v] = 1 << v
+        if sparse:
+            _add_sparse6_edges(graph, body)
+        else:
+            _add_graph6_edges(graph, body)
+        starts[count + 1] = starts[count] + n
+        count += 1
+    return closed[: starts[count]].copy(), starts[: count + 1], 0
+
+
+@kernel
+def _add_graph6_edges(graph: Ints, body: Bytes) -> None:
+    position = 0
+    for v in range(len(graph)):
+        for u in range(v):
+            joined = (body[position // 6] - _ZERO) >> (5 - position % 6) & 1
+            graph[u] |= joined << v
+            graph[v] |= joined << u
+            position += 1
+
+
+@kernel
+def _add_sparse6_edges(graph: Ints, body: Bytes) -> None:
+    width = 0
+    while 1 << width < len(graph):
+        width += 1
+    v = bits = bit_count = 0
+    for byte in body:
+        bits, bit_count = bits << 6 | byte - _ZERO, bit_count + 6
+        while bit_count > width:
+            bit_count -= width + 1
+            v += bits >> (bit_count + width) & 1
+            u = bits >> bit_count & (1 << width) - 1
+            if u > v:
+                v = u
+            elif v < len(graph):
+                graph[u] |= 1 << v
+                graph[v] |= 1 << u

@@ -1,0 +1,105 @@
+"""Where the graphs come from: the atlas, nauty, a file, or a class's own generator."""
+
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, islice, pairwise, product
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from optext_exact.errors import InputError, OptextError
+from optext_exact.io import generators
+from optext_exact.problem.graph import Graph
+from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.theory.coverage import MAX_VERTICES
+from optext_exact.theory.graph6 import Batch, read_batches
+
+LARGEST_IN_ATLAS = 7
+LARGEST_GENERATED = 12  # there are 5 · 10¹³ graphs on 13 vertices
+LARGEST_MEMBER = 11
+
+
+def all_graphs(max_vertices: int) -> Iterator[Batch]:
+    """Every graph of 1 to `max_vertices` vertices, up to isomorphism."""
+    from networkx import graph_atlas_g
+
+    if not (isinstance(max_vertices, int) and 1 <= max_vertices <= LARGEST_GENERATED):
+        raise InputError(
+            f"all graphs can be tried up to 1 to {LARGEST_GENERATED} vertices, not {max_vertices!r}"
+        )
+    geng = _find_geng() if max_vertices > LARGEST_IN_ATLAS else ""
+    yield from given_graphs(graph for graph in graph_atlas_g() if 1 <= len(graph) <= max_vertices)
+    for n in range(LARGEST_IN_ATLAS + 1, max_vertices + 1):
+        # If the reader stops early, closing the pipe ends geng.
+        with subprocess.Popen([geng, "-q", str(n)], stdout=subprocess.PIPE) as process:
+            assert process.stdout
+            yield from read_batches(process.stdout, geng)
+        if process.returncode:
+            raise OptextError(f"{geng} failed on order {n}, with status {process.returncode}")
+
+
+def _find_geng() -> str:
+    if found := shutil.which("geng") or shutil.which("nauty-geng"):
+        return found
+    raise InputError(
+        f"graphs of more than {LARGEST_IN_ATLAS} vertices need nauty's geng: install it "
+        "(apt install nauty, brew install nauty), or give a graph6 file with --graphs"
+    )
+
+
+def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]:
+    """From a graph6 or sparse6 file, `-` for stdin, or networkx graphs."""
+    if source == "-":
+        yield from read_batches(sys.stdin.buffer, "stdin")
+    elif isinstance(source, str | PathLike):
+        try:
+            with Path(source).open("rb") as file:
+                yield from read_batches(file, str(source))
+        except OSError as error:
+            raise InputError(f"cannot read {source}: {error.strerror}") from None
+    elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):
+        graphs = (LabelledGraph.of(graph).graph for graph in source)
+        while some := list(islice(graphs, 1000)):
+            if not all(1 <= graph.n <= MAX_VERTICES for graph in some):
+                raise InputError(f"claims are tried on graphs of 1 to {MAX_VERTICES} vertices")
+            yield Batch.of(some)
+    else:
+        raise InputError(f"graphs must be a file or a list of graphs, not {type(source).__name__}")
+
+
+def star_collections() -> Iterator[Graph]:
+    for sizes in _partitions(LARGEST_MEMBER):
+        yield generators.stars([size - 1 for size in sizes])
+
+
+def paths_and_cycles() -> Iterator[Graph]:
+    for cycles in [(), *_partitions(LARGEST_MEMBER, smallest=3)]:
+        for paths in [(), *_partitions(LARGEST_MEMBER - sum(cycles))]:
+            parts = list(pairwise(accumulate([0, *cycles, *paths])))
+            edges = [(v, v + 1) for first, end in parts for v in range(first, end - 1)]
+            edges += [(first, end - 1) for first, end in parts[: len(cycles)]]
+            if parts:
+                yield Graph(parts[-1][1], edges)
+
+
+def paths_with_lone_vertices() -> Iterator[Graph]:
+    for n in range(3, LARGEST_MEMBER + 1):
+        yield from (Graph(n, generators.path(length).edges) for length in range(2, n))
+
+
+def caterpillars() -> Iterator[Graph]:
+    """From an end of the backbone, each further vertex is a leaf (0) or lengthens it (1)."""
+    for n in range(3, LARGEST_MEMBER + 1):
+        for steps in product("01", repeat=n - 3):
+            if steps <= steps[::-1]:
+                leaves = list(map(len, "".join(["0", *steps, "0"]).split("1")))
+                yield generators.caterpillar(leaves)
+
+
+def _partitions(most: int, smallest: int = 1) -> Iterator[tuple[int, ...]]:
+    """Every non-empty multiset of sizes whose sum is at most `most`."""
+    for size in range(smallest, most + 1):
+        yield (size,)
+        yield from ((size, *rest) for rest in _partitions(most - size, size))

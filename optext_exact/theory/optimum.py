@@ -1,0 +1,56 @@
+"""True optima of small instances, from the definition: no solver, bound or theorem is used."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from optext_exact.jit import kernel, lowest_bit, popcount
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Ints
+from optext_exact.theory.claim import MAX_ENUMERATED
+from optext_exact.theory.coverage import best_coverage, masks_of
+
+_cached_masks = lru_cache(maxsize=1)(masks_of)  # a graph's valuations come one after another
+
+
+def count_of_ones(problem: Problem) -> int:
+    """0 unless every vertex gets a one or a zero."""
+    return sum(problem.values) if problem.m == problem.n and problem.values[0] == 1 else 0
+
+
+def optimum(problem: Problem) -> int:
+    closed = _cached_masks(problem.graph)
+    if problem.n > MAX_ENUMERATED and (ones := count_of_ones(problem)):
+        return best_coverage(closed, ones, ones) - ones
+    return _enumerate(closed, np.array(problem.values, dtype=np.int64))
+
+
+@kernel
+def _enumerate(closed: Ints, values: Ints) -> int:
+    """For every set of occupied vertices, place the objects on it in every order, best first.
+
+    A vertex sees the first object put in its closed neighbourhood. So what is still to be seen
+    depends on the set that is filled, and not on its order.
+    """
+    best = 0
+    seen = np.zeros(1 << len(closed), np.int64)  # by filled set, the largest total of values seen
+    reached = np.zeros(1 << len(closed), np.int64)
+    for occupied in range(1 << len(closed)):
+        if popcount(occupied) != len(values):
+            continue
+        filled = 0
+        while filled != occupied:
+            filled = (filled - occupied) & occupied  # the next subset
+            value = values[popcount(filled) - 1]
+            seen[filled], rest = 0, filled
+            while rest:
+                last = lowest_bit(rest)
+                rest &= rest - 1
+                before = filled ^ 1 << last
+                reached[filled] = reached[before] | closed[last] & occupied
+                newly = popcount(reached[filled] ^ reached[before])
+                seen[filled] = max(seen[filled], seen[before] + value * newly)
+        best = max(best, seen[occupied])
+    for value in values:
+        best -= value
+    return best

@@ -1,0 +1,112 @@
+"""Every claim by name."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from optext_exact.algorithms import caterpillar, degree_two, stars
+from optext_exact.algorithms.registry import ALGORITHMS
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Graph
+from optext_exact.theory import graphs, reductions, special_graphs
+from optext_exact.theory.claim import MAX_ENUMERATED, Claim
+from optext_exact.theory.examples import EXAMPLES
+from optext_exact.theory.guarantees import at_least, guarantee
+from optext_exact.theory.samples import every_level, every_number_of_ones, levels_and_samples
+
+# (e − 1)/(e + 1), rounded up. No ratio on a small graph falls between the two.
+PAPER_RATIO = Fraction("0.462117158")
+OPTIMAL = Fraction(1)
+
+
+def _paper_ratio(name: str, algorithm: str) -> Claim:
+    statement = f"{algorithm} earns at least (e - 1)/(e + 1) of the optimum"
+    return replace(guarantee(ALGORITHMS[algorithm], PAPER_RATIO), name=name, statement=statement)
+
+
+def _without(objection: Callable[[Problem], str | None]) -> Callable[[Graph], bool]:
+    return lambda graph: graph.n <= MAX_ENUMERATED and not objection(Problem(graph, []))
+
+
+_CLAIMS = [
+    Claim(
+        "proposition-1",
+        "k ones earn n - k exactly when some k vertices dominate the graph",
+        "all valuations of ones and zeros",
+        every_number_of_ones,
+        reductions.proposition_1,
+    ),
+    Claim(
+        "proposition-2",
+        "an allocation keeps its ratio when the zeros that pad it are taken away",
+        "all valuations of ones and zeros",
+        every_level,
+        reductions.proposition_2,
+    ),
+    _paper_ratio("theorem-1", "two-values"),
+    Claim(
+        "proposition-3",
+        "smallest partial dominating sets give the optimum for two values",
+        "all valuations of ones and zeros, worst ties",
+        every_number_of_ones,
+        at_least(OPTIMAL, reductions.proposition_3),
+    ),
+    Claim(
+        "theorem-2",
+        "degree-two is optimal on paths and cycles",
+        "all valuations, worst ties",
+        levels_and_samples,
+        at_least(OPTIMAL, special_graphs.theorem_2),
+        _without(degree_two.objection),
+        graphs.paths_and_cycles,
+    ),
+    _PROPOSITION_4 := Claim(
+        "proposition-4",
+        "stars is optimal on a collection of stars",
+        "all valuations, worst ties",
+        levels_and_samples,
+        at_least(OPTIMAL, special_graphs.proposition_4),
+        _without(stars.objection),
+        graphs.star_collections,
+    ),
+    Claim(
+        "lemma-1",
+        "the best objects on centres and the worst beside them are optimal on a short path",
+        "all valuations, worst ties",
+        levels_and_samples,
+        at_least(OPTIMAL, special_graphs.lemma_1),
+        _without(degree_two.objection),
+        graphs.paths_with_lone_vertices,
+    ),
+    Claim(
+        "proposition-5",
+        "caterpillar earns at least 1/2 of the optimum on a caterpillar",
+        "a sample of valuations, worst ties",
+        levels_and_samples,
+        at_least(Fraction(1, 2), special_graphs.proposition_5),
+        _without(caterpillar.objection),
+        graphs.caterpillars,
+    ),
+    Claim(
+        "proposition-6",
+        "the optimum is at most U, and U at most T",
+        "all valuations",
+        levels_and_samples,
+        reductions.proposition_6,
+    ),
+    _paper_ratio("greedy-guarantee", "greedy"),
+    *EXAMPLES,
+]
+CLAIMS = {claim.name: claim for claim in _CLAIMS}
+
+_FALSE_CLAIMS = [
+    replace(
+        _PROPOSITION_4,
+        name="proposition-4-literal",
+        statement="the best objects on the highest degrees are optimal on a collection of stars",
+        scope="all valuations",
+        check=at_least(OPTIMAL, special_graphs.proposition_4_literal),
+    )
+]
+FALSE_CLAIMS = {claim.name: claim for claim in _FALSE_CLAIMS}
+"""Tried only by name."""
