@@ -32,6 +32,7 @@ from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
 from optext_exact.comparison.run import algorithms_for
 from optext_exact.errors import InputError
+from optext_exact.io.allocations import read_allocation
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
@@ -86,8 +87,6 @@ def command(
                 replay(loaded.instance, loaded.choices)
     allocation = None
     if allocation_file:
-        from optext_exact.io.allocations import read_allocation
-
         if len(inputs) != 1:
             raise InputError(f"--allocation needs one instance, not {len(inputs)}")
         allocation = read_allocation(inputs[0].instance, allocation_file)

@@ -27,6 +27,8 @@ from optext_exact.cli.options import (
 from optext_exact.cli.outputs import check_outputs
 from optext_exact.cli.progress import Progress
 from optext_exact.cli.tables import print_allocation, print_summary
+from optext_exact.io.allocations import check_allocation_path, write_allocation
+from optext_exact.io.plot import check_plot, plot_allocation
 from optext_exact.problem.instance import Instance
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
@@ -63,9 +65,12 @@ def command(
     """An optimal allocation, or the best found in time and a bound."""
     check_solver(solver)
     check_outputs([out, plot, certificate], inputs=[source, values])
+    if out:
+        check_allocation_path(out)
     if out or plot or certificate:
         inputs = [read_instance(source, values=values, ones=ones, seed=seed, format=format)]
-        _check_formats(inputs[0].instance, out, plot)
+        if plot:
+            check_plot(inputs[0].instance, plot)
     else:
         inputs = list(read_instances([source], values=values, ones=ones, seed=seed, format=format))
 
@@ -108,19 +113,11 @@ def _solve(
     return None
 
 
-def _check_formats(instance: Instance, out: Path | None, plot: Path | None) -> None:
-    pass
-
-
 def _write_files(result: Result, out: Path | None, plot: Path | None) -> None:
     if out:
-        from optext_exact.io.allocations import write_allocation
-
         write_allocation(result.instance, result.allocation, out)
         note(f"wrote {out}")
     if plot:
-        from optext_exact.io.plot import plot_allocation
-
         plot_allocation(result.instance, result.allocation, plot)
         note(f"wrote {plot}")
 

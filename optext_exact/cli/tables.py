@@ -8,10 +8,9 @@ from optext_exact.cli.console import stdout
 from optext_exact.comparison import Comparison
 from optext_exact.comparison.table import comparison_table
 from optext_exact.comparison.text import aligned, number, printable
-from optext_exact.problem.allocation import placement_of
+from optext_exact.io.allocations import holdings
 from optext_exact.problem.bounds import ratio
-from optext_exact.problem.core import externalities
-from optext_exact.problem.instance import in_units, problem_of, summary
+from optext_exact.problem.instance import summary
 from optext_exact.solvers.run import Result
 
 _MOST_ROWS_ON_A_TERMINAL = 200
@@ -24,14 +23,12 @@ def print_comparisons(comparisons: Sequence[Comparison]) -> None:
 
 def print_allocation(result: Result) -> None:
     """Each object, best first, with what it gains and from which vertex."""
-    instance, problem = result.instance, problem_of(result.instance)
-    gains = externalities(problem, placement_of(instance, result.allocation))
+    instance = result.instance
+    labels = list(map(printable, instance.vertices))
     rows = [["vertex", "value", "externality", "from"]]
-    for (vertex, (source, gain)), value in zip(gains.items(), instance.values, strict=True):
-        label, source_label = (printable(instance.vertices[v]) for v in (vertex, source))
-        rows.append(
-            [label, number(value), number(in_units(instance, gain)), source_label * (gain > 0)]
-        )
+    for vertex, held in holdings(instance, result.allocation).items():
+        giver = "" if held.giver is None else labels[held.giver]
+        rows.append([labels[vertex], number(held.value), number(held.externality), giver])
     left = {0, 3}
     if instance.object_names:
         for row, name in zip(rows, ["object", *instance.object_names], strict=True):

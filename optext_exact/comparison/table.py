@@ -27,8 +27,8 @@ def comparison_table(comparisons: Sequence[Comparison], width: int = 80) -> list
 
 def _row_per_instance(comparisons: Sequence[Comparison]) -> list[str]:
     """Only for a single algorithm, whose name can then move to the header."""
-    names = {row[0] for comparison in comparisons for row in _score_rows(comparison)}
-    if len(names) != 1:
+    names, *others = {tuple(row[0] for row in _score_rows(each)) for each in comparisons}
+    if others or len(names) != 1:
         return []
     [name] = names
     rows = [["instance", "OPT", name, *comparisons[0].bounds, f"{name}/OPT", f"{name}/U"]]
