@@ -1,0 +1,1 @@
+"""Campaigns and reports: suite → plan → runs → store → tables and figures."""

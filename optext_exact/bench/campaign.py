@@ -1,0 +1,146 @@
+"""Run what a suite asks for and the folder does not hold yet."""
+
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator
+from contextlib import chdir, closing, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from optext_exact.bench.cases import Case
+from optext_exact.bench.local import run_locally
+from optext_exact.bench.plan import methods_of, plan
+from optext_exact.bench.results import export_results, proof_path
+from optext_exact.bench.runs import Kind, Method, Outcome, Run, Status
+from optext_exact.bench.store import Store, writing
+from optext_exact.bench.suite import Suite
+from optext_exact.errors import InputError, OptextError
+from optext_exact.io.atomic import atomic_write
+from optext_exact.solvers.ledger import available_cores
+
+_MOST_CRASHES_NAMED = 10
+
+
+@dataclass
+class Summary:
+    """The whole plan, whichever command ran each part."""
+
+    runs: int
+    new_runs: int
+    """Those that this command ran."""
+    cases: int = 0
+    proven: int = 0
+    certified: int = 0
+    statuses: Counter[Status] = field(default_factory=Counter)
+    contradictions: list[str] = field(default_factory=list)
+
+    def add(self, case: Case) -> None:
+        proof = case.outcome(Kind.CERTIFICATE, "auto")
+        self.cases += 1
+        self.proven += case.proven
+        self.certified += bool(proof and proof.status == Status.OPTIMAL)
+        self.statuses.update(outcome.status for outcome in case.outcomes.values())
+        self.contradictions += filter(None, [case.contradiction])
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.contradictions or self.statuses[Status.ERROR])
+
+
+def run_campaign(
+    suite: Suite,
+    folder: Path,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    note: Callable[[str], None],
+    progress: Callable[[int, int], None],
+) -> Summary:
+    """`progress` gets the number of runs stored and the number wanted. Ctrl-C loses no row."""
+    methods = methods_of(suite)
+    with writing(folder) as store:
+        with chdir(suite.folder or Path.cwd()):
+            store.replace_plan({**asdict(suite), "folder": None}, plan(suite, methods, note))
+        if suite.certify:
+            store.forget(list(_lost_proofs(store, folder)))
+        total, pending = store.counts()
+        progress(total - pending, total)
+        try:
+            if pending:
+                runs = _pending_runs(store, suite, methods)
+                with closing(_execute(runs, suite.threads, jobs, scheduler, note)) as finished:
+                    for count in _save_each(finished, store, folder, note):
+                        progress(total - pending + count, total)
+        except BaseException:
+            with suppress(OptextError):  # on a full disk the first error says more
+                export_results(store, folder)
+            raise
+        export_results(store, folder)
+        summary = Summary(total, pending)
+        for case in store.cases():
+            summary.add(case)
+        return summary
+
+
+def _lost_proofs(store: Store, folder: Path) -> Iterator[str]:
+    for case in store.cases():
+        run = case.outcome(Kind.CERTIFICATE, "auto")
+        written = run and run.bound is not None
+        if written and case.proof and not (folder / proof_path(case.proof)).is_file():
+            yield case.proof
+
+
+def _pending_runs(store: Store, suite: Suite, methods: list[Method]) -> Iterator[Run]:
+    method_named = {(method.kind, method.name): method for method in methods}
+    for row in store.pending():
+        method = method_named[row["kind"], row["method"]]
+        yield Run(row["run"], row["instance"], row["document"], row["seed"], method, suite.limits)
+
+
+def _execute(
+    runs: Iterator[Run],
+    threads: int,
+    jobs: int | None,
+    scheduler: str | None,
+    note: Callable[[str], None],
+) -> Generator[tuple[Run, Outcome], None, None]:
+    if scheduler:
+        from optext_exact.bench.cluster import run_on_cluster
+
+        return run_on_cluster(runs, scheduler, threads, note)
+    cores = available_cores()
+    jobs = jobs or max(1, cores // threads)
+    if jobs * threads > cores:
+        note(
+            f"warning: {jobs} jobs × {threads} threads exceed the {cores} cores, "
+            "which distorts the times"
+        )
+    return run_locally(runs, jobs)
+
+
+def _save_each(
+    finished: Iterator[tuple[Run, Outcome]], store: Store, folder: Path, note: Callable[[str], None]
+) -> Iterator[int]:
+    """Store each run at once, say at once what is wrong with it, and count it."""
+    crashes, contradicted = 0, set()
+    for count, (run, outcome) in enumerate(finished, start=1):
+        if outcome.proof is not None:  # before its row, which must never name a missing file
+            _keep_proof(folder / proof_path(run.key), outcome.proof)
+        store.save(run, outcome)
+        case, *_ = store.cases(run.key)
+        if outcome.status == Status.ERROR:
+            crashes += 1
+            if crashes <= _MOST_CRASHES_NAMED:
+                note(f"crash: {run.method} on {case}: {outcome.message}")
+        if case.contradiction and case.key not in contradicted:
+            contradicted.add(case.key)
+            note(f"CONTRADICTION: {case.contradiction}")
+        yield count
+
+
+def _keep_proof(path: Path, proof: bytes) -> None:
+    try:
+        path.parent.mkdir(exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {path.parent}: {error.strerror}") from None
+    with atomic_write(path) as file:
+        file.write(proof)

@@ -1,0 +1,83 @@
+"""Runs on a Dask cluster: each thread of a Dask worker watches over one warm worker process."""
+
+import logging
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import CancelledError
+from contextlib import ExitStack
+
+from optext_exact import __version__
+from optext_exact.bench.runs import Outcome, Run, Status, in_flight
+from optext_exact.bench.supervisor import supervise
+from optext_exact.errors import InputError, OptextError
+from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.ledger import available_cores
+
+try:
+    import distributed
+except ImportError:
+    raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
+
+_WINDOW = 512
+"""Runs on the scheduler at a time, at least: a backlog is what makes an adaptive cluster grow."""
+_LINGER_SECONDS = 2
+
+
+def run_on_cluster(
+    runs: Iterable[Run], address: str, threads: int, note: Callable[[str], None]
+) -> Generator[tuple[Run, Outcome], None, None]:
+    """Dask hands the runs of a worker that dies to another."""
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we name each failure, once
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    with client:
+        window = max(_WINDOW, 2 * _check_workers(client, threads, note))
+        executor = client.get_executor(pure=False)
+        try:
+            for run, future in in_flight(lambda run: executor.submit(_attend, run), runs, window):
+                try:
+                    outcome = future.result()
+                except CancelledError:
+                    raise
+                except Exception as error:  # such as a run that outlived several Dask workers
+                    outcome = Outcome(Status.ERROR, message=f"{type(error).__name__}: {error}")
+                yield run, outcome
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise OptextError(
+                f"lost the Dask scheduler at {address}; run the same command again to resume"
+            ) from None
+
+
+def _check_workers(client: distributed.Client, threads: int, note: Callable[[str], None]) -> int:
+    """How many runs the cluster takes at once, as it is now."""
+    slots: dict[str, int] = client.nthreads()
+    if not slots:
+        note("the cluster has no workers yet; waiting for them")
+    for worker, answer in client.run(_describe, on_error="return").items():
+        if isinstance(answer, Exception) or answer[0] != __version__:
+            raise InputError(f"the Dask worker {worker} needs optext-exact {__version__} installed")
+        if slots.get(worker, 0) * threads > answer[1]:
+            note(
+                f"warning: on {worker}, {slots[worker]} jobs × {threads} threads exceed "
+                f"the {answer[1]} cores, which distorts the times"
+            )
+    return sum(slots.values())
+
+
+def _describe() -> tuple[str, int]:
+    return __version__, available_cores()
+
+
+def _attend(run: Run) -> Outcome:
+    """On a Dask worker. Nothing is left there, even by a campaign that was killed."""
+    worker = distributed.get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    warm = ExitStack()
+    warm.enter_context(reusing_workers())
+    try:
+        return supervise(run, lambda: task.state == "cancelled")
+    finally:
+        worker.loop.add_callback(worker.loop.call_later, _LINGER_SECONDS, warm.close)

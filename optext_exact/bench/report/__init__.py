@@ -1,0 +1,1 @@
+"""From a campaign's rows to tables, figures and one page that holds them all."""

@@ -1,0 +1,99 @@
+"""What all figures share: one style, colours that survive colour blindness, and saving."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+WIDTH = 7.0
+"""Inches: the text width of a two-column paper."""
+
+# Okabe and Ito's palette. Markers tell the series apart in black and white.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
+_MARKERS = "os^DvPX<>"
+
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e6e6e6",
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 3.5,
+    "hatch.linewidth": 0.6,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "text.parse_math": False,  # names are text
+    "text.usetex": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.hashsalt": "optext",
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    """Of its files."""
+    title: str
+    caption: str
+    draw: Callable[[], Figure]
+
+    def render(self, formats: Sequence[str], dpi: int = 200) -> dict[str, bytes]:
+        """The same rows give the same bytes: the files carry no date."""
+        undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+        files = {}
+        with _styled():
+            figure = self.draw()
+            for format in formats:
+                buffer = io.BytesIO()
+                figure.savefig(buffer, format=format, dpi=dpi, metadata=undated.get(format))
+                figure.set_layout_engine("none")  # laying out once is enough
+                files[format] = buffer.getvalue()
+        return files
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def panels(
+    columns: int, rows: int = 1, *, height: float, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(WIDTH, height))
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+
+
+def series_style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int) -> None:
+    handles, labels = zip(*entries, strict=True)
+    figure.legend(handles, map(shortened, labels), loc="outside lower center", ncols=columns)
+
+
+def plain_log_ticks(axis: Axis, multiples: Sequence[float] = (1,)) -> None:
+    axis.set_major_locator(LogLocator(subs=multiples))
+    axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def shortened(name: str, most: int = 40) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"

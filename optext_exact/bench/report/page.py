@@ -1,0 +1,86 @@
+"""Write every table and figure to its files, and all of them into one `report.html`."""
+
+from base64 import b64encode
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import jinja2
+
+from optext_exact.bench.report import ratio_charts, solver_charts, tables
+from optext_exact.bench.report.charts import Chart
+from optext_exact.bench.report.findings import Findings
+from optext_exact.bench.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
+from optext_exact.errors import InputError
+from optext_exact.io.atomic import atomic_write
+
+SECTIONS: dict[str, list[Callable[[Findings], Iterable[Table | Chart]]]] = {
+    "Algorithms": [
+        tables.algorithms,
+        ratio_charts.densities,
+        ratio_charts.ones,
+        ratio_charts.gaps,
+        tables.algorithm_by_instance,
+    ],
+    "Bounds": [tables.bounds],
+    "Solvers": [tables.solvers, solver_charts.comparisons, solver_charts.growth],
+    "Open and failed runs": [tables.unproven, tables.failures],
+    "Set-up": [tables.machines],
+}
+_MOST_ROWS_ON_PAGE = 300
+
+
+def contents(findings: Findings) -> dict[str, list[Table | Chart]]:
+    sections = {
+        title: [item for maker in makers for item in maker(findings)]
+        for title, makers in SECTIONS.items()
+    }
+    return {title: items for title, items in sections.items() if items}
+
+
+def write_report(findings: Findings, folder: Path) -> Path:
+    sections, pictures = contents(findings), {}
+    files: dict[str, bytes] = {}
+    for item in (item for items in sections.values() for item in items):
+        if isinstance(item, Table):
+            files[f"tables/{item.name}.csv"] = as_csv(item)
+            files[f"tables/{item.name}.md"] = as_markdown(item).encode()
+            files[f"tables/{item.name}.tex"] = as_latex(item).encode()
+        else:
+            rendered = item.render(["png", "pdf", "svg"])
+            pictures[item.name] = b64encode(rendered.pop("svg")).decode()
+            files |= {f"figures/{item.name}.{format}": data for format, data in rendered.items()}
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["cell"] = cell_text
+    page = environment.get_template("page.html").render(
+        findings=findings,
+        proven=sum(case.proven for case in findings.cases),
+        sections=sections,
+        pictures=pictures,
+        most_rows=_MOST_ROWS_ON_PAGE,
+    )
+    _replace_files(folder, files | {"report.html": page.encode()})
+    return folder / "report.html"
+
+
+def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
+    """A stale table would mislead, so what only the last report wrote goes. Nothing else does."""
+    listing = folder / ".report"
+    try:
+        for subfolder in (folder / "figures", folder / "tables"):
+            subfolder.mkdir(exist_ok=True)
+            earlier = listing.read_text(encoding="utf-8").split() if listing.is_file() else []
+            for path in subfolder.iterdir():
+                name = f"{subfolder.name}/{path.name}"
+                if name in earlier and name not in files:
+                    path.unlink()
+    except OSError as error:
+        raise InputError(f"cannot write in {folder}: {error.strerror}") from None
+    for name, data in {listing.name: "\n".join(files).encode(), **files}.items():
+        with atomic_write(folder / name) as file:
+            file.write(data)

@@ -1,0 +1,193 @@
+"""Figures on algorithms. Each function gives those that the campaign has rows for."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from math import ceil
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from optext_exact.bench.cases import Interval, Score
+from optext_exact.bench.report import charts
+from optext_exact.bench.report.charts import Chart
+from optext_exact.bench.report.findings import Findings, grouped, spread
+from optext_exact.bench.report.formats import file_stem
+
+_MOST_BARS = 40
+_MOST_PANELS = 6
+_LEAST_POINTS = 3  # for a curve
+_TRUE, _LOSS, _SLACK, _TO_U = charts.COLOURS[0], charts.COLOURS[1], "#b8c2cc", "#7a848e"
+
+Curve = Mapping[float, Sequence[Score]]
+
+
+def gaps(findings: Findings) -> Iterator[Chart]:
+    for name in findings.suite["algorithms"]:
+        groups = grouped(findings.scores(name), lambda score: score.case.label)
+        worst = sorted(groups, key=lambda label: spread(groups[label]).lowest)[:_MOST_BARS]
+        if groups:
+            yield Chart(
+                file_stem("gap", name),
+                f"{name}: the true ratio, and whose the gap to U(G) is",
+                "Left: a mark for each seed; a line is the interval of an unproven optimum. "
+                "Right: means over the seeds."
+                + f" Shown are the worst {len(worst)} of {len(groups)} instances."
+                * (len(worst) < len(groups)),
+                partial(_draw_gaps, {label: groups[label] for label in groups if label in worst}),
+            )
+
+
+def _draw_gaps(groups: Mapping[str, Sequence[Score]]) -> Figure:
+    figure, (left, right) = charts.panels(2, height=1.15 + 0.21 * len(groups), sharey=True)
+    for row, scores in enumerate(groups.values()):
+        _draw_seeds(left, row, scores)
+    means = [spread(scores) for scores in groups.values()]
+    loss, slack, gap = 100 * np.array([[m.loss.low, m.slack.low, 1 - m.to_u] for m in means]).T
+    rows = range(len(groups))
+    hatched = {"facecolor": "white", "edgecolor": _LOSS, "hatch": "//////", "linewidth": 0}
+    right.barh(rows, loss, 0.62, color=_LOSS)
+    right.barh(rows, gap - slack - loss, 0.62, left=loss, **hatched)
+    ends = right.barh(rows, slack, 0.62, left=gap - slack, color=_SLACK)
+    right.bar_label(ends, [f"{total:.1f}" for total in gap], padding=2, fontsize=7)
+    right.set(xlabel="gap to U(G), % of U(G)", xlim=(0, 1.1 * max(*gap, 0.1)))
+    right.tick_params(left=False)
+    left.set(xlabel="ratio, %", ylim=(len(groups) - 0.4, -0.6))
+    left.set_yticks(rows, map(charts.shortened, groups))
+    _end_at_100(left, "x")
+    right.grid(axis="y", visible=False)
+    entries: list[tuple[Artist, str]] = [
+        (Line2D([], [], color=_TO_U, marker="x", linestyle=""), "ratio to U(G)"),
+        (Line2D([], [], color=_TRUE, marker="o", linestyle=""), "true ratio"),
+        (Patch(color=_LOSS), "algorithm's loss"),
+        (Patch(color=_SLACK), "bound's slack"),
+    ]
+    if any(m.loss.low < m.loss.high for m in means):
+        entries.insert(3, (Patch(**hatched), "either: not proven"))  # type: ignore[arg-type]
+    charts.legend(figure, entries, len(entries))
+    return figure
+
+
+def _draw_seeds(axes: Axes, row: int, scores: Sequence[Score]) -> None:
+    heights = row + np.linspace(-0.3, 0.3, len(scores) + 2)[1:-1]
+    to_u, low, high = 100 * np.array([[score.to_u, *score.true_ratio] for score in scores]).T
+    exact, size = low == high, 2.2 if len(scores) > 10 else 3.5
+    axes.plot(to_u, heights, "x", color=_TO_U, markersize=size, markeredgewidth=0.7)
+    axes.plot(low[exact], heights[exact], "o", color=_TRUE, markersize=size, markeredgewidth=0)
+    ends, at = np.array([low[~exact], high[~exact]]), np.array([heights[~exact]] * 2)
+    axes.plot(ends, at, "|-", color=_TRUE, linewidth=0.9, markersize=2.5)
+
+
+def densities(findings: Findings) -> Iterator[Chart]:
+    """The paper's Figure 2, wherever graphs of one size come in several densities."""
+    for name in findings.suite["algorithms"]:
+        sizes = grouped(findings.scores(name), lambda s: (s.case.vertices, s.case.valuation))
+        curves: dict[str, Curve] = {}
+        for (n, valuation), scores in sizes.items():
+            curve = grouped(
+                (s for s in scores if s.case.edges), lambda s: s.case.edges / s.case.vertices
+            )
+            if len(curve) >= _LEAST_POINTS and not valuation.startswith("ones:"):
+                curves[f"n = {n}" + f", {valuation}" * bool(valuation)] = curve
+        if 0 < len(curves) <= len(charts.COLOURS):
+            yield Chart(
+                file_stem("density", name),
+                f"{name} by density",
+                "Means over the seeds. The left ratio is the product of the other two on every "
+                "case. Where an optimum is not proven, the mean lies within the bar.",
+                partial(_draw_densities, name, curves),
+            )
+
+
+def _draw_densities(name: str, curves: Mapping[str, Curve]) -> Figure:
+    figure, (paper, true, bound) = charts.panels(3, height=2.8, sharex=True, sharey=True)
+    entries = []
+    for index, (label, curve) in enumerate(curves.items()):
+        at = sorted(curve)
+        means = [spread(curve[density]) for density in at]
+        aside = np.array(at) * 1.035 ** (index - (len(curves) - 1) / 2)  # so that bars do not hide
+        entries.append(
+            (_draw_curve(paper, at, [Interval(m.to_u, m.to_u) for m in means], index), label)
+        )
+        _draw_curve(true, list(aside), [m.true_ratio for m in means], index)
+        _draw_curve(
+            bound, list(aside), [Interval(1 - m.slack.high, 1 - m.slack.low) for m in means], index
+        )
+    name = charts.shortened(name, 22)
+    for axes, title in {
+        paper: f"{name} / U(G)",
+        true: f"{name} / OPT",
+        bound: "OPT / U(G)",
+    }.items():
+        axes.set(title=title, xlabel="edges per vertex", xscale="log")
+    charts.plain_log_ticks(paper.xaxis, (1, 2, 5))
+    paper.set_ylabel("ratio, %")
+    _end_at_100(paper, "y")
+    charts.legend(figure, entries, 5 if max(map(len, curves)) < 12 else 3)
+    return figure
+
+
+def ones(findings: Findings) -> Iterator[Chart]:
+    """All algorithms together as the number of ones grows."""
+    graphs: dict[str, dict[str, Curve]] = {}
+    for name in findings.suite["algorithms"]:
+        scores = (s for s in findings.scores(name) if s.case.valuation.startswith("ones:"))
+        for graph, on_graph in grouped(scores, lambda score: score.case.name).items():
+            curve = grouped(on_graph, lambda s: float(s.case.valuation.removeprefix("ones:")))
+            if len(curve) >= _LEAST_POINTS:
+                graphs.setdefault(graph, {})[name] = curve
+    everything = list(graphs.items())
+    for first in range(0, min(len(everything), 4 * _MOST_PANELS), _MOST_PANELS):
+        yield Chart(
+            f"ones-{first // _MOST_PANELS + 1}",
+            "True ratio by the number of ones",
+            "Means over the seeds. Where an optimum is not proven, the mean lies within the bar.",
+            partial(
+                _draw_ones, dict(everything[first:][:_MOST_PANELS]), findings.suite["algorithms"]
+            ),
+        )
+
+
+def _draw_ones(graphs: Mapping[str, Mapping[str, Curve]], algorithms: list[str]) -> Figure:
+    columns = 2 if len(graphs) == 4 else min(3, len(graphs))
+    rows = ceil(len(graphs) / columns)
+    figure, grid = charts.panels(columns, rows, height=0.7 + 1.9 * rows, sharey=True)
+    lines = {}
+    for axes, (graph, curves) in zip(grid, graphs.items(), strict=False):
+        for name, curve in curves.items():
+            at, index = sorted(curve), algorithms.index(name)
+            lines[name] = _draw_curve(axes, at, [spread(curve[k]).true_ratio for k in at], index)
+            if index == 0:  # wide, to show beneath another that equals it
+                lines[name].set(linewidth=3, markersize=6, alpha=0.6)
+        axes.set(title=charts.shortened(graph, 30), xlabel="ones, k")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    for axes in grid[::columns]:
+        axes.set_ylabel("true ratio, %")
+    for axes in grid[len(graphs) :]:
+        axes.remove()
+    _end_at_100(grid[0], "y")
+    charts.legend(figure, [(line, name) for name, line in lines.items()], 3)
+    return figure
+
+
+def _draw_curve(axes: Axes, at: Sequence[float], shares: Sequence[Interval], index: int) -> Line2D:
+    """Only exact points get a marker and a line between them: an interval has no middle."""
+    style, x = charts.series_style(index), np.array(at)
+    low, high = 100 * np.array(shares).T
+    exact = low == high
+    axes.fill_between(x, low, high, color=style["color"], alpha=0.12, linewidth=0)
+    axes.plot([x[~exact]] * 2, [low[~exact], high[~exact]], "_-", color=style["color"], linewidth=1)
+    return axes.plot(x, np.where(exact, low, np.nan), **style)[0]
+
+
+def _end_at_100(axes: Axes, direction: str) -> None:
+    """No ratio passes 100, so no tick does."""
+    least = min(
+        axes.dataLim.xmin if direction == "x" else min(a.dataLim.ymin for a in axes.figure.axes), 99
+    )
+    margin = 0.04 * (100 - least)
+    axes.set(**{f"{direction}lim": (least - margin, 100 + margin)})

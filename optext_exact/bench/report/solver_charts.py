@@ -1,0 +1,130 @@
+"""Figures on solvers. Each function gives those that the campaign has rows for."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
+
+from optext_exact.bench.cases import Case
+from optext_exact.bench.report import charts
+from optext_exact.bench.report.charts import Chart
+from optext_exact.bench.report.findings import (
+    Findings,
+    grouped,
+    proof_seconds,
+    shifted_geometric_mean,
+    solver_runs,
+)
+from optext_exact.bench.runs import Kind, Status
+
+_FLOOR_SECONDS = 0.001  # differences below this are noise
+_MOST_PANELS = 3
+
+Times = Mapping[str, NDArray[np.float64]]
+"""For each solver, its time to a proof on each case: infinite where it gave none."""
+
+
+def proof_times(findings: Findings) -> Times:
+    return {
+        name: np.array(
+            [
+                max(_FLOOR_SECONDS, proof_seconds(c.outcome(Kind.SOLVER, name)))
+                for c in findings.cases
+            ]
+        )
+        for name in findings.suite["solvers"]
+    }
+
+
+def slowdowns(times: Times) -> Times:
+    """Dolan and Moré's performance ratios: each time over the best on its case."""
+    best = np.min(list(times.values()), axis=0)
+    return {name: own / np.where(np.isfinite(best), best, 1) for name, own in times.items()}
+
+
+def comparisons(findings: Findings) -> Iterator[Chart]:
+    times = proof_times(findings)
+    if not any(np.isfinite(own).any() for own in times.values()):
+        return
+    floor = "Times under 1 ms count as 1 ms."
+    yield Chart(
+        "cactus",
+        "Cactus plot",
+        f"How many of the {len(findings.cases)} cases each solver proves within a time. {floor}",
+        partial(
+            _draw_steps, times, "time limit for a case, s", findings.suite["time_limit"], False
+        ),
+    )
+    if len(times) > 1:
+        yield Chart(
+            "profile",
+            "Performance profile",
+            f"The share of cases that each solver proves within a factor of the fastest. {floor}",
+            partial(_draw_steps, slowdowns(times), "factor of the fastest solver's time", 2, True),
+        )
+
+
+def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> Figure:
+    figure, (axes,) = charts.panels(1, height=3.3)
+    every = np.concatenate(list(series.values()))
+    finite, cases = every[np.isfinite(every)], len(every) // len(series)
+    start, end = min(finite.min(), least_end / 2), max(least_end, finite.max() * (1 + as_share))
+    unit = 100 / cases if as_share else 1
+    entries: list[tuple[Artist, str]] = []
+    for index, (name, own) in enumerate(series.items()):
+        steps = np.unique([start, *own[np.isfinite(own)], end])
+        proven = np.searchsorted(np.sort(own), steps, side="right")
+        style = charts.series_style(index)
+        marks = (0.012 * index, 0.1)  # staggered, to show curves that coincide
+        (line,) = axes.step(steps, unit * proven, where="post", markevery=marks, **style)
+        entries.append((line, name))
+    axes.set(xscale="log", xlabel=label, xlim=(start, end), ylim=(0, 1.03 * unit * cases))
+    axes.set_ylabel("cases proven, %" if as_share else f"cases proven, of {cases}")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    charts.plain_log_ticks(axes.xaxis, (1,) if end > 100 * start else (1, 2, 5))
+    charts.legend(figure, entries, 4)
+    return figure
+
+
+def growth(findings: Findings) -> Iterator[Chart]:
+    valuations = grouped(findings.cases, lambda case: case.valuation)
+    sizes = {name: grouped(cases, lambda case: case.vertices) for name, cases in valuations.items()}
+    several_sizes = sizes and min(map(len, sizes.values())) >= 3
+    if len(findings.suite["solvers"]) > 1 and several_sizes and len(sizes) <= _MOST_PANELS:
+        yield Chart(
+            "growth",
+            "Time by the number of vertices",
+            "The shifted geometric mean. A hollow mark has runs with no proof, which count at the "
+            "limit (dashed). A solver has no mark where it takes none of the cases.",
+            partial(_draw_growth, sizes, findings.suite["solvers"], findings.suite["time_limit"]),
+        )
+
+
+def _draw_growth(
+    valuations: Mapping[str, Mapping[int, list[Case]]], solvers: list[str], limit: float
+) -> Figure:
+    figure, grid = charts.panels(len(valuations), height=3.3, sharey=True)
+    entries: dict[str, Artist] = {}
+    for axes, (valuation, sizes) in zip(grid, valuations.items(), strict=True):
+        axes.axhline(limit, color="#666666", linestyle="--", linewidth=0.8)
+        for index, name in enumerate(solvers):
+            style, points = charts.series_style(index), []
+            for n in sorted(sizes):
+                runs = solver_runs(sizes[n], name)
+                if any(run.status != Status.SKIPPED for run in runs):
+                    points.append((n, max(_FLOOR_SECONDS, shifted_geometric_mean(runs, limit))))
+                    if any(run.status != Status.OPTIMAL for run in runs):
+                        axes.plot(
+                            *points[-1], markerfacecolor="white", markersize=5, zorder=3, **style
+                        )
+            (entries[name],) = axes.plot(*np.reshape(points, (-1, 2)).T, **style)
+        axes.set(title=charts.shortened(valuation), xlabel="vertices", xscale="log", yscale="log")
+        charts.plain_log_ticks(axes.xaxis, (1, 2, 3, 5))
+        charts.plain_log_ticks(axes.yaxis)
+    grid[0].set_ylabel("time to a proof, s")
+    charts.legend(figure, [(line, name) for name, line in entries.items()], 4)
+    return figure

@@ -1,0 +1,94 @@
+"""The unit of a campaign: one method on one instance with one seed, and what came of it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+from enum import StrEnum
+from itertools import islice
+
+from optext_exact.bench.user_code import UserCode
+from optext_exact.problem.numbers import Number
+
+
+class Kind(StrEnum):
+    SOLVER = "solver"
+    ALGORITHM = "algorithm"
+    BOUND = "bound"
+    CERTIFICATE = "certificate"
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    """A value and a bound that a limit kept apart."""
+    DONE = "done"
+    """An algorithm's value, or a bound."""
+    TIMEOUT = "timeout"
+    MEMORY = "memory"
+    SKIPPED = "skipped"
+    """The method does not apply to the instance."""
+    ERROR = "error"
+    """A crash. Only these are run again."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit: float
+    memory_limit: float | None
+    """In MB, for a worker and every process that it starts."""
+    threads: int
+    engine: str
+
+
+@dataclass(frozen=True)
+class Method:
+    kind: Kind
+    name: str
+    code: UserCode | None = None
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.name}"
+
+
+@dataclass(frozen=True)
+class Run:
+    """All that a worker needs, so that it shares no file with the campaign."""
+
+    key: str
+    instance_key: str
+    document: str
+    """The instance, as the text of an instance file."""
+    seed: int
+    method: Method
+    limits: Limits
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    value: Number | None = None
+    bound: Number | None = None
+    seconds: float = 0.0
+    build_seconds: float = 0.0
+    peak_mb: float = 0.0
+    message: str = ""
+    environment: str = "{}"
+    """JSON: the machine, and the versions of the packages."""
+    allocation: str | None = None
+    """JSON, as the field of `optext solve --json`."""
+    proof: bytes | None = None
+
+
+def in_flight(
+    submit: Callable[[Run], Future[Outcome]], runs: Iterable[Run], window: int
+) -> Iterator[tuple[Run, Future[Outcome]]]:
+    """Runs as they finish. At most `window` are submitted, which keeps memory steady."""
+    waiting = iter(runs)
+    submitted: dict[Future[Outcome], Run] = {}
+    while True:
+        submitted |= {submit(run): run for run in islice(waiting, window - len(submitted))}
+        if not submitted:
+            return
+        # Without a timeout, Ctrl-C cannot end the wait on Windows.
+        for future in wait(submitted, timeout=1, return_when=FIRST_COMPLETED).done:
+            yield submitted.pop(future), future

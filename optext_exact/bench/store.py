@@ -1,0 +1,232 @@
+"""A campaign's SQLite file: every run ever finished, and the plan that says which are wanted."""
+
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from optext_exact import exact_json
+from optext_exact.bench.cases import Case
+from optext_exact.bench.runs import Kind, Method, Outcome, Run, Status
+from optext_exact.errors import InputError
+from optext_exact.problem.numbers import Number
+
+FILE_NAME = "campaign.sqlite"
+FORMAT, VERSION = "optext-campaign", 1
+
+# Values and bounds are text: SQLite's numbers would round them.
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE campaign (format TEXT, version INTEGER, suite TEXT);
+INSERT INTO campaign VALUES ('{FORMAT}', {VERSION}, NULL);
+CREATE TABLE instances (
+    key TEXT PRIMARY KEY, vertices INTEGER, edges INTEGER, objects INTEGER, U TEXT, T TEXT,
+    document TEXT);
+CREATE TABLE runs (
+    key TEXT PRIMARY KEY, instance TEXT REFERENCES instances, seed INTEGER, kind TEXT, method TEXT,
+    status TEXT, value TEXT, bound TEXT, seconds REAL, build_seconds REAL, peak_mb REAL,
+    message TEXT, limits TEXT, environment TEXT, finished TEXT, allocation TEXT);
+CREATE TABLE cases (
+    id INTEGER PRIMARY KEY, name TEXT, valuation TEXT, seed INTEGER,
+    instance TEXT REFERENCES instances);
+CREATE TABLE plan (
+    case_id INTEGER REFERENCES cases, kind TEXT, method TEXT, run TEXT,
+    PRIMARY KEY (case_id, kind, method));
+CREATE INDEX plan_by_run ON plan (run);
+COMMIT;
+"""
+
+# Two cases with the same content and seed share a run: the first of them stands for it.
+_PENDING = """
+FROM plan JOIN cases ON cases.id = case_id LEFT JOIN runs ON runs.key = run
+WHERE (status IS NULL OR status = 'error')
+AND plan.rowid = (SELECT min(rowid) FROM plan AS same WHERE same.run = plan.run)
+"""
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A case as the planner hands it over."""
+
+    case: Case
+    document: str
+    run_keys: list[tuple[Method, str]] = field(repr=False)
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._db = connection
+
+    @property
+    def suite(self) -> dict[str, Any]:
+        """The keys of the suite that was last planned."""
+        return dict(exact_json.loads(self._db.execute("SELECT suite FROM campaign").fetchone()[0]))
+
+    def replace_plan(self, suite: dict[str, Any], plan: Iterable[Planned]) -> None:
+        """All or nothing: a suite that turns out to be wrong leaves the last plan in place."""
+        with self._db as db:
+            db.execute("UPDATE campaign SET suite = ?", [exact_json.dumps(suite)])
+            db.execute("DELETE FROM plan")
+            db.execute("DELETE FROM cases")
+            for number, planned in enumerate(plan):
+                case = planned.case
+                size = case.vertices, case.edges, case.objects
+                db.execute(
+                    "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?, ?)",
+                    [case.key, *size, *map(_text, case.bounds.values()), planned.document],
+                )
+                db.execute(
+                    "INSERT INTO cases VALUES (?, ?, ?, ?, ?)",
+                    [number, case.name, case.valuation, case.seed, case.key],
+                )
+                db.executemany(
+                    "INSERT INTO plan VALUES (?, ?, ?, ?)",
+                    [(number, method.kind, method.name, key) for method, key in planned.run_keys],
+                )
+
+    def counts(self) -> tuple[int, int]:
+        """How many runs the plan has, and how many of them are missing or crashed."""
+        total = self._db.execute("SELECT count(DISTINCT run) FROM plan").fetchone()[0]
+        return total, self._db.execute(f"SELECT count(*) {_PENDING}").fetchone()[0]
+
+    def pending(self) -> Iterator[sqlite3.Row]:
+        """One query a run: a cursor left open would keep the write-ahead log from shrinking."""
+        query = f"""
+            SELECT plan.rowid, run, plan.kind, plan.method, cases.seed, cases.instance,
+                (SELECT document FROM instances WHERE key = cases.instance) AS document
+            {_PENDING} AND plan.rowid > ? ORDER BY plan.rowid LIMIT 1"""
+        position = -1
+        while rows := self._db.execute(query, [position]).fetchall():
+            position = rows[0]["rowid"]
+            yield rows[0]
+
+    def save(self, run: Run, outcome: Outcome) -> None:
+        row = [
+            *(run.key, run.instance_key, run.seed, run.method.kind, run.method.name),
+            *(outcome.status, _text(outcome.value), _text(outcome.bound)),
+            *(outcome.seconds, outcome.build_seconds, outcome.peak_mb, outcome.message),
+            *(exact_json.dumps(asdict(run.limits)), outcome.environment),
+            *(datetime.now(UTC).isoformat(timespec="seconds"), outcome.allocation),
+        ]
+        with self._db as db:
+            db.execute(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
+
+    def forget(self, run_keys: list[str]) -> None:
+        with self._db as db:
+            db.executemany("DELETE FROM runs WHERE key = ?", zip(run_keys, strict=True))
+
+    def cases(self, run_key: str | None = None) -> Iterator[Case]:
+        """The plan's cases with their finished runs: all, or those that have the given run."""
+        chosen = "WHERE case_id IN (SELECT case_id FROM plan WHERE run = ?)" if run_key else ""
+        rows = self._db.execute(
+            f"""SELECT case_id, name, valuation, cases.seed, cases.instance, vertices, edges,
+                objects, U, T, plan.kind, plan.method, run, status, value, bound, seconds,
+                build_seconds, peak_mb, message, environment
+            FROM plan JOIN cases ON cases.id = case_id
+            JOIN instances ON instances.key = cases.instance LEFT JOIN runs ON runs.key = run
+            {chosen} ORDER BY plan.rowid""",
+            [run_key] if run_key else [],
+        )
+        for _, group in groupby(rows, itemgetter("case_id")):
+            yield _case(list(group))
+
+
+def _case(rows: list[sqlite3.Row]) -> Case:
+    first = rows[0]
+    return Case(
+        *itemgetter("name", "valuation", "seed", "instance", "vertices", "edges", "objects")(first),
+        bounds={name: exact_json.loads(first[name]) for name in "UT"},
+        outcomes={
+            Method(Kind(row["kind"]), row["method"]): Outcome(
+                Status(row["status"]),
+                *(text and exact_json.loads(text) for text in (row["value"], row["bound"])),
+                *itemgetter("seconds", "build_seconds", "peak_mb", "message", "environment")(row),
+            )
+            for row in rows
+            if row["status"]
+        },
+        proof=next((row["run"] for row in rows if row["kind"] == Kind.CERTIFICATE), None),
+    )
+
+
+def _text(number: Number | None) -> str | None:
+    return None if number is None else exact_json.dumps(number)
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Store]:
+    """One consistent view, also while a campaign is writing."""
+    path = folder / FILE_NAME
+    nothing = InputError(f"{folder} holds no campaign; run optext bench SUITE --out {folder}")
+    if not path.is_file():
+        raise nothing
+    with _connect(path, "read") as db:
+        db.execute("BEGIN")
+        if not _has_schema(db, path) or not db.execute("SELECT suite FROM campaign").fetchone()[0]:
+            raise nothing
+        yield Store(db)
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[Store]:
+    """The store, for one campaign at a time."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
+    path = folder / FILE_NAME
+    with _only_campaign(folder), _connect(path, "write") as db:
+        if not _has_schema(db, path):
+            db.executescript(_SCHEMA)
+        # With the log, a commit waits for no disk and still survives a kill.
+        db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+        try:
+            yield Store(db)
+        finally:
+            with suppress(sqlite3.Error):  # back to one file, which opens in a read-only folder
+                db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE")
+
+
+@contextmanager
+def _only_campaign(folder: Path) -> Iterator[None]:
+    """SQLite's own lock works on every system, and dies with the process that holds it."""
+    with _connect(folder / ".lock", "write") as lock:
+        try:
+            lock.executescript(
+                "PRAGMA busy_timeout = 0; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE"
+            )
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                raise
+            raise InputError(f"another campaign is running in {folder}") from None
+        yield
+
+
+@contextmanager
+def _connect(path: Path, purpose: str) -> Iterator[sqlite3.Connection]:
+    try:
+        with closing(sqlite3.connect(path, timeout=60)) as db:
+            db.row_factory = sqlite3.Row
+            yield db
+    except sqlite3.Error as error:
+        no_room = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+        advice = "; finished runs are kept: make room and run the same command again" * no_room
+        raise InputError(f"cannot {purpose} {path}: {error}{advice}") from None
+
+
+def _has_schema(db: sqlite3.Connection, path: Path) -> bool:
+    """False for an empty file. Anything but that or a campaign is refused."""
+    tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master")]
+    if not tables:
+        return False
+    header = db.execute("SELECT * FROM campaign").fetchone() if "campaign" in tables else None
+    if not header or header[0] != FORMAT:
+        raise InputError(f"{path} is not an {FORMAT} file")
+    if header["version"] != VERSION:
+        raise InputError(f"{path} has version {header['version']}; upgrade optext-exact to open it")
+    return True

@@ -1,0 +1,142 @@
+"""A suite file, checked: what to run on what, and within which limits."""
+
+import math
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from optext_exact.bench.runs import Limits
+from optext_exact.errors import InputError, unknown_name
+from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.solvers.registry import check_solver
+
+BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("suites").glob("*.toml"))}
+BOUNDS = ("U", "T", "L")
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    folder: Path | None
+    """What paths are relative to. A built-in suite has no paths."""
+    instances: list[str]
+    description: str = ""
+    values: list[str] = field(default_factory=list)
+    ones: list[int] = field(default_factory=list)
+    seeds: list[int] = field(default_factory=lambda: [0])
+    solvers: list[str] = field(default_factory=lambda: ["auto"])
+    algorithms: list[str] = field(default_factory=lambda: ["greedy"])
+    bounds: list[str] = field(default_factory=lambda: ["U", "T"])
+    time_limit: float = DEFAULT_TIME_LIMIT
+    memory_limit: float | None = None
+    threads: int = 1
+    engine: str = "HiGHS"
+    certify: bool = False
+
+    @property
+    def limits(self) -> Limits:
+        return Limits(self.time_limit, self.memory_limit, self.threads, self.engine)
+
+
+def read_suite(source: str, overrides: Mapping[str, object] | None = None) -> Suite:
+    """A suite file or a built-in suite. `overrides` replace its keys, except where `None`."""
+    built_in = source in BUILT_IN and not Path(source).is_file()
+    path = BUILT_IN[source] if built_in else Path(source)
+    if not path.suffix and not path.is_file():
+        raise unknown_name("suite", source, BUILT_IN)
+    try:
+        keys = _checked(tomllib.loads(_decode(path.read_bytes())))
+        if "instances" not in keys:
+            raise InputError('the key instances is missing, as in instances = ["grid:6x6"]')
+    except OSError as error:
+        raise InputError(f"cannot read {source}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{source} is not UTF-8 text; save it as UTF-8") from None
+    except (tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(f"{source}: {error}") from None
+    keys |= _checked({key: value for key, value in (overrides or {}).items() if value is not None})
+    return Suite(path.stem, None if built_in else path.absolute().parent, **keys)
+
+
+def _decode(data: bytes) -> str:
+    return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
+def _checked(table: Mapping[str, Any]) -> dict[str, Any]:
+    keys = {}
+    for key, value in table.items():
+        if key not in _KEYS:
+            raise unknown_name("key", key, _KEYS)
+        expected, parse = _KEYS[key]
+        try:
+            keys[key] = parse(value)
+        except TypeError:
+            raise InputError(f"{key} must be {expected}, not {value!r}") from None
+    return keys
+
+
+def _such_that(holds: Callable[[Any], bool]) -> Callable[[Any], Any]:
+    def parse(value: Any) -> Any:
+        if not holds(value):
+            raise TypeError
+        return value
+
+    return parse
+
+
+def _list_of(parse: Callable[[Any], Any], least: int = 0) -> Callable[[Any], list[Any]]:
+    """A lone item stands for a list of one. Repeats are dropped."""
+
+    def parse_list(value: Any) -> list[Any]:
+        items = value if isinstance(value, list) else [value]
+        if len(items) < least:
+            raise TypeError
+        return list(dict.fromkeys(map(parse, items)))
+
+    return parse_list
+
+
+_text = _such_that(lambda value: isinstance(value, str) and bool(value.strip()))
+_natural = _such_that(lambda value: type(value) is int and value >= 0)
+_count = _such_that(lambda value: type(value) is int and value >= 1)
+_amount = _such_that(lambda value: type(value) in (int, float) and 0 < value < math.inf)
+
+
+def _seeds(value: Any) -> list[int]:
+    return _list_of(_natural, 1)(value if isinstance(value, list) else list(range(_count(value))))
+
+
+def _values(value: Any) -> list[str]:
+    if isinstance(value, list) and value and all(type(x) in (int, float) for x in value):
+        return [",".join(map(str, value))]
+    return _list_of(_text)(value)
+
+
+def _solver(name: Any) -> str:
+    check_solver(_text(name))
+    return str(name)
+
+
+def _bound(name: Any) -> str:
+    if _text(name) not in BOUNDS:
+        raise unknown_name("bound", name, BOUNDS)
+    return str(name)
+
+
+_KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "description": ("text", _text),
+    "instances": ("a list of files, catalogue names or generators", _list_of(_text, 1)),
+    "values": ('a list such as ["uniform", "9,5,4,1"]', _values),
+    "ones": ("a list of whole numbers", _list_of(_natural)),
+    "seeds": ("a list of whole numbers, or how many seeds to use", _seeds),
+    "solvers": ("a list of one or more names", _list_of(_solver, 1)),
+    "algorithms": ("a list of names", _list_of(_text)),
+    "bounds": ("a list of names", _list_of(_bound)),
+    "time_limit": ("a positive number of seconds", lambda value: float(_amount(value))),
+    "memory_limit": ("a positive number of MB", lambda value: float(_amount(value))),
+    "threads": ("a whole number from 1", _count),
+    "engine": ("PuLP's name for a MILP engine", _text),
+    "certify": ("true or false", _such_that(lambda value: isinstance(value, bool))),
+}

@@ -1,0 +1,94 @@
+"""Hard limits: watch one run in a worker process, and kill it when it takes too much."""
+
+import math
+import os
+import signal
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from tempfile import TemporaryDirectory
+
+from optext_exact.bench.machine import environment, resident_mb
+from optext_exact.bench.runs import Kind, Outcome, Run, Status
+from optext_exact.bench.worker import Finished, Report, Waiting, perform
+from optext_exact.errors import OptextError
+from optext_exact.solvers.isolation import run_isolated
+
+_MEMORY_POLL_SECONDS = 0.05
+
+
+def supervise(run: Run, cancelled: Callable[[], bool]) -> Outcome:
+    """Whatever happens to the worker, an outcome. A cancelled run has none, and raises."""
+    watch = _Watch(run)
+    with TemporaryDirectory(prefix="optext-") as scratch:  # ours to remove, even after a kill
+        job, kept = partial(perform, run, scratch), False
+        try:
+            kept = run_isolated(job, watch.receive, lambda: watch.should_kill() or cancelled())
+        except OptextError as error:
+            watch.outcome = Outcome(Status.ERROR, seconds=watch.seconds, message=str(error))
+        if not kept and watch.pid and hasattr(os, "killpg"):
+            with suppress(OSError):  # what a dead worker started has no parent to find it by
+                os.killpg(watch.pid, signal.SIGKILL)
+    if cancelled() or watch.outcome is None:
+        raise CancelledError
+    return replace(watch.outcome, peak_mb=round(watch.peak_mb, 1), environment=environment())
+
+
+class _Watch:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.memory_limit = run.limits.memory_limit or math.inf
+        self.pid: int | None = None
+        self.started = self.polled = time.monotonic()
+        self.waiting: Waiting | None = None
+        self.so_far: Outcome | None = None
+        self.outcome: Outcome | None = None
+        self.peak_mb = 0.0
+        self.spent = False
+        """Whether the worker must be replaced."""
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    def receive(self, report: Report) -> None:
+        if isinstance(report, Waiting):
+            self.pid, self.waiting, self.started = report.pid, report, time.monotonic()
+            self.so_far, self.peak_mb = None, 0.0
+        elif isinstance(report, Finished):
+            self.so_far = self.outcome = report.outcome
+            self.peak_mb = max(self.peak_mb, report.peak_mb)
+            # What one run leaves behind must not push the next over the limit.
+            self.spent = report.held_mb > (report.fresh_mb + self.memory_limit) / 2
+            if self.peak_mb > self.memory_limit:
+                self._stop(Status.MEMORY, f"passed the memory limit of {self.memory_limit:g} MB")
+        else:
+            self.so_far = report
+
+    def should_kill(self) -> bool:
+        if self.outcome or not self.waiting:
+            return self.spent
+        if time.monotonic() - max(self.polled, self.started) > _MEMORY_POLL_SECONDS:
+            self.peak_mb = max(self.peak_mb, resident_mb(self.waiting.pid))
+            self.polled = time.monotonic()
+        if self.peak_mb > self.memory_limit and not self.waiting.compiling:
+            self._stop(Status.MEMORY, f"passed the memory limit of {self.memory_limit:g} MB")
+        elif self.seconds > self.waiting.seconds:
+            if self.waiting.timed:
+                self._stop(
+                    Status.TIMEOUT, f"passed the time limit of {self.run.limits.time_limit:g} s"
+                )
+            else:
+                self._stop(Status.ERROR, f"did not load within {self.waiting.seconds:g} s")
+        return self.spent
+
+    def _stop(self, status: Status, message: str) -> None:
+        """A solver keeps what it had reported before the limit."""
+        self.spent = True
+        if self.so_far and not self.outcome and self.run.method.kind == Kind.SOLVER:
+            self.outcome = replace(self.so_far, seconds=self.seconds, message=message)
+        else:
+            self.outcome = Outcome(status, seconds=self.seconds, message=message)

@@ -1,0 +1,149 @@
+"""A run, seen from the worker: get ready off the clock, then tell the supervisor how it goes."""
+
+import faulthandler
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
+from pathlib import Path
+
+from optext_exact import exact_json
+from optext_exact.bench.machine import high_water_mb, resident_mb
+from optext_exact.bench.methods import METHODS, Task, load_algorithm
+from optext_exact.bench.runs import Kind, Outcome, Run, Status
+from optext_exact.errors import InputError
+from optext_exact.io.instance_file import instance_from_document
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Graph
+from optext_exact.problem.instance import instance_of
+from optext_exact.solvers.isolation import reusing_workers
+
+LOAD_SECONDS = 120.0
+_COMPILE_SECONDS = 900.0
+_GRACE_SECONDS = 1.0  # for our own methods, which watch the clock, to hand in their last word
+_ORPHAN_SECONDS = 3.0
+
+_CLIQUE = list(combinations(range(4), 2))
+REHEARSALS = [
+    Problem(Graph(12, [*_CLIQUE, *pairwise(range(3, 10))]), [1] * 3 + [0] * 9),
+    Problem(Graph(7, [*_CLIQUE, (3, 4)]), range(7)),
+]
+"""With two values and with many. U(G) is above their optima, so a solver has work to do."""
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A new stage has begun. The worker is to be killed if it lasts longer than `seconds`."""
+
+    pid: int
+    seconds: float
+    timed: bool = False
+    """Whether this is the run itself."""
+    compiling: bool = False
+
+
+@dataclass(frozen=True)
+class Finished:
+    outcome: Outcome
+    peak_mb: float
+    held_mb: float
+    fresh_mb: float
+    """What the worker held before its first run."""
+
+
+Report = Waiting | Outcome | Finished
+Send = Callable[[Report], None]
+
+
+class _Process:
+    """What a worker remembers between runs."""
+
+    def __init__(self) -> None:
+        self.warm: set[tuple[Kind, str, str]] = set()
+        self.fresh_mb = 0.0
+        self.for_life = ExitStack()
+
+
+_process = _Process()
+
+
+def perform(run: Run, scratch: str, send: Send) -> None:
+    if not _process.fresh_mb:
+        _process.for_life.enter_context(reusing_workers())  # engines run in workers of their own
+    _begin(Waiting(os.getpid(), LOAD_SECONDS), send)
+    instance = instance_from_document(exact_json.loads(run.document))
+    task = Task(run.method, instance, run.seed, run.limits, Path(scratch), send)
+    if run.method.code:
+        load_algorithm(run.method)
+        finished = _measure(task, run.limits.time_limit, send)
+    else:
+        finished = _measure_ours(task, send)
+    faulthandler.cancel_dump_traceback_later()
+    send(finished)
+
+
+def _measure_ours(task: Task, send: Send) -> Finished:
+    """No import and no compile counts against the run."""
+    from optext_exact.jit import on_compile
+
+    compiles = 0
+
+    def stop_the_clock() -> None:
+        nonlocal compiles
+        compiles += 1
+        _begin(
+            Waiting(os.getpid(), _COMPILE_SECONDS + task.limits.time_limit, compiling=True), send
+        )
+
+    name = task.method.kind, task.method.name, task.limits.engine
+    if name not in _process.warm:
+        _begin(Waiting(os.getpid(), _COMPILE_SECONDS, compiling=True), send)
+        _rehearse(task)
+        _process.warm.add(name)
+    while True:  # until a run meets no kernel that the rehearsal missed
+        compiles_before = compiles
+        with on_compile(stop_the_clock):
+            finished = _measure(task, task.limits.time_limit + _GRACE_SECONDS, send)
+        if compiles == compiles_before:
+            break
+    if finished.outcome.status == Status.FEASIBLE:  # the limit may have killed the engine's process
+        _process.warm.discard(name)
+    return finished
+
+
+def _rehearse(task: Task) -> None:
+    """Load what the method needs, by running it on small instances."""
+    limits = replace(task.limits, time_limit=_COMPILE_SECONDS / 2)
+    for problem in REHEARSALS:
+        try:
+            rehearsal = replace(task, instance=instance_of(problem), limits=limits, report=_ignore)
+            METHODS[task.method.kind](rehearsal)
+        except InputError:
+            # Every solver takes the first, so that refusal is a fault, such as a missing engine.
+            if problem is REHEARSALS[0] and task.method.kind != Kind.ALGORITHM:
+                raise
+
+
+def _ignore(_outcome: Outcome) -> None:
+    pass
+
+
+def _measure(task: Task, seconds: float, send: Send) -> Finished:
+    _process.fresh_mb = _process.fresh_mb or resident_mb(os.getpid())
+    record_before = high_water_mb()
+    _begin(Waiting(os.getpid(), seconds, timed=True), send)
+    try:
+        outcome = METHODS[task.method.kind](task)
+    except InputError as refusal:
+        outcome = Outcome(Status.SKIPPED, message=str(refusal))
+    # A new record belongs to this run, and shows a spike that fell between two polls.
+    held, record = resident_mb(os.getpid()), high_water_mb()
+    peak = max(held, record) if record > record_before else held
+    return Finished(outcome, peak, held, _process.fresh_mb)
+
+
+def _begin(stage: Waiting, send: Send) -> None:
+    send(stage)
+    # A call that holds the GIL would never notice a dead supervisor. This timer needs no GIL.
+    faulthandler.dump_traceback_later(min(stage.seconds + _ORPHAN_SECONDS, 1e9), exit=True)

@@ -1,0 +1,169 @@
+"""`optext bench`: a resumable campaign."""
+
+import re
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from optext_exact.cli.console import Exit, note, print_json, stderr, stdout
+from optext_exact.cli.options import JsonOption
+from optext_exact.errors import InputError
+
+if TYPE_CHECKING:
+    from optext_exact.bench.campaign import Summary
+
+_LOG_SECONDS = 30
+
+
+def command(
+    suite: Annotated[
+        str,
+        typer.Argument(
+            metavar="SUITE",
+            help="A TOML file, or smoke, paper-table, paper-random, two-values, special, values "
+            "or solvers.",
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where the rows are kept.")],
+    jobs: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="Runs at a time.", show_default="cores / threads"),
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    seeds: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|LIST", help="Replace the suite's seeds: how many (30), or which (4,10-19)."
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Replace the suite's limit for a run.")
+    ] = None,
+    memory_limit: Annotated[
+        float | None, typer.Option(metavar="MB", help="Replace the suite's limit for a run.")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Replace the suite's threads for a run.")
+    ] = None,
+    certify: Annotated[
+        bool, typer.Option("--certify", help="Certify every optimum, and keep the proofs.")
+    ] = False,
+    json: JsonOption = False,
+) -> None:
+    """Run instances × seeds × solvers. The same command resumes."""
+    from optext_exact.bench.campaign import run_campaign
+    from optext_exact.bench.suite import read_suite
+
+    if jobs and scheduler:
+        raise InputError("give --jobs or --scheduler, not both: a cluster runs one job a thread")
+    overrides = {
+        "seeds": None if seeds is None else _parse_seeds(seeds),
+        "time_limit": time_limit,
+        "memory_limit": memory_limit,
+        "threads": threads,
+        "certify": certify or None,
+    }
+    chosen = read_suite(suite, overrides)
+    try:
+        with (_bar if stderr.is_terminal else _log)(chosen.name) as progress:
+            summary = run_campaign(
+                chosen, out, jobs=jobs, scheduler=scheduler, note=note, progress=progress
+            )
+    except KeyboardInterrupt:
+        note("interrupted; finished runs are kept, and the same command resumes")
+        raise typer.Exit(Exit.INTERRUPTED) from None
+    _print_summary(summary, out, chosen.certify, json)
+    if summary.failed:
+        raise typer.Exit(Exit.FAILED)
+
+
+def _parse_seeds(text: str) -> int | list[int]:
+    if text.strip().isdecimal():
+        return int(text)
+    seeds: list[int] = []
+    for part in text.rstrip(",").split(","):
+        match = re.fullmatch(r"\s*(\d+)(?:-(\d+))?\s*", part)
+        span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else None
+        if not span:
+            raise InputError(f"--seeds takes a count (30) or a list (4,10-19), not {text!r}")
+        seeds += span
+    return seeds
+
+
+def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> None:
+    from optext_exact.bench.results import FILE_NAME
+    from optext_exact.bench.runs import Status
+
+    if json:
+        print_json(vars(summary))
+    else:
+        statuses = ", ".join(f"{summary.statuses[s]} {s}" for s in Status if summary.statuses[s])
+        certified = f", {summary.certified} certified" * certify
+        stdout.print(
+            f"{summary.runs} runs ({summary.new_runs} new): {statuses}\n"
+            f"{summary.proven} of {summary.cases} optima proven{certified}\n"
+            f"rows in {out / FILE_NAME}; for tables and figures run: optext report {out}",
+            soft_wrap=True,
+        )
+    if certify and summary.certified < summary.proven:
+        note("warning: some optima have no full certificate; a longer --time-limit may give one")
+    if crashes := summary.statuses[Status.ERROR]:
+        note(f"error: {crashes} of the runs crashed; the same command tries them again")
+    for contradiction in summary.contradictions:
+        note(f"error: CONTRADICTION: {contradiction}")
+
+
+@contextmanager
+def _bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    from rich import progress
+
+    columns = [
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        "runs,",
+        progress.TimeElapsedColumn(),
+        "gone,",
+        progress.TextColumn("{task.fields[left]} left"),
+    ]
+    time_left = _TimeLeft()
+    with progress.Progress(*columns, console=stderr, transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task(title, total=None, left="?")
+        yield lambda done, total: bar.update(
+            task, completed=done, total=total, left=time_left(done, total)
+        )
+
+
+@contextmanager
+def _log(title: str) -> Iterator[Callable[[int, int], None]]:
+    """For a batch job's log file."""
+    time_left, logged = _TimeLeft(), time.monotonic()
+
+    def log(done: int, total: int) -> None:
+        nonlocal logged
+        left = time_left(done, total)
+        if time.monotonic() - logged > _LOG_SECONDS:
+            logged = time.monotonic()
+            note(f"{title}: {done}/{total} runs, {left} left")
+
+    yield log
+
+
+class _TimeLeft:
+    """From the mean pace of this command's runs: a recent pace would jump at every timeout."""
+
+    first: tuple[int, float] | None = None
+
+    def __call__(self, done: int, total: int) -> str:
+        self.first = done_then, then = self.first or (done, time.monotonic())
+        if done == done_then:
+            return "?"
+        pace = (time.monotonic() - then) / (done - done_then)
+        return str(timedelta(seconds=round(pace * (total - done))))

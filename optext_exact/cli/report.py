@@ -1,0 +1,25 @@
+"""`optext report`: tables, figures and one web page from a campaign's rows."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optext_exact.cli.console import Exit, note, stderr, stdout
+
+
+def command(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out of optext bench.")],
+) -> None:
+    """Turn a campaign's rows into tables, figures and report.html."""
+    from optext_exact.bench.report.findings import read_findings
+    from optext_exact.bench.report.page import write_report
+
+    findings = read_findings(folder)
+    with stderr.status("drawing the figures"):
+        page = write_report(findings, folder)
+    stdout.print(f"wrote {page}, {folder / 'figures'} and {folder / 'tables'}", soft_wrap=True)
+    for warning in findings.warnings:
+        note(f"warning: {warning}")
+    if any(case.contradiction for case in findings.cases):
+        raise typer.Exit(Exit.FAILED)
