@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -14,18 +15,19 @@ from optext_exact.certificates import check
 from optext_exact.certificates.goal import Goal, Proof
 from optext_exact.certificates.verify import Verdict, verdict_of
 from optext_exact.certificates.writing import ClaimWriter, pack, step
-from optext_exact.errors import SolverError
+from optext_exact.errors import InputError, SolverError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.problem.allocation import allocation_of, placement_of
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.instance import Instance, in_units
+from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.solvers.isolation import Send, run_isolated
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings, available_cores
 from optext_exact.solvers.run import Result, solve
 
-ORDERING_TREE = "optext_exact.certificates.ordering_tree:prove"
-PRICE_TREE = "optext_exact.certificates.price_tree:prove"
+_ORDERING_TREE = "optext_exact.certificates.ordering_tree:prove"
+_PRICE_TREE = "optext_exact.certificates.price_tree:prove"
+_QUIET_SECONDS = 2
 
 
 @dataclass(frozen=True)
@@ -58,56 +60,60 @@ def certify(
     The solver gets up to half of `time_limit`, and the proof and its check get the rest.
     """
     settings = Settings(time_limit, available_cores() if threads is None else threads, engine)
+    ledger = Ledger(problem_of(instance), settings)
+    # Before the solve, so that a path or an instance that will not do costs no wait.
+    if Path(path).is_dir() or not Path(path).parent.is_dir():
+        raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
     claims = ClaimWriter(instance)
-    problem = claims.problem
-    # Before the solve, so that an instance or a path that will not do costs no wait.
-    fallback = _checked(claims, range(problem.m), Proof(degree_bound(problem), step("extend")))
-    with atomic_write(Path(path)) as file:
-        solved = solve(
-            instance,
-            solver,
-            time_limit=time_limit / 2,
-            threads=threads,
-            engine=engine,
-            progress=progress,
-        )
-        ledger = Ledger(problem, settings)
-        ledger.started -= solved.seconds
-        ledger.offer(placement_of(instance, solved.allocation))
+    by_degrees = Proof(degree_bound(ledger.problem), step("extend"))
+    fallback = _checked(claims, ledger.placement, by_degrees)
 
-        def result_so_far() -> Result:
-            value = in_units(instance, ledger.value)
-            if value > solved.bound:
-                raise SolverError(
-                    f"solver fault: {solver} gave a bound of {solved.bound}, "
-                    f"but the prover found an allocation of {value}"
-                )
-            return replace(
-                solved,
-                value=value,
-                bound=min(solved.bound, in_units(instance, ledger.bound)),
-                seconds=ledger.seconds,
-                allocation=allocation_of(instance, ledger.placement),
-            )
+    spent, share = ledger.seconds, ledger.remaining / 2
+    solved = solve(
+        instance, solver, time_limit=share, threads=threads, engine=engine, progress=progress
+    )
+    ledger.started = time.monotonic() - spent - solved.seconds  # a one-off compile does not count
+    ledger.offer(placement_of(instance, solved.allocation))
 
-        def announce() -> None:
-            result = result_so_far()
-            if progress:
-                progress(result)
+    def announce() -> None:
+        result = _merged(solved, ledger)
+        if progress:
+            progress(result)
 
-        ledger.on_change = announce
-        proof = _best_proof(claims, ledger, fallback)
-        # One prover's steps may meet another's allocation. The steps depend on the instance and
-        # the bound alone, so only the first line needs checking again.
-        line = claims.line(ledger.placement, proof.bound)
-        certified = Certified(result_so_far(), verdict_of(check.Claim(line)))
+    ledger.on_change = announce
+    proof = _best_proof(claims, ledger, fallback)
+    # One prover's steps may meet another's allocation. The steps depend on the instance and the
+    # bound alone, so only the first line needs checking again.
+    line = claims.line(ledger.placement, proof.bound)
+    certified = Certified(_merged(solved, ledger), verdict_of(check.Claim(line)))
+    with atomic_write(path) as file:
         file.write(pack(line) + proof.packed_steps)
     return certified
 
 
+def _merged(solved: Result, ledger: Ledger) -> Result:
+    """The solver's result with whatever the provers have added to it."""
+    instance = solved.instance
+    value = in_units(instance, ledger.value)
+    if value > solved.bound:
+        raise SolverError(
+            f"solver fault: {solved.solver} gave a bound of {solved.bound}, "
+            f"but the prover found an allocation of {value}"
+        )
+    return replace(
+        solved,
+        value=value,
+        bound=min(solved.bound, in_units(instance, ledger.bound)),
+        seconds=ledger.seconds,
+        allocation=allocation_of(instance, ledger.placement),
+        notes=(*solved.notes, *ledger.notes),
+    )
+
+
 def _best_proof(claims: ClaimWriter, ledger: Ledger, fallback: _Checked) -> _Checked:
-    """Race the provers, or with one thread run them in turn. The ledger gets checked bounds only."""
+    """Race the provers, or with one thread run them in turn. Only checked bounds are offered."""
     best, lock = fallback, threading.Lock()
+    quiet_until = ledger.seconds + _QUIET_SECONDS
     ledger.offer_bound(best.bound)
 
     def receive(report: Any) -> None:
@@ -119,13 +125,18 @@ def _best_proof(claims: ClaimWriter, ledger: Ledger, fallback: _Checked) -> _Che
                 best = report
                 ledger.offer_bound(best.bound)
 
+    def is_over(end: float) -> bool:
+        if ledger.seconds > quiet_until:
+            ledger.note("the solver has finished; the proof takes longer")
+        return ledger.done or ledger.seconds > end
+
     def run(prover: str, share: float) -> None:
         try:
             if not ledger.done:
                 seconds = share * ledger.remaining
                 end = ledger.seconds + seconds
                 job = partial(_prove, prover, claims, ledger.placement, seconds)
-                run_isolated(job, receive, lambda: ledger.done or ledger.seconds > end)
+                run_isolated(job, receive, partial(is_over, end))
         except BaseException:
             ledger.cancelled = True
             raise
@@ -149,8 +160,8 @@ def _provers(problem: Problem) -> tuple[str, str]:
     """The likelier first: the LP is nearly exact on very sparse graphs, and small on few levels."""
     levels = sum(gap > 0 for gap in problem.gaps)
     if levels <= 4 or problem.graph.edge_count < 1.5 * problem.n:
-        return PRICE_TREE, ORDERING_TREE
-    return ORDERING_TREE, PRICE_TREE
+        return _PRICE_TREE, _ORDERING_TREE
+    return _ORDERING_TREE, _PRICE_TREE
 
 
 def _prove(

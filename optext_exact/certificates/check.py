@@ -10,7 +10,6 @@ at least T less the claimed bound. The format and the lemmas are in docs/certifi
 optext-exact.
 """
 
-import gzip
 import io
 import json
 import re
@@ -18,6 +17,7 @@ import sys
 import zlib
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from math import gcd
 from pathlib import Path
@@ -62,7 +62,7 @@ class Claim:
         require(type(header) is dict, "the first line is not a JSON object")
         require(header.get("format") == FORMAT, f"the format is not {FORMAT}")
         version = header.get("version")
-        require(naturals([version]), "the version is not a number")
+        require(naturals([version], 10**9), "the version is not a number")
         require(version == VERSION, f"this checker reads version {VERSION}, not version {version}")
 
         self.labels: list[str] = header.get("vertices")
@@ -321,12 +321,16 @@ def check_proof(claim: Claim, text: io.BytesIO) -> None:
 def unpack(file: bytes) -> io.BytesIO:
     """All the text at once, so that a damaged file is refused before any long check."""
     require(len(file) <= MAX_BYTES, f"the file is larger than {MAX_BYTES} bytes")
-    try:
-        text = gzip.GzipFile(fileobj=io.BytesIO(file)).read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error):
-        text = b""
-    require(text, "the file is empty, cut short, damaged or not gzip")
-    require(len(text) <= MAX_BYTES, f"the file unpacks to more than {MAX_BYTES} bytes")
+    text = b""
+    for _ in range(2):  # gzip members: the claim and the steps may be packed apart
+        member = zlib.decompressobj(wbits=31)
+        with suppress(zlib.error):
+            text += member.decompress(file, MAX_BYTES + 1 - len(text))
+        require(len(text) <= MAX_BYTES, f"the file unpacks to more than {MAX_BYTES} bytes")
+        require(member.eof, "the file is empty, cut short, damaged or not gzip")
+        if not (file := member.unused_data):
+            break
+    require(not file, "there are bytes after the second gzip member")
     return io.BytesIO(text)
 
 

@@ -1,0 +1,51 @@
+"""`optext verify`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from optext_exact.cli.console import Exit, print_json, stdout
+from optext_exact.cli.inputs import (
+    FormatOption,
+    OnesOption,
+    SeedOption,
+    ValuesOption,
+    read_instance,
+)
+from optext_exact.cli.options import JsonOption
+from optext_exact.errors import InputError
+
+_EXITS = {"optimal": Exit.DONE, "feasible": Exit.UNPROVEN, None: Exit.FAILED}
+
+
+def command(
+    certificate: Annotated[
+        Path, typer.Argument(metavar="CERTIFICATE", help="A file from solve --certificate.")
+    ],
+    source: Annotated[
+        str | None,
+        typer.Option("--instance", metavar="INSTANCE", help="Check that it is about this one."),
+    ] = None,
+    values: ValuesOption = None,
+    ones: OnesOption = None,
+    seed: SeedOption = 0,
+    format: FormatOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Check a certificate with no solver. Exits with 3 if it proves only an interval."""
+    from optext_exact.certificates.verify import verify
+
+    instance = None
+    if source is not None:
+        instance = read_instance(
+            source, values=values, ones=ones, seed=seed, format=format
+        ).instance
+    elif (values, ones, seed, format) != (None, None, 0, None):
+        raise InputError("--values, --ones, --seed and --format describe --instance; give that too")
+    verdict = verify(certificate, instance)
+    if json:
+        print_json(verdict.to_dict())
+    else:
+        stdout.print(str(verdict), soft_wrap=True)
+    raise typer.Exit(_EXITS[verdict.status])

@@ -1,0 +1,232 @@
+"""Each check has a file that only it refuses, and the reader survives whatever it is given."""
+
+import ast
+import gzip
+import random
+import shutil
+import subprocess
+import sys
+import traceback
+from pathlib import Path
+
+import pytest
+
+from optext_exact.certificates import check
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Graph
+from tests.certificates.support import header, packed, refusal
+from tests.support import ROOT
+
+SAMPLE = ROOT / "tests" / "samples" / "certificate-v1.gz"
+SOURCE = Path(check.__file__).read_text(encoding="utf-8")
+
+# A path 0-1-2-3 with one object worth 1. T = 3, and a centre misses one vertex at best: OPT = 2.
+PATH = header(Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0]), 2, [1, 0, 2, 3])
+# theta·m − unpaid − mu·t = 4 − 0 − 3, and neither candidate earns more than mu.
+PRICES = b"prices 1 1\nlevel 1 1 3 1 1 1 1\n"
+
+
+def file(steps=b"extend\n", **changes):
+    return packed(PATH | changes, steps)
+
+
+def priced(level, denominator=1):
+    return file(b"relax\nprices %d 1\n%s\n" % (denominator, level))
+
+
+SMALL_LIMITS = {
+    "MAX_BYTES": 5000,
+    "MAX_LINE": 500,
+    "MAX_VERTICES": 20,
+    "MAX_PRICES": 20,
+    "MAX_DEPTH": 5,
+}
+FALSE_BOUND = {"allocation": [0, 1, 2, 3], "value": 1, "bound": 1}
+REFUSALS = [
+    ("larger than 5000", file() + bytes(5000)),
+    ("cut short", file()[:-1]),
+    ("not gzip", b"{}"),
+    ("empty", b""),
+    ("damaged", file() + bytes(100)),
+    ("after the second gzip member", file() + gzip.compress(b"") * 2),
+    ("unpacks to more than 5000", file(b"extend\n" * 1000)),
+    ("line is longer", file(name="x" * 500)),
+    ("not a JSON object", packed([], b"extend\n")),
+    ("format is not", file(format="optext-instance")),
+    ("version is not a number", file(version=True)),
+    ("not version 2", file(version=2)),
+    ("vertices are not a list", file(vertices="abcd")),
+    ("label is not text", file(vertices=[0, 1, 2, 3])),
+    ("more than 20 vertices", file(vertices=["v"] * 21)),
+    ("edges are not a list", file(edges=None)),
+    *[
+        ("not two vertex numbers", file(edges=[edge]))
+        for edge in ([0, 4], [-1, 2], [0, True], [0, 1.0], [0, 1, 2], "01")
+    ],
+    ("lower to a higher", file(edges=[[1, 1]])),
+    ("strictly ascend", file(edges=[[0, 1], [0, 1], [1, 2]])),
+    *[
+        ("values are not natural", file(values=[first, 0, 0, 0]))
+        for first in (True, 1.0, float("nan"), "1", -1, 10**250)
+    ],
+    ("do not descend", file(values=[0, 1, 0, 0], allocation=[0, 1, 2, 3])),
+    ("decimal places", file(decimals=10**9)),
+    ("not a list of vertex numbers", file(allocation=[1, 0, 2, 4])),
+    ("differ in length", file(allocation=[1, 0, 2])),
+    ("share a vertex", file(allocation=[1, 0, 2, 2])),
+    ("not a natural number", file(bound=2.0)),
+    ("not worth", file(allocation=[0, 1, 2, 3])),
+    ("below the allocation", file(bound=1)),
+    ("ends early", file(b"")),
+    ("ends early", file(b"relax\nsplit 1 1\n" + PRICES)),
+    ("after the proof", file(b"extend\nextend\n")),
+    *[
+        ("not a word followed by", file(steps))
+        for steps in (b"extend", b"extend -1\n", b"extend 1.0\n", b"extend 1_0\n", b"extend\r\n")
+    ],
+    ("not a word followed by", file(b"extend " + b"1" * 251 + b"\n")),
+    ("expected: extend", file(PRICES)),
+    ("left out", file(**FALSE_BOUND)),
+    ("worth more than the bound", file(b"extend 1 2\nextend\nextend\n", **FALSE_BOUND)),
+    ("complete ordering is extended", file(b"extend 1\nextend 2\nextend\n")),
+    ("not a vertex", file(b"extend 4\nextend\n")),
+    # The ordering rules must not apply below a split: see lemma 5.
+    ("expected: split", file(b"relax\nsplit 1 1\nextend\nextend\n")),
+    ("outside its vertex's window", file(b"relax\nsplit 1 1\nsplit 1 1\n" + PRICES * 3)),
+    ("more than 5 deep", file(b"relax\nsplit 0 1\nsplit 1 1\nsplit 2 1\nsplit 3 1\n" + PRICES * 5)),
+    ("expected: level", priced(b"level 1 1")),
+    ("more than 20 prices", priced(b"level" + b" 1" * 21)),
+    ("denominator is 0", priced(b"level 1 0 0 0 0 0 0", denominator=0)),
+    ("do not ascend", priced(b"level 0 1 3 1 1 1 1")),
+    ("do not ascend", priced(b"level 2 1 3 1 1 1 1")),
+    ("do not ascend", file(b"relax\nprices 1 2\n" + b"level 1 1 3 1 1 1 1\n" * 2, **FALSE_BOUND)),
+    ("do not ascend", file(b"extend 1\nrelax\n" + PRICES)),
+    ("exceeds its gap", file(b"relax\nprices 1 1\nlevel 1 2 6 2 2 2 2\n", **FALSE_BOUND)),
+    ("price every vertex", priced(b"level 1 1 3 1 1 1")),
+    ("do not prove", priced(b"level 1 1 4 1 1 1 1")),
+]
+
+
+@pytest.fixture
+def small_limits(monkeypatch):
+    for name, limit in SMALL_LIMITS.items():
+        monkeypatch.setattr(check, name, limit)
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        b"extend\n",
+        b"extend 1\nextend\n",
+        b"relax\n" + PRICES,
+        b"relax\nsplit 1 1\n" + PRICES * 2,
+        b"extend 1\nrelax\nprices 1 0\n",
+    ],
+)
+def test_true_proofs_pass(steps, small_limits):
+    claim = check.check(file(steps))
+    assert claim.value == claim.bound == 2
+
+
+@pytest.mark.parametrize(("reason", "bad"), REFUSALS, ids=[reason for reason, _ in REFUSALS])
+def test_refusal_names_the_cause(reason, bad, small_limits):
+    assert reason in refusal(bad)
+
+
+def test_every_check_is_the_one_to_refuse_some_file(small_limits):
+    """So removing any of them fails the test above."""
+    calls = [node for node in ast.walk(ast.parse(SOURCE)) if isinstance(node, ast.Call)]
+    checks = {call.lineno for call in calls if getattr(call.func, "id", "") == "require"}
+    fired = set()
+    for _, bad in REFUSALS:
+        with pytest.raises(check.InvalidError) as caught:
+            check.check(bad)
+        fired.add(traceback.extract_tb(caught.tb)[-2].lineno)
+    assert fired == checks
+
+
+def test_the_checker_uses_the_standard_library_and_no_float():
+    for node in ast.walk(ast.parse(SOURCE)):
+        if isinstance(node, ast.Import):
+            assert {alias.name for alias in node.names} <= sys.stdlib_module_names
+        if isinstance(node, ast.ImportFrom):
+            assert node.module.split(".")[0] in sys.stdlib_module_names
+        assert not isinstance(node, ast.Div)
+        assert not isinstance(getattr(node, "value", None), float)
+
+
+@pytest.mark.parametrize(
+    ("content", "status", "said"),
+    [
+        (file(), 0, "checked: the optimum is 2\n"),
+        (file(bound=30, decimals=1), 3, "checked: the optimum is between 0.2 and 3\n"),
+        (file(bound=100), 3, "between 2 and 100\n"),
+        (file(**FALSE_BOUND), 1, "refused: a branch is left out"),
+        (None, 2, "cannot read proof"),
+    ],
+    ids=["optimal", "decimals", "interval", "refused", "missing"],
+)
+def test_the_checker_runs_by_itself(content, status, said, tmp_path):
+    shutil.copy(check.__file__, tmp_path)
+    if content:
+        (tmp_path / "proof").write_bytes(content)
+    command = [sys.executable, "-I", "-S", "check.py", "proof"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert run.returncode == status
+    assert said in run.stdout + run.stderr
+
+
+def test_the_stored_sample_of_version_1_uses_every_step():
+    claim = check.check(SAMPLE.read_bytes())
+    words = {line.split()[0] for line in gzip.decompress(SAMPLE.read_bytes()).splitlines()[1:]}
+    assert claim.value == claim.bound
+    assert words == {b"extend", b"relax", b"split", b"prices", b"level"}
+
+
+def test_every_cut_of_the_file_or_its_text_is_refused():
+    whole = SAMPLE.read_bytes()
+    text = gzip.decompress(whole)
+    assert all(refusal(whole[:length]) for length in range(len(whole)))
+    assert all(refusal(gzip.compress(text[:length])) for length in range(len(text)))
+
+
+def test_a_flipped_bit_is_refused_unless_the_text_is_unchanged():
+    whole = SAMPLE.read_bytes()
+    rng = random.Random(0)
+    for position in range(len(whole)):
+        damaged = bytearray(whole)
+        damaged[position] ^= 1 << rng.randrange(8)
+        assert refusal(damaged) or gzip.decompress(damaged) == gzip.decompress(whole)
+
+
+def test_garbled_text_gives_a_short_refusal_and_no_other_error():
+    text = gzip.decompress(SAMPLE.read_bytes())
+    scraps = [b"[", b"]", b"{", b'"', b"\n", b" ", b"-", b".5", b"e999", b"null", b"\xff", b"\0"]
+    scraps += [b"9" * 200, b"9" * 5000, b"0", b"1", b"", b"relax\n", b"split 1 1\n", b"\\ud800"]
+    rng = random.Random(0)
+    reasons = []
+    for _ in range(3000):
+        garbled = bytearray(text)
+        for _ in range(rng.randint(1, 3)):
+            start = rng.randrange(len(garbled))
+            garbled[start : start + rng.choice([0, 1, 1, 9])] = rng.choice(scraps)
+        reasons.append(refusal(gzip.compress(garbled, compresslevel=1)))
+    assert len(set(reasons)) > 15
+    assert all(len(reason) < 100 and reason.isprintable() for reason in reasons if reason)
+
+
+@pytest.mark.parametrize("field", PATH)
+def test_a_field_of_the_wrong_type_or_absent_is_refused(field):
+    for wrong in [None, True, 2.0, "2", {}, {"0": 1}, [[[]]], [None], -1]:
+        assert refusal(file(**{field: wrong}))
+    assert refusal(packed({key: PATH[key] for key in PATH if key != field}, b"extend\n"))
+
+
+def test_deep_nesting_is_refused():
+    assert "not a JSON object" in refusal(gzip.compress(b"[" * 1_000_000))
+    assert "not a JSON object" in refusal(gzip.compress(b'{"edges":' * 100_000))
+    assert "deep" in refusal(file(b"relax\n" + b"".join(b"split %d 1\n" % v for v in range(9999))))
+
+
+def test_a_file_that_unpacks_past_the_real_limit_is_refused():
+    assert "unpacks to more" in refusal(gzip.compress(bytes(check.MAX_BYTES + 1), compresslevel=1))

@@ -1,0 +1,40 @@
+import json
+
+from optext_exact.certificates.certify import certify
+from optext_exact.io.load import load
+from tests.support import ROOT, optext
+
+SAMPLE = ROOT / "tests" / "samples" / "certificate-v1.gz"
+
+
+def test_solve_then_verify(tmp_path):
+    # Three centres dominate a path of eight, and the other five vertices earn 1 each.
+    proof = tmp_path / "my proof.gz"
+    assert optext("solve", "path:8", "--ones", 3, "--certificate", proof).returncode == 0
+    run = optext("verify", proof, "--instance", "path:8", "--ones", 3, "--json")
+    fields = {"valid": True, "status": "optimal", "value": 5, "bound": 5, "reason": None}
+    assert (run.returncode, json.loads(run.stdout)) == (0, fields)
+    run = optext("verify", proof, "--instance", "path:8", "--ones", 2)
+    assert (run.returncode, run.stdout) == (1, "refused: the proof is about other values\n")
+
+
+def test_an_interval_exits_with_3(tmp_path):
+    verdict = certify(load("grid:6x6"), tmp_path / "proof", time_limit=0).verdict
+    run = optext("verify", tmp_path / "proof")
+    assert run.returncode == 3
+    assert run.stdout == f"checked: the optimum is between {verdict.value} and {verdict.bound}\n"
+
+
+def test_a_cut_file_exits_with_1(tmp_path):
+    (tmp_path / "proof").write_bytes(SAMPLE.read_bytes()[:-9])
+    run = optext("verify", tmp_path / "proof", "--json")
+    fields = json.loads(run.stdout)
+    assert (run.returncode, run.stderr) == (1, "")
+    assert "cut short" in fields.pop("reason")
+    assert fields == {"valid": False, "status": None, "value": None, "bound": None}
+
+
+def test_values_without_an_instance_are_not_silently_ignored():
+    run = optext("verify", SAMPLE, "--ones", 3)
+    assert run.returncode == 2
+    assert "--instance" in run.stderr
