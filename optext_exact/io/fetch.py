@@ -33,7 +33,7 @@ class FetchError(OptextError):
 
 
 def fetch(entry: Entry, origin: str | None = None, progress: Progress | None = None) -> None:
-    """Store the first copy that proves to be the graph, from a folder or address if one is given."""
+    """Store the first copy that proves to be the graph. `origin` replaces the public archives."""
     failures = []
     for place in _places(entry, origin):
         try:

@@ -99,16 +99,18 @@ def decoy(k: int, s: int) -> Graph:
     # Each star's unclaimed leaves, apart from its decoy.
     spare = [list(range(2 * k + i * (s - 1), 2 * k + (i + 1) * (s - 1))) for i in range(k)]
     edges = [(k + star, leaf) for star in range(k) for leaf in [star, *spare[star]]]
-    unclaimed = np.full(k, s + 1)
+    unclaimed, has_spare = np.full(k, s + 1), np.full(k, s > 1)
     for star in range(k):
         gain = int(unclaimed.max())
         unclaimed[star] -= 2
         for _ in range(gain - 2):
             # Of the fullest stars take one that has had its turn, or else the last. Then the next
             # star in line is always the fullest of those whose centre is unclaimed.
-            fullest = np.flatnonzero(unclaimed == unclaimed.max())
+            fullness = unclaimed * has_spare
+            fullest = np.flatnonzero(fullness == fullness.max())
             victim = fullest[0] if fullest[0] <= star else fullest[-1]
             if spare[victim]:
                 edges.append((star, spare[victim].pop()))
                 unclaimed[victim] -= 1
+                has_spare[victim] = bool(spare[victim])
     return Graph(k * (s + 1), edges)

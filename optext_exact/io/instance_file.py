@@ -19,6 +19,17 @@ from optext_exact.problem.numbers import exact_value
 
 FORMAT = "optext-instance"
 VERSION = 1
+_FIELDS = {
+    "format",
+    "version",
+    "name",
+    "description",
+    "vertices",
+    "edges",
+    "values",
+    "objects",
+    "choices",
+}
 
 
 def instance_document(
@@ -42,7 +53,7 @@ def instance_document(
 
 def instance_from_document(document: Any) -> Instance:
     """The inverse of `instance_document`."""
-    contents = _contents(document, [])
+    contents = _contents(document, Text("instance", ""))
     if contents.values is None:
         raise InputError('the instance has no "values"')
     return Instance(contents.graph, contents.values, name=contents.name or "instance")
@@ -59,7 +70,7 @@ def write_instance(
 
 
 def read_instance_file(text: Text) -> Iterator[Contents]:
-    yield _contents(parse_json(text), text.notes)
+    yield _contents(parse_json(text), text)
 
 
 def json_label(label: Hashable) -> Any:
@@ -77,7 +88,7 @@ def label_from_json(item: Any) -> Hashable:
     return item
 
 
-def _contents(document: Any, notes: list[str]) -> Contents:
+def _contents(document: Any, text: Text) -> Contents:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'not an instance file: it needs "format": "{FORMAT}"')
     if document.get("version") != VERSION:
@@ -86,21 +97,20 @@ def _contents(document: Any, notes: list[str]) -> Contents:
     name, choices = document.get("name"), document.get("choices")
     if not isinstance(choices, dict | None):
         raise InputError('"choices" must be an object')
-    known = {"format", "version", "name", "description", "vertices", "edges", "values", "objects"}
-    notes += [
-        f"ignored the field {quote(key)}" for key in document if key not in {*known, "choices"}
-    ]
-    graph = _graph(document, notes)
-    return Contents(graph, None if name is None else str(name), _values(document), choices)
+    text.notes += [f"ignored the field {quote(key)}" for key in document if key not in _FIELDS]
+    graph = _graph(document, text)
+    return Contents(graph, None if name is None else str(name), _values(document, text), choices)
 
 
-def _graph(document: dict[str, Any], notes: list[str]) -> LabelledGraph:
-    vertices, edges = _list(document, "vertices"), _list(document, "edges")
-    check_size(len(vertices), len(edges))
+def _graph(document: dict[str, Any], text: Text) -> LabelledGraph:
+    vertices = _list(document, "vertices", text)
+    check_size(len(vertices))
     labels = [label_from_json(item) for item in vertices]
     index = {label: vertex for vertex, label in enumerate(labels)}
     if len(index) < len(labels):
         raise InputError(f"vertex {quote(Counter(labels).most_common(1)[0][0])} is listed twice")
+    edges = _list(document, "edges", text)
+    check_size(edges=len(edges))
     ends = []
     for number, edge in enumerate(edges, start=1):
         if not isinstance(edge, list) or len(edge) != 2:
@@ -109,25 +119,27 @@ def _graph(document: dict[str, Any], notes: list[str]) -> LabelledGraph:
             if label not in index:
                 raise InputError(f'edge {number} names {label!r:.40}, which is not in "vertices"')
             ends.append(index[label])
-    return LabelledGraph.from_edges(labels, ends, repairs=notes)
+    return LabelledGraph.from_edges(labels, ends, repairs=text.notes)
 
 
-def _values(document: dict[str, Any]) -> Values | None:
+def _values(document: dict[str, Any], text: Text) -> Values | None:
     if "values" not in document:
         return None
-    items = _list(document, "values")
+    items = _list(document, "values", text)
     if any(isinstance(item, bool) for item in items):
         raise InputError('"values" must be numbers, not true or false')
     values = [exact_value(item) for item in items]
     if document.get("objects") is None:
         return values
-    names = [str(name) for name in _list(document, "objects")]
+    names = [str(name) for name in _list(document, "objects", text)]
     if not len(set(names)) == len(names) == len(values):
         raise InputError('"objects" must give each of the "values" a name of its own')
     return dict(zip(names, values, strict=True))
 
 
-def _list(document: dict[str, Any], key: str) -> list[Any]:
+def _list(document: dict[str, Any], key: str, text: Text) -> list[Any]:
+    """Errors from here on name the line where this field starts."""
+    text.move_to(max(text.content.find(f'"{key}"'), 0))
     items = document.get(key)
     if not isinstance(items, list):
         raise InputError(f'"{key}" must be a list')

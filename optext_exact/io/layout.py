@@ -103,7 +103,7 @@ def _spread(points: Points) -> Points:
     from scipy.spatial import KDTree
 
     angles = np.arange(len(points))  # Twins may share a point, and need a direction to part in.
-    points = points + 0.01 * np.column_stack([np.cos(angles), np.sin(angles)])
+    points += 0.01 * np.column_stack([np.cos(angles), np.sin(angles)])
     for _ in range(200):
         u, v = KDTree(points).query_pairs(0.95, output_type="ndarray").T
         if not len(u):

@@ -105,7 +105,7 @@ def _draw_vertices(axes: "Axes", points: Points, held: dict[int, Holding], unit:
     if values:
         width, height = np.ptp(points, axis=0) * unit + 1.4 * unit
         tall = min(1.0, 3.5 / height)
-        key = axes.inset_axes((1 + 0.1 / width, (1 - tall) / 2, 0.18 / width, tall))
+        key = axes.inset_axes((1 + 0.3 / width, (1 - tall) / 2, 0.18 / width, tall))
         scale = ScalarMappable(Normalize(-0.5, len(values) - 0.5), palette)
         bar = axes.figure.colorbar(scale, cax=key, label="value")
         ticks = sorted(set(np.linspace(0, len(values) - 1, 5).round().astype(int).tolist()))
@@ -121,25 +121,26 @@ def _write_labels(
     colours: Points,
     unit: float,
 ) -> None:
-    """The value inside a vertex, its label below and the object's name above."""
+    """The value inside a vertex, and the names on its diagonals, clear of a grid's arrows."""
     from matplotlib.patheffects import withStroke
 
+    aside = 0.75 * _RADIUS
     halo = [withStroke(linewidth=2.5 * unit, foreground="white")]
 
     def write(x: float, y: float, text: str, **style: Any) -> None:
-        axes.text(x, y, text, ha="center", parse_math=False, zorder=4, **style)
+        axes.text(x, y, text, parse_math=False, zorder=4, **style)
 
     for vertex, (x, y) in enumerate(points):
-        beside = {"fontsize": 2 + 6 * unit, "color": _INK, "path_effects": halo}
-        write(x, y - _RADIUS - 0.04, _wrapped(instance.vertices[vertex]), va="top", **beside)
+        beside = {"fontsize": 2.5 + 4.5 * unit, "color": _INK, "path_effects": halo}
+        write(x + aside, y - aside, _wrapped(instance.vertices[vertex]), va="top", **beside)
         if holding := held.get(vertex):
             value = _short(holding.value)
             ink = _INK if colours[vertex, :3] @ [0.3, 0.6, 0.1] > 0.5 else "white"
             size = unit * min(11, 40 / len(value))
-            write(x, y, value, va="center_baseline", color=ink, fontsize=size)
+            write(x, y, value, ha="center", va="center_baseline", color=ink, fontsize=size)
             if holding.object:
                 name = _wrapped(holding.object)
-                write(x, y + _RADIUS + 0.03, name, va="bottom", fontweight="bold", **beside)
+                write(x + aside, y + aside, name, va="bottom", fontweight="bold", **beside)
 
 
 def _short(value: object) -> str:
@@ -148,4 +149,4 @@ def _short(value: object) -> str:
 
 def _wrapped(label: object) -> str:
     printable = "".join(mark if mark.isprintable() else " " for mark in str(label))
-    return textwrap.fill(printable, 16, max_lines=2, placeholder="…")
+    return textwrap.fill(printable, 12, max_lines=2, placeholder="…")

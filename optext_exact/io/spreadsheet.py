@@ -22,7 +22,11 @@ def cell_text(cell: str) -> str:
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
     """UTF-8 CSV. Numbers keep all their digits, `None` is an empty cell, and the rest is text."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(_cell, row) for row in rows)
+    plain, quoting = csv.writer(buffer), csv.writer(buffer, quoting=csv.QUOTE_ALL)
+    for row in rows:
+        cells = [_cell(value) for value in row]
+        like_a_comment = cells and str(cells[0]).startswith(("#", "%"))
+        (quoting if like_a_comment else plain).writerow(cells)
     text = buffer.getvalue()
     # Excel garbles accents without a byte-order mark, and scripts are better off without one.
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from optext_exact.errors import InputError
-from optext_exact.io.text import Text
+from optext_exact.io.text import Text, quote
 
 Row = tuple[str, ...]
 """Trimmed cells, without empty ones at the end."""
@@ -17,6 +17,8 @@ TOP_ROWS = 30
 
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’ \xa0\u202f]*+|[.,]\d+)([eE][-+]?\d+)?")
 _SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?\s*')
+_ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
+_NUMBERED_EDGE = re.compile(r"\s*\d+\s+\d+(\s|$)")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 
 
@@ -48,8 +50,10 @@ def find_delimiter(text: Text) -> str | None:
     spaced = sum(mark not in line and len(line.split()) > 1 for line in bare)
     if count and (text.hints.format or text.file_name.suffix.lower()[1:]) in ("csv", "tsv"):
         return mark
-    if mark == "\t" and spaced and not any(" " in line for line in bare if mark in line):
-        return None  # Some lines have a tab where the others have a space.
+    if mark == "\t":  # It may be just another kind of space.
+        mixed = spaced and not any(" " in line for line in bare if mark in line)
+        if mixed or all(map(_NUMBERED_EDGE.match, data)):
+            return None
     return mark if count >= max(spaced, 1) else None
 
 
@@ -63,12 +67,11 @@ def read_rows(text: Text, delimiter: str | None) -> Iterator[Row]:
 def _spaced_rows(text: Text) -> Iterator[Row]:
     for line in text.lines():
         words = line.split()
-        if not words or words[0][0] in "#%":
-            if words and _may_be_labels(text, line):
-                raise InputError(
-                    f"{words[0][:40]!r} may start a comment or be a label that is used elsewhere; "
-                    'put it in "quotes", or a space after the mark'
-                )
+        if not words:
+            continue
+        if words[0][0] in "#%" and not _ERROR_CELL.match(words[0]):
+            if len(words) <= 3 and words[0][1:2].isalpha():
+                _note_doubtful_comment(text, line)
             continue
         if '"' in line or "#" in line:
             words = []
@@ -79,31 +82,32 @@ def _spaced_rows(text: Text) -> Iterator[Row]:
         yield tuple(words)
 
 
-def _may_be_labels(text: Text, line: str) -> bool:
-    """Whether `#tag other` is an edge: some line that is no comment has `#tag` in it too."""
-    first, *others = line.split()
-    if len(others) > 2 or not first.strip("#%") or first[1].isdecimal():
-        return False
-    return re.search(rf"[ \t]{re.escape(first)}(?!\S)", text.content[:100_000]) is not None
-
-
 def _delimited_rows(text: Text, delimiter: str) -> Iterator[Row]:
-    lines = text.lines()
+    lines, has_rows = text.lines(), False
     for line in lines:
-        if _is_comment(line, delimiter) or (text.line == 1 and _SEPARATOR_LINE.fullmatch(line)):
+        if text.line == 1 and _SEPARATOR_LINE.fullmatch(line):
             continue
+        # In a table `#1,#2` is a row, and `# a remark, with a comma` is not.
+        if line.startswith(("#", "%")) and not _ERROR_CELL.match(line):
+            if delimiter not in line:
+                continue
+            if line.lstrip("#%").startswith(" "):
+                if has_rows:
+                    _note_doubtful_comment(text, line)
+                continue
         cells = _quoted_cells(line, lines, delimiter) if '"' in line else line.split(delimiter)
         while cells and not cells[-1].strip():
             cells.pop()
         if cells:
+            has_rows = True
             yield tuple(map(str.strip, cells))
 
 
-def _is_comment(line: str, delimiter: str) -> bool:
-    """In a table `#1,#2` is a row, and `# a remark, with a comma` is not."""
-    if not line.startswith(("#", "%")):
-        return False
-    return delimiter not in line or line.lstrip("#%").startswith(" ")
+def _note_doubtful_comment(text: Text, line: str) -> None:
+    text.note_once(
+        "skipped as a comment",
+        f'{quote(line)} on line {text.line}; if it is data, put its first cell in "quotes"',
+    )
 
 
 def _quoted_cells(line: str, following: Iterator[str], delimiter: str) -> list[str]:

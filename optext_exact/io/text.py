@@ -71,6 +71,11 @@ class Text:
                 yield line
             start = end
 
+    def note_once(self, kind: str, detail: str) -> None:
+        """Only the first of its kind."""
+        if not any(note.startswith(kind) for note in self.notes):
+            self.notes.append(f"{kind}: {detail}")
+
     def move_to(self, offset: int) -> None:
         self.line = self.content.count("\n", 0, offset) + 1
 
@@ -102,6 +107,8 @@ def text_of(origin: str, data: bytes, hints: Hints) -> Text:
         content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:
         raise InputError(f"{origin} is not a text file")
+    if fenced := re.fullmatch(r"(?s)```\w*(\n.*\n)```\s*", content):  # Pasted from Markdown.
+        content = fenced[1]
     if not content or content.isspace():
         raise InputError(f"{origin} is empty")
     text.content = content
@@ -166,6 +173,8 @@ def _decode(data: bytes, text: Text) -> str:
         except UnicodeDecodeError:
             declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", data)
             encoding = text.hints.encoding or (declared[1].decode() if declared else None)
+    if encoding is None and _is_damaged_utf8(data):
+        encoding = "utf-8"
     if encoding is None:
         encoding = "cp1252"
         text.notes.append(
@@ -179,6 +188,12 @@ def _decode(data: bytes, text: Text) -> str:
             f"{text.origin}, line {line}: not {encoding} text; "
             "save it as UTF-8, or name its code page as in --format cp1250"
         ) from None
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    """A code page would garble all the accents of a UTF-8 file with one stray byte."""
+    text = data.decode("utf-8", errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) > 2 * text.count("\ufffd")
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from optext_exact.errors import InputError
 from optext_exact.io.distributions import DISTRIBUTIONS
@@ -28,6 +29,8 @@ from optext_exact.problem.numbers import Number, exact_value
 _VALUE_HEADINGS = ["value", "values", "valuation", "score", "worth", "weight", "price", "rating"]
 _NAME_HEADINGS = ["name", "object", "label", "item", "title", "id"]
 
+_MISTYPED = re.compile(r"(?i)^[^(\[]*\d|^#|^(nan|inf|n/?a|null|none)$")
+
 Lines = Sequence[tuple[int, Row]]
 
 
@@ -43,7 +46,7 @@ def read_values(source: Source, hints: Hints) -> tuple[Values, list[str]]:
 
 def _inline(listed: str, hints: Hints) -> list[Number]:
     delimiter = ";" if ";" in listed else ","
-    cells = listed.strip("[]() ").replace(delimiter, " ").split()
+    cells = re.split(rf"\s*{delimiter}\s*|\s+", listed.strip(f"[]() {delimiter}"))
     if not any(map(is_number, cells)):
         raise InputError(
             f"--values {listed!r} is no file, list of numbers or distribution "
@@ -86,25 +89,27 @@ def _from_rows(text: Text) -> Values:
 def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
     """The header, if there is one, and the rows below it."""
     top = [row for _, row in lines[:TOP_ROWS]]
-    named = (
-        i + 1
-        for i, row in enumerate(top)
-        if not any(map(is_number, row)) and any(heading(cell) in _VALUE_HEADINGS for cell in row)
+    named = [
+        not any(map(is_number, row)) and any(heading(cell) in _VALUE_HEADINGS for cell in row)
+        for row in top
+    ]
+    below_named = (
+        i for i, pair in enumerate(pairwise([*named, False]), 1) if pair == (True, False)
     )
     numeric = (i for i, row in enumerate(top) if any(map(is_number, row)))
-    start = next(named, None) or next(numeric, len(lines))
+    start = next(below_named, None) or next(numeric, len(lines))
     if start == len(lines):
         raise InputError("found no values")
     if start == 0:
         return (), lines
     line, header = lines[start - 1]
-    for text.line, row in lines[:start]:
-        # A mistyped first value must not vanish as a header.
-        if re.match(r"[-+$€£]?\d|(?i:nan|inf|n/?a|null|none)$", row[-1]) and len(row) <= len(
-            top[start % len(top)]
-        ):
-            raise InputError(f"value {quote(row[-1])} is not a number")
-    if not any(heading(cell) in _VALUE_HEADINGS for cell in header):
+    if not named[start - 1]:
+        for text.line, row in lines[:start]:
+            # A mistyped first value must not vanish as a header.
+            if len(row) == len(top[start]) and _MISTYPED.search(row[-1]) and not text.hints.header:
+                raise InputError(
+                    f"value {quote(row[-1])} is not a number (for a header use --format header)"
+                )
         text.notes.append(f"took line {line} for a header: {quote(', '.join(header))}")
         if len(header) != len(lines[start][1]):
             header = ()
@@ -172,8 +177,8 @@ def _with_distinct_names(objects: list[tuple[str, Number]]) -> dict[str, Number]
     """The second `advert` becomes `advert (2)`."""
     values: dict[str, Number] = {}
     uses: Counter[str] = Counter()
-    for name, value in objects:
-        distinct = name
+    for written, value in objects:
+        distinct = name = written or "unnamed"
         while distinct in values:
             uses[name] += 1
             distinct = f"{name} ({uses[name] + 1})"

@@ -38,7 +38,11 @@ def find_layout(text: Text, delimiter: str | None) -> Layout:
     if text.hints.header is False or not top:
         return Layout()
     rows = [row for _, row in top]
-    layout = _named_columns(rows) or _by_evidence(text, delimiter, top)
+    layout = _named_columns(rows)
+    if layout is None:
+        layout = _by_evidence(text, delimiter, top)
+    elif not text.hints.header and _header_recurs(layout, rows):
+        raise _ambiguous(text, top[layout.rows_above - 1], "a header")
     titles = layout.rows_above - bool(layout.header or layout.counts)
     for line, row in top[:titles]:
         text.notes.append(f"skipped line {line} as a title: {quote(' '.join(row))}")
@@ -62,16 +66,24 @@ def _named_columns(rows: list[Row]) -> Layout | None:
     return None
 
 
+def _header_recurs(layout: Layout, rows: list[Row]) -> bool:
+    """Whether `source` or `target` is also a vertex, as in a flow network."""
+    header = rows[layout.rows_above - 1]
+    names = {header[i] for i in layout.columns}
+    return any(row != header and not names.isdisjoint(row) for row in rows[layout.rows_above :])
+
+
+def _ambiguous(text: Text, place: tuple[int, Row], meaning: str) -> InputError:
+    text.line, row = place
+    return InputError(
+        f"{quote(', '.join(row))} may be {meaning} or an edge; "
+        "say which with --format header or --format no-header"
+    )
+
+
 def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) -> Layout:
     def rows_from(start: int) -> Iterator[Row]:
         return islice(read_rows(text, delimiter), start, None)
-
-    def ambiguous(position: int, meaning: str) -> InputError:
-        text.line, row = top[position]
-        return InputError(
-            f"{quote((delimiter or ' ').join(row))} may be {meaning} or an edge; "
-            "say which with --format header or --format no-header"
-        )
 
     rows = [row for _, row in top]
     if _is_matrix(rows) and len(rows[-1]) - 1 <= sum(1 for _ in rows_from(0)) <= len(rows[-1]) + 1:
@@ -88,7 +100,7 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
         if told:
             return Layout(1, counts=(n, m))
         if _fits_counts(n, m, rows_from(1)):
-            raise ambiguous(0, "the counts of vertices and edges")
+            raise _ambiguous(text, top[0], "the counts of vertices and edges")
 
     numeric = next((i for i, row in enumerate(rows) if all(map(is_number, row[:2]))), 0)
     if numeric and all(all(map(is_number, row[:2])) for row in rows_from(numeric)):
@@ -97,7 +109,7 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
         if not told and any(any(map(is_number, row[:2])) for row in rows[:numeric]):
             if numeric > 1:
                 return Layout()
-            raise ambiguous(0, "a title")
+            raise _ambiguous(text, top[0], "a title")
         if len(last) < 2 or len(last) != len(rows[numeric]):
             return Layout(numeric)
         return _header_at(text, top, numeric - 1)
@@ -109,7 +121,9 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
         return _header_at(text, top, wide)
     is_table = delimiter is not None and len(first) > 1 and not any(map(is_number, first[:2]))
     if is_table and below and all(set(first[:2]).isdisjoint(row) for row in rows_from(wide + 1)):
-        raise ambiguous(wide, "a header")
+        if _is_numbered_pair(first, below):
+            return _header_at(text, top, wide)
+        raise _ambiguous(text, top[wide], "a header")
     return Layout()
 
 
@@ -119,6 +133,12 @@ def _header_at(text: Text, top: list[tuple[int, Row]], position: int) -> Layout:
         text.notes.append(f"took line {line} for a header: {quote(', '.join(row))}")
     # pandas writes its row numbers in a first column with no name.
     return Layout(position + 1, row, (1, 2) if not row[0] and len(row) > 2 else (0, 1))
+
+
+def _is_numbered_pair(row: Row, below: list[Row]) -> bool:
+    """`Person A, Person B` above labels that are not `Person` anything."""
+    pair = re.fullmatch(r"(\w{3,})[1a] \1[2b]", f"{heading(row[0])} {heading(row[1])}")
+    return pair is not None and not any(pair[1] in heading(cell) for row in below for cell in row)
 
 
 def _fits_counts(n: int, m: int, rows: Iterator[Row]) -> bool:

@@ -53,6 +53,8 @@ def _read(text: Text, delimiter: str | None) -> LabelledGraph:
             ends += index.setdefault(left + u, len(index)), index.setdefault(right + v, len(index))
         elif u or v:
             index.setdefault(left + u if u else right + v, len(index))
+            if len(row) > 2:
+                text.note_once("kept as a lone vertex", f"{quote(u or v)} on line {text.line}")
         if len(index) > MAX_VERTICES or len(ends) > 2 * MAX_EDGES:
             check_size(len(index), len(ends) // 2)
     if not index:
@@ -113,6 +115,10 @@ def _order(labels: Sequence[str]) -> list[int]:
 
 
 def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
+    """Point out what is probably a typing slip: it would be a vertex too many."""
+    words = [label for label in labels if not label.isdecimal()]
+    if 0 < len(words) <= min(2, len(labels) // 4):
+        text.notes.append(f"kept {quote(words[0])} as a vertex, though the others are numbers")
     seen: dict[str, str] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0").lstrip("0")

@@ -19,10 +19,47 @@ from optext_exact.io.formats.parts import (
 )
 from optext_exact.io.limits import check_size
 from optext_exact.io.text import Text, quote
+from optext_exact.problem.graph import Ints
 from optext_exact.problem.labelled import LabelledGraph
 
 
 def read_metis(text: Text) -> Iterator[Contents]:
+    n, m, listed, arcs, weighted = _parse(text)
+    edges, directed = merge_arcs(arcs, n)
+    if listed < n:
+        if directed or len(edges) < m:
+            raise cut_short(f"{listed} of the header's {n} vertices")
+        # Editors trim blank lines from the end of a file.
+        text.notes.append(f"no lines for the last {n - listed} of {n} vertices: isolated")
+    elif directed and len(arcs) < 2 * m and not text.content.endswith("\n"):
+        raise cut_short(f"part of the line of vertex {n}")
+    check_count(text, "edges", m, len(edges))
+    yield Contents(
+        LabelledGraph.from_edges(
+            numbered_labels(n), edges, directed=directed, weighted=weighted, repairs=text.notes
+        )
+    )
+
+
+def is_metis(text: Text) -> bool:
+    """METIS has no signature, but the rows of an edge list all but never mirror each other."""
+    try:
+        n, m, listed, arcs, _ = _parse(replace(text, notes=[]))
+    except InputError:
+        return False
+    if len(arcs) == 0:
+        return m == 0 < n <= listed
+    if (arcs[:, 0] == arcs[:, 1]).any():
+        return False
+    if not merge_arcs(arcs, n)[1]:
+        return True
+    # A file that is cut short must be refused, not read as edges. Its whole rows still mirror.
+    edges, directed = merge_arcs(arcs[arcs.max(axis=1) < listed - 1], n)
+    return not directed and len(edges) > 1
+
+
+def _parse(text: Text) -> tuple[int, int, int, Ints, bool]:
+    """The header's n and m, the number of rows, the arcs, and whether there are weights."""
     rows = (fields(line) for line in text.lines() if not line.lstrip().startswith(("%", "#")))
     n, m, leading, step = _header(text, rows)
     heads: list[int] = []
@@ -41,26 +78,9 @@ def read_metis(text: Text) -> Iterator[Contents]:
         check_size(edges=(len(heads) + len(neighbours)) // 2)
         heads += [vertex_index(word, n) for word in neighbours]
         degrees.append(len(neighbours))
-
     tails = np.repeat(np.arange(len(degrees)), degrees)
-    edges, directed = merge_arcs(np.column_stack([tails, heads]), n)
-    if len(degrees) < n:
-        if directed or len(edges) < m:
-            raise cut_short(f"{len(degrees)} of the header's {n} vertices")
-        # Editors trim blank lines from the end of a file.
-        text.notes.append(f"no lines for the last {n - len(degrees)} of {n} vertices: isolated")
-    elif directed and len(heads) < 2 * m and not text.content.endswith("\n"):
-        raise cut_short(f"part of the line of vertex {n}")
-    check_count(text, "edges", m, len(edges))
-    yield Contents(
-        LabelledGraph.from_edges(
-            numbered_labels(n),
-            edges,
-            directed=directed,
-            weighted=leading > 0 or step > 1,
-            repairs=text.notes,
-        )
-    )
+    arcs = np.column_stack([tails, np.array(heads, dtype=np.int64)])
+    return n, m, len(degrees), arcs, leading > 0 or step > 1
 
 
 def _header(text: Text, rows: Iterator[list[str]]) -> tuple[int, int, int, int]:
@@ -80,14 +100,3 @@ def _header(text: Text, rows: Iterator[list[str]]) -> tuple[int, int, int, int]:
         raise InputError(f"{code} is not a METIS fmt code; for an edge list use --format edges")
     has_size, has_vertex_weights, has_edge_weights = map(int, f"{code:03}")
     return n, m, has_size + has_vertex_weights * max(vertex_weights, 1), 1 + has_edge_weights
-
-
-def is_metis(text: Text) -> bool:
-    """METIS has no signature, but an edge list is all but never a flawless METIS file too."""
-    trial = replace(text, notes=[])
-    try:
-        graph = next(read_metis(trial)).graph
-    except InputError:
-        return False
-    harmless = ("dropped weights", "skipped line")
-    return all(repair.startswith(harmless) for repair in graph.repairs)

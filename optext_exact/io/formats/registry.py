@@ -29,8 +29,8 @@ class Format:
 
 FORMATS = {
     "instance": Format(read_instance_file, ("json",), r'\A\s*\{\s*"'),
-    "graphml": Format(read_xml, (), r"(?s)\A\s*<.*<(\w+:)?graphml[\s>]"),
-    "gexf": Format(read_xml, (), r"(?s)\A\s*<.*<gexf[\s>]"),
+    "graphml": Format(read_xml, (), r"(?s)\A\s*(?=<).*<(\w+:)?graphml[\s>]"),
+    "gexf": Format(read_xml, (), r"(?s)\A\s*(?=<).*<gexf[\s>]"),
     "mtx": Format(read_matrix_market, ("mm", "matrix-market"), r"(?im)^ *%%?MatrixMarket"),
     "gml": Format(read_gml, (), r"(?im)^[ \t]*graph\s*\["),
     "pajek": Format(read_pajek, ("net", "paj"), r"(?im)^[ \t]*\*vertices\b"),

@@ -1,0 +1,100 @@
+"""Reading large graphs: a million edges in 15 s and 1.5 GB, and linear growth from a tenth."""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+from common import DATA, table, timed, write_result
+
+from optext_exact.io.generators import random_graph
+
+SIZES = [100_000, 1_000_000]
+SECONDS, MEGABYTES = 15, 1500
+
+# The whole job in a fresh process: start, read, run one algorithm, evaluate it, and find U and T.
+JOB = """
+import sys
+from optext_exact.algorithms.registry import find_algorithm
+from optext_exact.io.load import load
+from optext_exact.problem.bounds import degree_bound, trivial_bound
+from optext_exact.problem.core import externality
+from optext_exact.problem.instance import problem_of
+
+path, algorithm, edges, *ones = sys.argv[1:]
+instance = load(path, ones=int(ones[0]) if ones else None)
+problem = problem_of(instance)
+value = externality(problem, find_algorithm(algorithm).place(instance))
+assert problem.graph.edge_count == int(edges)
+assert 0 < value <= degree_bound(problem) <= trivial_bound(problem)
+"""
+
+
+def files(graph):
+    """The graph's suffix and text in each format."""
+    n, m, edges = graph.n, graph.edge_count, (graph.edges + 1).tolist()
+
+    def each_edge(template):
+        return "".join(template.format(u, v) + "\n" for u, v in edges)
+
+    def each_vertex(template):
+        return "".join(template.format(v + 1) + "\n" for v in range(n))
+
+    rows = "".join(" ".join(str(w + 1) for w in row) + "\n" for row in graph.neighbours)
+    yield "graph", f"{n} {m}\n{rows}"
+    yield "gr", f"p ds {n} {m}\n{each_edge('{} {}')}"
+    yield (
+        "mtx",
+        f"%%MatrixMarket matrix coordinate pattern symmetric\n{n} {n} {m}\n" + each_edge("{1} {0}"),
+    )
+    yield "txt", each_edge("{}\t{}")
+    yield "csv", "source,target\n" + each_edge("user {},user {}")
+    yield "net", f"*Vertices {n}\n*Edges\n{each_edge('{} {}')}"
+    yield (
+        "gml",
+        f"graph [\n{each_vertex('node [ id {} ]')}{each_edge('edge [ source {} target {} ]')}]",
+    )
+    elements = each_vertex('<node id="{}"/>') + each_edge('<edge source="{}" target="{}"/>')
+    yield "graphml", f"<graphml><graph>\n{elements}</graph></graphml>"
+    document = {"format": "optext-instance", "version": 1, "vertices": list(range(1, n + 1))}
+    yield "json", json.dumps(document | {"edges": edges})
+
+
+def run(*arguments):
+    status, seconds, megabytes = timed([sys.executable, "-c", JOB, *arguments])
+    if status:
+        sys.exit(f"failed on {arguments}")
+    return seconds, megabytes
+
+
+def main():
+    measured = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for edges in SIZES:
+            for suffix, text in files(random_graph(edges // 5, edges)):
+                path = Path(folder) / f"random.{suffix}"
+                path.write_text(text, encoding="utf-8")
+                measured.setdefault(suffix, []).append(run(path, "greedy", edges))
+    rows = [
+        [
+            f"`.{suffix}`",
+            *(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in (small, large)),
+            f"{large[0] / small[0]:.1f}, {large[1] / small[1]:.1f}",
+            "met" if large[0] <= SECONDS and large[1] <= MEGABYTES else "MISSED",
+        ]
+        for suffix, (small, large) in measured.items()
+    ]
+    header = ["file", *(f"{size:,} edges" for size in SIZES), "growth", "target"]
+    sections = [
+        "A fresh process reads a random graph with five edges a vertex, and finds the greedy's "
+        f"value, U and T. The target is {SECONDS} s and {MEGABYTES} MB. Linear growth is 10.",
+        table(header, rows),
+    ]
+    if DATA.is_dir():
+        seconds, _ = run(DATA / "dimacs10/as-22july06.graph", "two-values", 48436, 100)
+        sections.append(f"`two-values` on `as-22july06`, 100 ones: {seconds:.1f} s (target 5 s).")
+    write_result("reading", "Reading large graphs", *sections)
+
+
+if __name__ == "__main__":
+    main()

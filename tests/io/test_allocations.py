@@ -1,0 +1,75 @@
+import csv
+from decimal import Decimal
+
+import networkx as nx
+import pytest
+
+from optext_exact.errors import InputError
+from optext_exact.io.allocations import read_allocation, write_allocation
+from optext_exact.io.load import load
+from optext_exact.problem.allocation import evaluate
+from optext_exact.problem.instance import Instance
+from tests.support import ROOT
+
+LABELS = ["=1+1", 'Zoë, "Z" <&>', "# a; b", (0, 1), 0, "'=x", "two\nlines", "empty"]
+VALUES = [10**40 + 1, 5, 4, 3, Decimal("2.5"), Decimal("1E-30"), 0]
+ODD = Instance(nx.path_graph(LABELS), {f"@{i}": value for i, value in enumerate(VALUES)})
+PLACED = dict(zip(LABELS, VALUES, strict=False))
+SMALL = Instance(nx.path_graph("abc"), {"film": 2.5, "news": 1})
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "graphml"])
+def test_labels_and_digits_survive_a_round_trip(suffix, tmp_path):
+    write_allocation(ODD, PLACED, tmp_path / f"a.{suffix}")
+    assert read_allocation(ODD, tmp_path / f"a.{suffix}") == PLACED
+
+
+def test_no_cell_is_a_formula(tmp_path):
+    write_allocation(ODD, PLACED, tmp_path / "a.csv")
+    with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.reader(file))
+    assert rows[2] == [LABELS[1], "5", "'@1", str(10**40 - 4), "'=1+1"]
+    assert not any(cell.startswith(("=", "@")) for row in rows for cell in row)
+
+
+def test_networkx_reads_the_graphml(tmp_path):
+    write_allocation(SMALL, {"a": 2.5, "b": 1}, tmp_path / "a.graphml")
+    graph = nx.read_graphml(tmp_path / "a.graphml")
+    assert graph.nodes["n1"] == {"label": "b", "value": 1, "object": "news", "externality": 1.5}
+    assert [gain for *_, gain in graph.edges(data="gain")] == [1.5, 0]
+
+
+def test_version_1_of_the_allocation_file_opens():
+    instance = load(ROOT / "instances/tv-schedule.json")
+    allocation = read_allocation(instance, ROOT / "tests/samples/allocation-v1.json")
+    assert evaluate(instance, allocation) == 22.5
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a 2.5\nc 1\n",
+        "Plan\nValue;Vertex\n2,50;a\n;b\n1;c\n",
+        "slot,programme\na,film\nc,news\n",
+        '{"a": 2.5, "b": null, "c": 1}',
+    ],
+)
+def test_a_users_own_file(content, tmp_path):
+    (tmp_path / "a").write_text(content)
+    assert read_allocation(SMALL, tmp_path / "a") == {"a": 2.5, "c": 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("a,2.5\nz,1\n", "line 2: 'z' is not a vertex"),
+        ("a,2.5\na,1\n", "line 2: vertex 'a' is listed twice"),
+        ("a,2.5\n", "places 0 of value 1"),
+        ("vertex,value,object\na,1,film\nb,2.5,news\n", "line 2: 'film' is worth 2.5"),
+        ("[1, 2]", "expected"),
+    ],
+)
+def test_a_wrong_allocation_is_refused(content, message, tmp_path):
+    (tmp_path / "a").write_text(content)
+    with pytest.raises(InputError, match=message):
+        read_allocation(SMALL, tmp_path / "a")

@@ -1,0 +1,242 @@
+import bz2
+import gzip
+import lzma
+import random
+import re
+import tracemalloc
+
+import networkx as nx
+import pytest
+
+from optext_exact.errors import InputError
+from optext_exact.io import text
+from optext_exact.io.catalogue import fingerprint
+from optext_exact.io.formats.registry import detect
+from optext_exact.io.load import load_graphs
+from optext_exact.io.text import Text
+from optext_exact.problem.core import Problem
+from optext_exact.problem.labelled import LabelledGraph
+from tests.io.samples import EDGES, SAMPLES, described, read, read_all
+from tests.support import DATA, data_rows, needs_data, optimum_by_subsets
+
+SAVED_AS = {
+    "clean": str.encode,
+    "bom": lambda s: s.encode("utf-8-sig"),
+    "utf-16": lambda s: s.encode("utf-16"),
+    "utf-16 with no mark": lambda s: s.encode("utf-16-be"),
+    "crlf": lambda s: s.replace("\n", "\r\n").encode(),
+    "cr": lambda s: s.replace("\n", "\r").encode(),
+    "no last newline": lambda s: s.rstrip("\n").encode(),
+    "empty rows around": lambda s: f"\n\n{s}\n\n".encode(),
+    "gzip": lambda s: gzip.compress(s.encode()),
+    "bzip2": lambda s: bz2.compress(s.encode()),
+    "xz": lambda s: lzma.compress(s.encode()),
+}
+MTX = "%%MatrixMarket matrix "
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_format_gives_the_same_graph_however_it_is_saved_or_named(name):
+    for way, save in SAVED_AS.items():
+        for origin in name, name.upper() + ".gz", "stdin":
+            graph = read(origin, save(SAMPLES[name]))
+            found = graph.graph.n, graph.graph.edges.tolist(), graph.repairs
+            assert found == (5, EDGES, ()), (way, origin)
+
+
+@pytest.mark.parametrize("suffix", ["graph", "col", "gr", "mtx", "txt", "csv", "tsv", "net", "gml"])
+def test_a_title_and_upper_case_change_nothing(suffix):
+    name = f"g.{suffix}"
+    graph = read(name, f"My small network\n\n{SAMPLES[name].upper()}")
+    assert (graph.graph.n, graph.graph.edges.tolist()) == (5, EDGES)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected", "repair"),
+    [
+        ("a.graph", "3 1 1\n2 9\n1 9\n\n", ["1-2", "3"], "dropped weights"),
+        ("a.graph", "3 1 010 2\n3 3 2\n3 3 1\n1 1\n", ["1-2", "3"], "dropped weights"),
+        ("a.graph", "3 1 111\n3 3 2 3\n3 3 1 3\n1 1\n", ["1-2", "3"], "dropped weights"),
+        ("a.graph", "3 1 100\n3 2\n3 1\n1\n", ["1-2", "3"], "dropped weights"),
+        ("a.graph", "3 1\n2\n1\n", ["1-2", "3"], "last 1 of 3 vertices"),
+        ("a.graph", "2 2\n2\n1\n", ["1-2"], "header says 2 edges, but the file has 1"),
+        ("a.graph", "2 1\n2\n\n", ["1-2"], "dropped edge directions"),
+        ("a.gr", "p sp 3 2\na 1 2 7\na 2 1 7\n", ["1-2", "3"], "dropped edge directions"),
+        ("a.col", "p col 2 1\ne 1 2\ne 2 2\n", ["1-2"], "dropped 1 loop"),
+        ("a.col", "p edge 3 4\ne 1 2\ne 2 3\n", ["1-2", "2-3"], "header says 4 edges"),
+        ("a.mtx", MTX + "coordinate real general\n3 3 2\n1 2 5\n2 3 0\n", ["1-2", "3"], "zero"),
+        ("a.mtx", MTX + "array real symmetric\n3 3\n0\n0\n2\n0\n0\n0\n", ["1-3", "2"], "weights"),
+        ("a.mtx", MTX + "array real general\n2 2\n0\n1\n1\n0\n", ["1-2"], None),
+        ("a.txt", "10 500\n500 7\n", ["7-500", "10-500"], None),
+        ("a.txt", 'C# F#\n"New York" C# # a remark\n', ["C#-F#", "C#-New York"], None),
+        ("a.txt", "a b {'weight': 1, 'x': 2}\nb c {}\n", ["a-b", "b-c"], "dropped weights"),
+        ("a.txt", "mid start\nstart end\n", ["mid-start", "start-end"], None),
+        ("a.txt", "a #b\n#b c\n", ["a-#b"], "skipped as a comment: '#b c' on line 2"),
+        ("a.txt", "1\t2 # a remark\n", ["1-2"], None),
+        ("a.txt", "1 2\n3 4\n1 NA\n", ["1-2", "1-NA", "3-4"], "'NA' as a vertex"),
+        ("stdin", "3 7\n2\n1 3\n2\n", ["1-2", "2-3"], "header says 7 edges"),
+        ("a.csv", "Person A,Person B\nAnn,Bob\n", ["Ann-Bob"], "took line 1 for a header"),
+        ("a.csv", "from,to,km\na,b,2\nTotal,,2\n", ["a-b", "Total"], "lone vertex: 'Total'"),
+        ("a.txt", "Ann Bob\nann Bob\n", ["Ann-Bob", "Bob-ann"], "'Ann' and 'ann' as two"),
+        ("a.txt", "# Nodes: 3 Edges: 1\n1\t2\n", ["1-2"], "header says 3 vertices"),
+        ("out.a", "% bip unweighted\n% 2 2 1\n1 1\n2 1\n", ["L1-R1", "R1-L2"], "bipartite"),
+        ("a.csv", 'Source,Target\n"Lee, Zoë",#1\n#1,a b\n', ["Lee, Zoë-#1", "#1-a b"], None),
+        ("a.csv", "Id;Target;Source;Weight\n0;b;a;2,5\n;;;\n", ["a-b"], "columns 'Id', 'Weight'"),
+        ("a.csv", "sep=;\nfrom;to\na,b;c\n", ["a,b-c"], None),
+        ("a.csv", "person,friend\n1,2\n", ["1-2"], "took line 1 for a header"),
+        ("a.csv", "a,b\nb,c\n", ["a-b", "b-c"], None),
+        ("a.csv", "from,to\nZoë,b\n".encode("cp1252"), ["Zoë-b"], "Windows-1252"),
+        ("a.net", "*Vertices 3\n*Arcslist\n1 2 3\n", ["1-2", "1-3"], "directions"),
+        ("a.net", '*vertices 2\n1 "a b" .1 .2\n2 c\n*matrix\n0 1\n1 0\n', ["a b-c"], None),
+        ("a.net", "*Vertices 3 1\n*Matrix\n0 1\n", ["1-3", "2"], None),
+        ("a.paj", "*Vertices 2\n*Edges\n1 2\n*Partition p\n*Vertices 2\n1\n1\n", ["1-2"], None),
+        (
+            "a.gml",
+            'graph [ edge [ source 1 target 2 ] node [ id 1 label "&#233; ]" graphics [ id 9 ] ]\n'
+            'node [ id 2 label "é ]" ] ]',
+            ["é ] (1)-é ] (2)"],
+            "share a name",
+        ),
+    ],
+)
+def test_quirks(name, content, expected, repair):
+    graph = read(name, content)
+    assert described(graph) == expected
+    assert repair in " ".join(graph.repairs) if repair else not graph.repairs
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("a.graph", "4 3\n2\n1 3\n", "line 3: the file is cut short"),
+        ("a.graph", "2 1\n\n2\n1\n", "line 4: more rows"),
+        ("a.graph", "2 1\n3\n1\n", "line 2: vertex 3 is outside"),
+        ("a.gr", "p ds 9 8\n1 2\n2 3\n", "cut short"),
+        ("a.gr", "p ds 9 3\n1 2\n2 3", "cut short"),
+        ("a.mtx", MTX + "coordinate real general\n2 3 0\n", "square"),
+        ("a.txt", "# Nodes: 9 Edges: 20\n1 2\n", "cut short"),
+        ("a.txt", "a b\nNew York Boston\n", "line 2: 'Boston' follows two labels"),
+        ("a.txt", "5 4\n2 3\n3 4 5\n1 2 4 5\n", "--format metis"),
+        ("stdin", "6 5\n2\n1 3\n2 4\n3 5\n", "cut short"),
+        ("a.txt", "start end\nmid start\n", "may be a header"),
+        ("a.txt", "é ü\n".encode() + b"\xff a\n", "line 2: not utf-8"),
+        ("a.csv", "0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
+        ("a.csv", "from,to\nLee, Ann,Bob\n", "line 2: 3 cells"),
+        ("a.csv", 'from,to\n"a,b\nc,d\n', "never closed"),
+        ("a.gml", "graph [\nnode [ id 1 ]\nedge [ source 1 target 2 ]\n]", "line 3: an edge names"),
+        ("a.gml", "graph [ node [ id 1 ] node [ id", "cut short"),
+        ("a.graphml", '<graphml><graph><node id="1"/><no', "cut short"),
+        ("a.graphml", '<!DOCTYPE a [<!ENTITY b "c">]><graphml/>', "entities"),
+        ("a.g6", "DwG\nDw\n", "line 2: the file is cut short"),
+        ("a.json", SAMPLES["g.json"][:-9], "cut short"),
+        ("a.json", SAMPLES["g.json"].replace("[3, 5]", "[3, 6]"), "line 3: edge 4 names 6"),
+        ("a.json", SAMPLES["g.json"].replace('n": 1', 'n": 2'), "version 1"),
+        ("a.gz", gzip.compress(b"1 2\n" * 99)[:-9], "cut short"),
+        ("a.xlsx", b"PK\x03\x04", "save it as CSV"),
+        ("a.txt", "\n", "empty"),
+        ("a.graph", "99999999999 0\n", "over the limit"),
+        ("a.gr", "p ds 5 99999999999\n", "over the limit"),
+        ("a.net", "*Vertices 99999999999\n", "over the limit"),
+        ("a.mtx", MTX + "array real general\n99999999 99999999\n", "over the limit"),
+        ("a.s6", ":~~~~~~~~\n", "over the limit"),
+        ("a.gml", "graph [" + " a [" * 99, "nesting"),
+        ("a.graphml", "<graphml>" + "<a>" * 99, "nesting"),
+        ("a.json", "[" * 9999, "nesting"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_refusals_name_the_file_and_the_cause(name, content, message):
+    with pytest.raises(InputError, match=f"^{name}.*{re.escape(message)}"):
+        read_all(name, content)
+
+
+@pytest.mark.parametrize(
+    ("content", "with_header", "without"),
+    [
+        ("who,whom\na,b\n", ["a-b"], ["who-whom", "a-b"]),
+        ("4 2\n1 2\n2 3\n", ["1-2", "2-3"], ["1-2", "2-3", "2-4"]),
+    ],
+)
+def test_the_flag_settles_an_ambiguous_first_row(content, with_header, without):
+    with pytest.raises(InputError, match=r"line 1: .* --format header or --format no-header"):
+        read("a", content)
+    assert described(read("a", content, "header")) == with_header
+    assert described(read("a", content, "edges,no-header")) == without
+
+
+def test_unnamed_edge_lists_and_metis_files_are_told_apart():
+    for seed in range(300):
+        rng = random.Random(seed)
+        graph = nx.gnm_random_graph(rng.randint(4, 9), rng.randint(3, 12), seed)
+        rows = [" ".join(str(w + 1) for w in graph[v]) for v in graph]
+        metis = "\n".join([f"{len(graph)} {len(graph.edges)}", *rows, ""])
+        pairs = [rng.sample(edge, 2) for edge in rng.sample(list(graph.edges), len(graph.edges))]
+        listed = "".join(f"{u + 1} {v + 1}\n" for u, v in pairs)
+        assert detect(Text("stdin", metis)) == "metis", metis
+        assert detect(Text("stdin", listed)) == "edges", listed
+
+
+def test_the_flag_names_a_code_page():
+    assert read("a", "Łódź Kraków\n".encode("cp1250"), "cp1250").labels == ("Łódź", "Kraków")
+
+
+def test_a_huge_unpacked_size_is_refused_without_being_held(monkeypatch):
+    monkeypatch.setattr(text, "MAX_BYTES", 20_000_000)
+    packed = gzip.compress(b"1 2\n" * 250_000) * 21
+    tracemalloc.start()
+    with pytest.raises(InputError, match="limit of 20 MB"):
+        read("a.gz", packed)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 8_000_000
+
+
+@pytest.mark.parametrize("kind", ["gml", "graphml", "gexf", "pajek", "graph6", "sparse6"])
+def test_what_networkx_writes_has_the_same_optimum(kind, tmp_path):
+    for seed in range(5):
+        original = nx.gnm_random_graph(9, 8 + seed, seed)
+        getattr(nx, f"write_{kind}")(original, tmp_path / "g")
+        ((_, graph),) = load_graphs(tmp_path / "g")
+        optima = {
+            optimum_by_subsets(Problem(each.graph, [9, 7, 4, 3, 1, 1, 0, 0]))
+            for each in (graph, LabelledGraph.of(original))
+        }
+        assert len(optima) == 1
+        assert graph.graph.edges.tolist() == sorted(map(sorted, original.edges))
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_fuzzing_gives_a_graph_or_a_clear_error(name):
+    rng = random.Random(name)
+    pieces = [*b'0 1 9 -1 1e9 " [ ] < > , ; # % * : ~ { } \\ \xff \xc2\xb2 9999999999'.split()]
+    pieces += [b"\n", b" ", b"\t", b"\0", b"", b"9" * 5000]
+    outcomes = set()
+    for _ in range(400):
+        data = bytearray(SAMPLES[name].encode())
+        for _ in range(rng.randint(0, 3)):
+            at = rng.randrange(len(data) + 1)
+            data[at : at + rng.choice([0, 1, 1, 4, 999])] = rng.choice(pieces)
+        try:
+            graphs = read_all(rng.choice([name, "g"]), bytes(data))
+        except InputError as error:
+            assert re.fullmatch(r"g\S*(, line \d+:| is) .{5,250}", str(error)), data
+            outcomes.add("error")
+        else:
+            assert all(len(set(graph.labels)) == graph.graph.n for graph in graphs), data
+            outcomes.add("graph")
+    assert outcomes == {"graph", "error"}
+
+
+@needs_data
+@pytest.mark.parametrize("row", data_rows("formats.tsv"), ids=lambda row: row["file"])
+def test_real_files_have_the_stated_counts_with_or_without_their_name(row):
+    for name in row["file"], "stdin":
+        graph = read_all(name, (DATA / row["file"]).read_bytes())[0].graph
+        assert (graph.n, graph.edge_count) == (int(row["vertices"]), int(row["edges"]))
+
+
+@needs_data
+def test_dolphins_is_one_graph_in_four_formats():
+    files = [*DATA.glob("formats/*dolphins.*"), DATA / "dimacs10/dolphins.graph"]
+    prints = [fingerprint(graph.graph) for file in files for _, graph in load_graphs(file)]
+    assert prints == prints[:1] * 4

@@ -1,0 +1,93 @@
+import random
+from decimal import Decimal
+
+import pytest
+
+from optext_exact.errors import InputError
+from optext_exact.io.load import load
+
+HALF = Decimal("2.5")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def values_of(content, format=None):
+        (tmp_path / "v.csv").write_text(content, encoding="utf-8")
+        instance = load("path:9", values=tmp_path / "v.csv", format=format)
+        names = instance.object_names
+        return dict(zip(names, instance.values, strict=True)) if names else list(instance.values)
+
+    return values_of
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("9\n\n2.50\n# a remark\n1e2\n", [100, 9, HALF]),
+        ("9, 2.5, 1\n", [9, HALF, 1]),
+        ("9 2.5 1\n", [9, HALF, 1]),
+        ("9;2,50;1\n", [9, HALF, 1]),
+        ("[9, 2.5]", [9, HALF]),
+        ("value\n9\n2,50\n", [9, HALF]),
+        ("0." + "1" * 60 + "\n", [Decimal("0." + "1" * 60)]),
+        ('{"a": 2.5}', {"a": HALF}),
+        ('name,value\n"Café, late",2.50\n#1,1\n', {"Café, late": HALF, "#1": 1}),
+        ("Our schedule\n\nNAME;VALUE\na;2,50\n;\nb;1.200,5\n", {"a": HALF, "b": 1200.5}),
+        ("Value (€)\tYear\tName\n2.5\t1999\ta\n", {"a": HALF}),
+        ("id,value\n1,5\n2,7\n", {"1": 5, "2": 7}),
+        ("late news 2.5\nquiz 1\n", {"late news": HALF, "quiz": 1}),
+        ("ad,2\nad,1\n", {"ad": 2, "ad (2)": 1}),
+        ("a,2\nb,1\nTotal,3\n", {"a": 2, "b": 1}),
+        ('a,"1,200.50"\nb,"3,000"\n', {"a": 1200.5, "b": 3000}),
+    ],
+)
+def test_values_as_people_keep_them(read, content, expected):
+    assert read(content) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("1\n-2\n", "line 2: value -2 is negative"),
+        ("1\nabc\n", "line 2: value 'abc' is not a number"),
+        ("1O\n2\n", "line 1: value '1O' is not a number"),
+        ("name,value\na,\nb,1\n", "line 2: 'a' has no value"),
+        ("name,value\na,2,50\n", "line 2: 3 cells"),
+        ("a,1,2\nb,3,4\n", "call one of them `value`"),
+        ("value\n#DIV/0!\n2\n", "line 2: value '#DIV/0!' is not a number"),
+        ("a,about 2\nb,1\n", "line 1: value 'about 2' is not a number"),
+        ("1e999\n", "more than 100 digits"),
+        ("name,value\n", "no values"),
+        ("1\n" * 10, r"more objects \(10\) than vertices \(9\)"),
+    ],
+)
+def test_bad_values_are_refused(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "format", "expected"),
+    [
+        ("2,50\n3,25\n", "decimal-comma", [3.25, 2.5]),
+        ("a;1.250\n", "decimal-comma", {"a": 1250}),
+        ("a;1.250\n", "decimal-point", {"a": 1.25}),
+    ],
+)
+def test_the_flag_settles_an_ambiguous_mark(read, content, format, expected):
+    with pytest.raises(InputError, match=r"line 1: .*--format decimal-comma"):
+        read(content)
+    assert read(content, format) == expected
+
+
+def test_fuzzing_gives_values_or_a_clear_error(read):
+    rng = random.Random(0)
+    pieces = [*'.,;"-ea[]{}:#² \t\n\n\n', "1", "25", "000", "value", "name"]
+    readable = 0
+    for _ in range(800):
+        try:
+            readable += bool(read("".join(rng.choices(pieces, k=rng.randint(1, 12)))))
+        except InputError as error:
+            assert "v.csv" in str(error)
+            assert "\n" not in str(error)
+    assert readable > 20
