@@ -1,15 +1,15 @@
 """JSON from a user's file, with a limit on nesting and errors that name the line."""
 
 import re
+from collections import Counter
 from typing import Any
 
 import numpy as np
-from simplejson import JSONDecodeError
+import simplejson
 
-from optext_exact import exact_json
 from optext_exact.errors import InputError
 from optext_exact.io.limits import check_nesting
-from optext_exact.io.text import Text
+from optext_exact.io.text import Text, quote
 
 
 def is_json(text: Text) -> bool:
@@ -22,11 +22,22 @@ def parse_json(text: Text) -> Any:
     brackets = marks[np.isin(marks, list(b"[]{}"))]
     check_nesting(np.where(np.isin(brackets, list(b"[{")), 1, -1).cumsum().max(initial=0))
     try:
-        return exact_json.loads(text.content)
-    except JSONDecodeError as error:
+        return simplejson.loads(text.content, use_decimal=True, object_pairs_hook=_without_repeats)
+    except simplejson.JSONDecodeError as error:
         text.line = error.lineno
         if error.pos >= len(text.content.rstrip()) or "Unterminated" in error.msg:
             raise InputError("the file is cut short: its JSON does not end") from None
         raise InputError(f"not valid JSON: {str(error).partition(': line')[0]}") from None
+    except InputError:
+        raise
     except (ValueError, ArithmeticError):
         raise InputError("a number has too many digits") from None
+
+
+def _without_repeats(pairs: list[tuple[Any, Any]]) -> dict[Any, Any]:
+    """JSON parsers keep only the last of two equal keys, which would lose an object or edges."""
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        repeated, _ = Counter(key for key, _ in pairs).most_common(1)[0]
+        raise InputError(f"the key {quote(repeated)} appears twice in one object")
+    return fields

@@ -78,8 +78,8 @@ def _from_rows(text: Text) -> Values:
     if len(header) == 1 and delimiter == "," and max(len(row) for _, row in body) == 2:
         # One column, so a spreadsheet saw no need to quote its decimal commas.
         body = [(line, (",".join(row),)) for line, row in body]
-    rows = [row for _, row in body]
-    if len(header) < 2 and all(is_number(row[0]) and is_number(row[-1]) for row in rows[:1]):
+    has_names = any(len(row) > 1 and not all(map(is_number, filter(None, row))) for _, row in body)
+    if len(header) == 1 or not (header or has_names):
         return _listed(text, delimiter, body)
     if not header and delimiter is None:
         body = [(line, (" ".join(row[:-1]), row[-1])) for line, row in body]

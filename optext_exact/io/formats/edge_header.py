@@ -41,7 +41,7 @@ def find_layout(text: Text, delimiter: str | None) -> Layout:
     layout = _named_columns(rows)
     if layout is None:
         layout = _by_evidence(text, delimiter, top)
-    elif not text.hints.header and _header_recurs(layout, rows):
+    elif not text.hints.header and _may_be_an_edge(layout, rows):
         raise _ambiguous(text, top[layout.rows_above - 1], "a header")
     titles = layout.rows_above - bool(layout.header or layout.counts)
     for line, row in top[:titles]:
@@ -66,11 +66,13 @@ def _named_columns(rows: list[Row]) -> Layout | None:
     return None
 
 
-def _header_recurs(layout: Layout, rows: list[Row]) -> bool:
-    """Whether `source` or `target` is also a vertex, as in a flow network."""
-    header = rows[layout.rows_above - 1]
-    names = {header[i] for i in layout.columns}
-    return any(row != header and not names.isdisjoint(row) for row in rows[layout.rows_above :])
+def _may_be_an_edge(layout: Layout, rows: list[Row]) -> bool:
+    """Whether `source` or `target` is a vertex too, or what is above them looks like edges."""
+    *above, header = rows[: layout.rows_above]
+    below = {cell for row in rows[layout.rows_above :] if row != header for cell in row}
+    alike = [row for row in above if len(row) == len(header)]
+    labels = [header[i] for i in layout.columns] + [cell for row in alike for cell in row]
+    return len(alike) > 1 or not below.isdisjoint(labels)
 
 
 def _ambiguous(text: Text, place: tuple[int, Row], meaning: str) -> InputError:
@@ -150,5 +152,14 @@ def _fits_counts(n: int, m: int, rows: Iterator[Row]) -> bool:
 
 
 def _is_matrix(rows: list[Row]) -> bool:
-    cells = {cell for row in rows[1:] for cell in row[1:]}
-    return len(rows) > 2 and len(rows[-1]) > 2 and cells <= {"0", "1", "0.0", "1.0"}
+    """Named the same along the top and the side, or with a diagonal of zeros, or all 0 and 1."""
+    if len(rows) < 3 or len(rows[-1]) < 3:
+        return False
+    side = tuple(row[0] for row in rows[1:])
+    diagonal = {"".join(row[i : i + 1]) for i, row in enumerate(rows)}
+    cells = {cell for row in rows for cell in row}
+    return (
+        rows[0][1 : len(rows)] == side
+        or diagonal <= {"0", "0.0"}
+        or cells <= {"0", "1", "0.0", "1.0"}
+    )

@@ -59,6 +59,8 @@ def _read(text: Text, delimiter: str | None) -> LabelledGraph:
             check_size(len(index), len(ends) // 2)
     if not index:
         raise InputError("found no vertices or edges")
+    if not ends:
+        text.notes.append("found no edges: no line has two labels")
 
     if counts := layout.counts or _stated_counts(comments):
         check_edge_count(text, counts[1], len(ends) // 2, may_be_doubled=not konect)

@@ -1,6 +1,6 @@
 """Matrix Market adjacency matrices.
 
-SciPy's reader refuses the one-% banner and the miscounts of Network Repository's files.
+Read here, because SciPy's reader can only refuse a miscount, not report it.
 """
 
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """Pajek: `*Vertices`, and then any of `*Edges`, `*Arcs`, `*Edgeslist`, `*Arcslist`, `*Matrix`.
 
-networkx's reader drops the lists and vertices without a line, and says nothing.
+networkx's reader silently loses edges of the lists, and needs a line for every vertex.
 """
 
 import re

@@ -1,7 +1,6 @@
 """GraphML and GEXF, streamed through expat.
 
-networkx's readers build the whole document in memory, refuse old GEXF and mixed directions, and
-make up a vertex for each id that an edge misspells.
+networkx builds the whole document in memory, and makes a vertex of any id that an edge misspells.
 """
 
 from collections.abc import Hashable, Iterator
