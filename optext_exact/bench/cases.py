@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import fsum
+from math import fsum, nextafter
 from typing import NamedTuple
 
 from optext_exact.bench.runs import Kind, Method, Outcome
@@ -23,6 +23,12 @@ def mean(intervals: Sequence[Interval]) -> Interval:
     return Interval(*(fsum(ends) / len(intervals) for ends in zip(*intervals, strict=True)))
 
 
+def share(part: Number, whole: Number) -> float:
+    """part / whole. However large they are, only equal numbers give 1."""
+    exact = ratio(part, whole)
+    return min(float(exact), nextafter(1, 0)) if exact < 1 else float(exact)
+
+
 @dataclass(frozen=True)
 class Score:
     """An algorithm on one case. `to_u`, `loss` and `slack` are shares of U that add up to 1."""
@@ -32,6 +38,10 @@ class Score:
     to_u: float
     loss: Interval
     slack: Interval
+
+    @property
+    def optimal(self) -> bool:
+        return self.true_ratio.low == 1
 
 
 @dataclass(frozen=True)
@@ -80,7 +90,7 @@ class Case:
 
     def share_of(self, bound: Number) -> Interval:
         """OPT / bound."""
-        return Interval(*(float(ratio(end, bound)) for end in self.optimum))
+        return Interval(*(share(end, bound) for end in self.optimum))
 
     def score(self, algorithm: str) -> Score | None:
         """None if the algorithm gave no allocation."""
@@ -88,11 +98,11 @@ class Case:
         if outcome is None or outcome.value is None:
             return None
         best, bound = self.optimum
-        to_u = float(ratio(outcome.value, self.bounds["U"]))
+        to_u = share(outcome.value, self.bounds["U"])
         low, high = self.share_of(self.bounds["U"])
         return Score(
             self,
-            Interval(float(ratio(outcome.value, bound)), float(ratio(outcome.value, best))),
+            Interval(share(outcome.value, bound), share(outcome.value, best)),
             to_u,
             loss=Interval(low - to_u, high - to_u),
             slack=Interval(1 - high, 1 - low),

@@ -1,6 +1,9 @@
 """Runs on a Dask cluster: each thread of a Dask worker watches over one warm worker process."""
 
 import logging
+import os
+import platform
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
@@ -26,7 +29,8 @@ def run_on_cluster(
     runs: Iterable[Run], address: str, threads: int, note: Callable[[str], None]
 ) -> Generator[tuple[Run, Outcome], None, None]:
     """Dask hands the runs of a worker that dies to another."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we name each failure, once
+    for chatty in ("distributed", "distributed.client"):  # we name each failure, once
+        logging.getLogger(chatty).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -56,19 +60,26 @@ def _check_workers(client: distributed.Client, threads: int, note: Callable[[str
     slots: dict[str, int] = client.nthreads()
     if not slots:
         note("the cluster has no workers yet; waiting for them")
+    jobs_on: Counter[tuple[str, frozenset[int]]] = Counter()
     for worker, answer in client.run(_describe, on_error="return").items():
         if isinstance(answer, Exception) or answer[0] != __version__:
             raise InputError(f"the Dask worker {worker} needs optext-exact {__version__} installed")
-        if slots.get(worker, 0) * threads > answer[1]:
+        jobs_on[answer[1:]] += slots.get(worker, 0)
+    for (host, cores), jobs in jobs_on.items():
+        if jobs * threads > len(cores):
             note(
-                f"warning: on {worker}, {slots[worker]} jobs × {threads} threads exceed "
-                f"the {answer[1]} cores, which distorts the times"
+                f"warning: on {host}, {jobs} jobs × {threads} threads exceed "
+                f"the {len(cores)} cores, which distorts the times"
             )
     return sum(slots.values())
 
 
-def _describe() -> tuple[str, int]:
-    return __version__, available_cores()
+def _describe() -> tuple[str, str, frozenset[int]]:
+    """Which cores, since a batch system gives each job on a host its own."""
+    cores = (
+        os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(available_cores())
+    )
+    return __version__, platform.node(), frozenset(cores)
 
 
 def _attend(run: Run) -> Outcome:

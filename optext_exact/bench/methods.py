@@ -81,8 +81,9 @@ def _certificate(task: Task) -> Outcome:
         threads=task.limits.threads,
         engine=task.limits.engine,
     )
-    checked = replace(certified.result, bound=certified.verdict.bound)
-    return replace(_outcome(checked), proof=path.read_bytes())
+    # The checker's bound, never the solver's.
+    status, bound = Status(str(certified.verdict.status)), certified.verdict.bound
+    return replace(_outcome(certified.result), status=status, bound=bound, proof=path.read_bytes())
 
 
 def _outcome(result: Result) -> Outcome:

@@ -23,7 +23,7 @@ _ALGORITHM_COLUMNS = ["status", "value", "ratio_low", "ratio_high", "ratio_to_U"
 
 def proof_path(run_key: str) -> str:
     """Relative to the campaign's folder."""
-    return f"certificates/{run_key}.cert"
+    return f"certificates/{run_key}.cert.gz"
 
 
 def export_results(store: Store, folder: Path) -> None:

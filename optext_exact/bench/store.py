@@ -1,5 +1,6 @@
 """A campaign's SQLite file: every run ever finished, and the plan that says which are wanted."""
 
+import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
@@ -65,7 +66,7 @@ class Store:
     @property
     def suite(self) -> dict[str, Any]:
         """The keys of the suite that was last planned."""
-        return dict(exact_json.loads(self._db.execute("SELECT suite FROM campaign").fetchone()[0]))
+        return dict(json.loads(self._db.execute("SELECT suite FROM campaign").fetchone()[0]))
 
     def replace_plan(self, suite: dict[str, Any], plan: Iterable[Planned]) -> None:
         """All or nothing: a suite that turns out to be wrong leaves the last plan in place."""
@@ -139,7 +140,9 @@ class Store:
 def _case(rows: list[sqlite3.Row]) -> Case:
     first = rows[0]
     return Case(
-        *itemgetter("name", "valuation", "seed", "instance", "vertices", "edges", "objects")(first),
+        **{name: first[name] for name in ("name", "valuation", "seed", "vertices", "edges")},
+        objects=first["objects"],
+        key=first["instance"],
         bounds={name: exact_json.loads(first[name]) for name in "UT"},
         outcomes={
             Method(Kind(row["kind"]), row["method"]): Outcome(

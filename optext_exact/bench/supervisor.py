@@ -6,7 +6,7 @@ import signal
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from functools import partial
 from tempfile import TemporaryDirectory
@@ -22,16 +22,18 @@ _MEMORY_POLL_SECONDS = 0.05
 
 def supervise(run: Run, cancelled: Callable[[], bool]) -> Outcome:
     """Whatever happens to the worker, an outcome. A cancelled run has none, and raises."""
-    watch = _Watch(run)
-    with TemporaryDirectory(prefix="optext-") as scratch:  # ours to remove, even after a kill
-        job, kept = partial(perform, run, scratch), False
-        try:
+    watch, kept = _Watch(run), False
+    try:
+        # A proof is written to a folder that is ours to remove, even after a kill.
+        proves = run.method.kind == Kind.CERTIFICATE
+        with TemporaryDirectory(prefix="optext-") if proves else nullcontext("") as scratch:
+            job = partial(perform, run, scratch)
             kept = run_isolated(job, watch.receive, lambda: watch.should_kill() or cancelled())
-        except OptextError as error:
-            watch.outcome = Outcome(Status.ERROR, seconds=watch.seconds, message=str(error))
-        if not kept and watch.pid and hasattr(os, "killpg"):
-            with suppress(OSError):  # what a dead worker started has no parent to find it by
-                os.killpg(watch.pid, signal.SIGKILL)
+    except (OptextError, OSError) as error:
+        watch.outcome = Outcome(Status.ERROR, seconds=watch.seconds, message=str(error))
+    if not kept and watch.pid and hasattr(os, "killpg"):
+        with suppress(OSError):  # what a dead worker started has no parent to find it by
+            os.killpg(watch.pid, signal.SIGKILL)
     if cancelled() or watch.outcome is None:
         raise CancelledError
     return replace(watch.outcome, peak_mb=round(watch.peak_mb, 1), environment=environment())

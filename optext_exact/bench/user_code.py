@@ -5,7 +5,7 @@ import hashlib
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.abc import SourceLoader
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec, resolve_name, spec_from_loader
 from pathlib import Path
@@ -14,7 +14,7 @@ from optext_exact.errors import InputError
 
 
 @dataclass(frozen=True)
-class UserCode(MetaPathFinder, SourceLoader):
+class UserCode(SourceLoader):
     """Also the importer of its modules: an edit during a campaign cannot mix two versions."""
 
     entry: str
@@ -27,15 +27,24 @@ class UserCode(MetaPathFinder, SourceLoader):
     """By path."""
 
     def install(self) -> None:
-        """Serve these modules from now on, in place of any earlier algorithm's."""
+        """Serve these modules from now on. Other versions of them, and their users, are dropped."""
         if self in sys.meta_path:
             return
-        for earlier in [finder for finder in sys.meta_path if isinstance(finder, UserCode)]:
-            sys.meta_path.remove(earlier)
-            for name in earlier.paths:
-                sys.modules.pop(name, None)
+        earlier = [finder for finder in sys.meta_path if isinstance(finder, UserCode)]
+        if any(map(self._clashes_with, earlier)):
+            for finder in earlier:
+                sys.meta_path.remove(finder)
+                for name in finder.paths:
+                    sys.modules.pop(name, None)
         sys.meta_path.insert(0, self)
         sys.path += [folder for folder in self.folders if folder not in sys.path]
+
+    def _clashes_with(self, other: "UserCode") -> bool:
+        return any(
+            other.paths[name] != path or other.sources[path] != self.sources[path]
+            for name, path in self.paths.items()
+            if name in other.paths
+        )
 
     def find_spec(self, name: str, _path: object, _target: object = None) -> ModuleSpec | None:
         return spec_from_loader(name, self) if name in self.paths else None
@@ -58,8 +67,9 @@ def collect(name: str, folders: Sequence[Path]) -> UserCode:
         module = Path(module).stem
     paths, sources = _read_modules(module, folders)
     hashed = {name: sources[path] for name, path in paths.items()}
-    if module not in paths:  # installed, on the workers too: its own folder counts for the key
-        installed, texts = _read_modules(module, _install_folder(module.partition(".")[0]))
+    if module not in paths:  # installed, on the workers too: its own package counts for the key
+        top_level = module.partition(".")[0]
+        installed, texts = _read_modules(module, _install_folder(top_level), f"{top_level}.")
         hashed = {name: texts[path] for name, path in installed.items()}
     digest = hashlib.sha256(repr(sorted(hashed.items())).encode()).hexdigest()
     return UserCode(f"{module}:{function}", digest, tuple(map(str, folders)), paths, sources)
@@ -73,13 +83,17 @@ def _install_folder(top_level: str) -> list[Path]:
     return [Path(place).parent for place in places]
 
 
-def _read_modules(module: str, folders: Sequence[Path]) -> tuple[dict[str, str], dict[str, bytes]]:
+def _read_modules(
+    module: str, folders: Sequence[Path], within: str = ""
+) -> tuple[dict[str, str], dict[str, bytes]]:
     paths: dict[str, str] = {}
     sources: dict[str, bytes] = {}
     wanted = [module]
     while wanted:
         name = wanted.pop()
-        path = None if name in paths else _locate(name, folders)
+        path = (
+            None if name in paths or not f"{name}.".startswith(within) else _locate(name, folders)
+        )
         if path is None:
             continue
         try:

@@ -12,7 +12,7 @@ from optext_exact import exact_json
 from optext_exact.bench.machine import high_water_mb, resident_mb
 from optext_exact.bench.methods import METHODS, Task, load_algorithm
 from optext_exact.bench.runs import Kind, Outcome, Run, Status
-from optext_exact.errors import InputError
+from optext_exact.errors import AlgorithmError, InputError
 from optext_exact.io.instance_file import instance_from_document
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
@@ -136,7 +136,11 @@ def _measure(task: Task, seconds: float, send: Send) -> Finished:
     try:
         outcome = METHODS[task.method.kind](task)
     except InputError as refusal:
-        outcome = Outcome(Status.SKIPPED, message=str(refusal))
+        # A proof that was asked for must not go missing quietly, as on a full disk.
+        status = Status.ERROR if task.method.kind == Kind.CERTIFICATE else Status.SKIPPED
+        outcome = Outcome(status, message=str(refusal))
+    except AlgorithmError as error:  # the worker itself is sound, and stays warm
+        outcome = Outcome(Status.ERROR, message=str(error))
     # A new record belongs to this run, and shows a spike that fell between two polls.
     held, record = resident_mb(os.getpid()), high_water_mb()
     peak = max(held, record) if record > record_before else held

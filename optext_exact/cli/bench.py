@@ -124,7 +124,7 @@ def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> 
 def _bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich import progress
 
-    columns = [
+    columns: list[str | progress.ProgressColumn] = [
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),

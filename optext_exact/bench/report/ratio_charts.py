@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -49,7 +50,12 @@ def _draw_gaps(groups: Mapping[str, Sequence[Score]]) -> Figure:
     means = [spread(scores) for scores in groups.values()]
     loss, slack, gap = 100 * np.array([[m.loss.low, m.slack.low, 1 - m.to_u] for m in means]).T
     rows = range(len(groups))
-    hatched = {"facecolor": "white", "edgecolor": _LOSS, "hatch": "//////", "linewidth": 0}
+    hatched: dict[str, Any] = {
+        "facecolor": "white",
+        "edgecolor": _LOSS,
+        "hatch": "//////",
+        "linewidth": 0,
+    }
     right.barh(rows, loss, 0.62, color=_LOSS)
     right.barh(rows, gap - slack - loss, 0.62, left=loss, **hatched)
     ends = right.barh(rows, slack, 0.62, left=gap - slack, color=_SLACK)
@@ -67,7 +73,7 @@ def _draw_gaps(groups: Mapping[str, Sequence[Score]]) -> Figure:
         (Patch(color=_SLACK), "bound's slack"),
     ]
     if any(m.loss.low < m.loss.high for m in means):
-        entries.insert(3, (Patch(**hatched), "either: not proven"))  # type: ignore[arg-type]
+        entries.insert(3, (Patch(**hatched), "either: not proven"))
     charts.legend(figure, entries, len(entries))
     return figure
 
@@ -175,11 +181,12 @@ def _draw_ones(graphs: Mapping[str, Mapping[str, Curve]], algorithms: list[str])
 
 
 def _draw_curve(axes: Axes, at: Sequence[float], shares: Sequence[Interval], index: int) -> Line2D:
-    """Only exact points get a marker and a line between them: an interval has no middle."""
+    """Only exact points get a marker and a solid line: an interval has no middle."""
     style, x = charts.series_style(index), np.array(at)
     low, high = 100 * np.array(shares).T
     exact = low == high
-    axes.fill_between(x, low, high, color=style["color"], alpha=0.12, linewidth=0)
+    for end in (low, high):
+        axes.plot(x, end, ":", color=style["color"], linewidth=0.6, alpha=0.6)
     axes.plot([x[~exact]] * 2, [low[~exact], high[~exact]], "_-", color=style["color"], linewidth=1)
     return axes.plot(x, np.where(exact, low, np.nan), **style)[0]
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
@@ -79,9 +80,11 @@ def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> 
         steps = np.unique([start, *own[np.isfinite(own)], end])
         proven = np.searchsorted(np.sort(own), steps, side="right")
         style = charts.series_style(index)
-        marks = (0.012 * index, 0.1)  # staggered, to show curves that coincide
-        (line,) = axes.step(steps, unit * proven, where="post", markevery=marks, **style)
-        entries.append((line, name))
+        axes.step(steps, unit * proven, where="post", color=style["color"])
+        # Marks are staggered, to show curves that coincide.
+        marks = start * (end / start) ** ((np.arange(5) + (index + 0.5) / len(series)) / 5)
+        axes.plot(marks, unit * proven[np.searchsorted(steps, marks) - 1], linestyle="", **style)
+        entries.append((Line2D([], [], **style), name))
     axes.set(xscale="log", xlabel=label, xlim=(start, end), ylim=(0, 1.03 * unit * cases))
     axes.set_ylabel("cases proven, %" if as_share else f"cases proven, of {cases}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

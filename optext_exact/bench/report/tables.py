@@ -26,12 +26,14 @@ _GAP_HEADER = ["ratio to U %", "true ratio %", "loss %", "slack %", "lowest true
 def algorithms(findings: Findings) -> Iterator[Table]:
     rows: list[list[Cell]] = []
     for name in findings.suite["algorithms"]:
+        runs = list(filter(None, (case.outcome(Kind.ALGORITHM, name) for case in findings.cases)))
+        failed = sum(run.status not in (Status.DONE, Status.SKIPPED) for run in runs)
         if scores := findings.scores(name):
-            outcomes = filter(None, (case.outcome(Kind.ALGORITHM, name) for case in findings.cases))
-            failed = sum(run.status not in (Status.DONE, Status.SKIPPED) for run in outcomes)
-            optimal = sum(score.true_ratio.low == 1 for score in scores)
+            optimal = sum(score.optimal for score in scores)
             worst = str(spread(scores).worst) if optimal < len(scores) else None
             rows.append([name, len(scores), failed, optimal, *_gap_cells(scores), worst])
+        elif runs:
+            rows.append([name, 0, failed, 0, *[None] * len(_GAP_HEADER), None])
     if rows:
         yield Table(
             "algorithms",

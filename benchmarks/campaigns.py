@@ -1,0 +1,216 @@
+"""Run the built-in suites and the campaign speed targets: python benchmarks/campaigns.py [NAME...]
+
+A NAME is a built-in suite, or `overhead`. Each writes a page under results/suites/.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psutil
+from common import DATA, OPTEXT, RESULTS, table, write_result
+
+from optext_exact.bench.cases import Interval
+from optext_exact.bench.report.charts import Chart
+from optext_exact.bench.report.findings import Findings, grouped, read_findings, spread
+from optext_exact.bench.report.formats import Table, as_markdown, cell_text
+from optext_exact.bench.report.page import contents
+
+SHOWN = {
+    "paper-table": ["gap-greedy", "ratios-greedy", "solvers"],
+    "paper-random": ["density-greedy", "ratios-greedy"],
+    "two-values": ["ones-1", "algorithms"],
+    "special": ["gap-greedy", "algorithms"],
+    "values": ["gap-greedy", "algorithms"],
+    "solvers": ["growth", "profile", "solvers", "solvers-by-instance"],
+    "smoke": ["algorithms", "solvers"],
+}
+"""The parts of each suite's report that are kept."""
+TARGET_SECONDS = {"paper-table": 60, "smoke": 60}
+OVERHEAD_TARGET_MS = 20
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", default=[*SHOWN, "overhead"])
+    parser.add_argument("--seeds", help="as for optext bench")
+    parser.add_argument("--time-limit", help="as for optext bench")
+    parser.add_argument("--runs", type=int, default=10_000, help="how many runs for overhead")
+    given = parser.parse_args()
+    if unknown := set(given.names) - {*SHOWN, "overhead"}:
+        parser.error(f"unknown {', '.join(unknown)}; choose from {', '.join(SHOWN)}, overhead")
+    overrides = {"--seeds": given.seeds, "--time-limit": given.time_limit}
+    flags = [word for flag, value in overrides.items() if value for word in (flag, value)]
+    (RESULTS / "suites").mkdir(parents=True, exist_ok=True)
+    with TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        prepare(scratch)
+        for name in given.names:
+            if name == "overhead":
+                overhead(scratch, given.runs)
+            else:
+                suite(scratch, name, flags)
+
+
+def prepare(scratch: Path) -> None:
+    """Use the graphs beside the checkout if they are there, and compile outside every timing."""
+    if (DATA / "dimacs10").is_dir():
+        os.environ["OPTEXT_CACHE"] = str(scratch / "cache")
+        optext("instances", "fetch", "--from", DATA / "dimacs10")
+    optext("bench", "smoke", "--seeds", 1, "--jobs", 1, "--out", scratch / "compile")
+
+
+def optext(*arguments: object) -> None:
+    if subprocess.run([*OPTEXT, *map(str, arguments)], stdout=subprocess.DEVNULL).returncode:
+        sys.exit(f"failed: optext {' '.join(map(str, arguments))}")
+
+
+def suite(scratch: Path, name: str, flags: list[str]) -> None:
+    started = time.perf_counter()
+    optext("bench", name, "--out", scratch / name, *flags)
+    seconds = time.perf_counter() - started
+    findings = read_findings(scratch / name)
+    keys, proven = findings.suite, sum(case.proven for case in findings.cases)
+    target = f" (target: {TARGET_SECONDS[name]} s)" if name in TARGET_SECONDS and not flags else ""
+    parts = {item.name: item for items in contents(findings).values() for item in items}
+    write_result(
+        f"suites/{name}",
+        f"Suite {name}",
+        keys["description"],
+        f"`{' '.join(['optext bench', name, *flags])}` proved {proven} of {len(findings.cases)} "
+        f"optima in {seconds:.1f} s{target}. Seeds: {len(keys['seeds'])}; "
+        f"limit: {keys['time_limit']:g} s a run; threads a run: {keys['threads']}. "
+        "[The manual](../../../docs/campaigns.md#reports) explains the columns and intervals.",
+        *(answer(findings) for answer in ANSWERS.get(name, [])),
+        *(section(name, parts[part]) for part in SHOWN[name] if part in parts),
+    )
+
+
+def section(suite_name: str, part: Table | Chart) -> str:
+    if isinstance(part, Table):
+        body = as_markdown(part).rstrip()
+    else:
+        picture = f"{suite_name}-{part.name}.png"
+        (RESULTS / "suites" / picture).write_bytes(part.render(["png"], dpi=130)["png"])
+        body = f"![{part.title}]({picture})"
+    return f"## {part.title}\n\n{part.caption}\n\n{body}"
+
+
+def percent(share: float | Interval) -> str:
+    return cell_text(share if isinstance(share, Interval) else Interval(share, share))
+
+
+def within_five_percent(findings: Findings) -> str:
+    scores = findings.scores("greedy")
+    beyond = [score for score in scores if score.to_u < 0.95]
+    graphs = grouped(beyond, lambda score: score.case.name)
+    where = ", ".join(f"{len(found)} on {graph}" for graph, found in graphs.items())
+    means = {
+        label: spread(group).to_u
+        for label, group in grouped(scores, lambda score: score.case.label).items()
+    }
+    lowest = min(scores, key=lambda score: score.to_u)
+    return (
+        "## Is the greedy within 5% of U(G)?\n\n"
+        f"In {len(scores) - len(beyond)} of {len(scores)} cases"
+        + (f"; the others are {where}" if beyond else "")
+        + f". The mean over the seeds is within 5% on {sum(m >= 0.95 for m in means.values())} of "
+        f"{len(means)} instances. The lowest ratio to U(G) is {percent(lowest.to_u)}% "
+        f"({lowest.case}), where the true ratio is {percent(lowest.true_ratio)}%."
+    )
+
+
+def whose_gap(findings: Findings) -> str:
+    scores = findings.scores("greedy")
+    over = spread(scores)
+    gap = 1 - over.to_u
+    return (
+        "## How much of the gap is the greedy's?\n\n"
+        f"{percent(Interval(over.loss.low / gap, over.loss.high / gap))}% of it. The mean gap is "
+        f"{percent(gap)}% of U(G): {percent(over.loss)} points are the greedy's loss and "
+        f"{percent(over.slack)} the bound's slack. The greedy is proven optimal in "
+        f"{sum(score.optimal for score in scores)} of {len(scores)} cases. Its true ratio is "
+        f"{percent(over.true_ratio)}% on average, and {percent(over.lowest)}% at the lowest "
+        f"({over.worst})."
+    )
+
+
+def density(findings: Findings) -> str:
+    groups = grouped(findings.scores("greedy"), lambda s: round(s.case.edges / s.case.vertices))
+    means = {edges: spread(groups[edges]) for edges in sorted(groups)}
+    (first, sparse), *_, (last, dense) = means.items()
+
+    def fall(start: Interval, end: Interval) -> str:
+        return percent(Interval(start.low - end.high, start.high - end.low))
+
+    rows = [
+        [edges, f"{sum(s.case.proven for s in groups[edges])} of {len(groups[edges])}"]
+        + [percent(share) for share in (over.to_u, over.true_ratio, over.loss, over.slack)]
+        for edges, over in means.items()
+    ]
+    header = ["edges per vertex", "proven", "ratio to U %", "true ratio %", "loss %", "slack %"]
+    return (
+        "## Does the greedy improve with density, or only the bound?\n\n"
+        f"From {first} to {last} edges per vertex, the mean ratio to U(G) gains "
+        f"{percent(dense.to_u - sparse.to_u)} points: {fall(sparse.loss, dense.loss)} because the "
+        f"greedy loses less, and {fall(sparse.slack, dense.slack)} because the bound gets tighter."
+        f"\n\n{table(header, rows)}"
+    )
+
+
+ANSWERS = {
+    "paper-table": [within_five_percent, whose_gap],
+    "paper-random": [density],
+    "values": [within_five_percent, whose_gap],
+}
+
+
+def overhead(scratch: Path, runs: int) -> None:
+    """One job, so that the whole of the wall time falls on the runs, start-up included."""
+    path, out = scratch / "tiny.toml", scratch / "tiny"
+    path.write_text(f'instances = ["path:4"]\nseeds = {runs}\nalgorithms = []\n')
+    started, memory = time.perf_counter(), []
+    process = psutil.Popen([*OPTEXT, "bench", path, "--out", out, "--jobs", "1"])
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            if family := process.children(recursive=True):
+                memory.append(sum(p.memory_info().rss for p in [process, *family]) / 1e6)
+        time.sleep(0.1)
+    seconds = time.perf_counter() - started
+    if process.returncode:
+        sys.exit("failed: the campaign of tiny runs")
+    solving = sum(
+        run.seconds for case in read_findings(out).cases for run in case.outcomes.values()
+    )
+    quarters = [memory[len(memory) * q // 4 : len(memory) * (q + 1) // 4] for q in range(4)]
+    write_result(
+        "suites/overhead",
+        "The overhead of a campaign",
+        f"{runs:,} runs on a path of four vertices, one at a time. Overhead is all the wall time "
+        "outside the solver: start-up, planning, the worker's pipe, the store and `results.csv`.",
+        table(
+            ["measure", "result", "target"],
+            [
+                ["wall time", f"{seconds:.1f} s", ""],
+                [
+                    "overhead a run",
+                    f"{1000 * (seconds - solving) / runs:.2f} ms",
+                    f"{OVERHEAD_TARGET_MS} ms",
+                ],
+                [
+                    "peak memory of all processes, in each quarter of the time",
+                    ", ".join(f"{max(quarter):.0f}" for quarter in quarters) + " MB",
+                    "steady",
+                ],
+            ],
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()

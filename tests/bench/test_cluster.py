@@ -1,0 +1,79 @@
+"""Against a real `dask scheduler` and two `dask worker` processes on loopback."""
+
+import json
+import subprocess
+import sys
+from contextlib import suppress
+from importlib.util import find_spec
+
+import psutil
+import pytest
+
+from tests.bench.support import GatedSuite, answers, gone, query, start, wait_for
+
+pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="Dask is not installed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """The address, and the scheduler followed by its workers."""
+    folder = tmp_path_factory.mktemp("cluster")
+    processes = []
+
+    def dask(*arguments):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        processes.append(psutil.Popen(command, cwd=folder, **quiet))
+
+    def address():
+        with suppress(OSError, ValueError):
+            return json.loads((folder / "scheduler.json").read_text())["address"]
+
+    try:
+        dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        wait_for(address)
+        for _ in range(2):
+            dask("worker", address(), "--nthreads", "1", "--no-nanny", "--local-directory", ".")
+        yield address(), processes
+    finally:
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+            process.wait()
+
+
+def test_kill_9_of_the_campaign_a_dask_worker_and_the_scheduler(tmp_path, cluster, undisturbed):
+    address, (scheduler, *workers) = cluster
+    suite, code = GatedSuite(tmp_path), tmp_path / "gated.py"
+    command = "bench", suite.path, "--out", suite.out, "--scheduler", address
+
+    campaign = start(*command)
+    family = suite.held()
+    campaign.kill()
+    campaign.communicate()
+    assert wait_for(lambda: all(map(gone, family)) and not any(w.children() for w in workers))
+
+    (tmp_path / "held").unlink()
+    campaign = start(*command)
+    family = suite.held()
+    code.rename(tmp_path / "hidden")  # the other worker gets the code with the run, or not at all
+    suite.open()
+    psutil.Process(family[0]).parent().kill()
+    _, errors = campaign.communicate()
+    assert campaign.returncode == 0, errors
+    assert answers(suite.out) == undisturbed
+    assert query(suite.out, "SELECT count(*) FROM runs") == [(12,)]
+    assert wait_for(lambda: all(map(gone, family)))
+
+    (tmp_path / "hidden").rename(code)
+    (tmp_path / "held").unlink()
+    suite.gate.touch()
+    campaign = start(*command, "--seeds", "1,")
+    suite.held()
+    scheduler.kill()
+    _, errors = campaign.communicate()
+    assert campaign.returncode == 1
+    assert errors.splitlines()[-1].startswith("error: lost the Dask scheduler")
+    assert "Traceback" not in errors

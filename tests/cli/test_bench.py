@@ -1,0 +1,47 @@
+import json
+
+import pytest
+
+from optext_exact.bench.suite import BUILT_IN
+from tests.bench.support import rows, write_suite
+from tests.support import optext
+
+
+def test_flags_replace_the_keys_of_a_suite_in_another_folder(tmp_path):
+    (tmp_path / "my suite").mkdir()
+    (tmp_path / "my suite" / "g.edges").write_text("a b\nb c\nc c\n")
+    write_suite(tmp_path / "my suite", instances="g.edges", ones=1, seeds=9)
+    flags = "--seeds", "7,2-3", "--jobs", 1, "--json"
+    done = optext("bench", "my suite/suite.toml", "--out", "a/b", *flags, cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "g.edges: dropped 1 loop\n")
+    assert json.loads(done.stdout) == {
+        "runs": 3,
+        "new_runs": 3,
+        "cases": 3,
+        "proven": 3,
+        "certified": 0,
+        "statuses": {"optimal": 3},
+        "contradictions": [],
+    }
+    assert [(row["seed"], row["value"]) for row in rows(tmp_path / "a" / "b")] == [
+        (seed, "2") for seed in "723"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--seeds", "9-3"], "--seeds takes a count"),
+        (["--jobs", 2, "--scheduler", "127.0.0.1:1"], "not both"),
+        (["--out", "suite.toml"], "cannot make the folder"),
+    ],
+)
+def test_bad_flags_get_one_line(tmp_path, flags, message):
+    refused = optext("bench", write_suite(tmp_path), "--out", "out", *flags, cwd=tmp_path)
+    assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
+    assert message in refused.stderr
+
+
+def test_help_names_every_built_in_suite():
+    shown = optext("bench", "--help").stdout
+    assert [name for name in BUILT_IN if name not in shown] == []
