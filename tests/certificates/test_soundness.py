@@ -1,5 +1,6 @@
 """No bound below the optimum passes, however the proof was made. Optima come from enumeration."""
 
+import functools
 import itertools
 import random
 
@@ -62,6 +63,80 @@ def test_the_rules_together_keep_an_optimal_ordering(prove, count):
         *_, proof = prove(goal)
         assert goal.value == proof.bound == optimum_by_subsets(problem)
         assert not refusal(packed(header(problem, proof.bound, goal.placement), proof.text))
+
+
+def test_every_rule_spares_the_one_ordering_that_the_lemmas_speak_of():
+    for seed in range(600):
+        problem = random_problem(seed, 4, 9)
+        rules = cold_goal(problem).rules
+        loss, centres = _highest_ranked_of_least_loss(problem)
+        prefix = rules.root
+        for centre in centres:
+            if not rules.is_complete(prefix):
+                assert centre in rules.branches(prefix, loss + 1), seed
+                prefix = rules.extended(prefix, centre)
+        assert prefix.loss == loss
+
+
+def _highest_ranked_of_least_loss(problem):
+    closed = [frozenset(problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+
+    @functools.cache
+    def best(t, covered):
+        """The loss negated, then the ranks."""
+        if t == len(problem.gaps):
+            return 0, ()
+        options = []
+        for v, around in enumerate(closed):
+            later, ranks = best(t + 1, covered | around)
+            now = problem.gaps[t] * max(0, problem.m - len(covered | around))
+            options.append((later - now, ((len(around - covered), -v), *ranks)))
+        return max(options)
+
+    negated_loss, ranks = best(0, frozenset())
+    return -negated_loss, [-rank[1] for rank in ranks]
+
+
+def test_a_vertex_belongs_earlier_exactly_when_moving_it_improves_the_ordering():
+    rng = random.Random(0)
+    answers = []
+    for seed in range(3000):
+        problem = random_problem(seed, 8, 16)
+        rules = cold_goal(problem).rules
+        *centres, v = rng.sample(range(problem.n), rng.randint(3, 5))
+        if len(centres) < len(rules.gaps):
+            prefix = functools.reduce(rules.extended, centres, rules.root)
+            if not rules.is_complete(prefix):
+                moves = ([*centres[:p], v, *centres[p:]] for p in range(len(centres)))
+                best_move = max(_merit(problem, moved) for moved in moves)
+                answers.append(best_move > _merit(problem, [*centres, v]))
+                assert rules.belongs_earlier(prefix, v) == answers[-1], seed
+    assert min(answers.count(True), answers.count(False)) > 100
+
+
+def _merit(problem, centres):
+    """The loss negated, then the ranks."""
+    covered, loss, ranks = set(), 0, []
+    for gap, v in zip(problem.gaps, centres, strict=False):
+        new = set(problem.graph.closed_neighbourhood(v)) - covered
+        covered |= new
+        loss += gap * max(0, problem.m - len(covered))
+        ranks.append((len(new), -v))
+    return -loss, ranks
+
+
+def test_splits_leave_no_entry_out(monkeypatch):
+    windows = []
+
+    def record(_rules, _prefix, _candidates, leaf_windows, *_):
+        windows.append(leaf_windows[0])
+        return 10**9
+
+    monkeypatch.setattr(check.Rules, "loss_by_prices", record)
+    leaf = b"prices 1 0\n"
+    steps = b"relax\nsplit 0 4\nsplit 0 2\n" + leaf * 2 + b"split 0 6\n" + leaf * 2
+    check.check(packed(header(Problem(Graph(9), range(9)), 0), steps))
+    assert windows == [(0, 2), (2, 4), (4, 6), (6, check.OPEN[1])]
 
 
 @pytest.mark.parametrize("prove", PROVERS)
