@@ -24,6 +24,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
+def step(function: Function) -> Function:
+    """A part of a kernel that allocates nothing, and so need not count references to arrays."""
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy")(function))
+
+
 @contextmanager
 def on_compile(announce: Callable[[], None]) -> Iterator[None]:
     """Call `announce` once if the block has to compile a kernel rather than load it."""

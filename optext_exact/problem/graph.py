@@ -52,3 +52,10 @@ class Graph:
     def closed_neighbourhood(self, vertex: int) -> list[int]:
         """N[v], with v first."""
         return [vertex, *self.neighbours[vertex]]
+
+    def closed_rows(self) -> tuple[Ints, Ints]:
+        """`starts` and `targets` for the closed neighbourhoods, each with v first."""
+        vertices = np.arange(self.n)
+        return self.starts + np.arange(self.n + 1), np.insert(
+            self.targets, self.starts[:-1], vertices
+        )

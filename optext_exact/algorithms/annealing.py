@@ -1,0 +1,145 @@
+"""Simulated annealing over partitions into stars: the kernel behind `local-search`.
+
+An ordering gives each vertex to the first centre that covers it, so it is a partition into stars,
+and the best order for a partition is largest star first. If `at_least[k]` stars have k or more
+vertices, their k-th vertices fill the first `at_least[k]` slots. Moving one vertex to another star
+therefore changes the loss by an amount that two look-ups give (docs/search.md).
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optext_exact.jit import kernel, step
+
+
+class Stars(NamedTuple):
+    starts: Any
+    closed: Any
+    """N[v] is `closed[starts[v]:starts[v + 1]]`."""
+    slots: Any
+    """`slots[p]` is the loss of one vertex in each of the first p slots."""
+    spare: int
+    """n − m vertices stay empty, and lose nothing."""
+    owner: Any
+    size: Any
+    at_least: Any
+    journal: Any
+    """The number of moves made in this trial, then each one's vertex and former owner."""
+    random: Any
+
+
+@step
+def _below(stars: Stars, limit: int) -> int:
+    """A random integer. A generator of our own gives one run for one seed everywhere."""
+    stars.random[0] = stars.random[0] * 6364136223846793005 + 1442695040888963407
+    return int(((stars.random[0] >> 33) & 0x7FFFFFFF) * limit >> 31)
+
+
+@step
+def _near(stars: Stars, vertex: int) -> int:
+    start = stars.starts[vertex]
+    return int(stars.closed[start + _below(stars, stars.starts[vertex + 1] - start)])
+
+
+@step
+def _reassign(stars: Stars, vertex: int, centre: int) -> float:
+    """Give the vertex to another star, and return the change in loss."""
+    former, at_least, slots = stars.owner[vertex], stars.at_least, stars.slots
+    stars.owner[vertex] = centre
+    shrunk = stars.size[former]
+    stars.size[former] -= 1
+    at_least[shrunk] -= 1
+    saved = slots[at_least[shrunk] + 1] - slots[at_least[shrunk]]
+    stars.size[centre] += 1
+    grown = stars.size[centre]
+    at_least[grown] += 1
+    return float(slots[at_least[grown]] - slots[at_least[grown] - 1] - saved)
+
+
+@step
+def _move(stars: Stars, vertex: int, centre: int) -> float:
+    made = stars.journal[0]
+    if centre == stars.owner[vertex] or 2 * made + 2 >= len(stars.journal):
+        return 0.0
+    stars.journal[0] += 1
+    stars.journal[2 * made + 1], stars.journal[2 * made + 2] = vertex, stars.owner[vertex]
+    return _reassign(stars, vertex, centre)
+
+
+@step
+def _disperse(stars: Stars, centre: int, entirely: bool) -> float:
+    """Send a star's vertices to the largest stars beside them: all, or those that gain by it."""
+    change = 0.0
+    for vertex in stars.closed[stars.starts[centre] : stars.starts[centre + 1]]:
+        if stars.owner[vertex] == centre:
+            best, best_size = centre, -1 if entirely else stars.size[centre] - 1
+            for other in stars.closed[stars.starts[vertex] : stars.starts[vertex + 1]]:
+                if other != centre and stars.size[other] > best_size:
+                    best, best_size = other, stars.size[other]
+            change += _move(stars, vertex, best)
+    return change
+
+
+@step
+def _insert(stars: Stars, centre: int) -> float:
+    """Put a centre ahead of all stars up to a random size; those that it robs may then fall."""
+    neighbourhood = stars.closed[stars.starts[centre] : stars.starts[centre + 1]]
+    ahead_of = len(neighbourhood) - _below(stars, 1 + _below(stars, len(neighbourhood)))
+    change, first = 0.0, stars.journal[0]
+    for vertex in neighbourhood:
+        if stars.size[stars.owner[vertex]] <= ahead_of:
+            change += _move(stars, vertex, centre)
+    robbed = -1
+    for made in range(first, stars.journal[0]):
+        if robbed != stars.journal[2 * made + 2]:
+            robbed = stars.journal[2 * made + 2]
+            change += _disperse(stars, robbed, False)
+    return change
+
+
+@step
+def _refund(stars: Stars) -> float:
+    """The loss of the vertices that stay empty: those of the smallest stars."""
+    refund, left, k = 0.0, stars.spare, 1
+    while left > 0:
+        last, count = stars.at_least[k], stars.at_least[k] - stars.at_least[k + 1]
+        whole = min(count, left // k)
+        refund += k * (stars.slots[last] - stars.slots[last - whole])
+        left -= k * whole
+        if whole < count:
+            return float(
+                refund + left * (stars.slots[last - whole] - stars.slots[last - whole - 1])
+            )
+        k += 1
+    return refund
+
+
+@kernel
+def anneal(stars: Stars, temperature: float, trials: int, best_size: Any, lead: float) -> float:
+    """Try moves at one temperature.
+
+    `lead` is how far the loss lies above that of the sizes in `best_size`. Both are kept current.
+    """
+    n, refund = len(stars.owner), _refund(stars)
+    copied_at = -n
+    for trial in range(trials):
+        stars.journal[0] = 0
+        vertex = _below(stars, n)
+        if _below(stars, 2):
+            change = _insert(stars, vertex)
+        else:  # replace a centre
+            change = _disperse(stars, stars.owner[vertex], True)
+            change += _insert(stars, _near(stars, vertex))
+        new_refund = _refund(stars)
+        change -= new_refund - refund
+        if change <= 0 or change < -temperature * np.log((1 + _below(stars, 2**30)) / 2**30):
+            lead, refund = lead + change, new_refund
+        else:
+            for made in range(stars.journal[0] - 1, -1, -1):
+                _reassign(stars, stars.journal[2 * made + 1], stars.journal[2 * made + 2])
+        if lead < 0 and (trial - copied_at > n // 256 or trial == trials - 1):
+            for v in range(n):
+                best_size[v] = stars.size[v]
+            lead, copied_at = 0.0, trial
+    return lead
