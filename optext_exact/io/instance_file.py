@@ -115,7 +115,8 @@ def _graph(document: dict[str, Any], text: Text) -> LabelledGraph:
     for number, edge in enumerate(edges, start=1):
         if not isinstance(edge, list) or len(edge) != 2:
             raise InputError(f"edge {number} is not a pair of labels: {quote(edge)}")
-        for label in map(label_from_json, edge):
+        for item in edge:
+            label = item if type(item) in (str, int) else label_from_json(item)
             if label not in index:
                 raise InputError(f'edge {number} names {label!r:.40}, which is not in "vertices"')
             ends.append(index[label])

@@ -2,7 +2,7 @@
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import Contents, distinct_labels
-from optext_exact.io.limits import check_size
+from optext_exact.io.limits import MAX_EDGES, check_size
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.labelled import LabelledGraph
 
@@ -12,6 +12,7 @@ class DeclaredGraph:
 
     def __init__(self) -> None:
         self.names: dict[str, str] = {}
+        self.edge_count = 0
         self.directed = False
         self.weighted = False
         self.index: dict[str, int] = {}
@@ -31,15 +32,13 @@ class DeclaredGraph:
     def add_edge(self, source: str | None, target: str | None, line: int) -> None:
         if source is None or target is None:
             raise InputError("an edge needs a source and a target")
-        if source in self.index and target in self.index:
+        try:
             self._ends += self.index[source], self.index[target]
-        else:
+        except KeyError:
             self._waiting.append((source, target, line))
-        check_size(edges=self.edge_count)
-
-    @property
-    def edge_count(self) -> int:
-        return len(self._ends) // 2 + len(self._waiting)
+        self.edge_count += 1
+        if self.edge_count > MAX_EDGES:
+            check_size(edges=self.edge_count)
 
     def contents(self, text: Text) -> Contents:
         for *keys, text.line in self._waiting:

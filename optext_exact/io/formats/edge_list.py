@@ -47,8 +47,10 @@ def _read(text: Text, delimiter: str | None) -> LabelledGraph:
             width = len(row)
         if row == layout.header:  # Files were joined.
             continue
-        u = row[first] if first < len(row) else ""
-        v = row[second] if second < len(row) else ""
+        try:
+            u, v = row[first], row[second]
+        except IndexError:
+            u, v = ("".join(row[i : i + 1]) for i in layout.columns)
         if u and v:
             ends += index.setdefault(left + u, len(index)), index.setdefault(right + v, len(index))
         elif u or v:

@@ -11,8 +11,16 @@ from optext_exact.io.limits import check_nesting
 from optext_exact.io.text import Text, quote
 
 _START = re.compile(r"(?im)^[ \t]*graph\s*\[")
-# A key with its bracket, text or number; a closing bracket; or something that is neither.
-_ITEM = re.compile(r'(?:\s|#.*+)*+(?:(\w++)\s*+(\[|"[^"]*+"|[^\s\[\]"]++)|(\])|(\S++)|\Z)')
+_ITEM = re.compile(
+    r"""(?x) \s*+ (?: \#.*+ \s*+ )*+ (?:
+        # A plain edge in one step: they are nearly all of a large file.
+        edge \s*+ \[ \s*+ source \s++ (\d++) \s++ target \s++ (\d++) \s*+
+            ( (?:value|weight) \s++ [-+.\de]++ \s*+ )? \]
+        | (\w++) \s*+ ( \[ | "[^"]*+" | [^\s\[\]"]++ )  # a key and its value
+        | (\])
+        | (\S++)  # anything else is an error
+        | \Z )"""
+)
 _ENTITY = re.compile(r"&#?\w{1,20};")
 
 
@@ -25,7 +33,7 @@ def read_gml(text: Text) -> Iterator[Contents]:
     record: dict[str, str] = {}
     counted = 0
     for item in _ITEM.finditer(text.content, start.start()):
-        key, value, closing, stray = item.groups()
+        source, target, weight, key, value, closing, stray = item.groups()
         if key and value != "[":
             if len(path) == 2:
                 record[key.lower()] = value
@@ -34,7 +42,11 @@ def read_gml(text: Text) -> Iterator[Contents]:
             continue
         text.line += text.content.count("\n", counted, item.end())
         counted = item.end()
-        if key:
+        if source:
+            if path == ["graph"]:
+                graph.add_edge(source, target, text.line)
+                graph.weighted |= weight is not None
+        elif key:
             path.append(key.lower())
             check_nesting(len(path))
         elif stray and text.content.find("]", counted) < 0 and path:
