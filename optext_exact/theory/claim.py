@@ -126,7 +126,8 @@ class Finding:
         else:
             lines.append("no graph was of its class and small enough")
         if self.worst_ratio is not None:
-            where = f" on {_describe(self.worst_instance)}" if self.worst_instance else ""
+            worst = self.worst_instance if self.worst_ratio < 1 else None
+            where = f" on {_describe(worst)}" if worst else ""
             lines.append(f"worst ratio {self.worst_ratio}{where}")
         if self.counter_example:
             lines += [f"counter-example: {_describe(self.counter_example)}", f"{self.fault}"]

@@ -18,7 +18,7 @@ from optext_exact.theory.graph6 import Batch, read_batches
 
 LARGEST_IN_ATLAS = 7
 LARGEST_GENERATED = 12  # there are 5 · 10¹³ graphs on 13 vertices
-LARGEST_MEMBER = 11
+LARGEST_MEMBER = 10
 
 
 def all_graphs(max_vertices: int) -> Iterator[Batch]:
@@ -27,7 +27,7 @@ def all_graphs(max_vertices: int) -> Iterator[Batch]:
 
     if not (isinstance(max_vertices, int) and 1 <= max_vertices <= LARGEST_GENERATED):
         raise InputError(
-            f"all graphs can be tried up to 1 to {LARGEST_GENERATED} vertices, not {max_vertices!r}"
+            f"the largest order must be 1 to {LARGEST_GENERATED}, not {max_vertices!r}"
         )
     geng = _find_geng() if max_vertices > LARGEST_IN_ATLAS else ""
     yield from given_graphs(graph for graph in graph_atlas_g() if 1 <= len(graph) <= max_vertices)

@@ -29,6 +29,9 @@ from optext_exact.theory.samples import (
     sampled_valuations,
 )
 
+RENUMBERINGS = {3: 4, 4: 12, 5: 24, 6: 4}
+"""By order, and else one. Small graphs are few, and give the plainest counter-examples."""
+
 
 def at_least(share: Fraction, measure: Check) -> Check:
     def check(problem: Problem) -> Outcome | None:
@@ -42,7 +45,7 @@ def at_least(share: Fraction, measure: Check) -> Check:
 
 def guarantee(algorithm: Algorithm, share: Fraction | None) -> Claim:
     """With no share, only a crash or an invalid allocation refutes it."""
-    promise = f"earns at least {share} of the optimum" if share else "gives valid allocations"
+    promise = f"earns at least {share} of the optimum" if share else "is valid; no ratio is claimed"
     claim = Claim(
         algorithm.name,
         f"{algorithm.name} {promise}",
@@ -69,10 +72,10 @@ def _with_worst_ties(claim: Claim) -> Claim:
 
 
 def renumbered_samples(graph: Graph, rng: Generator) -> Iterator[Problem]:
-    """Each valuation on the graph as it came, and renumbered: more often on the few small ones."""
+    """Each valuation on the graph as it came, and renumbered."""
     for problem in (*every_number_of_ones(graph, rng), *sampled_valuations(graph, rng)):
         yield problem
-        for _ in range(min(graph.n, max(1, 15 - 2 * graph.n))):
+        for _ in range(RENUMBERINGS.get(graph.n, 1)):
             yield renumbered(problem, rng.permutation(graph.n).tolist())
 
 
@@ -91,9 +94,13 @@ def worst_greedy(problem: Problem) -> Outcome | None:
     if not (ones := count_of_ones(problem)):
         return None
     picks = np.empty(ones, np.int64)
-    if worst_greedy_run(masks_of(problem.graph), ones, ones, 1, 1, picks)[0]:
+    found, expected, _ = worst_greedy_run(masks_of(problem.graph), ones, ones, 1, 1, picks)
+    if found:
         problem = renumbered(problem, picks.tolist())
-    return Outcome(problem, externality(problem, greedy(problem)), optimum(problem))
+    earned, best = externality(problem, greedy(problem)), optimum(problem)
+    if earned != (expected if found else best):
+        return Outcome(problem, earned, best, f"greedy earns {earned}, which the sweep rules out")
+    return Outcome(problem, earned, best)
 
 
 def worst_matching(problem: Problem) -> Outcome | None:
@@ -113,7 +120,9 @@ def worst_two_values(problem: Problem) -> Outcome | None:
         least = min(ones, problem.n - ones, len(maximum_matching(problem.graph)))
         return replace(first, earned=max(first.earned or 0, least))
     second = worst_matching(first.problem)
-    return second and replace(second, earned=max(first.earned or 0, second.earned or 0))
+    return second and replace(
+        first, earned=max(first.earned or 0, second.earned or 0), choices=second.choices
+    )
 
 
 def upper_bound(name: str, bound: Bound) -> Claim:

@@ -81,7 +81,7 @@ _CLAIMS = [
     Claim(
         "proposition-5",
         "caterpillar earns at least 1/2 of the optimum on a caterpillar",
-        "a sample of valuations, worst ties",
+        "all valuations, worst ties",
         levels_and_samples,
         at_least(Fraction(1, 2), special_graphs.proposition_5),
         _without(caterpillar.objection),

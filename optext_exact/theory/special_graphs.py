@@ -4,8 +4,9 @@ Their proofs count the gains along chosen edges only. Free choices change which 
 but not their worth, so that worth is a floor under every run.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 from optext_exact.algorithms import caterpillar, degree_two, stars
 from optext_exact.problem.core import Placement, Problem, externality
@@ -13,14 +14,14 @@ from optext_exact.problem.graph import Graph
 from optext_exact.theory.claim import Outcome
 from optext_exact.theory.optimum import optimum
 
+_subgraph = lru_cache(maxsize=2)(Graph)  # a graph's valuations come one after another
+
 
 def theorem_2(problem: Problem) -> Outcome | None:
     if degree_two.objection(problem):
         return None
     paths = degree_two.walk_paths(problem.graph.neighbours, range(problem.n))
-    pieces = (piece for path in paths for piece in degree_two.cut_in_threes(path))
-    edges = ((centre, leaf) for centre, *leaves in pieces for leaf in leaves)
-    floor = _worth_along(edges, problem, degree_two.degree_two(problem))
+    floor = _worth_along(_edges_of_pieces(paths), problem, degree_two.degree_two(problem))
     return Outcome(problem, floor, optimum(problem))
 
 
@@ -43,13 +44,15 @@ def proposition_4_literal(problem: Problem) -> Outcome | None:
 
 def lemma_1(problem: Problem) -> Outcome | None:
     """A path with more objects than vertices: lone vertices hold those that it has no room for."""
-    if problem.m < problem.n or not (path := path_among_lone_vertices(problem.graph)):
+    if problem.m < problem.n or not (path := _path_among_lone_vertices(problem.graph)):
         return None
-    earned = externality(problem, caterpillar.along_backbone(problem, path))
-    return Outcome(problem, earned, optimum(problem))
+    floor = _worth_along(
+        _edges_of_pieces([path]), problem, caterpillar.along_backbone(problem, path)
+    )
+    return Outcome(problem, floor, optimum(problem))
 
 
-def path_among_lone_vertices(graph: Graph) -> list[int] | None:
+def _path_among_lone_vertices(graph: Graph) -> list[int] | None:
     if graph.degrees.max() > 2:
         return None
     path = max(degree_two.walk_paths(graph.neighbours, range(graph.n)), key=len)
@@ -60,18 +63,24 @@ def path_among_lone_vertices(graph: Graph) -> list[int] | None:
 def proposition_5(problem: Problem) -> Outcome | None:
     if not (backbone := caterpillar.backbone_of(problem.graph)):
         return None
-    edges = {(u, v) for u, v in problem.graph.edges.tolist()}
-    inner = {(u, v) for u, v in edges if u in backbone and v in backbone}
-    floor = max(
-        _worth_along(inner, problem, caterpillar.along_backbone(problem, backbone)),
-        _worth_along(edges - inner, problem, caterpillar.along_pendant_edges(problem, backbone)),
+    pendant = ((v, w) for v in backbone for w in problem.graph.neighbours[v] if w not in backbone)
+    floors = (
+        _worth_along(
+            _edges_of_pieces([backbone]), problem, caterpillar.along_backbone(problem, backbone)
+        ),
+        _worth_along(pendant, problem, caterpillar.along_pendant_edges(problem, backbone)),
     )
     best = optimum(problem)
     outcome = Outcome(problem, externality(problem, caterpillar.caterpillar(problem)), best)
-    if 2 * floor < best:
-        return replace(outcome, fault=f"its own edges are worth only {floor} of {best}")
+    if sum(floors) < best:  # the proof's own step, which carries over to sums of valuations
+        return replace(outcome, fault=f"its halves are worth only {sum(floors)} of {best}")
     return outcome
 
 
+def _edges_of_pieces(paths: Iterable[list[int]]) -> Iterator[tuple[int, int]]:
+    pieces = (piece for path in paths for piece in degree_two.cut_in_threes(path))
+    return ((centre, leaf) for centre, *leaves in pieces for leaf in leaves)
+
+
 def _worth_along(edges: Iterable[tuple[int, int]], problem: Problem, placement: Placement) -> int:
-    return externality(Problem(Graph(problem.n, list(edges)), problem.values), placement)
+    return externality(Problem(_subgraph(problem.n, tuple(edges)), problem.values), placement)
