@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import psutil
 from common import DATA, OPTEXT, RESULTS, table, write_result
 
-from optext_exact.bench.cases import Interval
+from optext_exact.bench.cases import Interval, Score
 from optext_exact.bench.report.charts import Chart
 from optext_exact.bench.report.findings import Findings, grouped, read_findings, spread
 from optext_exact.bench.report.formats import Table, as_markdown, cell_text
@@ -26,7 +26,7 @@ SHOWN = {
     "paper-random": ["density-greedy", "ratios-greedy"],
     "two-values": ["ones-1", "algorithms"],
     "special": ["gap-greedy", "algorithms"],
-    "values": ["gap-greedy", "algorithms"],
+    "values": ["gap-greedy", "ratios-greedy"],
     "solvers": ["growth", "profile", "solvers", "solvers-by-instance"],
     "smoke": ["algorithms", "solvers"],
 }
@@ -141,26 +141,32 @@ def whose_gap(findings: Findings) -> str:
 
 
 def density(findings: Findings) -> str:
-    groups = grouped(findings.scores("greedy"), lambda s: round(s.case.edges / s.case.vertices))
-    means = {edges: spread(groups[edges]) for edges in sorted(groups)}
-    (first, sparse), *_, (last, dense) = means.items()
+    scores = findings.scores("greedy")
+    sizes = {"all": scores, **grouped(scores, lambda score: score.case.vertices)}
+    header = ["n", "proven", "gain", "the greedy's part", "the bound's part"]
+    return (
+        "## Does the greedy improve with density, or only the bound?\n\n"
+        "From the trees to the densest graphs, the mean ratio to U(G) gains these percentage "
+        "points. One part is a fall in the greedy's loss, and the other in the bound's slack.\n\n"
+        + table(header, ([n, *density_gain(group)] for n, group in sizes.items()))
+    )
+
+
+def density_gain(scores: list[Score]) -> list[str]:
+    groups = grouped(scores, lambda score: round(score.case.edges / score.case.vertices))
+    ends = groups[min(groups)], groups[max(groups)]
+    sparse, dense = map(spread, ends)
+    proven = [score.case.proven for end in ends for score in end]
 
     def fall(start: Interval, end: Interval) -> str:
         return percent(Interval(start.low - end.high, start.high - end.low))
 
-    rows = [
-        [edges, f"{sum(s.case.proven for s in groups[edges])} of {len(groups[edges])}"]
-        + [percent(share) for share in (over.to_u, over.true_ratio, over.loss, over.slack)]
-        for edges, over in means.items()
+    return [
+        f"{sum(proven)} of {len(proven)}",
+        percent(dense.to_u - sparse.to_u),
+        fall(sparse.loss, dense.loss),
+        fall(sparse.slack, dense.slack),
     ]
-    header = ["edges per vertex", "proven", "ratio to U %", "true ratio %", "loss %", "slack %"]
-    return (
-        "## Does the greedy improve with density, or only the bound?\n\n"
-        f"From {first} to {last} edges per vertex, the mean ratio to U(G) gains "
-        f"{percent(dense.to_u - sparse.to_u)} points: {fall(sparse.loss, dense.loss)} because the "
-        f"greedy loses less, and {fall(sparse.slack, dense.slack)} because the bound gets tighter."
-        f"\n\n{table(header, rows)}"
-    )
 
 
 ANSWERS = {

@@ -126,7 +126,7 @@ def _bound(name: Any) -> str:
 
 
 _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
-    "description": ("text", _text),
+    "description": ("text", _such_that(lambda value: isinstance(value, str))),
     "instances": ("a list of files, catalogue names or generators", _list_of(_text, 1)),
     "values": ('a list such as ["uniform", "9,5,4,1"]', _values),
     "ones": ("a list of whole numbers", _list_of(_natural)),

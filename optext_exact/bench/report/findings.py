@@ -42,7 +42,7 @@ class Findings:
         if self.unfinished:
             lines.append(
                 f"{self.unfinished} of the {self.runs} runs are missing or crashed; "
-                "the same optext bench command completes them"
+                "the same optext bench command runs them"
             )
         return lines
 
@@ -71,7 +71,6 @@ class Spread:
     lowest: Interval
     highest: Interval
     """Of the true ratio."""
-    lowest_to_u: float
     worst: Case
     """The case whose true ratio may be the lowest."""
 
@@ -85,7 +84,6 @@ def spread(scores: Sequence[Score]) -> Spread:
         mean([score.slack for score in scores]),
         Interval(min(lows), min(highs)),
         Interval(max(lows), max(highs)),
-        min(score.to_u for score in scores),
         min(scores, key=lambda score: score.true_ratio).case,
     )
 

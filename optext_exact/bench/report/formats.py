@@ -42,7 +42,7 @@ def _percent(share: Interval) -> str:
     low, high = (round(10_000 * end, 8) for end in share)  # 0.29 * 10_000 falls short of 2900
     if low != high:
         return f"[{math.floor(low) / 100:.2f}, {math.ceil(high) / 100:.2f}]"
-    nearest = min(max(round(low), 1), 9_999) if 0 < share.low < 1 else abs(low)
+    nearest = min(max(round(low), 1), 9_999) if 0 < share.low < 1 else round(low)
     return f"{nearest / 100:.2f}"
 
 

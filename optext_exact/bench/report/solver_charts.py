@@ -116,10 +116,12 @@ def _draw_growth(
         axes.axhline(limit, color="#666666", linestyle="--", linewidth=0.8)
         for index, name in enumerate(solvers):
             style, points = charts.series_style(index), []
+            aside = 1.012 ** (index - (len(solvers) - 1) / 2)  # so that marks do not hide
             for n in sorted(sizes):
                 runs = solver_runs(sizes[n], name)
                 if any(run.status != Status.SKIPPED for run in runs):
-                    points.append((n, max(_FLOOR_SECONDS, shifted_geometric_mean(runs, limit))))
+                    seconds = max(_FLOOR_SECONDS, shifted_geometric_mean(runs, limit))
+                    points.append((aside * n, seconds))
                     if any(run.status != Status.OPTIMAL for run in runs):
                         axes.plot(
                             *points[-1], markerfacecolor="white", markersize=5, zorder=3, **style

@@ -39,7 +39,8 @@ def algorithms(findings: Findings) -> Iterator[Table]:
             "algorithms",
             "Each algorithm over all its cases",
             "Means over the cases that it answered. No answer: it hit a limit or crashed. "
-            "Optimal: cases where it is proven to be.",
+            "Optimal: cases where it is proven to be. Worst: the case whose true ratio may be "
+            "the lowest.",
             ["algorithm", "cases", "no answer", "optimal", *_GAP_HEADER, "worst case"],
             rows,
         )
@@ -100,7 +101,8 @@ def solvers(findings: Findings) -> Iterator[Table]:
             "Each solver over all cases",
             f"Time is the geometric mean shifted by {SHIFT_SECONDS} s, with every run that gave "
             f"no proof counted at the limit of {limit:g} s. Gap is the mean of "
-            "(bound − value) / bound over the open runs.",
+            "(bound − value) / bound over the open runs. The peak includes the other solvers "
+            "that a worker had loaded.",
             [
                 "solver",
                 "runs",
