@@ -73,10 +73,10 @@ def _styled() -> Iterator[None]:
 
 
 def panels(
-    columns: int, rows: int = 1, *, height: float, **shared: Any
+    columns: int, rows: int = 1, *, height: float, **layout: Any
 ) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(WIDTH, height))
-    return figure, list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **layout).flat)
 
 
 def series_style(index: int) -> dict[str, Any]:

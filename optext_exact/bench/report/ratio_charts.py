@@ -44,7 +44,9 @@ def gaps(findings: Findings) -> Iterator[Chart]:
 
 
 def _draw_gaps(groups: Mapping[str, Sequence[Score]]) -> Figure:
-    figure, (left, right) = charts.panels(2, height=1.15 + 0.21 * len(groups), sharey=True)
+    figure, (left, right) = charts.panels(
+        2, height=1.15 + 0.21 * len(groups), sharey=True, gridspec_kw={"wspace": 0.05}
+    )
     for row, scores in enumerate(groups.values()):
         _draw_seeds(left, row, scores)
     means = [spread(scores) for scores in groups.values()]
@@ -66,6 +68,8 @@ def _draw_gaps(groups: Mapping[str, Sequence[Score]]) -> Figure:
     left.set_yticks(rows, map(charts.shortened, groups))
     _end_at_100(left, "x")
     right.grid(axis="y", visible=False)
+    for axes in (left, right):
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     entries: list[tuple[Artist, str]] = [
         (Line2D([], [], color=_TO_U, marker="x", linestyle=""), "ratio to U(G)"),
         (Line2D([], [], color=_TRUE, marker="o", linestyle=""), "true ratio"),
