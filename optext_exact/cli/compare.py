@@ -1,7 +1,7 @@
 """`optext compare`."""
 
 import sys
-from contextlib import redirect_stdout
+from contextlib import AbstractContextManager, nullcontext, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -104,7 +104,7 @@ def command(
     )
     finished: list[Comparison] = []
     try:
-        with reusing_workers():
+        with reusing_workers(), _announcing_compile(names or []):
             for count, loaded in enumerate(inputs, start=1):
                 position = f"{count}/{len(inputs)} " if len(inputs) > 1 else ""
                 progress = Progress[Comparison](loaded.instance.name, position, verbose=verbose)
@@ -123,3 +123,12 @@ def command(
     if unproven := sum(comparison.result.status != "optimal" for comparison in finished):
         note(f"not proven on {unproven} of {len(finished)}: OPT and its ratios are intervals there")
         raise typer.Exit(Exit.UNPROVEN)
+
+
+def _announcing_compile(algorithms: list[str]) -> AbstractContextManager[None]:
+    """A solver says so in its result's notes, but the algorithms run before there is a result."""
+    if "local-search" not in algorithms:
+        return nullcontext()
+    from optext_exact.jit import on_compile
+
+    return on_compile(lambda: note("compiling, once only"))
