@@ -36,9 +36,9 @@ class Watch:
     def update(self, findings: Sequence[Finding]) -> None:
         self.latest = findings
         seconds = monotonic() - self._started
-        line = f"{seconds:.0f} s: {max(finding.instances for finding in findings):,} instances"
-        if ratios := [f.worst_ratio for f in findings if f.worst_ratio is not None]:
-            line += f", worst ratio {min(ratios)}"
+        line = f"{seconds:.0f} s: instances {max(finding.instances for finding in findings):,}"
+        if ratios := [(f.worst_ratio, f.claim) for f in findings if f.worst_ratio is not None]:
+            line += ", worst ratio {} for {}".format(*min(ratios))
         if stderr.is_terminal:
             self._status.update(Text(line))
         elif seconds >= self._next_line:

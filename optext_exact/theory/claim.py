@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from numpy.random import Generator
@@ -44,18 +45,14 @@ class Outcome:
     """How the instance contradicts the claim, if it does."""
     choices: Choices | None = None
 
-    @property
+    @cached_property
     def ratio(self) -> Fraction | None:
         return None if self.earned is None else ratio(self.earned, self.optimum)
 
-    @property
+    @cached_property
     def rank(self) -> tuple[bool, Fraction, int]:
         """Lower is worse: a fault, then a low ratio or none at all, then few vertices."""
-        return (
-            not self.fault,
-            Fraction(-1) if self.earned is None else ratio(self.earned, self.optimum),
-            self.problem.n,
-        )
+        return not self.fault, Fraction(-1) if self.ratio is None else self.ratio, self.problem.n
 
 
 Check = Callable[[Problem], Outcome | None]
@@ -126,7 +123,7 @@ class Finding:
         else:
             lines.append("no graph was of its class and small enough")
         if self.worst_ratio is not None:
-            worst = self.worst_instance if self.worst_ratio < 1 else None
+            worst = self.worst_instance if self.holds and self.worst_ratio < 1 else None
             where = f" on {_describe(worst)}" if worst else ""
             lines.append(f"worst ratio {self.worst_ratio}{where}")
         if self.counter_example:

@@ -3,8 +3,10 @@
 networkx reads both, but a thousand times more slowly than nauty writes them.
 """
 
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from io import BufferedIOBase
 from typing import IO, Self
 
 import numpy as np
@@ -40,11 +42,11 @@ class Batch:
         return graph_of(self.closed[self.starts[index] : self.starts[index + 1]])
 
 
-def read_batches(stream: IO[bytes], name: str) -> Iterator[Batch]:
+def read_batches(stream: IO[bytes] | BufferedIOBase, name: str) -> Iterator[Batch]:
     lines_read = 0
     while block := stream.read(BATCH_BYTES):
         block += stream.readline(BATCH_BYTES)
-        for ignored in (b">>graph6<<", b">>sparse6<<", b"\r"):
+        for ignored in (BOM_UTF8, b">>graph6<<", b">>sparse6<<", b"\r"):
             block = block.replace(ignored, b"")
         text = np.frombuffer(block.removesuffix(b"\n") + b"\n", np.uint8)
         closed, starts, bad_line = _decode(text, np.flatnonzero(text == _NEWLINE))

@@ -1,8 +1,10 @@
 """Where the graphs come from: the atlas, nauty, a file, or a class's own generator."""
 
+import gzip
 import shutil
 import subprocess
 import sys
+import zlib
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice, pairwise, product
 from os import PathLike
@@ -50,15 +52,17 @@ def _find_geng() -> str:
 
 
 def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]:
-    """From a graph6 or sparse6 file, `-` for stdin, or networkx graphs."""
+    """From a graph6 or sparse6 file, which may be gzipped, `-` for stdin, or networkx graphs."""
     if source == "-":
         yield from read_batches(sys.stdin.buffer, "stdin")
     elif isinstance(source, str | PathLike):
         try:
-            with Path(source).open("rb") as file:
+            path = Path(source)
+            with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
                 yield from read_batches(file, str(source))
-        except OSError as error:
-            raise InputError(f"cannot read {source}: {error.strerror}") from None
+        except (OSError, EOFError, zlib.error) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot read {source}: {reason}") from None
     elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):
         graphs = (LabelledGraph.of(graph).graph for graph in source)
         while some := list(islice(graphs, 1000)):

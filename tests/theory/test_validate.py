@@ -1,3 +1,4 @@
+import gzip
 import shutil
 from collections import Counter
 from fractions import Fraction
@@ -167,6 +168,15 @@ def test_class_generators_give_each_member_once(generator, objection, on_eight_v
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
         validate(**arguments)
+
+
+def test_a_gzipped_file_with_a_byte_order_mark(tmp_path):
+    path, packed = tmp_path / "path.g6.gz", gzip.compress("DhC\n".encode("utf-8-sig"))
+    path.write_bytes(packed)
+    assert validate("theorem-1", graphs=path)[0].worst_ratio == Fraction(2, 3)
+    path.write_bytes(packed[:-9])
+    with pytest.raises(InputError, match="cannot read"):
+        validate("theorem-1", graphs=path)
 
 
 def test_a_missing_geng_says_how_to_get_it(monkeypatch):
