@@ -8,7 +8,8 @@ from optext_exact.certificates.verify import verify
 from optext_exact.io.load import load_all
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import problem_of
-from tests.support import ROOT, optimum_by_subsets
+from optext_exact.theory.optimum import optimum as enumerated_optimum
+from tests.support import ROOT
 
 FOLDER = ROOT / "instances"
 
@@ -24,7 +25,7 @@ def loaded(name):
         ("example-1", 13),
         ("example-2", 3),
         ("not-submodular", 2),
-        ("worst-known", 8),
+        ("worst-known", 18),
         ("smallest-below-two-thirds", 8),
     ],
 )
@@ -32,7 +33,7 @@ def test_the_certificate_proves_the_optimum(name, optimum):
     instance = loaded(name).instance
     verdict = verify(FOLDER / f"{name}.cert.gz", instance)
     assert verdict.status == "optimal"
-    assert verdict.value == optimum_by_subsets(problem_of(instance)) == optimum
+    assert verdict.value == enumerated_optimum(problem_of(instance)) == optimum
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_the_certificate_proves_the_optimum(name, optimum):
     [
         ("example-2", 2, 2),
         ("not-submodular", 2, 2),
-        ("worst-known", 5, 5),
+        ("worst-known", 11, 10),
         ("smallest-below-two-thirds", 5, 4),
     ],
 )
