@@ -25,8 +25,9 @@ def inlined(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    """A part of a kernel that allocates nothing, and so need not count references to arrays."""
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy")(function))
+    """A part of a kernel. It is inlined, and allocates nothing, so arrays cost nothing to pass."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 @contextmanager

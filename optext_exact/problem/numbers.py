@@ -1,10 +1,10 @@
 """Users' values, which may be decimals, as exact integers and back."""
 
-import operator
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
-from typing import SupportsIndex
+
+import numpy as np
 
 from optext_exact.errors import InputError
 
@@ -17,7 +17,7 @@ _TOO_LARGE = 10**MAX_DIGITS
 
 def exact_value(value: object) -> Number:
     """A valid object value. A float means the decimal that it prints as."""
-    number = operator.index(value) if isinstance(value, SupportsIndex) else _decimal(value)
+    number = int(value) if isinstance(value, int | np.integer) else _decimal(value)
     if not -_TOO_LARGE < number < _TOO_LARGE:
         raise InputError(f"a value has more than {MAX_DIGITS} digits")
     if number < 0:

@@ -15,7 +15,7 @@ def solve(ledger: Ledger) -> None:
 
     sparse = problem.graph.edge_count < 1.5 * problem.n or problem.n > 1000
     if problem.n <= 1000:
-        search.solve(ledger, 1 if sparse or len(set(problem.values)) <= 4 else float("inf"))
+        search.solve(ledger)
     if not ledger.done:
         from optext_exact.solvers import milp
 

@@ -1,0 +1,71 @@
+"""A problem as the flat arrays that the kernels read.
+
+Centres are numbered apart from vertices: only undominated vertices are centres, by falling degree.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optext_exact.problem.core import Problem
+from optext_exact.problem.dominance import undominated
+from optext_exact.problem.loss import Rescaled
+
+_MAX_TREE_VERTICES = 2**15 - 1  # gains, and counts of them, are 16-bit lanes
+_MAX_PATH_CELLS = 50_000_000  # levels × vertices, at ten bytes each
+
+
+class Layout(NamedTuple):
+    m: int
+    levels: int
+    """The last level with a positive gap. Later centres change nothing."""
+    exact: bool
+    """False if the gaps were rounded down to fit 64 bits."""
+    gaps: Any
+    scale: int
+    slot_loss: Any
+    """What a vertex loses if the centre in this slot is the first to cover it, times `scale`."""
+    member_starts: Any
+    members: Any
+    """For each centre, the vertices that it covers."""
+    coverer_starts: Any
+    coverers: Any
+    """For each vertex, the centres that cover it."""
+    bitsets: Any
+    """`members` again, as bits. No rows if the tree would not fit in memory."""
+
+
+def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
+    """The arrays, the vertex that each centre is, and the meaning of their losses."""
+    graph, n = original.graph, original.n
+    centres = sorted(undominated(graph), key=lambda vertex: -len(graph.neighbours[vertex]))
+    sizes = graph.degrees[centres] + 1
+    members = np.array([w for v in centres for w in graph.closed_neighbourhood(v)], np.uint32)
+    owners = np.repeat(np.arange(len(centres), dtype=np.uint32), sizes)
+
+    # A price bound adds up a few terms for each entry of `members`, none above the largest loss.
+    room = 2**60 // (len(members) + n)
+    rescaled = Rescaled(original, room)
+    values = rescaled.problem.values
+    top = max(1, values[0])
+    scale = min(max(2**10, 2**23 // top), room // top)
+    levels = max(t for t, gap in enumerate(original.gaps, start=1) if gap)
+
+    fits = n <= _MAX_TREE_VERTICES and levels * n <= _MAX_PATH_CELLS
+    bitsets = np.zeros((len(centres) if fits else 0, -(-n // 64)), np.uint64)
+    if fits:
+        np.bitwise_or.at(bitsets, (owners, members // 64), np.uint64(1) << members % 64)
+    layout = Layout(
+        m=original.m,
+        levels=levels,
+        exact=rescaled.exact,
+        gaps=np.array(rescaled.problem.gaps, np.int64),
+        scale=scale,
+        slot_loss=scale * (values[0] - np.pad(values, (0, n + 1 - original.m))),
+        member_starts=np.append(0, sizes.cumsum()).astype(np.uint32),
+        members=members,
+        coverer_starts=np.append(0, np.bincount(members, minlength=n).cumsum()).astype(np.uint32),
+        coverers=owners[np.argsort(members, kind="stable")],
+        bitsets=bitsets,
+    )
+    return layout, centres, rescaled

@@ -1,0 +1,220 @@
+"""Depth-first search over the prefixes of an ordering. docs/search.md proves each rule.
+
+Children are tried by falling (gain, −centre), and that key falls along every path too.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optext_exact.jit import kernel, lowest_bit, popcount, step
+from optext_exact.solvers.search.layout import Layout
+from optext_exact.solvers.search.prices import Market, Residual, copy_prices, reaches
+
+PAUSED, FOUND, EXHAUSTED = range(3)
+DEPTH, FLOOR, PRICED, INHERITED, CREDIT, NODES = range(6)
+
+
+class Path(NamedTuple):
+    """Row t describes the node after t picks, and the child that is being tried there."""
+
+    state: Any
+    """The node in hand is at DEPTH, and those above FLOOR are not ours to continue. Nodes above
+    PRICED have been priced for their current child, and those above INHERITED hold prices."""
+    covered: Any
+    count: Any
+    loss: Any
+    gains: Any
+    pick: Any
+    pick_gain: Any
+    prices: Any
+
+
+def new_path(layout: Layout, market: Market) -> Path:
+    rows, (centres, words) = layout.levels + 1, layout.bitsets.shape
+    path = Path(
+        state=np.zeros(6, np.int64),
+        covered=np.zeros((rows, words), np.uint64),
+        count=np.zeros(rows, np.int64),
+        loss=np.zeros(rows, np.int64),
+        gains=np.zeros((rows, centres), np.int16),
+        pick=np.zeros(rows, np.int64),
+        pick_gain=np.zeros(rows, np.int64),
+        prices=np.zeros((rows, len(market.best))),
+    )
+    path.gains[0] = np.diff(layout.member_starts)
+    return path
+
+
+@step
+def _at_least(gains: Any, gain: int) -> int:
+    count, threshold = np.int16(0), np.int16(gain)
+    for i in range(len(gains)):
+        count = np.int16(count + (gains[i] >= threshold))  # 16 lanes to a vector instruction
+    return int(count)
+
+
+@step
+def _next_below(gains: Any, gain: int) -> int:
+    best, threshold = np.int16(0), np.int16(gain)
+    for i in range(len(gains)):
+        best = max(best, gains[i] if gains[i] < threshold else np.int16(0))
+    return int(best)
+
+
+@step
+def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
+    """The counting bound: the children from (gain, first) on, if no later stars overlapped."""
+    gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.count[t]
+    available = _at_least(gains[first:], gain)
+    while gain:
+        for _ in range(available - (level - t)):
+            needed -= gain
+            if needed <= 0 or level == layout.levels:
+                return bool(loss >= limit)
+            loss += layout.gaps[level] * needed
+            level += 1
+        if loss >= limit:
+            return True
+        before, gain = available, gain - 1
+        available = _at_least(gains, gain)
+        if available == before:
+            gain = _next_below(gains, gain)
+            available = _at_least(gains, gain)
+    return bool(level < layout.levels or loss >= limit)
+
+
+@step
+def _belongs_earlier(layout: Layout, path: Path, t: int, centre: int) -> bool:
+    """Insertion, which includes the swap rule. Rounded gaps can vouch only for the swap."""
+    change = 0
+    for p in range(t - 1, -1 if layout.exact else max(t - 2, -1), -1):
+        gain = path.gains[p, centre]
+        change += layout.gaps[p] * (min(layout.m, path.count[p] + gain) - path.count[p + 1])
+        ahead = gain > path.pick_gain[p] or (gain == path.pick_gain[p] and centre < path.pick[p])
+        if change > 0 or (change == 0 and ahead):
+            return True
+    return False
+
+
+@step
+def _is_contained(layout: Layout, path: Path, t: int, centre: int) -> bool:
+    """Containment: a centre with a higher key newly covers all that this one would."""
+    own, covered, gains = layout.bitsets[centre], path.covered[t], path.gains[t]
+    word = 0
+    while not own[word] & ~covered[word]:
+        word += 1
+    witness = 64 * word + lowest_bit(own[word] & ~covered[word])
+    for i in range(layout.coverer_starts[witness], layout.coverer_starts[witness + 1]):
+        rival = layout.coverers[i]
+        if gains[rival] > gains[centre] or (gains[rival] == gains[centre] and rival < centre):
+            missed = 0
+            for j in range(word, len(own)):
+                missed += popcount(own[j] & ~covered[j] & ~layout.bitsets[rival, j])
+            if not missed:
+                return True
+    return False
+
+
+@step
+def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
+    """Move node t on to its next child that no rule drops, if there is one."""
+    gains, gain, first = path.gains[t], path.pick_gain[t], path.pick[t] + 1
+    while gain and not _cannot_win(layout, path, t, gain, first, limit):
+        later = gains[first:]
+        for i in range(len(later)):
+            if later[i] == gain and not (
+                _belongs_earlier(layout, path, t, first + i)
+                or _is_contained(layout, path, t, first + i)
+            ):
+                path.pick[t], path.pick_gain[t] = first + i, gain
+                return True
+        gain, first = _next_below(gains, gain), 0
+    return False
+
+
+@step
+def _descend(layout: Layout, path: Path, t: int) -> int:
+    """Fill row t + 1 from the pick at t. Returns the work done."""
+    centre, before, gains = path.pick[t], path.gains[t], path.gains[t + 1]
+    path.count[t + 1] = min(layout.m, path.count[t] + path.pick_gain[t])
+    path.loss[t + 1] = path.loss[t] + layout.gaps[t] * (layout.m - path.count[t + 1])
+    path.pick[t + 1], path.pick_gain[t + 1] = centre, path.pick_gain[t]
+    for i in range(len(gains)):
+        gains[i] = before[i]
+    work = 100 + len(gains) // 2
+    for word in range(layout.bitsets.shape[1]):
+        fresh = layout.bitsets[centre, word] & ~path.covered[t, word]
+        path.covered[t + 1, word] = path.covered[t, word] | fresh
+        while fresh:
+            vertex = 64 * word + lowest_bit(fresh)
+            fresh &= fresh - np.uint64(1)
+            start, end = layout.coverer_starts[vertex], layout.coverer_starts[vertex + 1]
+            for coverer in layout.coverers[start:end]:
+                gains[coverer] -= 1
+            work += int(end - start)
+    return work
+
+
+@step
+def _priced_out(layout: Layout, path: Path, market: Market, t: int, limit: int) -> tuple[bool, int]:
+    """Whether prices rule out node t's current child and all later ones, and the work done."""
+    n, uncovered, entries = len(market.order), 0, 0
+    for vertex in range(n):
+        market.rank[vertex] = n
+        if not (path.covered[t, vertex >> 6] >> np.uint64(vertex & 63)) & np.uint64(1):
+            market.order[uncovered] = vertex
+            uncovered += 1
+            entries += int(layout.coverer_starts[vertex + 1] - layout.coverer_starts[vertex])
+    needed = layout.m - path.count[t]
+    left = Residual(uncovered, needed, t, path.pick_gain[t], path.pick[t])
+    margin = layout.scale * (limit - 1 - path.loss[t])
+    goal = margin + needed * layout.slot_loss[t] + 1  # `loss` has paid for the levels up to t
+    cut, steps = reaches(layout, market, left, path.prices[t], goal, float(margin))
+    return cut, steps * (1000 + 3 * entries + 20 * uncovered + 3 * len(market.stars))
+
+
+@kernel
+def replay(layout: Layout, path: Path, depth: int) -> None:
+    """Rebuild the rows down to `depth` from the picks stored in them."""
+    for t in range(depth):
+        pick, gain = path.pick[t + 1], path.pick_gain[t + 1]
+        _descend(layout, path, t)
+        path.pick[t + 1], path.pick_gain[t + 1] = pick, gain
+
+
+@kernel
+def explore(layout: Layout, path: Path, market: Market, limit: int, budget: int, share: float) -> int:
+    """Look for an ordering whose loss is below `limit`, for about `budget` units of work.
+
+    A price bound costs as much as a thousand plain nodes, and may save none or millions. So plain
+    search earns a `share` of its work as credit, which is spent on the highest node of the path that is not priced yet.
+    """
+    state, outcome = path.state, PAUSED
+    t, floor, priced, credit = state[DEPTH], state[FLOOR], state[PRICED], state[CREDIT]
+    while budget > 0 and outcome == PAUSED:
+        if credit > 0 and priced < t:
+            if priced >= state[INHERITED]:
+                copy_prices(path.prices[priced - 1], path.prices[priced])
+                state[INHERITED] = priced + 1
+            cut, work = _priced_out(layout, path, market, priced, limit)
+            credit, budget = credit - work, budget - work
+            if cut:
+                t, path.pick_gain[priced] = priced, 0
+            else:
+                priced += 1
+        elif _advance(layout, path, t, limit):
+            work = _descend(layout, path, t)
+            credit, budget = min(credit, 0) + int(share * work), budget - work
+            priced, state[INHERITED] = min(priced, t), min(state[INHERITED], t + 1)
+            state[NODES] += 1
+            if path.count[t + 1] < layout.m and t + 1 < layout.levels:
+                t += 1
+            elif path.loss[t + 1] < limit:
+                outcome = FOUND
+        elif t > floor:
+            t -= 1
+        else:
+            outcome = EXHAUSTED
+    state[DEPTH], state[PRICED], state[CREDIT] = t, priced, credit
+    return outcome
