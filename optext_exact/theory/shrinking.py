@@ -28,7 +28,7 @@ def _simpler(problem: Problem) -> Iterator[Problem]:
     distinct = sorted(set(values))
     firsts = [values.index(value) for value in distinct]
     fewer = [values[:i] + values[i + 1 :] for i in firsts if problem.m > 1]
-    for vertex in range(problem.n):
+    for vertex in np.argsort(graph.degrees, kind="stable"):  # lone vertices are likeliest to go
         kept = edges[(edges != vertex).all(axis=1)]
         smaller = Graph(problem.n - 1, kept - (kept > vertex))
         yield from (Problem(smaller, rest) for rest in [values, *fewer] if len(rest) < problem.n)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any
 
-from optext_exact.algorithms.registry import UserFunction, _import_function, find_algorithm
+from optext_exact.algorithms.registry import UserFunction, import_function, find_algorithm
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Settings
@@ -80,7 +80,7 @@ def _choose(
     elif bound is not None:
         if ":" not in str(bound):
             raise InputError(f"a bound must be a function, or MODULE:FUNCTION, not {bound!r}")
-        chosen.append(upper_bound(bound, _import_function(bound)))
+        chosen.append(upper_bound(bound, import_function(bound)))
     return chosen or list(CLAIMS.values())
 
 

@@ -25,7 +25,8 @@ def loaded(name):
         ("example-1", 13),
         ("example-2", 3),
         ("not-submodular", 2),
-        ("worst-known", 18),
+        ("worst-known", 33),
+        ("worst-known-tree", 18),
         ("smallest-below-two-thirds", 8),
     ],
 )
@@ -41,7 +42,8 @@ def test_the_certificate_proves_the_optimum(name, optimum):
     [
         ("example-2", 2, 2),
         ("not-submodular", 2, 2),
-        ("worst-known", 11, 10),
+        ("worst-known", 20, 18),
+        ("worst-known-tree", 11, 10),
         ("smallest-below-two-thirds", 5, 4),
     ],
 )
