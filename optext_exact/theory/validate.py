@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any
 
-from optext_exact.algorithms.registry import UserFunction, import_function, find_algorithm
+from optext_exact.algorithms.registry import UserFunction, find_algorithm, import_function
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Settings
