@@ -26,7 +26,12 @@ def inlined(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """A part of a kernel. It is inlined, and allocates nothing, so arrays cost nothing to pass."""
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {
+        "_nrt": False,
+        "forceinline": True,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+    }
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

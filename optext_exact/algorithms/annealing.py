@@ -27,6 +27,8 @@ class Stars(NamedTuple):
     journal: Any
     """The number of moves made in this trial, then each one's vertex and former owner."""
     random: Any
+    work: Any
+    """How many entries of `closed` have been read, roughly."""
 
 
 @step
@@ -37,9 +39,11 @@ def _below(stars: Stars, limit: int) -> int:
 
 
 @step
-def _near(stars: Stars, vertex: int) -> int:
-    start = stars.starts[vertex]
-    return int(stars.closed[start + _below(stars, stars.starts[vertex + 1] - start)])
+def _around(stars: Stars, vertex: int) -> slice:
+    """Where N[v] lies in `closed`."""
+    start, end = stars.starts[vertex], stars.starts[vertex + 1]
+    stars.work[0] += 10 + end - start
+    return slice(start, end)
 
 
 @step
@@ -71,10 +75,10 @@ def _move(stars: Stars, vertex: int, centre: int) -> float:
 def _disperse(stars: Stars, centre: int, entirely: bool) -> float:
     """Send a star's vertices to the largest stars beside them: all, or those that gain by it."""
     change = 0.0
-    for vertex in stars.closed[stars.starts[centre] : stars.starts[centre + 1]]:
+    for vertex in stars.closed[_around(stars, centre)]:
         if stars.owner[vertex] == centre:
             best, best_size = centre, -1 if entirely else stars.size[centre] - 1
-            for other in stars.closed[stars.starts[vertex] : stars.starts[vertex + 1]]:
+            for other in stars.closed[_around(stars, vertex)]:
                 if other != centre and stars.size[other] > best_size:
                     best, best_size = other, stars.size[other]
             change += _move(stars, vertex, best)
@@ -84,7 +88,7 @@ def _disperse(stars: Stars, centre: int, entirely: bool) -> float:
 @step
 def _insert(stars: Stars, centre: int) -> float:
     """Put a centre ahead of all stars up to a random size; those that it robs may then fall."""
-    neighbourhood = stars.closed[stars.starts[centre] : stars.starts[centre + 1]]
+    neighbourhood = stars.closed[_around(stars, centre)]
     ahead_of = len(neighbourhood) - _below(stars, 1 + _below(stars, len(neighbourhood)))
     change, first = 0.0, stars.journal[0]
     for vertex in neighbourhood:
@@ -116,21 +120,22 @@ def _refund(stars: Stars) -> float:
 
 
 @kernel
-def anneal(stars: Stars, temperature: float, trials: int, best_size: Any, lead: float) -> float:
-    """Try moves at one temperature.
+def anneal(stars: Stars, temperature: float, work: int, best_size: Any, lead: float) -> float:
+    """Try moves at one temperature, until `stars.work` reaches `work`.
 
     `lead` is how far the loss lies above that of the sizes in `best_size`. Both are kept current.
     """
     n, refund = len(stars.owner), _refund(stars)
-    copied_at = -n
-    for trial in range(trials):
+    next_copy = 0
+    while stars.work[0] < work:
         stars.journal[0] = 0
         vertex = _below(stars, n)
-        if _below(stars, 2):
+        if _below(stars, 8 + stars.size[stars.owner[vertex]]) >= 6:
             change = _insert(stars, vertex)
-        else:  # replace a centre
+        else:  # replace a centre; seldom that of a large star, which is dear and rarely wrong
             change = _disperse(stars, stars.owner[vertex], True)
-            change += _insert(stars, _near(stars, vertex))
+            near = stars.closed[_around(stars, vertex)]
+            change += _insert(stars, near[_below(stars, len(near))])
         new_refund = _refund(stars)
         change -= new_refund - refund
         if change <= 0 or change < -temperature * np.log((1 + _below(stars, 2**30)) / 2**30):
@@ -138,8 +143,8 @@ def anneal(stars: Stars, temperature: float, trials: int, best_size: Any, lead: 
         else:
             for made in range(stars.journal[0] - 1, -1, -1):
                 _reassign(stars, stars.journal[2 * made + 1], stars.journal[2 * made + 2])
-        if lead < 0 and (trial - copied_at > n // 256 or trial == trials - 1):
+        if lead < 0 and stars.work[0] >= min(next_copy, work):
             for v in range(n):
                 best_size[v] = stars.size[v]
-            lead, copied_at = 0.0, trial
+            lead, next_copy = 0.0, stars.work[0] + n // 4
     return lead

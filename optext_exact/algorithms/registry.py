@@ -70,13 +70,13 @@ def find_algorithm(wanted: str | UserFunction) -> Algorithm:
     elif wanted in ALGORITHMS:
         return ALGORITHMS[wanted]
     elif ":" in wanted:
-        name, function = wanted, _import_function(wanted)
+        name, function = wanted, import_function(wanted)
     else:
         raise unknown_name("algorithm", wanted, [*ALGORITHMS, "MODULE:FUNCTION"])
     return Algorithm(name, partial(_run_and_check, name, function))
 
 
-def _import_function(name: str) -> UserFunction:
+def import_function(name: str) -> UserFunction:
     module, _, attribute = name.rpartition(":")
     folder = str(Path.cwd())
     if module.endswith(".py"):

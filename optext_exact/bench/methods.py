@@ -66,7 +66,7 @@ def _bound(task: Task) -> Outcome:
     from optext_exact.solvers.level_bound import level_bound
 
     started = time.perf_counter()
-    bound = level_bound(task.instance, task.limits.time_limit)
+    bound = level_bound(task.instance, task.limits.time_limit, task.limits.threads)
     return Outcome(Status.DONE, bound=bound, seconds=time.perf_counter() - started)
 
 

@@ -22,7 +22,7 @@ from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.solvers.isolation import Send, run_isolated
-from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings, available_cores
+from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
 from optext_exact.solvers.run import Result, solve
 
 _ORDERING_TREE = "optext_exact.certificates.ordering_tree:prove"
@@ -59,7 +59,7 @@ def certify(
 
     The solver gets up to half of `time_limit`, and the proof and its check get the rest.
     """
-    settings = Settings(time_limit, available_cores() if threads is None else threads, engine)
+    settings = Settings.of(time_limit, threads, engine)
     ledger = Ledger(problem_of(instance), settings)
     # Before the solve, so that a path or an instance that will not do costs no wait.
     if Path(path).is_dir() or not Path(path).parent.is_dir():

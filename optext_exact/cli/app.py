@@ -1,47 +1,44 @@
 """The commands by name, and the one place where errors become exit statuses."""
 
+import io
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
+from optext_exact import __version__
+from optext_exact.cli import (
+    bench,
+    compare,
+    export,
+    hunt,
+    info,
+    instances,
+    report,
+    solve,
+    validate,
+    verify,
+)
 from optext_exact.cli.console import Exit, note
 from optext_exact.errors import InputError, OptextError
 
-COMMANDS = [
-    "compare",
-    "solve",
-    "verify",
-    "validate",
-    "hunt",
-    "bench",
-    "report",
-    "info",
-    "export",
-    "instances",
-]
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-
-
-@app.callback()
-def _optext() -> None:
-    """True optima, certificates and approximation gaps for OPT-EXT."""
-
-
-for _name in COMMANDS:
-    if find_spec(f"optext_exact.cli.{_name}"):
-        _command = import_module(f"optext_exact.cli.{_name}").command
-        if isinstance(_command, typer.Typer):
-            app.add_typer(_command, name=_name)
-        else:
-            app.command(_name)(_command)
+app = typer.Typer(
+    help=f"optext-exact {__version__}: true optima, certificates and gaps for OPT-EXT.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for module in (compare, solve, verify, validate, hunt, bench, report, info, export):
+    app.command(module.__name__.rpartition(".")[2])(module.command)
+app.add_typer(instances.command, name="instances")
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot show
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="optext")
+        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="optext", standalone_mode=False))
+    except typer.TyperException as error:
+        note(f"error: {error.format_message()}")
+        sys.exit(Exit.BAD_INPUT)
     except OptextError as error:
         note(f"error: {error}")
         sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILED)

@@ -89,7 +89,7 @@ def command(
     if allocation_file:
         if len(inputs) != 1:
             raise InputError(f"--allocation needs one instance, not {len(inputs)}")
-        allocation = read_allocation(inputs[0].instance, allocation_file)
+        allocation = read_allocation(inputs[0].instance, allocation_file, format)
 
     run = partial(
         compare,

@@ -17,7 +17,7 @@ from optext_exact.problem.bounds import degree_bound, ratio, trivial_bound
 from optext_exact.problem.core import Placement, externality
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.problem.numbers import Number
-from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Settings, available_cores
+from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.solvers.registry import check_solver
 from optext_exact.solvers.run import Result, solve
 
@@ -56,7 +56,7 @@ def compare(
     """
     problem = problem_of(instance)
     check_solver(solver)
-    Settings(time_limit, available_cores() if threads is None else threads)  # fail before the work
+    Settings.of(time_limit, threads)  # fail before the work
     notes: list[str] = []
     entries = _run_all(instance, algorithms_for(instance, algorithms), choices, ties, notes)
     if allocation is not None:
@@ -71,7 +71,7 @@ def compare(
         from optext_exact.solvers.level_bound import level_bound as per_level_bound
 
         started = time.monotonic()
-        bounds = {"L": per_level_bound(instance, time_limit / 2), **bounds}
+        bounds = {"L": per_level_bound(instance, time_limit / 2, threads), **bounds}
         time_limit -= min(time_limit / 2, time.monotonic() - started)
 
     def scored(solved: Result) -> Comparison:

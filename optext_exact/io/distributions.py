@@ -6,7 +6,7 @@ from collections.abc import Callable
 from optext_exact.errors import InputError
 from optext_exact.io.draws import Draws
 
-_CLASSES = [0] * 10 + [1] * 5 + [10] * 3 + [100] * 2
+_CLASSES = [0] * 88 + [10] * 5 + [25] * 4 + [100] * 3
 
 DISTRIBUTIONS: dict[str, Callable[[Draws, int], int]] = {
     "uniform": lambda draws, n: draws.below(4 * n + 1),

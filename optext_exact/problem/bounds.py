@@ -3,6 +3,7 @@
 from decimal import Decimal
 from fractions import Fraction
 from itertools import accumulate
+from operator import mul
 
 from optext_exact.problem.core import Problem
 
@@ -14,9 +15,13 @@ def trivial_bound(problem: Problem) -> int:
 
 def degree_bound(problem: Problem) -> int:
     """U(G): the vertices of highest degree are the centres, and their stars never overlap."""
+    return sum(map(mul, problem.gaps, level_ceilings(problem)))
+
+
+def level_ceilings(problem: Problem) -> list[int]:
+    """For t = 1, 2, …, how many objects the t largest stars could hold beside their centres."""
     star_sizes = sorted((problem.graph.degrees + 1).tolist(), reverse=True)
-    levels = zip(problem.gaps, accumulate(star_sizes), strict=False)
-    return sum(gap * (min(problem.m, reach) - t) for t, (gap, reach) in enumerate(levels, start=1))
+    return [min(problem.m, reach) - t for t, reach in enumerate(accumulate(star_sizes), start=1)]
 
 
 def ratio(value: int | Decimal, reference: int | Decimal) -> Fraction:

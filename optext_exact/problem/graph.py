@@ -29,6 +29,11 @@ class Graph:
         return len(self.targets) // 2
 
     @property
+    def size(self) -> int:
+        """The entries of all closed neighbourhoods: what one pass over the graph reads."""
+        return self.n + len(self.targets)
+
+    @property
     def degrees(self) -> Ints:
         return np.diff(self.starts)
 

@@ -4,11 +4,13 @@ OPT = max over orderings of  Σₜ gapₜ · (min(m, |N[first t centres]|) − t
 """
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
+import numpy as np
+
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Graph, Ints
 
 
 def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
@@ -49,6 +51,18 @@ def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:
         covered.update(problem.graph.closed_neighbourhood(centre))
         sizes.append(min(problem.m, len(covered)))
     return sizes
+
+
+def star_partition(graph: Graph, ordering: Sequence[int]) -> tuple[Ints, Ints, Ints]:
+    """For an ordering that covers all: each vertex's first centre, each centre's number of
+    vertices, and for each k the number of centres with k or more.
+    """
+    owner = np.zeros(graph.n, np.int64)
+    for centre in reversed(ordering):
+        owner[graph.closed_neighbourhood(centre)] = centre
+    size = np.bincount(owner, minlength=graph.n)
+    at_least = np.bincount(size, minlength=graph.n + 2)[::-1].cumsum()[::-1].copy()
+    return owner, size, at_least
 
 
 def place_ordering(problem: Problem, ordering: Iterable[int]) -> Placement:

@@ -1,22 +1,66 @@
-"""`auto`: the search for dense graphs, and the level MILP for sparse ones and few levels."""
+"""`auto`: an exact algorithm if one applies, else the search, and on few levels HiGHS too."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from optext_exact.algorithms import degree_two, stars
+from optext_exact.models.levels import horizon_of
+from optext_exact.models.linear import ModelTooLargeError
+from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers import exhaustive
+from optext_exact.solvers.engine import LOSS_LIMIT, solve_level_model
 from optext_exact.solvers.ledger import Ledger
+
+_EXACT_ALGORITHMS = [
+    (degree_two.objection, degree_two.degree_two),  # Theorem 2
+    (stars.objection, stars.stars),  # Proposition 4
+]
+_FEW_ALLOCATIONS = 150  # quicker to try than the search is to set up
+_FEW_LEVELS = 12
 
 
 def solve(ledger: Ledger) -> None:
+    problem = ledger.problem
     if ledger.done:
         return
-    problem = ledger.problem
-    if exhaustive.is_small(problem, 200):
+    for objection, algorithm in _EXACT_ALGORITHMS:
+        if not objection(problem):
+            ledger.offer(algorithm(problem))
+            ledger.offer_bound(ledger.value)
+            return
+    if exhaustive.is_small(problem, _FEW_ALLOCATIONS):
         exhaustive.solve(ledger)
         return
-    from optext_exact.solvers.search import solver as search
 
-    sparse = problem.graph.edge_count < 1.5 * problem.n or problem.n > 1000
-    if problem.n <= 1000:
-        search.solve(ledger)
-    if not ledger.done:
-        from optext_exact.solvers import milp
+    from optext_exact.solvers.search.solver import open_search, run_search
 
-        milp.solve_levels(ledger)
+    open_search(ledger)
+    if ledger.done:
+        return
+    levels = sum(map(bool, problem.gaps[: horizon_of(problem, ledger.placement)]))
+    threads = ledger.settings.threads
+    if levels > _FEW_LEVELS:
+        run_search(ledger, threads)
+    elif threads == 1:
+        run_search(ledger, 1, seconds=min(0.5, ledger.remaining / 4))
+        ledger.isolate(_highs_on_levels, seconds=ledger.remaining / 2)
+        run_search(ledger, 1)
+    else:
+        with ThreadPoolExecutor(1) as pool, ledger.cancelling_on_error():
+            highs = pool.submit(_race_highs, ledger)
+            run_search(ledger, threads - 1)
+            highs.result()
+
+
+def _race_highs(ledger: Ledger) -> None:
+    with ledger.cancelling_on_error():
+        ledger.isolate(_highs_on_levels, threads=1, grace=0)
+
+
+def _highs_on_levels(ledger: Ledger) -> None:
+    """Few levels make a small model, and on its many ties cuts do more than the tree's rules."""
+    from optext_exact.solvers.highs import run_highs
+
+    if Rescaled(ledger.problem, LOSS_LIMIT).exact:
+        with suppress(ModelTooLargeError):
+            solve_level_model(run_highs, ledger)

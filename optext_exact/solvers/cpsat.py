@@ -19,21 +19,17 @@ from optext_exact.solvers.engine import (
 )
 from optext_exact.solvers.ledger import Ledger
 
-# CP-SAT reasons in integers but reports in doubles. Keeping T(G) / gcd below 2³¹ would not keep
-# every row's sum there, so or-tools#5293 is worked around below.
-LIMIT = 10**9
-
 
 def solve_assignment(ledger: Ledger) -> None:
     ledger.isolate(_solve_assignment)
 
 
 def solve_levels(ledger: Ledger) -> None:
-    ledger.isolate(partial(solve_level_model, run_cpsat, LIMIT))
+    ledger.isolate(partial(solve_level_model, run_cpsat))
 
 
 def _solve_assignment(ledger: Ledger) -> None:
-    rescaled = rescale(ledger, LIMIT)
+    rescaled = rescale(ledger)
     with ledger.building():
         formulation = MaxEqualityModel(rescaled.problem)
     run_engine(run_cpsat, formulation, rescaled, ledger)

@@ -9,6 +9,9 @@ from optext_exact.problem.graph import Ints
 from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers.ledger import Ledger
 
+LOSS_LIMIT = 10**9
+"""The largest T(G) / gcd at which an engine's tolerances stay well below one unit of loss."""
+
 OnSolution = Callable[[Floats], None]
 OnBound = Callable[[int], None]
 Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Ints | None], None]
@@ -22,7 +25,7 @@ def whole_bound(lower_bound: float) -> int:
     )
 
 
-def rescale(ledger: Ledger, limit: int) -> Rescaled:
+def rescale(ledger: Ledger, limit: int = LOSS_LIMIT) -> Rescaled:
     """The ledger's problem in numbers that an engine can carry."""
     rescaled = Rescaled(ledger.problem, limit)
     if not rescaled.exact:
@@ -45,9 +48,9 @@ def run_engine(
     )
 
 
-def solve_level_model(engine: Engine, limit: int, ledger: Ledger) -> None:
+def solve_level_model(engine: Engine, ledger: Ledger) -> None:
     """Extend the horizon until the best allocation reaches the relaxation's bound."""
-    rescaled = rescale(ledger, limit)
+    rescaled = rescale(ledger)
     problem = rescaled.problem
     horizon = horizon_of(problem, ledger.placement)
     while not ledger.done:

@@ -10,15 +10,16 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
+from math import inf
+from typing import Self
 
 from optext_exact.errors import InputError, SolverError
-from optext_exact.problem.bounds import trivial_bound
+from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, Problem, externality
-from optext_exact.problem.levels import place_ordering
+from optext_exact.problem.levels import greedy_ordering, place_ordering
 from optext_exact.solvers.isolation import Send, run_isolated
 
 DEFAULT_TIME_LIMIT = 60.0
-_GRACE_SECONDS = 0.25  # for an isolated solver to hand in its last report and stay reusable
 
 
 def available_cores() -> int:
@@ -34,6 +35,11 @@ class Settings:
     engine: str = "HiGHS"
     """PuLP's name for the MILP engine."""
 
+    @classmethod
+    def of(cls, time_limit: float, threads: int | None, engine: str = "HiGHS") -> Self:
+        """From a caller's arguments, where no number of threads means all cores."""
+        return cls(time_limit, available_cores() if threads is None else threads, engine)
+
     def __post_init__(self) -> None:
         if not (isinstance(self.time_limit, int | float) and self.time_limit >= 0):
             raise InputError(f"the time limit must be 0 or more seconds, not {self.time_limit!r}")
@@ -42,15 +48,22 @@ class Settings:
 
 
 class Ledger:
-    """The best allocation and bound so far, and the clock. Threads may share one."""
+    """The best allocation and bound so far, and the clock. Threads may share one.
 
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    It opens with the greedy allocation and U(G), unless `start` gives another pair.
+    """
+
+    def __init__(
+        self, problem: Problem, settings: Settings, start: tuple[Placement, int] | None = None
+    ) -> None:
         self.problem = problem
         self.settings = settings
         self.started = time.monotonic()
-        self.placement: Placement = tuple(range(problem.m))
+        self.placement, self.bound = start or (
+            place_ordering(problem, greedy_ordering(problem.graph)),
+            degree_bound(problem),
+        )
         self.value = externality(problem, self.placement)
-        self.bound = trivial_bound(problem)
         self.build_seconds = 0.0
         self.notes: list[str] = []
         self.cancelled = False
@@ -104,10 +117,25 @@ class Ledger:
         self.build_seconds += time.monotonic() - started
         self.on_change()
 
-    def isolate(self, solver: "Solver") -> None:
-        """Run a solver in a process of its own: engines overrun limits and ignore Ctrl-C."""
+    @contextmanager
+    def cancelling_on_error(self) -> Iterator[None]:
+        """Tell the other threads to stop if this one fails or is interrupted."""
+        try:
+            yield
+        except BaseException:
+            self.cancelled = True
+            raise
+
+    def isolate(
+        self, solver: "Solver", *, seconds: float = inf, threads: int = 0, grace: float = 0.25
+    ) -> None:
+        """Run a solver in a process of its own: engines overrun limits and ignore Ctrl-C.
+
+        Once it is no longer needed it has `grace` seconds to hand in its last report.
+        """
         built_before = self.build_seconds
         last_useful = time.monotonic()
+        deadline = last_useful + seconds
 
         def receive(report: tuple[Placement | None, int, float, list[str]]) -> None:
             placement, bound, build_seconds, notes = report
@@ -120,12 +148,17 @@ class Ledger:
 
         def should_stop() -> bool:
             nonlocal last_useful
-            if not self.done:
+            if not self.done and time.monotonic() < deadline:
                 last_useful = time.monotonic()
-            return self.cancelled or time.monotonic() - last_useful > _GRACE_SECONDS
+                return False
+            return self.cancelled or time.monotonic() - last_useful > grace
 
         if not self.done:
-            settings = replace(self.settings, time_limit=self.remaining)
+            settings = replace(
+                self.settings,
+                time_limit=min(seconds, self.remaining),
+                threads=threads or self.settings.threads,
+            )
             state = (self.problem, settings, time.time(), self.placement, self.bound)
             run_isolated(partial(_run_in_worker, solver, *state), receive, should_stop)
 
@@ -148,10 +181,8 @@ def _run_in_worker(
     bound: int,
     send: Send,
 ) -> None:
-    ledger = Ledger(problem, settings)
-    ledger.started -= max(0.0, time.time() - sent_at)
-    ledger.offer(placement)
-    ledger.offer_bound(bound)
+    ledger = Ledger(problem, settings, (placement, bound))
+    ledger.started = time.monotonic() - max(0.0, time.time() - sent_at)
     sent_value = ledger.value
 
     def report() -> None:

@@ -26,10 +26,7 @@ from optext_exact.solvers.engine import (
 from optext_exact.solvers.highs import run_loaded
 from optext_exact.solvers.ledger import Ledger
 
-# The largest T(G) / gcd at which an engine's tolerances stay well below one unit of loss.
-# A big-M multiplies the integrality tolerance, so the assignment model carries less.
-LEVEL_LIMIT = 10**9
-ASSIGNMENT_LIMIT = 10**7
+_BIG_M_LOSS_LIMIT = 10**7  # a big-M multiplies the integrality tolerance
 
 
 def solve_assignment(ledger: Ledger) -> None:
@@ -39,11 +36,11 @@ def solve_assignment(ledger: Ledger) -> None:
 
 def solve_levels(ledger: Ledger) -> None:
     _engine_class(ledger.settings.engine)
-    ledger.isolate(partial(solve_level_model, run_milp, LEVEL_LIMIT))
+    ledger.isolate(partial(solve_level_model, run_milp))
 
 
 def _solve_assignment(ledger: Ledger) -> None:
-    rescaled = rescale(ledger, ASSIGNMENT_LIMIT)
+    rescaled = rescale(ledger, _BIG_M_LOSS_LIMIT)
     with ledger.building():
         formulation = AssignmentModel(rescaled.problem)
     run_engine(run_milp, formulation, rescaled, ledger)

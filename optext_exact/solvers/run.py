@@ -6,11 +6,9 @@ from pkgutil import resolve_name
 from typing import Any, Literal
 
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows
-from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of, summary
-from optext_exact.problem.levels import greedy_ordering
 from optext_exact.problem.numbers import Number
-from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings, available_cores
+from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
 from optext_exact.solvers.registry import SOLVERS, check_solver
 
 
@@ -72,8 +70,7 @@ def solve(
             tuple(ledger.notes),
         )
 
-    settings = Settings(time_limit, available_cores() if threads is None else threads, engine)
-    ledger = Ledger(problem_of(instance), settings)
+    ledger = Ledger(problem_of(instance), Settings.of(time_limit, threads, engine))
     run_solver(solver, ledger, (lambda: progress(result_of(ledger))) if progress else None)
     return result_of(ledger)
 
@@ -81,8 +78,6 @@ def solve(
 def run_solver(solver: str, ledger: Ledger, on_change: Callable[[], None] | None = None) -> None:
     """`solve` in indices and integers: the answer is left in the ledger."""
     check_solver(solver)
-    ledger.offer_ordering(greedy_ordering(ledger.problem.graph))
-    ledger.offer_bound(degree_bound(ledger.problem))
     if on_change:
         ledger.on_change = on_change
         on_change()

@@ -32,7 +32,7 @@ def test_values_and_ones(options, expected):
 def test_seeded_values_never_change():
     assert draw_values("uniform", 6, seed=0) == [22, 3, 12, 21, 1, 21]
     assert draw_values("skewed:4", 6, seed=1) == [103, 108, 375, 202]
-    assert draw_values("classes:50%", 17, seed=2) == [10, 0, 1, 0, 10, 0, 1, 0]
+    assert draw_values("classes:50%", 24, seed=2) == [25, *[0] * 10, 10]
 
 
 def test_default_values_span_the_papers_range_and_say_so():

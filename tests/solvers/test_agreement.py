@@ -4,6 +4,7 @@ from pkgutil import resolve_name
 
 import pytest
 
+from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.levels import greedy_ordering, place_ordering
@@ -24,7 +25,7 @@ def warm_workers():
 
 def interval(solver, problem, **settings):
     """Without the greedy and U(G), which would settle most small instances by themselves."""
-    ledger = Ledger(problem, Settings(**settings))
+    ledger = Ledger(problem, Settings(**settings), (range(problem.m), trivial_bound(problem)))
     resolve_name(SOLVERS[solver])(ledger)
     return ledger.value, ledger.bound
 

@@ -44,7 +44,7 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
     owners = np.repeat(np.arange(len(centres), dtype=np.uint32), sizes)
 
     # A price bound adds up a few terms for each entry of `members`, none above the largest loss.
-    room = 2**60 // (len(members) + n)
+    room = 2**57 // (len(members) + n)
     rescaled = Rescaled(original, room)
     values = rescaled.problem.values
     top = max(1, values[0])

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optext_exact.jit import kernel, step
+from optext_exact.problem.core import Problem
+from optext_exact.problem.levels import star_partition
 from optext_exact.solvers.search.layout import Layout
 
 _MOMENTUM = 0.55
@@ -59,23 +61,21 @@ def new_market(layout: Layout) -> Market:
     )
 
 
-def starting_prices(layout: Layout, stars: list[list[int]]) -> Any:
-    """The prices at which each of these disjoint stars just pays for itself."""
-    n, largest = len(layout.coverer_starts) - 1, int(layout.member_starts[1])
-    counts = np.bincount([len(star) for star in stars], minlength=largest + 1)
-    charges = np.append(0, layout.slot_loss[counts[::-1].cumsum()[::-1][1:]].cumsum())
-    prices = np.append(np.zeros(n), charges)
-    for star in stars:
-        prices[star] = charges[len(star)] / len(star)
-    return prices
+def starting_prices(layout: Layout, problem: Problem, ordering: list[int]) -> Any:
+    """The prices at which each star of this ordering just pays for itself."""
+    owner, size, at_least = star_partition(problem.graph, ordering)
+    largest = int(layout.member_starts[1])
+    charges = np.append(0.0, layout.slot_loss[at_least[1 : largest + 1]].cumsum())
+    return np.append(charges[size[owner]] / size[owner], charges)
 
 
 @step
 def _sort_by_reward(market: Market, count: int, highest: int) -> None:
     """Highest first. A radix sort: rewards cluster, which makes comparisons mispredict."""
     order, spare, buckets = market.order[:count], market.spare_order[:count], market.buckets
-    shift = 0
-    while highest >> shift:
+    for shift in range(0, 64, 8):
+        if not highest >> shift:
+            return
         for digit in range(256):
             buckets[digit] = 0
         for vertex in order:
@@ -89,7 +89,6 @@ def _sort_by_reward(market: Market, count: int, highest: int) -> None:
             buckets[byte] += 1
         for i in range(count):
             order[i] = spare[i]
-        shift += 8
 
 
 _NEXT_CHARGE, _PROFIT, _BEST_PROFIT, _LAST_RANK = range(4)

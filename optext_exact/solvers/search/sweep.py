@@ -72,13 +72,14 @@ class Walker:
         path.state[tree.INHERITED] = depth + 1
         tree.replay(self._layout, path, depth)
 
-    def walk(self, limit: int, share: float) -> int:
+    def walk(self, limit: int, sweep: Sweep) -> int:
         """One slice of work. Returns what `tree.explore` does."""
+        sweep.slices += 1
         state = self._path.state
         if limit < self._limit:  # nodes that survived the old limit may fall to the new one
             state[tree.PRICED] = state[tree.FLOOR]
         self._limit = limit
-        return tree.explore(self._layout, self._path, self._market, limit, SLICE, share)
+        return tree.explore(self._layout, self._path, self._market, limit, SLICE, sweep.share)
 
     @property
     def ordering(self) -> Ints:

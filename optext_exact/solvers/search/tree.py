@@ -12,7 +12,8 @@ from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.prices import Market, Residual, copy_prices, reaches
 
 PAUSED, FOUND, EXHAUSTED = range(3)
-DEPTH, FLOOR, PRICED, INHERITED, CREDIT, NODES = range(6)
+DEPTH, FLOOR, PRICED, INHERITED, CREDIT = range(5)
+_SMALL_STAR = 8  # larger stars are too seldom contained in another to be worth the test
 
 
 class Path(NamedTuple):
@@ -33,7 +34,7 @@ class Path(NamedTuple):
 def new_path(layout: Layout, market: Market) -> Path:
     rows, (centres, words) = layout.levels + 1, layout.bitsets.shape
     path = Path(
-        state=np.zeros(6, np.int64),
+        state=np.zeros(5, np.int64),
         covered=np.zeros((rows, words), np.uint64),
         count=np.zeros(rows, np.int64),
         loss=np.zeros(rows, np.int64),
@@ -125,7 +126,7 @@ def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
         for i in range(len(later)):
             if later[i] == gain and not (
                 _belongs_earlier(layout, path, t, first + i)
-                or _is_contained(layout, path, t, first + i)
+                or (gain <= _SMALL_STAR and _is_contained(layout, path, t, first + i))
             ):
                 path.pick[t], path.pick_gain[t] = first + i, gain
                 return True
@@ -184,11 +185,14 @@ def replay(layout: Layout, path: Path, depth: int) -> None:
 
 
 @kernel
-def explore(layout: Layout, path: Path, market: Market, limit: int, budget: int, share: float) -> int:
+def explore(
+    layout: Layout, path: Path, market: Market, limit: int, budget: int, share: float
+) -> int:
     """Look for an ordering whose loss is below `limit`, for about `budget` units of work.
 
     A price bound costs as much as a thousand plain nodes, and may save none or millions. So plain
-    search earns a `share` of its work as credit, which is spent on the highest node of the path that is not priced yet.
+    search earns a `share` of its work as credit, which is spent on the highest node of the path
+    that is not priced yet.
     """
     state, outcome = path.state, PAUSED
     t, floor, priced, credit = state[DEPTH], state[FLOOR], state[PRICED], state[CREDIT]
@@ -207,7 +211,6 @@ def explore(layout: Layout, path: Path, market: Market, limit: int, budget: int,
             work = _descend(layout, path, t)
             credit, budget = min(credit, 0) + int(share * work), budget - work
             priced, state[INHERITED] = min(priced, t), min(state[INHERITED], t + 1)
-            state[NODES] += 1
             if path.count[t + 1] < layout.m and t + 1 < layout.levels:
                 t += 1
             elif path.loss[t + 1] < limit:

@@ -1,0 +1,34 @@
+"""L, the bound between OPT and U(G) that maximises each level on its own.
+
+U(G) assumes that stars never overlap; L only that the best centres of the levels nest.
+"""
+
+import time
+from operator import mul
+
+from optext_exact.problem.bounds import level_ceilings
+from optext_exact.problem.core import Problem
+from optext_exact.problem.instance import Instance, in_units, problem_of
+from optext_exact.problem.numbers import Number
+from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.ledger import Ledger, Settings
+from optext_exact.solvers.run import run_solver
+
+
+def level_bound(instance: Instance, time_limit: float, threads: int | None = None) -> Number:
+    """A level that is not solved in time counts with its bound, so the sum is always valid."""
+    problem = problem_of(instance)
+    m, deadline = problem.m, time.monotonic() + time_limit
+    ceilings = level_ceilings(problem)
+    levels = [t for t, gap in enumerate(problem.gaps, start=1) if gap]
+    with reusing_workers():
+        for t in levels:
+            if (remaining := deadline - time.monotonic()) <= 0:
+                break
+            ones = Problem(problem.graph, [1] * t + [0] * (m - t))
+            ledger = Ledger(ones, Settings.of(remaining / 3, threads))
+            run_solver("auto", ledger)
+            ceilings[t - 1] = ledger.bound
+            if ledger.value == m - t:  # all is covered, here and on every later level
+                break
+    return in_units(instance, sum(map(mul, problem.gaps, ceilings)))
