@@ -1,0 +1,194 @@
+"""Everything here is promised to users. Add to it freely; never change or remove an entry."""
+
+import inspect
+import json
+import subprocess
+import sys
+from importlib.resources import files
+
+import networkx as nx
+import pytest
+import typer
+
+import optext_exact as ox
+from optext_exact.cli.app import app
+from optext_exact.cli.console import Exit
+from tests.support import optext
+
+LIMITS = "time_limit=60.0, threads=None, engine='HiGHS'"
+SIGNATURES = {
+    "Instance": "(graph, values, *, name='instance')",
+    "load": "(source, *, values=None, ones=None, seed=0, format=None)",
+    "evaluate": "(instance, allocation)",
+    "solve": f"(instance, solver='auto', *, {LIMITS}, progress=None)",
+    "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
+    "choices=None, ties=False, level_bound=False, progress=None)",
+    "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",
+    "verify": "(path, instance=None)",
+    "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
+    "graphs=None, seed=0, threads=None, progress=None)",
+    "hunt": "(algorithm='greedy', *, ratio=None, time_limit=60.0, max_vertices=None, seed=0, "
+    "progress=None)",
+}
+ATTRIBUTES = {
+    "Instance": "name graph vertices values object_names repairs",
+    "Result": "status value bound allocation instance solver seconds build_seconds notes to_dict",
+    "Comparison": "result bounds algorithms to_dict",
+    "Certified": "result verdict",
+    "Verdict": "valid status value bound reason to_dict",
+    "Finding": "claim statement scope holds checked instances worst_ratio worst_instance choices "
+    "fault counter_example to_dict",
+}
+SCORE_ATTRIBUTES = "value ratio_low ratio_high ratio_to_U worst_ties best_ties to_dict"
+ERRORS = {
+    "OptextError": (Exception,),
+    "InputError": (ox.OptextError, ValueError),
+    "AlgorithmError": (ox.OptextError,),
+    "SolverError": (ox.OptextError,),
+}
+
+# A flag's default follows `=`. ARG is a positional argument, and ARG... takes several.
+INSTANCE = "--values --ones --seed=0 --format"
+SOLVING = "--solver=auto --time-limit=60.0 --threads --engine=HiGHS --json --verbose"
+FLAGS = {
+    "compare": f"ARG... {INSTANCE} {SOLVING} --algorithm --allocation --ties --level-bound",
+    "solve": f"ARG {INSTANCE} {SOLVING} --out --plot --certificate",
+    "verify": f"ARG --instance {INSTANCE} --json",
+    "validate": "--claim --algorithm --ratio --bound --max-vertices --graphs --out=. --seed=0 "
+    "--threads --json",
+    "hunt": "--algorithm=greedy --out --ratio --time-limit=60.0 --max-vertices --seed=0 --json",
+    "bench": "ARG --out --jobs --scheduler --seeds --time-limit --memory-limit --threads "
+    "--certify --json",
+    "report": "ARG",
+    "info": f"ARG... {INSTANCE} --json",
+    "export": f"ARG {INSTANCE} --out --solver=milp-levels",
+    "instances": "--json",
+    "instances list": "--json",
+    "instances fetch": "ARG... --from",
+    "instances write": f"ARG {INSTANCE} --out",
+}
+
+SIZE_FIELDS = "name vertices edges objects"
+RESULT_FIELDS = "instance solver status value bound seconds allocation"
+VERDICT_FIELDS = "valid status value bound reason"
+SCORE_FIELDS = "value ratio_low ratio_high ratio_to_U"
+FINDING_FIELDS = (
+    "claim holds checked worst_ratio instances statement scope worst_instance fault counter_example"
+)
+HEAVY = "dask distributed highspy matplotlib networkx numba ortools pulp scipy"
+
+
+def same(names, expected):
+    assert sorted(names) == sorted(expected.split())
+
+
+def public(thing):
+    return [name for name in dir(thing) if not name.startswith("_")]
+
+
+def test_names():
+    assert sorted(ox.__all__) == sorted({*SIGNATURES, *ATTRIBUTES, *ERRORS})
+    assert {name: getattr(ox, name).__bases__ for name in ERRORS} == ERRORS
+    assert files(ox).joinpath("py.typed").is_file()
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_signatures(name):
+    parameters = inspect.signature(getattr(ox, name)).parameters.values()
+    bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+    assert str(bare) == SIGNATURES[name]
+
+
+def test_attributes(tmp_path):
+    instance = ox.Instance(nx.path_graph(3), [2, 1, 0])
+    comparison = ox.compare(instance, ["greedy"])
+    certified = ox.certify(instance, tmp_path / "proof")
+    [finding] = ox.validate(["theorem-1"], max_vertices=2)
+    things = instance, comparison.result, comparison, certified, certified.verdict, finding
+    for thing, (name, expected) in zip(things, ATTRIBUTES.items(), strict=True):
+        assert type(thing) is getattr(ox, name)
+        same(public(thing), expected)
+    same(public(comparison.algorithms["greedy"]), SCORE_ATTRIBUTES)
+
+
+def commands(group, prefix=""):
+    for name, command in getattr(group, "commands", {}).items():
+        yield prefix + name, command
+        yield from commands(command, f"{name} ")
+
+
+def spellings(parameter):
+    if parameter.param_type_name == "argument":
+        return ["ARG" if parameter.nargs == 1 else "ARG..."]
+    default = "" if parameter.default is None or parameter.is_flag else f"={parameter.default}"
+    return [flag + default for flag in parameter.opts + parameter.secondary_opts]
+
+
+def test_flags():
+    found = {
+        name: sorted(flag for parameter in command.params for flag in spellings(parameter))
+        for name, command in commands(typer.main.get_command(app))
+    }
+    assert found == {name: sorted(flags.split()) for name, flags in FLAGS.items()}
+
+
+def test_exit_statuses():
+    statuses = {"DONE": 0, "FAILED": 1, "BAD_INPUT": 2, "UNPROVEN": 3, "INTERRUPTED": 130}
+    assert {status.name: status.value for status in Exit} == statuses
+
+
+@pytest.fixture
+def first_json(tmp_path):
+    def run(command):
+        done = optext(*command.split(), "--json", cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[0])
+
+    return run
+
+
+def test_json_of_solve_and_verify(first_json, tmp_path):
+    (tmp_path / "named.csv").write_text("name,value\nquiz,2\nfinal,8\n")
+    row = first_json("solve path:3 --values named.csv --certificate proof")
+    same(row, f"{RESULT_FIELDS} certificate")
+    same(row["instance"], SIZE_FIELDS)
+    same(row["allocation"][0], "vertex value object")
+    same(row["certificate"], VERDICT_FIELDS)
+    same(first_json("verify proof"), VERDICT_FIELDS)
+
+
+def test_json_of_compare(first_json):
+    row = first_json("compare path:3 --ones 1 --algorithm greedy --ties --level-bound")
+    same(row, f"{RESULT_FIELDS} bounds algorithms")
+    same(row["allocation"][0], "vertex value")
+    same(row["bounds"], "L U T")
+    same(row["algorithms"]["greedy"], f"{SCORE_FIELDS} worst_ties best_ties")
+    same(row["algorithms"]["greedy"]["worst_ties"], SCORE_FIELDS)
+
+
+@pytest.mark.parametrize(
+    ("command", "fields"),
+    [
+        ("validate --claim theorem-1 --max-vertices 2", FINDING_FIELDS),
+        ("hunt --time-limit 0.1", FINDING_FIELDS),
+        ("info path:3", f"{SIZE_FIELDS} isolated max_degree distinct_values bounds repairs"),
+        ("instances", "name vertices edges paper state credit"),
+        (
+            "bench suite.toml --out campaign --jobs 1",
+            "runs new_runs cases proven certified statuses contradictions",
+        ),
+    ],
+    ids=lambda words: words.split()[0],
+)
+def test_json_of_the_other_commands(command, fields, first_json, tmp_path):
+    (tmp_path / "suite.toml").write_text('instances = ["path:3"]\nseeds = [0]\n')
+    same(first_json(command), fields)
+
+
+@pytest.mark.parametrize("start", [["-c", "import optext_exact"], ["-m", "optext_exact", "--help"]])
+def test_starting_loads_no_solver(start):
+    command = [sys.executable, "-X", "importtime", *start]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
+    assert "optext_exact" in loaded
+    assert loaded.isdisjoint(HEAVY.split())
