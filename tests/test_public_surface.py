@@ -185,7 +185,10 @@ def test_json_of_the_other_commands(command, fields, first_json, tmp_path):
     same(first_json(command), fields)
 
 
-@pytest.mark.parametrize("start", [["-c", "import optext_exact"], ["-m", "optext_exact", "--help"]])
+@pytest.mark.parametrize(
+    "start",
+    [["-c", "import optext_exact"], *(["-m", "optext_exact", flag] for flag in ("--help", "-h"))],
+)
 def test_starting_loads_no_solver(start):
     command = [sys.executable, "-X", "importtime", *start]
     log = subprocess.run(command, capture_output=True, text=True, check=True).stderr

@@ -24,6 +24,7 @@ from optext_exact.errors import InputError, OptextError
 app = typer.Typer(
     help=f"optext-exact {__version__}: true optima, certificates and gaps for OPT-EXT.",
     add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,
 )
 for module in (compare, solve, verify, validate, hunt, bench, report, info, export):

@@ -17,6 +17,7 @@ from optext_exact.cli.inputs import (
     read_instance,
 )
 from optext_exact.cli.options import JsonOption
+from optext_exact.cli.outputs import check_outputs
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.io import catalogue
 from optext_exact.io.catalogue import BUILT_IN, CATALOGUE, PAPER_GRAPHS, Entry
@@ -96,6 +97,7 @@ def _write(
     format: FormatOption = None,
 ) -> None:
     """Write a graph and its values as one instance file."""
+    check_outputs([out], inputs=[source, values])
     loaded = read_instance(source, values=values, ones=ones, seed=seed, format=format)
     write_instance(loaded.instance, out, loaded.choices)
     note(f"wrote {out}")

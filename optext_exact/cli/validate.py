@@ -8,6 +8,7 @@ import typer
 from optext_exact.cli.console import note
 from optext_exact.cli.findings import RatioOption, SeedOption, Watch, show, unused_path
 from optext_exact.cli.options import JsonOption, ThreadsOption
+from optext_exact.cli.outputs import check_outputs
 from optext_exact.io.instance_file import write_instance
 from optext_exact.theory.validate import DEFAULT_MAX_VERTICES, validate
 
@@ -44,6 +45,8 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Test the paper's claims, or your own, against true optima."""
+    if out != Path():
+        check_outputs([unused_path(out, "counter-example")], inputs=[])
     watch = Watch()
     with watch.watching():
         watch.latest = validate(

@@ -7,6 +7,9 @@ import hashlib
 import itertools
 import struct
 from collections.abc import Iterator
+from numbers import Integral
+
+from optext_exact.errors import InputError
 
 _WORDS_A_BLOCK = 256
 
@@ -15,6 +18,8 @@ class Draws:
     """`purpose` keeps the streams of one seed apart, so that values do not depend on the graph."""
 
     def __init__(self, seed: int, purpose: str) -> None:
+        if not isinstance(seed, Integral):  # 1.0 would not draw as 1, nor None afresh
+            raise InputError(f"the seed must be a whole number, not {seed!r}")
         self._words = _words(f"{purpose}:{seed}")
 
     def below(self, limit: int) -> int:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -132,6 +133,8 @@ def _valuation(values: ValueSource | None, ones: int | None, seed: int, hints: H
     if values is not None and ones is not None:
         raise InputError("give --values or --ones, not both")
     if ones is not None:
+        if not isinstance(ones, Integral):
+            raise InputError(f"the number of ones must be a whole number, not {ones!r}")
         return lambda contents: (_ones(ones, contents.graph.graph.n), [])
     if values is None:
         return lambda contents: _own_values(contents, seed)

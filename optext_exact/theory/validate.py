@@ -65,6 +65,8 @@ def _choose(
     from optext_exact.theory.guarantees import guarantee, upper_bound
     from optext_exact.theory.registry import CLAIMS, FALSE_CLAIMS
 
+    if not isinstance(names, Iterable):
+        raise InputError("claims are given by name; give a function as algorithm= or bound=")
     known, chosen = CLAIMS | FALSE_CLAIMS, []
     for name in dict.fromkeys([names] if isinstance(names, str) else names):
         if name not in known:

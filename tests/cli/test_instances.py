@@ -34,3 +34,10 @@ def test_a_written_instance_is_the_generated_one(tmp_path):
     optext("instances", "write", "random:9x12", "--seed", 3, "--out", tmp_path / "r.json")
     expected = instance_document(load("random:9x12", seed=3))
     assert instance_document(load(tmp_path / "r.json")) == expected
+
+
+def test_writing_never_replaces_the_input(tmp_path):
+    graph = tmp_path / "graph.csv"
+    graph.write_text("a,b\nb,c\n")
+    done = optext("instances", "write", graph, "--out", graph)
+    assert (done.returncode, graph.read_text()) == (2, "a,b\nb,c\n")

@@ -36,3 +36,10 @@ def test_a_bad_stream_is_bad_input():
     done = optext("validate", "--graphs", "-", input=PATH_OF_FIVE + "1 2\n")
     assert done.returncode == 2
     assert "error: stdin, line 2" in done.stderr
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_sweep(tmp_path):
+    (tmp_path / "file").touch()
+    done = optext("validate", "--graphs", "-", "--out", tmp_path / "file", input=PATH_OF_FIVE)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "cannot write in" in done.stderr

@@ -51,6 +51,8 @@ def test_default_values_span_the_papers_range_and_say_so():
         ("stars:99999999999x1", {}, "over the limit"),
         ("random:5x11", {}, "4 to 10 edges"),
         ("path:3", {"ones": 4}, "between 0 and the 3 vertices"),
+        ("path:3", {"ones": 1.0}, "ones must be a whole number"),
+        ("path:3", {"seed": None}, "seed must be a whole number"),
         ("path:3", {"ones": 1, "values": [1]}, "not both"),
         ("path:3", {"values": "absent.csv"}, "no file, list of numbers or distribution"),
         ("path:3", {"values": "1,x"}, "'x' is not a number"),

@@ -163,6 +163,7 @@ def test_class_generators_give_each_member_once(generator, objection, on_eight_v
         ({"graphs": "absent.g6"}, "cannot read absent.g6"),
         ({"bound": "U"}, "MODULE:FUNCTION"),
         ({"seed": -1}, "seed"),
+        ({"claims": len}, "give a function as algorithm="),
     ],
 )
 def test_bad_input(arguments, message):
