@@ -1,0 +1,37 @@
+"""Instances beyond enumeration: against another solver, and against published numbers."""
+
+import pytest
+
+import optext_exact as ox
+from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.search import solver as search
+from tests.support import DATA, data_rows, needs_data
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("values", ["uniform", "skewed", "classes", "uniform:80%"])
+def test_sweeps_agree_with_the_level_milp(monkeypatch, values, threads):
+    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    with reusing_workers():
+        for seed, graph in enumerate(["random:30x50", "random:32x80", "grid:5x6", "tree:40"]):
+            instance = ox.load(graph, values=values, seed=seed)
+            reports = []
+            found = ox.solve(instance, "search", threads=threads, progress=reports.append)
+            assert found.value == found.bound == ox.solve(instance, "milp-levels").bound
+            assert all(report.value <= found.value <= report.bound for report in reports)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_ten_by_ten_grid_needs_24_centres(threads):
+    """OEIS A104519. With one fewer, ones that leave a single vertex out would earn 76."""
+    for ones, optimum in [(24, 76), (23, 75)]:
+        result = ox.solve(ox.load("grid:10x10", ones=ones), threads=threads)
+        assert (result.value, result.bound) == (optimum, optimum)
+
+
+@needs_data
+def test_auto_proves_every_reference_row():
+    for row in data_rows("reference.tsv"):
+        comparison = ox.compare(ox.load(DATA / row["graph"], values=DATA / row["values"]))
+        assert comparison.result.value == comparison.result.bound == int(row["optimum"]), row
+        assert comparison.bounds == {"U": int(row["U"]), "T": int(row["T"])}, row
