@@ -1,6 +1,6 @@
 """Certify and verify the known optima: python benchmarks/certificates.py [--frontier]
 
-With --frontier, report which rows of frontier.tsv can be certified in 60 s instead.
+With --frontier, report which rows of frontier.tsv can be certified in 20 s instead.
 """
 
 import argparse
@@ -84,12 +84,12 @@ def targets() -> bool:
 
 
 def frontier() -> None:
-    runs = [measure(row["graph"], row["values"], 60) for row in data_rows("frontier.tsv")]
+    runs = [measure(row["graph"], row["values"], 20) for row in data_rows("frontier.tsv")]
     closed = sum(run.value == run.bound for run in runs)
     write_result(
         "certificates-frontier",
         "Certificates on random graphs and grids",
-        f"{closed} of {len(runs)} are certified optimal in 60 s. The others get an interval.",
+        f"{closed} of {len(runs)} are certified optimal in 20 s. The others get an interval.",
         table(HEADER, [run.cells() for run in runs]),
     )
 

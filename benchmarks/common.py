@@ -1,5 +1,6 @@
 """What the benchmarks share: where the data is, timing a command, and writing a result page."""
 
+import os
 import platform
 import subprocess
 import sys
@@ -25,17 +26,26 @@ def data_rows(table: str) -> list[dict[str, str]]:
         return list(DictReader(file, delimiter="\t"))
 
 
-def timed(command: Sequence[object], output: Path | None = None) -> tuple[int, float, float]:
+def timed(
+    command: Sequence[object], output: Path | None = None, **environment: str
+) -> tuple[int, float, float]:
     """Exit status, seconds, and the peak of the memory of all its processes together, in MB."""
     sink = output.open("wb") if output else subprocess.DEVNULL
     started, peak = time.perf_counter(), 0
-    process = psutil.Popen(list(map(str, command)), stdout=sink, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(
+        list(map(str, command)),
+        stdout=sink,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | environment,
+    )
     while True:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
             peak = max(peak, sum(member.memory_info().rss for member in family))
+        # Looking costs CPU that the command needs, so a long run is looked at less often.
         with suppress(psutil.TimeoutExpired):
-            return process.wait(timeout=0.02), time.perf_counter() - started, peak / 1e6
+            status = process.wait(timeout=0.05 if time.perf_counter() - started < 3 else 0.25)
+            return status, time.perf_counter() - started, peak / 1e6
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

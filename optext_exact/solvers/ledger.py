@@ -142,7 +142,9 @@ class Ledger:
             if placement is not None:
                 self.offer(placement)
             self.offer_bound(bound)
-            self.build_seconds = built_before + build_seconds
+            if built_before + build_seconds > self.build_seconds:
+                self.build_seconds = built_before + build_seconds
+                self.on_change()
             for text in notes:
                 self.note(text)
 

@@ -73,6 +73,7 @@ def test_a_crash_is_a_solver_error(monkeypatch):
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_an_engine_ends_with_its_caller(ending):
     script = in_a_script(
+        "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
         "import optext_exact as ox; ox.solve(ox.load('random:300x1500'), 'milp-levels', "
         "time_limit=600, progress=lambda so_far: so_far.build_seconds and print(flush=True))"
     )
