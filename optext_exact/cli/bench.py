@@ -1,6 +1,7 @@
 """`optext bench`: a resumable campaign."""
 
 import re
+import shlex
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -109,7 +110,8 @@ def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> 
         stdout.print(
             f"{summary.runs} runs ({summary.new_runs} new): {statuses}\n"
             f"{summary.proven} of {summary.cases} optima proven{certified}\n"
-            f"rows in {out / FILE_NAME}; for tables and figures run: optext report {out}",
+            f"rows in {out / FILE_NAME}; for tables and figures run: "
+            f"optext report {shlex.quote(str(out))}",
             soft_wrap=True,
         )
     if certify and summary.certified < summary.proven:

@@ -131,4 +131,4 @@ def _announcing_compile(algorithms: list[str]) -> AbstractContextManager[None]:
         return nullcontext()
     from optext_exact.jit import on_compile
 
-    return on_compile(lambda: note("compiling, once only"))
+    return on_compile(lambda: note("compiling, once only: this takes some seconds"))

@@ -53,7 +53,7 @@ class Watch:
             with (
                 self._status if stderr.is_terminal else nullcontext(),
                 redirect_stdout(sys.stderr),  # what a user's algorithm prints is no result
-                on_compile(lambda: note("compiling, once only")),
+                on_compile(lambda: note("compiling, once only: this takes some seconds")),
             ):
                 yield
         except KeyboardInterrupt:

@@ -116,7 +116,10 @@ class Finding:
 
     def __str__(self) -> str:
         verdict = "no counter-example found" if self.holds else "REFUTED"
-        lines = [f"{self.claim}: {verdict if self.checked else 'not tested'}", self.statement]
+        lines = [
+            f"{self.claim}: {verdict if self.checked else 'not tested'}",
+            f"claim: {self.statement}",
+        ]
         if self.checked:
             graphs, instances = _count(self.checked, "graph"), _count(self.instances, "instance")
             lines.append(f"checked {instances} on {graphs}: {self.scope}")

@@ -45,7 +45,7 @@ def at_least(share: Fraction, measure: Check) -> Check:
 
 def guarantee(algorithm: Algorithm, share: Fraction | None) -> Claim:
     """With no share, only a crash or an invalid allocation refutes it."""
-    promise = f"earns at least {share} of the optimum" if share else "is valid; no ratio is claimed"
+    promise = f"earns at least {share} of the optimum" if share else "gives valid allocations"
     claim = Claim(
         algorithm.name,
         f"{algorithm.name} {promise}",
