@@ -3,7 +3,7 @@
 A page runs from top to bottom in a scratch folder with a copy of instances/:
 
 - In a `console` block, each `$ ` line must exit with 0, or with N if it ends in `# exits N`. Any
-  output shown must match, with `...` for any text. That is stdout, or else what a terminal shows.
+  output shown must match, with `...` for any text. That is stdout, or stderr if stdout is empty.
 - `pycon` blocks are doctests, and share their names.
 - A `python` block that opens with `# NAME.py` is written to that file. No other block is run.
 """
@@ -126,7 +126,8 @@ def dead_links(page):
 
 @each_page
 def test_the_links_resolve(page):
-    assert list(dead_links(page)) == []
+    dead = list(dead_links(page))
+    assert not dead, ", ".join(dead)
 
 
 def test_a_wrong_page_is_caught(scratch):
