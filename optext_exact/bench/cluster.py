@@ -29,7 +29,8 @@ def run_on_cluster(
     runs: Iterable[Run], address: str, threads: int, note: Callable[[str], None]
 ) -> Generator[tuple[Run, Outcome], None, None]:
     """Dask hands the runs of a worker that dies to another."""
-    for chatty in ("distributed", "distributed.client"):  # we name each failure, once
+    # We name each failure, once.
+    for chatty in ("distributed", "distributed.client", "tornado.application"):
         logging.getLogger(chatty).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)

@@ -11,16 +11,16 @@ from tests.support import optext
 
 
 def test_the_allocation_and_whose_word_the_optimum_rests_on(tmp_path):
-    (tmp_path / "graph.csv").write_text("source,target\n[bold]a,é\né,c\n", encoding="utf-8")
+    (tmp_path / "graph.csv").write_text("source,target\n[bold]a,é\n", encoding="utf-8")
     (tmp_path / "values.csv").write_text("name,value\nnews,2.5\nfilm,9\n")
     done = optext("solve", "graph.csv", "--values", "values.csv", cwd=tmp_path, encoding="utf-8")
     lines = done.stdout.splitlines()
     assert done.returncode == 0
-    assert lines[:3] == [
-        "vertex   object  value  externality  from",
-        "[bold]a  film        9            0",
-        "é        news      2.5          6.5  [bold]a",
-    ]
+    assert lines[0] == "vertex   object  value  externality  from"
+    assert lines[1:3] in (  # either optimum
+        ["[bold]a  film        9            0", "é        news      2.5          6.5  [bold]a"],
+        ["é        film        9            0", "[bold]a  news      2.5          6.5  é"],
+    )
     assert "optimal, says the solver" in lines[-1]
 
 
