@@ -3,8 +3,6 @@
 The names in `__all__` are the whole public surface. Every submodule is private.
 """
 
-__version__ = "1.0.0"
-
 from optext_exact.certificates.certify import Certified, certify
 from optext_exact.certificates.verify import Verdict, verify
 from optext_exact.comparison import Comparison, compare
@@ -16,6 +14,7 @@ from optext_exact.solvers.run import Result, solve
 from optext_exact.theory.claim import Finding
 from optext_exact.theory.hunt import hunt
 from optext_exact.theory.validate import validate
+from optext_exact.version import __version__ as __version__
 
 __all__ = [
     "AlgorithmError",

@@ -58,7 +58,7 @@ def optimum_by_subsets(problem):
     for t, gap in enumerate(problem.gaps, start=1):
         following = {}
         for covered, value in best.items():
-            for grown in {covered | neighbourhood for neighbourhood in closed}:
+            for grown in {covered | around for around in closed} - {covered} or {covered}:
                 total = value + gap * (min(m, grown.bit_count()) - t)
                 following[grown] = max(following.get(grown, total), total)
         best = following

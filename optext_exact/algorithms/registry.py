@@ -72,7 +72,9 @@ def find_algorithm(wanted: str | UserFunction) -> Algorithm:
     elif ":" in wanted:
         name, function = wanted, import_function(wanted)
     else:
-        raise unknown_name("algorithm", wanted, [*ALGORITHMS, "MODULE:FUNCTION"])
+        raise InputError(
+            f"{unknown_name('algorithm', wanted, ALGORITHMS)}, or give your own as MODULE:FUNCTION"
+        )
     return Algorithm(name, partial(_run_and_check, name, function))
 
 
@@ -102,9 +104,10 @@ def _run_and_check(name: str, function: UserFunction, instance: Instance) -> Pla
         allocation = function(instance)
     except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[:2][-1]  # the user's own function
+        place = f", at {Path(frame.filename).name} line {frame.lineno}"
+        where = "" if frame.filename == __file__ else place  # the call itself was wrong
         raise AlgorithmError(
-            f"algorithm {name} failed on {instance.name}, at {Path(frame.filename).name} "
-            f"line {frame.lineno}: {_one_line(error)}"
+            f"algorithm {name} failed on {instance.name}{where}: {_one_line(error)}"
         ) from error
     try:
         return placement_of(instance, allocation)

@@ -8,12 +8,12 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 
-from optext_exact import __version__
 from optext_exact.bench.runs import Outcome, Run, Status, in_flight
 from optext_exact.bench.supervisor import supervise
 from optext_exact.errors import InputError, OptextError
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import available_cores
+from optext_exact.version import __version__
 
 try:
     import distributed

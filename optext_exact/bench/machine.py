@@ -10,8 +10,9 @@ from pathlib import Path
 
 import psutil
 
-from optext_exact import __version__, exact_json
+from optext_exact import exact_json
 from optext_exact.solvers.ledger import available_cores
+from optext_exact.version import __version__
 
 _PACKAGES = ["highspy", "networkx", "numba", "numpy", "ortools", "pulp", "scipy"]
 

@@ -5,7 +5,6 @@ import sys
 
 import typer
 
-from optext_exact import __version__
 from optext_exact.cli import (
     bench,
     compare,
@@ -20,6 +19,7 @@ from optext_exact.cli import (
 )
 from optext_exact.cli.console import Exit, note
 from optext_exact.errors import InputError, OptextError
+from optext_exact.version import __version__
 
 app = typer.Typer(
     help=f"optext-exact {__version__}: true optima, certificates and gaps for OPT-EXT.",

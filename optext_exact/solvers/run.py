@@ -18,6 +18,7 @@ class Result:
 
     instance: Instance
     solver: str
+    status: Literal["optimal", "feasible"] = field(init=False)
     value: Number
     bound: Number
     seconds: float
@@ -27,9 +28,8 @@ class Result:
     notes: tuple[str, ...] = field(repr=False)
     """What explains a wait or a missing proof."""
 
-    @property
-    def status(self) -> Literal["optimal", "feasible"]:
-        return "optimal" if self.value == self.bound else "feasible"
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "status", "optimal" if self.value == self.bound else "feasible")
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext solve --json`."""

@@ -14,8 +14,13 @@ from tests.support import optimum_by_subsets, random_problem
 
 
 def problems(count):
-    candidates = ((seed, random_problem(seed, 8, 14)) for seed in range(count))
-    return [(seed, problem) for seed, problem in candidates if any(problem.gaps)]
+    """Those with something to search: a gap, and an edge."""
+    candidates = ((seed, random_problem(seed, 8, 13)) for seed in range(count))
+    return [
+        (seed, problem)
+        for seed, problem in candidates
+        if any(problem.gaps) and problem.graph.edge_count
+    ]
 
 
 def best_below(problem, target, share):
