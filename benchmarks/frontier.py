@@ -1,8 +1,8 @@
 """What `auto` proves in 60 s on two cores, beside the single solvers and an earlier `auto`.
 
-    python benchmarks/frontier.py [--before REVISION] [--auto-only]
+    python benchmarks/frontier.py [--before REVISION] [--auto-only] [--paired]
 
-The whole run takes about 50 minutes, most of it in other solvers' timeouts.
+The whole run takes over an hour, most of it in other solvers' timeouts; --paired halves those.
 """
 
 import argparse
@@ -92,25 +92,24 @@ def run(row: Row, solver: str, limit: float = LIMIT, threads: int = 2, package: 
     return outcome
 
 
-def two_at_a_time(rows: list[Row], solver: str, package: Path = ROOT) -> dict[Row, Run]:
-    """For methods that use one core."""
-    with ThreadPoolExecutor(2) as pool:
-        runs = pool.map(lambda row: run(row, solver, threads=1, package=package), rows)
+def run_all(rows: list[Row], solver: str, paired: bool, package: Path = ROOT) -> dict[Row, Run]:
+    with ThreadPoolExecutor(2 if paired else 1) as pool:
+        runs = pool.map(lambda row: run(row, solver, LIMIT, 1 if paired else 2, package), rows)
         return dict(zip(rows, runs, strict=True))
 
 
-def earlier_auto(rows: list[Row], revision: str) -> dict[Row, Run]:
+def earlier_auto(rows: list[Row], revision: str, paired: bool) -> dict[Row, Run]:
     with TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", revision, "optext_exact"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         run(rows[0], "auto", package=Path(folder))  # compile
-        return two_at_a_time(rows, "auto", Path(folder))
+        return run_all(rows, "auto", paired, Path(folder))
 
 
 def faster_solvers(row: Row, auto: Run, measured: dict[str, dict[Row, Run]]) -> list[str]:
     """Those that `auto` is not within twice the time of, plus 1 s."""
     threshold, faster = (auto.charged - 1) / 2, []
-    for solver in SINGLE_SOLVERS if threshold > 0.3 else []:  # none starts any quicker
+    for solver in SINGLE_SOLVERS if threshold > 0 else []:
         if "assignment" in solver and len(set(row.instance.values)) > 4:
             continue  # out of reach beyond a dozen vertices
         if solver == "search" and row.group in ("frontier", "other seed") and not auto.proven:
@@ -140,6 +139,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--before", metavar="REVISION", help="also time this revision's auto")
     parser.add_argument("--auto-only", action="store_true")
+    parser.add_argument("--paired", action="store_true", help="the others: one core, two at a time")
     arguments = parser.parse_args()
     rows = all_rows()
     frontier = [row for row in rows if row.group == "frontier"]
@@ -147,10 +147,10 @@ def main() -> None:
     runs: dict[str, dict[Row, Run]] = {}
     if arguments.before:
         compared = [row for row in rows if row.group not in ("huge", "other seed")]
-        runs["earlier auto"] = earlier_auto(compared, arguments.before)
+        runs["earlier auto"] = earlier_auto(compared, arguments.before, arguments.paired)
     if not arguments.auto_only:
-        runs["milp-levels"] = two_at_a_time(frontier, "milp-levels")
-        runs["cpsat-levels"] = {row: run(row, "cpsat-levels") for row in frontier}
+        for solver in ["milp-levels", "cpsat-levels"]:
+            runs[solver] = run_all(frontier, solver, arguments.paired)
     run(rows[0], "auto")  # compile
     auto = {row: run(row, "auto") for row in rows}
     runs = {"auto": auto, **runs}
@@ -162,9 +162,10 @@ def main() -> None:
         for name, of in runs.items()
     ]
     sections = [
-        f"Each run is a fresh process with {LIMIT} s, timed from the loaded instance, so loading "
-        "Numba or an engine counts. `auto` and `cpsat-levels` have both cores. `milp-levels` and "
-        "the earlier `auto` use one, and ran two at a time. Means count a timeout at the limit.",
+        f"Each run has {LIMIT} s and both cores, in a fresh process that has loaded its solver. "
+        + "The columns other than `auto` had one core each, and ran two at a time. "
+        * arguments.paired
+        + "Means count a timeout at the limit.",
         table(["solver", "frontier rows proven", "geometric mean shifted by 10 s"], summary),
     ]
     if before := runs.get("earlier auto"):

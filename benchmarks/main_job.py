@@ -27,17 +27,20 @@ def main() -> bool:
     timed([*OPTEXT, "compare", *graphs])  # compile
 
     def command_seconds(*command: object) -> float:
-        runs = [timed(command) for _ in range(5)]
+        runs = [timed(command) for _ in range(3)]
         if any(status for status, _, _ in runs):
             sys.exit(f"failed: {command}")
         return median(seconds for _, seconds, _ in runs)
 
     alone = {graph.stem: command_seconds(*OPTEXT, "compare", graph) for graph in graphs}
     warm = {name: warm_seconds(instance, "auto", 3) for name, instance in instances.items()}
+    drawn = {graph.stem: warm_seconds(ox.load(graph), "auto", 3) for graph in graphs}
     at_most = [
         ("`optext compare` on all ten graphs (s)", command_seconds(*OPTEXT, "compare", *graphs), 5),
         ("its peak memory (MB)", timed([*OPTEXT, "compare", *graphs])[2], 500),
-        ("the slowest graph as a command of its own (s)", max(alone.values()), 1),
+        ("the slowest graph in a warm process, reference values (s)", max(warm.values()), 1),
+        ("the slowest graph in a warm process, seed 0 (s)", max(drawn.values()), 1),
+        ("the slowest graph as a command of its own, seed 0 (s)", max(alone.values()), 1),
         ("`optext --help` (s)", command_seconds(*OPTEXT, "--help"), 0.5),
         (
             "`import optext_exact` (s)",
@@ -70,14 +73,17 @@ def main() -> bool:
     write_result(
         "main-job",
         "The main job",
-        "Commands are timed whole, after the first compile, as the median of five.",
+        "Commands are timed whole, after the first compile, as the median of three.",
         table(
             ["measure", "result", "target", "met"],
             [(*line[:3], "yes" if line[3] else "NO") for line in lines],
         ),
         table(
-            ["graph", "its own command (s)", "`auto` in a warm process (ms)"],
-            [(name, f"{alone[name]:.2f}", f"{warm[name] * 1000:.1f}") for name in alone],
+            ["graph", "its own command (s)", "warm, reference values (ms)", "warm, seed 0 (ms)"],
+            [
+                (name, f"{alone[name]:.2f}", *(f"{of[name] * 1000:.1f}" for of in (warm, drawn)))
+                for name in alone
+            ],
         ),
     )
     return all(line[3] for line in lines)

@@ -9,11 +9,16 @@ from pathlib import Path
 
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
+from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Ledger, Settings
 from optext_exact.solvers.run import run_solver
 
 path, solver, seconds, threads = sys.argv[1:]
 n, edges, values = json.loads(Path(path).read_text())
-ledger = Ledger(Problem(Graph(n, edges), values), Settings(float(seconds), int(threads)))
-run_solver(solver, ledger)
+with reusing_workers():
+    # Load the solver first, on two triangles with a bridge and a tail.
+    small = Graph(8, [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5), (5, 6)])
+    run_solver(solver, Ledger(Problem(small, [2, 1, 1, 0, 0, 0, 0, 0]), Settings()))
+    ledger = Ledger(Problem(Graph(n, edges), values), Settings(float(seconds), int(threads)))
+    run_solver(solver, ledger)
 print(json.dumps([ledger.value, ledger.bound, ledger.seconds]))

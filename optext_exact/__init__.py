@@ -3,17 +3,11 @@
 The names in `__all__` are the whole public surface. Every submodule is private.
 """
 
-from optext_exact.certificates.certify import Certified, certify
-from optext_exact.certificates.verify import Verdict, verify
-from optext_exact.comparison import Comparison, compare
+# ruff: noqa: F405
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from optext_exact.errors import AlgorithmError, InputError, OptextError, SolverError
-from optext_exact.io.load import load
-from optext_exact.problem.allocation import evaluate
-from optext_exact.problem.instance import Instance
-from optext_exact.solvers.run import Result, solve
-from optext_exact.theory.claim import Finding
-from optext_exact.theory.hunt import hunt
-from optext_exact.theory.validate import validate
 from optext_exact.version import __version__ as __version__
 
 __all__ = [
@@ -36,3 +30,15 @@ __all__ = [
     "validate",
     "verify",
 ]
+
+if TYPE_CHECKING:
+    from optext_exact._public import *  # noqa: F403
+else:
+    # On first use: the command line and every worker process pass through this file too.
+    def __getattr__(name):
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("optext_exact._public"), name)
+
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -11,7 +11,7 @@ import pytest
 import typer
 
 import optext_exact as ox
-from optext_exact.cli.app import app
+from optext_exact.cli.app import COMMANDS, create_app
 from optext_exact.cli.console import Exit
 from tests.support import optext
 
@@ -127,7 +127,7 @@ def spellings(parameter):
 def test_flags():
     found = {
         name: sorted(flag for parameter in command.params for flag in spellings(parameter))
-        for name, command in commands(typer.main.get_command(app))
+        for name, command in commands(typer.main.get_command(create_app(COMMANDS)))
     }
     assert found == {name: sorted(flags.split()) for name, flags in FLAGS.items()}
 

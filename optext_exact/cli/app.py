@@ -2,41 +2,53 @@
 
 import io
 import sys
+from collections.abc import Container
+from pkgutil import resolve_name
 
 import typer
 
-from optext_exact.cli import (
-    bench,
-    compare,
-    export,
-    hunt,
-    info,
-    instances,
-    report,
-    solve,
-    validate,
-    verify,
-)
 from optext_exact.cli.console import Exit, note
 from optext_exact.errors import InputError, OptextError
 from optext_exact.version import __version__
 
-app = typer.Typer(
-    help=f"optext-exact {__version__}: true optima, certificates and gaps for OPT-EXT.",
-    add_completion=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-    pretty_exceptions_enable=False,
-)
-for module in (compare, solve, verify, validate, hunt, bench, report, info, export):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
-app.add_typer(instances.command, name="instances")
+COMMANDS = {
+    "compare": "The optimum beside algorithms and bounds, with true ratios.",
+    "solve": "An optimal allocation.",
+    "verify": "Check a certificate.",
+    "validate": "Test the paper's claims, or your own.",
+    "hunt": "Search for an algorithm's worst instance.",
+    "bench": "Run a resumable campaign.",
+    "report": "Turn a campaign into tables and figures.",
+    "info": "Show what was read, and what was repaired.",
+    "export": "Write a solver's model to a file.",
+    "instances": "List, fetch and write instances.",
+}
+"""Each is the `command` of the module with its name."""
+
+
+def create_app(wanted: Container[str]) -> typer.Typer:
+    """Only the wanted commands are imported, which keeps start-up short. The rest are listed."""
+    app = typer.Typer(
+        help=f"optext-exact {__version__}: true optima, certificates and gaps for OPT-EXT.",
+        add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        pretty_exceptions_enable=False,
+    )
+    for name, summary in COMMANDS.items():
+        command = resolve_name(f"{__package__}.{name}:command") if name in wanted else lambda: None
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name, short_help=summary)
+        else:
+            app.command(name, short_help=summary)(command)
+    return app
 
 
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = sys.argv[1:] or ["--help"]
     try:
-        sys.exit(app(sys.argv[1:] or ["--help"], prog_name="optext", standalone_mode=False))
+        sys.exit(create_app(arguments)(arguments, prog_name="optext", standalone_mode=False))
     except typer.TyperException as error:
         note(f"error: {error.format_message()}")
         sys.exit(Exit.BAD_INPUT)

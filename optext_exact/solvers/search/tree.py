@@ -13,6 +13,7 @@ from optext_exact.solvers.search.prices import Market, Residual, copy_prices, re
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 DEPTH, FLOOR, PRICED, INHERITED, CREDIT = range(5)
+_MAX_GAIN = 2**15 - 1
 _SMALL_STAR = 8  # larger stars are too seldom contained in another to be worth the test
 
 
@@ -48,10 +49,11 @@ def new_path(layout: Layout, market: Market) -> Path:
 
 
 @step
-def _at_least(gains: Any, gain: int) -> int:
-    count, threshold = np.int16(0), np.int16(gain)
+def _count(gains: Any, low: int, high: int) -> int:
+    """How many gains lie from `low` to `high`. Staying in 16 bits gives 16 lanes to a vector."""
+    count, lowest, width = np.int16(0), np.int16(low), np.uint16(high - low)
     for i in range(len(gains)):
-        count = np.int16(count + (gains[i] >= threshold))  # 16 lanes to a vector instruction
+        count = np.int16(count + (np.uint16(gains[i] - lowest) <= width))
     return int(count)
 
 
@@ -67,7 +69,7 @@ def _next_below(gains: Any, gain: int) -> int:
 def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
     """The counting bound: the children from (gain, first) on, if no later stars overlapped."""
     gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.count[t]
-    available = _at_least(gains[first:], gain)
+    available = _count(gains[first:], gain, gain)
     while gain:
         for _ in range(available - (level - t)):
             needed -= gain
@@ -78,10 +80,10 @@ def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit
         if loss >= limit:
             return True
         before, gain = available, gain - 1
-        available = _at_least(gains, gain)
+        available = _count(gains, gain, _MAX_GAIN)
         if available == before:
             gain = _next_below(gains, gain)
-            available = _at_least(gains, gain)
+            available = _count(gains, gain, _MAX_GAIN)
     return bool(level < layout.levels or loss >= limit)
 
 

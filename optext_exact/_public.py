@@ -1,0 +1,16 @@
+"""Where each public name lives."""
+
+from optext_exact.certificates.certify import Certified as Certified
+from optext_exact.certificates.certify import certify as certify
+from optext_exact.certificates.verify import Verdict as Verdict
+from optext_exact.certificates.verify import verify as verify
+from optext_exact.comparison import Comparison as Comparison
+from optext_exact.comparison import compare as compare
+from optext_exact.io.load import load as load
+from optext_exact.problem.allocation import evaluate as evaluate
+from optext_exact.problem.instance import Instance as Instance
+from optext_exact.solvers.run import Result as Result
+from optext_exact.solvers.run import solve as solve
+from optext_exact.theory.claim import Finding as Finding
+from optext_exact.theory.hunt import hunt as hunt
+from optext_exact.theory.validate import validate as validate
