@@ -5,6 +5,7 @@ It uses only what every revision of the package has, so that `frontier.py` can t
 
 import json
 import sys
+from itertools import combinations, pairwise
 from pathlib import Path
 
 from optext_exact.problem.core import Problem
@@ -16,9 +17,9 @@ from optext_exact.solvers.run import run_solver
 path, solver, seconds, threads = sys.argv[1:]
 n, edges, values = json.loads(Path(path).read_text())
 with reusing_workers():
-    # Load the solver first, on two triangles with a bridge and a tail.
-    small = Graph(8, [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5), (5, 6)])
-    run_solver(solver, Ledger(Problem(small, [2, 1, 1, 0, 0, 0, 0, 0]), Settings()))
+    # Load the solver first, on a clique with a tail, where U(G) leaves it something to prove.
+    small = Graph(12, [*combinations(range(4), 2), *pairwise(range(3, 10))])
+    run_solver(solver, Ledger(Problem(small, [1] * 3 + [0] * 9), Settings()))
     ledger = Ledger(Problem(Graph(n, edges), values), Settings(float(seconds), int(threads)))
     run_solver(solver, ledger)
 print(json.dumps([ledger.value, ledger.bound, ledger.seconds]))

@@ -131,15 +131,12 @@ def _best_proof(claims: ClaimWriter, ledger: Ledger, fallback: _Checked) -> _Che
         return ledger.done or ledger.seconds > end
 
     def run(prover: str, share: float) -> None:
-        try:
+        with ledger.cancelling_on_error():
             if not ledger.done:
                 seconds = share * ledger.remaining
                 end = ledger.seconds + seconds
                 job = partial(_prove, prover, claims, ledger.placement, seconds)
                 run_isolated(job, receive, partial(is_over, end))
-        except BaseException:
-            ledger.cancelled = True
-            raise
 
     likelier, other = _provers(ledger.problem)
     if ledger.settings.threads == 1:

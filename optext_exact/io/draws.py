@@ -20,7 +20,7 @@ class Draws:
     def __init__(self, seed: int, purpose: str) -> None:
         if not isinstance(seed, Integral):  # 1.0 would not draw as 1, nor None afresh
             raise InputError(f"the seed must be a whole number, not {seed!r}")
-        self._words = _words(f"{purpose}:{seed}")
+        self._words: Iterator[int] = _words(f"{purpose}:{seed}")
 
     def below(self, limit: int) -> int:
         """One of 0..limit-1, each equally likely, for a limit of at most 2**64."""

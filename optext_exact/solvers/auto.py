@@ -37,9 +37,8 @@ def solve(ledger: Ledger) -> None:
     open_search(ledger)
     if ledger.done:
         return
-    levels = sum(map(bool, problem.gaps[: horizon_of(problem, ledger.placement)]))
     threads = ledger.settings.threads
-    if levels > _FEW_LEVELS:
+    if not _has_few_levels(ledger):
         run_search(ledger, threads)
     elif threads == 1:
         run_search(ledger, 1, seconds=min(0.5, ledger.remaining / 4))
@@ -50,6 +49,12 @@ def solve(ledger: Ledger) -> None:
             highs = pool.submit(_race_highs, ledger)
             run_search(ledger, threads - 1)
             highs.result()
+
+
+def _has_few_levels(ledger: Ledger) -> bool:
+    """Few in all, and few for the number of centres: a dense graph needs few of either."""
+    horizon = horizon_of(ledger.problem, ledger.placement)
+    return sum(map(bool, ledger.problem.gaps[:horizon])) <= min(_FEW_LEVELS, horizon // 2)
 
 
 def _race_highs(ledger: Ledger) -> None:
