@@ -13,7 +13,11 @@ class WhiteVertices:
         self._neighbours = graph.neighbours
         self._is_white = [True] * graph.n
         self._count: list[int] = (graph.degrees + 1).tolist()  # of white vertices in N[v]
-        self._queue = [(-count, vertex) for vertex, count in enumerate(self._count)]
+        self._n: int = graph.n
+        # (−count, vertex) packed into one integer, which a heap compares much faster.
+        self._queue: list[int] = [
+            vertex - count * graph.n for vertex, count in enumerate(self._count)
+        ]
         heapq.heapify(self._queue)
 
     def __contains__(self, vertex: int) -> bool:
@@ -37,9 +41,9 @@ class WhiteVertices:
         No vertex is returned twice, and one that was passed over as ineligible stays so.
         """
         while True:
-            queued, vertex = heapq.heappop(self._queue)
+            queued, vertex = divmod(heapq.heappop(self._queue), self._n)
             count = self._count[vertex]
             if count == -queued and eligible(vertex):
                 return vertex
             if 0 < count < -queued:  # counts only fall, so a stale entry can wait until it surfaces
-                heapq.heappush(self._queue, (-count, vertex))
+                heapq.heappush(self._queue, vertex - count * self._n)

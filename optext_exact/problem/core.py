@@ -30,18 +30,20 @@ class Problem:
 
 def externalities(problem: Problem, placement: Placement) -> dict[int, tuple[int, int]]:
     """For each occupied vertex, the best occupied vertex of N[v] and the difference to it."""
-    value_at = dict(zip(placement, problem.values, strict=False))
     on_graph = all(0 <= vertex < problem.n for vertex in placement)
-    if not (on_graph and len(placement) == len(value_at) == problem.m):
+    if not (on_graph and len(placement) == len(set(placement)) == problem.m):
         raise InputError("an allocation must put every object on a vertex of its own")
     neighbours = problem.graph.neighbours
+    value_at = [0] * problem.n  # an empty vertex, like a 0, gives no neighbour anything
+    for vertex, value in zip(placement, problem.values, strict=True):
+        value_at[vertex] = value
     gains = {}
-    for vertex, value in value_at.items():
-        best, best_value = vertex, value
+    for vertex in sorted(placement):
+        best, best_value = vertex, value_at[vertex]
         for neighbour in neighbours[vertex]:
-            if value_at.get(neighbour, 0) > best_value:
+            if value_at[neighbour] > best_value:
                 best, best_value = neighbour, value_at[neighbour]
-        gains[vertex] = (best, best_value - value)
+        gains[vertex] = (best, best_value - value_at[vertex])
     return gains
 
 

@@ -22,14 +22,15 @@ def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
     covered = [False] * graph.n
 
     def best_first() -> Iterator[int]:
-        queue = [(-size, vertex) for vertex, size in enumerate(gain)]
+        # (−gain, vertex) packed into one integer, which a heap compares much faster.
+        queue = [vertex - size * graph.n for vertex, size in enumerate(gain)]
         heapq.heapify(queue)
         while queue:
-            queued_gain, vertex = heapq.heappop(queue)
+            queued_gain, vertex = divmod(heapq.heappop(queue), graph.n)
             if gain[vertex] == -queued_gain:
                 yield vertex
             elif gain[vertex]:  # gains only fall, so a stale entry can wait until it surfaces
-                heapq.heappush(queue, (-gain[vertex], vertex))
+                heapq.heappush(queue, vertex - gain[vertex] * graph.n)
 
     for centre in chain(prefix, best_first()):
         if gain[centre]:
