@@ -1,5 +1,7 @@
 """The commands by name, and the one place where errors become exit statuses."""
 
+import atexit
+import gc
 import io
 import sys
 from collections.abc import Container
@@ -44,6 +46,9 @@ def create_app(wanted: Container[str]) -> typer.Typer:
 
 
 def main() -> None:
+    # Imports make many objects and little garbage. Scanning them took a third of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] or ["--help"]
