@@ -34,11 +34,6 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def inlined(function: Function) -> Function:
-    """A small piece of a kernel, pasted into its callers."""
-    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
-
-
 def step(function: Function) -> Function:
     """A part of a kernel. It is inlined, and allocates nothing, so arrays cost nothing to pass."""
     options = {

@@ -195,3 +195,8 @@ def test_starting_loads_no_solver(start):
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in log.splitlines()}
     assert "optext_exact" in loaded
     assert loaded.isdisjoint(HEAVY.split())
+
+
+def test_the_command_and_the_library_give_one_version():
+    shown = subprocess.check_output([sys.executable, "-m", "optext_exact", "--version"], text=True)
+    assert shown.split() == ["optext-exact", ox.__version__]

@@ -52,6 +52,9 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] or ["--help"]
+    if arguments == ["--version"]:
+        typer.echo(f"optext-exact {__version__}")
+        return
     try:
         sys.exit(create_app(arguments)(arguments, prog_name="optext", standalone_mode=False))
     except typer.TyperException as error:

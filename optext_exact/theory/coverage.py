@@ -6,7 +6,7 @@ zeros on every other vertex earn |N[S]| − |S|.
 
 import numpy as np
 
-from optext_exact.jit import inlined, kernel, popcount
+from optext_exact.jit import kernel, popcount, step
 from optext_exact.problem.graph import Graph, Ints
 
 MAX_VERTICES = 62
@@ -59,7 +59,7 @@ def best_coverage(closed: Ints, k: int, floor: int) -> int:
     return floor
 
 
-@inlined
+@step
 def greedy_pick(closed: Ints, covered: int) -> int:
     """The first vertex that newly covers most."""
     pick = top_gain = 0
@@ -70,7 +70,7 @@ def greedy_pick(closed: Ints, covered: int) -> int:
     return pick
 
 
-@inlined
+@step
 def _has_twin(closed: Ints, covered: int, v: int) -> bool:
     """Whether an earlier vertex newly covers just what v does."""
     found = False

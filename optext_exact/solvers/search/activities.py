@@ -37,7 +37,7 @@ class Search:
 
     def opening(self) -> Iterator[None]:
         """The whole tree at once, with hardly any prices."""
-        if self._layout.bitsets.size:
+        if self._layout.member_bits.size:
             self.sweep = Sweep(self._layout, self._limit, self._root_prices, share=0.2)
             yield from self.walking()
 
@@ -59,7 +59,7 @@ class Search:
 
     def proving(self) -> Iterator[None]:
         yield from self._pricing()
-        if not self._layout.bitsets.size:
+        if not self._layout.member_bits.size:
             self._ledger.note("too large for the search tree: the bound comes from prices alone")
             yield from self.annealing(first_seed=500)
         self._start_sweep()

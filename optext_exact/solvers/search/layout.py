@@ -11,7 +11,7 @@ from optext_exact.problem.core import Problem
 from optext_exact.problem.dominance import undominated
 from optext_exact.problem.loss import Rescaled
 
-_MAX_TREE_VERTICES = 2**15 - 1  # gains, and counts of them, are 16-bit lanes
+_MAX_TREE_VERTICES = 2**15 - 1  # gains are 16-bit lanes
 _MAX_PATH_CELLS = 50_000_000  # levels × vertices, at ten bytes each
 
 
@@ -31,8 +31,16 @@ class Layout(NamedTuple):
     coverer_starts: Any
     coverers: Any
     """For each vertex, the centres that cover it."""
-    bitsets: Any
-    """`members` again, as bits. No rows if the tree would not fit in memory."""
+    member_bits: Any
+    coverer_bits: Any
+    """The same two, as bitsets. They are empty if the tree would not fit in memory."""
+
+
+def _bitsets(rows: Any, bits: Any, height: int, width: int) -> Any:
+    bitsets = np.zeros((height, -(-width // 64)), np.uint64)
+    if height:
+        np.bitwise_or.at(bitsets, (rows, bits // 64), np.uint64(1) << bits % 64)
+    return bitsets
 
 
 def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
@@ -52,9 +60,6 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
     levels = max(t for t, gap in enumerate(original.gaps, start=1) if gap)
 
     fits = n <= _MAX_TREE_VERTICES and levels * n <= _MAX_PATH_CELLS
-    bitsets = np.zeros((len(centres) if fits else 0, -(-n // 64)), np.uint64)
-    if fits:
-        np.bitwise_or.at(bitsets, (owners, members // 64), np.uint64(1) << members % 64)
     layout = Layout(
         m=original.m,
         levels=levels,
@@ -66,6 +71,7 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
         members=members,
         coverer_starts=np.append(0, np.bincount(members, minlength=n).cumsum()).astype(np.uint32),
         coverers=owners[np.argsort(members, kind="stable")],
-        bitsets=bitsets,
+        member_bits=_bitsets(owners, members, len(centres) if fits else 0, n),
+        coverer_bits=_bitsets(members, owners, n if fits else 0, len(centres)),
     )
     return layout, centres, rescaled

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optext_exact.jit import kernel, lowest_bit, popcount, step
+from optext_exact.solvers.search.lanes import mask_above, subtract_mask
 from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.prices import Market, Residual, copy_prices, reaches
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 DEPTH, FLOOR, PRICED, INHERITED, CREDIT = range(5)
-_MAX_GAIN = 2**15 - 1
 _SMALL_STAR = 8  # larger stars are too seldom contained in another to be worth the test
 
 
@@ -27,34 +27,41 @@ class Path(NamedTuple):
     count: Any
     loss: Any
     gains: Any
+    """Padded with zeros to whole blocks of 64."""
     pick: Any
     pick_gain: Any
     prices: Any
 
 
 def new_path(layout: Layout, market: Market) -> Path:
-    rows, (centres, words) = layout.levels + 1, layout.bitsets.shape
+    rows, (centres, words) = layout.levels + 1, layout.member_bits.shape
     path = Path(
         state=np.zeros(5, np.int64),
         covered=np.zeros((rows, words), np.uint64),
         count=np.zeros(rows, np.int64),
         loss=np.zeros(rows, np.int64),
-        gains=np.zeros((rows, centres), np.int16),
+        gains=np.zeros((rows, 64 * layout.coverer_bits.shape[1]), np.int16),
         pick=np.zeros(rows, np.int64),
         pick_gain=np.zeros(rows, np.int64),
         prices=np.zeros((rows, len(market.best))),
     )
-    path.gains[0] = np.diff(layout.member_starts)
+    path.gains[0, :centres] = np.diff(layout.member_starts)
     return path
 
 
 @step
-def _count(gains: Any, low: int, high: int) -> int:
-    """How many gains lie from `low` to `high`. Staying in 16 bits gives 16 lanes to a vector."""
-    count, lowest, width = np.int16(0), np.int16(low), np.uint16(high - low)
-    for i in range(len(gains)):
-        count = np.int16(count + (np.uint16(gains[i] - lowest) <= width))
-    return int(count)
+def _count_at_least(gains: Any, gain: int) -> int:
+    count = 0
+    for block in range(len(gains) >> 6):
+        count += popcount(mask_above(gains, block, gain - 1))
+    return count
+
+
+@step
+def _ties(gains: Any, block: int, gain: int, first: int) -> Any:
+    """The centres of this block, from `first` on, that have just this gain."""
+    ties = mask_above(gains, block, gain - 1) & ~mask_above(gains, block, gain)
+    return ties & (~np.uint64(0) << np.uint64(max(first - 64 * block, 0)))
 
 
 @step
@@ -69,7 +76,9 @@ def _next_below(gains: Any, gain: int) -> int:
 def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
     """The counting bound: the children from (gain, first) on, if no later stars overlapped."""
     gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.count[t]
-    available = _count(gains[first:], gain, gain)
+    available = 0
+    for block in range(first >> 6, len(gains) >> 6):
+        available += popcount(_ties(gains, block, gain, first))
     while gain:
         for _ in range(available - (level - t)):
             needed -= gain
@@ -80,10 +89,10 @@ def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit
         if loss >= limit:
             return True
         before, gain = available, gain - 1
-        available = _count(gains, gain, _MAX_GAIN)
+        available = _count_at_least(gains, gain)
         if available == before:
             gain = _next_below(gains, gain)
-            available = _count(gains, gain, _MAX_GAIN)
+            available = _count_at_least(gains, gain)
     return bool(level < layout.levels or loss >= limit)
 
 
@@ -103,7 +112,7 @@ def _belongs_earlier(layout: Layout, path: Path, t: int, centre: int) -> bool:
 @step
 def _is_contained(layout: Layout, path: Path, t: int, centre: int) -> bool:
     """Containment: a centre with a higher key newly covers all that this one would."""
-    own, covered, gains = layout.bitsets[centre], path.covered[t], path.gains[t]
+    own, covered, gains = layout.member_bits[centre], path.covered[t], path.gains[t]
     word = 0
     while not own[word] & ~covered[word]:
         word += 1
@@ -113,7 +122,7 @@ def _is_contained(layout: Layout, path: Path, t: int, centre: int) -> bool:
         if gains[rival] > gains[centre] or (gains[rival] == gains[centre] and rival < centre):
             missed = 0
             for j in range(word, len(own)):
-                missed += popcount(own[j] & ~covered[j] & ~layout.bitsets[rival, j])
+                missed += popcount(own[j] & ~covered[j] & ~layout.member_bits[rival, j])
             if not missed:
                 return True
     return False
@@ -124,14 +133,17 @@ def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
     """Move node t on to its next child that no rule drops, if there is one."""
     gains, gain, first = path.gains[t], path.pick_gain[t], path.pick[t] + 1
     while gain and not _cannot_win(layout, path, t, gain, first, limit):
-        later = gains[first:]
-        for i in range(len(later)):
-            if later[i] == gain and not (
-                _belongs_earlier(layout, path, t, first + i)
-                or (gain <= _SMALL_STAR and _is_contained(layout, path, t, first + i))
-            ):
-                path.pick[t], path.pick_gain[t] = first + i, gain
-                return True
+        for block in range(first >> 6, len(gains) >> 6):
+            ties = _ties(gains, block, gain, first)
+            while ties:
+                centre = 64 * block + lowest_bit(ties)
+                ties &= ties - np.uint64(1)
+                if not (
+                    _belongs_earlier(layout, path, t, centre)
+                    or (gain <= _SMALL_STAR and _is_contained(layout, path, t, centre))
+                ):
+                    path.pick[t], path.pick_gain[t] = centre, gain
+                    return True
         gain, first = _next_below(gains, gain), 0
     return False
 
@@ -145,18 +157,15 @@ def _descend(layout: Layout, path: Path, t: int) -> int:
     path.pick[t + 1], path.pick_gain[t + 1] = centre, path.pick_gain[t]
     for i in range(len(gains)):
         gains[i] = before[i]
-    work = 100 + len(gains) // 2
-    for word in range(layout.bitsets.shape[1]):
-        fresh = layout.bitsets[centre, word] & ~path.covered[t, word]
+    for word in range(layout.member_bits.shape[1]):
+        fresh = layout.member_bits[centre, word] & ~path.covered[t, word]
         path.covered[t + 1, word] = path.covered[t, word] | fresh
         while fresh:
             vertex = 64 * word + lowest_bit(fresh)
             fresh &= fresh - np.uint64(1)
-            start, end = layout.coverer_starts[vertex], layout.coverer_starts[vertex + 1]
-            for coverer in layout.coverers[start:end]:
-                gains[coverer] -= 1
-            work += int(end - start)
-    return work
+            for block in range(len(gains) >> 6):
+                subtract_mask(gains, block, layout.coverer_bits[vertex, block])
+    return int(60 + len(gains) // 4 + path.pick_gain[t] * (4 + len(gains) // 64))
 
 
 @step

@@ -1,12 +1,14 @@
 """The kernels alone, with no incumbent to hide behind, against a dynamic program."""
 
 import random
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
+from optext_exact.problem.graph import Graph
 from optext_exact.problem.levels import greedy_ordering, place_ordering
 from optext_exact.solvers.search import prices, sweep, tree
 from optext_exact.solvers.search.layout import lay_out
@@ -57,6 +59,16 @@ def test_splitting_after_every_step_loses_no_branch(monkeypatch):
         assert best == optimum, seed
         all_splits += splits
     assert all_splits > 100
+
+
+@pytest.mark.parametrize("n", [63, 64, 65, 128, 129, 150])
+def test_centres_in_several_blocks_against_every_choice_of_three(n):
+    rng = random.Random(n)
+    edges = [pair for pair in combinations(range(n), 2) if rng.random() < 0.15]
+    problem = Problem(Graph(n, edges), [1] * 3 + [0] * (n - 3))
+    closed = [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(n)]
+    optimum = max((a | b | c).bit_count() for a, b, c in combinations(closed, 3)) - 3
+    assert best_below(problem, optimum, 0.0)[0] == optimum
 
 
 @pytest.mark.parametrize("size", [2**40, 2**52, 2**57, 2**63, 10**50])
