@@ -15,7 +15,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
 
-from common import DATA, ROOT, data_rows, table, timed, write_result
+from common import DATA, RESULTS, ROOT, data_rows, table, timed, write_result
 
 import optext_exact as ox
 from optext_exact.problem.instance import problem_of
@@ -39,6 +39,7 @@ class Run:
     value: int
     bound: int
     seconds: float
+    placement: list[int]
     megabytes: float
 
     @property
@@ -87,7 +88,8 @@ def run(row: Row, solver: str, limit: float = LIMIT, threads: int = 2, package: 
         command = [sys.executable, ROOT / "benchmarks/one_run.py", source, solver, limit, threads]
         status, _, megabytes = timed(command, output, PYTHONPATH=str(package))
         # A refusal, such as of a model too large, proves nothing.
-        outcome = Run(*([0, 2**63, limit] if status else json.loads(output.read_text())), megabytes)
+        reported = [0, 2**63, limit, []] if status else json.loads(output.read_text())
+    outcome = Run(*reported, megabytes)
     print(row.name, solver, package.name, outcome, file=sys.stderr, flush=True)
     return outcome
 
@@ -135,6 +137,17 @@ def shifted_mean(runs: list[Run]) -> str:
     return f"{geometric_mean(run.charged + 10 for run in runs) - 10:.1f}"
 
 
+def write_records(runs: dict[Row, Run]) -> None:
+    """The allocations that beat the best known value, so that anyone can evaluate them."""
+    lines = ["instance\tvalue\tvertices, from the most valuable object to the least"]
+    for row, found in runs.items():
+        if row.group == "frontier" and found.value > int(row.known):
+            labels = list(row.instance.graph)
+            vertices = " ".join(str(labels[vertex]) for vertex in found.placement)
+            lines.append(f"{row.name}\t{found.value}\t{vertices}")
+    (RESULTS / "frontier-records.tsv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--before", metavar="REVISION", help="also time this revision's auto")
@@ -165,7 +178,8 @@ def main() -> None:
         f"Each run has {LIMIT} s and both cores, in a fresh process that has loaded its solver. "
         + "The columns other than `auto` had one core each, and ran two at a time. "
         * arguments.paired
-        + "Means count a timeout at the limit.",
+        + "Means count a timeout at the limit. Allocations that beat a known value are in "
+        "[frontier-records.tsv](frontier-records.tsv).",
         table(["solver", "frontier rows proven", "geometric mean shifted by 10 s"], summary),
     ]
     if before := runs.get("earlier auto"):
@@ -179,7 +193,9 @@ def main() -> None:
         faster = [line for row in checked for line in faster_solvers(row, auto[row], runs)]
         sections.append(
             "Rows where `auto` takes more than twice a single solver's time, plus 1 s: "
-            f"{'; '.join(faster) or 'none'}."
+            f"{'; '.join(faster) or 'none'}. The assignment models were tried on at most four "
+            "distinct values, and `search` was not run again where `auto` is the search and left "
+            "a gap."
         )
     for group in dict.fromkeys(row.group for row in rows):
         members = [row for row in rows if row.group == group]
@@ -191,6 +207,7 @@ def main() -> None:
         ]
         header = ["instance", "known", "value", "bound", "peak MB", *names]
         sections += [f"## {group.capitalize()}", table(header, cells)]
+    write_records(auto)
     write_result("frontier", "The frontier", *sections)
 
 

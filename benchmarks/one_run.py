@@ -22,4 +22,4 @@ with reusing_workers():
     run_solver(solver, Ledger(Problem(small, [1] * 3 + [0] * 9), Settings()))
     ledger = Ledger(Problem(Graph(n, edges), values), Settings(float(seconds), int(threads)))
     run_solver(solver, ledger)
-print(json.dumps([ledger.value, ledger.bound, ledger.seconds]))
+print(json.dumps([ledger.value, ledger.bound, ledger.seconds, list(map(int, ledger.placement))]))
