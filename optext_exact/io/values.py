@@ -30,6 +30,9 @@ _VALUE_HEADINGS = ["value", "values", "valuation", "score", "worth", "weight", "
 _NAME_HEADINGS = ["name", "object", "label", "item", "title", "id"]
 
 _MISTYPED = re.compile(r"(?i)^[^(\[]*\d|^#|^(nan|inf|n/?a|null|none)$")
+_YEAR = re.compile(r"(199|20\d)\d")
+_GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?")
+_ONLY_A_GROUP = re.compile(r"0\d\d(\.\d+)?")
 
 Lines = Sequence[tuple[int, Row]]
 
@@ -52,6 +55,8 @@ def _inline(listed: str, hints: Hints) -> list[Number]:
             f"--values {listed!r} is no file, list of numbers or distribution "
             f"({', '.join(DISTRIBUTIONS)})"
         )
+    if any(map(_ONLY_A_GROUP.fullmatch, cells[1:])):
+        raise InputError(f"--values {listed!r} seems to set off thousands; write 1000, not 1,000")
     spelling = Spelling(Text("--values", listed, hints), delimiter, cells)
     return [spelling.value(cell) for cell in cells]
 
@@ -100,6 +105,15 @@ def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
     start = next(below_named, None) or next(numeric, len(lines))
     if start == len(lines):
         raise InputError("found no values")
+    if not any(named[:start]) and text.hints.header is not False and _may_be_a_title(lines[start:]):
+        text.line, row = lines[start]
+        if not text.hints.header:
+            raise InputError(
+                f"{quote(', '.join(row))} may be a title or an object; "
+                "say which with --format header or --format no-header"
+            )
+        text.notes.append(f"took line {text.line} for a header: {quote(', '.join(row))}")
+        return _split_header(text, lines[start + 1 :])
     if start == 0:
         return (), lines
     line, header = lines[start - 1]
@@ -116,7 +130,36 @@ def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
     return header, lines[start:]
 
 
+def _may_be_a_title(lines: Lines) -> bool:
+    """Words and a number, unlike the rows below: `Week 12` above a list, or `name, 2024`."""
+    (_, first), *rest = lines
+    words = [cell for cell in first if cell and not is_number(cell)]
+    below = [cell for _, row in rest for cell in row if cell]
+    if not words or not below or words[0] in below:
+        return False
+    is_dated = any(map(_YEAR.fullmatch, first)) and all(len(c) < 4 for c in below if is_number(c))
+    is_heading = heading(" ".join(words)).removesuffix("s") in _NAME_HEADINGS + _VALUE_HEADINGS
+    return is_dated or is_heading or all(map(is_number, below))
+
+
+def _may_be_thousands(body: Lines) -> bool:
+    """Whether each row could be one number, as 1,000,000 is. A lone 100,200 is a list."""
+    rows = [row for _, row in body]
+    if any(_ONLY_A_GROUP.fullmatch(cell) for row in rows for cell in row[1:]):
+        return True
+    is_split = len(rows) > 1 and any(len(row) > 1 for row in rows)
+    return is_split and all(_GROUPED.fullmatch(" ".join(row)) for row in rows)
+
+
 def _listed(text: Text, delimiter: str | None, body: Lines) -> list[Number]:
+    if delimiter in (",", None) and _may_be_thousands(body):
+        text.line, row = next((line, row) for line, row in body if len(row) > 1)
+        if not text.hints.decimal_mark:
+            raise InputError(
+                f"{quote((delimiter or ' ').join(row))} may be one number or several; put one "
+                "value on a line, and name the mark with --format decimal-comma or decimal-point"
+            )
+        body = [(line, ((delimiter or " ").join(row),)) for line, row in body]
     widths = {len(row) for _, row in body}
     if len(body) > 1 and (max(widths) == 2 or widths == {3}):
         text.line, row = next((line, row) for line, row in body if len(row) > 1)
@@ -137,13 +180,18 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
     width = len(header or first)
     names = [heading(cell) for cell in header]
     value_column = column(names, _VALUE_HEADINGS)
+    name_column = column(names, _NAME_HEADINGS)
+    numeric = [i for i, cell in enumerate(first[:width]) if is_number(cell) and i != name_column]
     if value_column is None:
-        numeric = [i for i, cell in enumerate(first[:width]) if is_number(cell)]
         if len(numeric) > 1 and width > 2:
             raise InputError("several columns hold numbers; call one of them `value` in a header")
         value_column = numeric[-1] if numeric else width - 1
+    if header and len(numeric) > 1 and names[value_column] != "value":
+        text.notes.append(
+            f"took the values from the column {quote(header[value_column])}; "
+            "to use another, call it `value`"
+        )
     others = [i for i in range(width) if i != value_column]
-    name_column = column(names, _NAME_HEADINGS)
     if name_column not in others:
         wordy = (i for i in others if i < len(first) and not is_number(first[i]))
         name_column = next(wordy, others[0] if others else value_column)
@@ -170,7 +218,12 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
 def _ends_in_total(objects: list[tuple[str, Number]]) -> bool:
     if len(objects) < 2 or heading(objects[-1][0]) not in ("total", "sum", "grandtotal"):
         return False
-    return Fraction(objects[-1][1]) == sum(Fraction(value) for _, value in objects[:-1])
+    if Fraction(objects[-1][1]) != sum(Fraction(value) for _, value in objects[:-1]):
+        raise InputError(
+            f"the row {quote(objects[-1][0])} is not the sum of the others; "
+            "delete it, or rename it if it is an object"
+        )
+    return True
 
 
 def _with_distinct_names(objects: list[tuple[str, Number]]) -> dict[str, Number]:

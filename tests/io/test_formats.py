@@ -78,12 +78,21 @@ def test_a_title_and_upper_case_change_nothing(suffix):
         ("a.csv", "Person A,Person B\nAnn,Bob\n", ["Ann-Bob"], "took line 1 for a header"),
         ("a.csv", "from,to,km\na,b,2\nTotal,,2\n", ["a-b", "Total"], "lone vertex: 'Total'"),
         ("a.txt", "Ann Bob\nann Bob\n", ["Ann-Bob", "Bob-ann"], "'Ann' and 'ann' as two"),
+        ("a.txt", "Ann Bob\nCy Bob.\n", ["Ann-Bob", "Cy-Bob."], "'Bob' and 'Bob.' as two"),
         ("a.txt", "# Nodes: 3 Edges: 1\n1\t2\n", ["1-2"], "header says 3 vertices"),
         ("out.a", "% bip unweighted\n% 2 2 1\n1 1\n2 1\n", ["L1-R1", "R1-L2"], "bipartite"),
         ("a.csv", 'Source,Target\n"Lee, Zoë",#1\n#1,a b\n', ["Lee, Zoë-#1", "#1-a b"], None),
         ("a.csv", "Id;Target;Source;Weight\n0;b;a;2,5\n;;;\n", ["a-b"], "columns 'Id', 'Weight'"),
         ("a.csv", "sep=;\nfrom;to\na,b;c\n", ["a,b-c"], None),
         ("a.csv", "person,friend\n1,2\n", ["1-2"], "took line 1 for a header"),
+        ("a.csv", "start,end,from,to\n2001,2002,a,b\n", ["a-b"], "columns 'start', 'end'"),
+        ("a.csv", "id,u,v\n1,10,11\n2,11,12\n", ["10-11", "11-12"], "columns 'id'"),
+        ("a.txt", '"V1" "V2"\n"1" 5 6\n"2" 6 7\n', ["5-6", "6-7"], "for a header"),
+        ("a.csv", "My net\n\na,b\nb,c\n", ["a-b", "b-c", "My net"], "first row, 'My net'"),
+        ("a.txt", "My net\na b\nb c\n", ["My-net", "a-b", "b-c"], "first row, 'My net'"),
+        ("a.txt", "a b\nb c\nSaved today\n", ["a-b", "b-c", "Saved-today"], "last row"),
+        ("a.txt", "1 2 3\n2 4\n3 4\n4\n", ["1-2", "2-4", "3-4"], "an adjacency list must"),
+        ("out.a", "My data\n% bip\n1 1\n2 1\n", ["L1-R1", "R1-L2"], "bipartite"),
         ("a.csv", "a,b\nb,c\n", ["a-b", "b-c"], None),
         ("a.csv", "from,to\nZoë,b\n".encode("cp1252"), ["Zoë-b"], "Windows-1252"),
         ("a.net", "*Vertices 3\n*Arcslist\n1 2 3\n", ["1-2", "1-3"], "directions"),
@@ -120,6 +129,8 @@ def test_quirks(name, content, expected, repair):
         ("stdin", "6 5\n2\n1 3\n2 4\n3 5\n", "cut short"),
         ("a.txt", "start end\nmid start\n", "may be a header"),
         ("a.txt", "é ü\n".encode() + b"\xff a\n", "line 2: not utf-8"),
+        ("a.txt", "1 -> 2\n2 -> 3\n", "line 1: '->' stands between two labels"),
+        ("a.txt", "1: 2 3\n2: 1\n3: 1\n", "adjacency list"),
         ("a.csv", "0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
         ("a.csv", ",a,b\na,0,7\nb,7,0\n", "adjacency matrix"),
         ("a.txt", "0 5 2\n5 0 3\n2 3 0\n", "adjacency matrix"),
@@ -165,6 +176,11 @@ def test_the_flag_settles_an_ambiguous_first_row(content, with_header, without):
         read("a", content)
     assert described(read("a", content, "header")) == with_header
     assert described(read("a", content, "edges,no-header")) == without
+
+
+@pytest.mark.parametrize("content", ["My net\n\na,b\nb,c\n", "My net\na b\nb c\n"])
+def test_the_flag_skips_a_title_and_no_edge_with_it(content):
+    assert described(read("a", content, "header")) == ["a-b", "b-c"]
 
 
 def test_unnamed_edge_lists_and_metis_files_are_told_apart():

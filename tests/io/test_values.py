@@ -5,6 +5,8 @@ import pytest
 
 from optext_exact.errors import InputError
 from optext_exact.io.load import load
+from optext_exact.io.text import Hints
+from optext_exact.io.values import read_values
 
 HALF = Decimal("2.5")
 
@@ -36,6 +38,9 @@ def read(tmp_path):
         ("Value (€)\tYear\tName\n2.5\t1999\ta\n", {"a": HALF}),
         ("id,value\n1,5\n2,7\n", {"1": 5, "2": 7}),
         ("late news 2.5\nquiz 1\n", {"late news": HALF, "quiz": 1}),
+        ("points;id\n50;1\n60;2\n", {"1": 50, "2": 60}),
+        ("Item 1 50\nItem 2 30\n", {"Item 1": 50, "Item 2": 30}),
+        ("100,200,300\n", [300, 200, 100]),
         ("1984,2\nBrazil,1\n", {"1984": 2, "Brazil": 1}),
         ("ad,2\nad,1\n", {"ad": 2, "ad (2)": 1}),
         ("a,2\nb,1\nTotal,3\n", {"a": 2, "b": 1}),
@@ -58,6 +63,7 @@ def test_values_as_people_keep_them(read, content, expected):
         ("value\n#DIV/0!\n2\n", "line 2: value '#DIV/0!' is not a number"),
         ("a,about 2\nb,1\n", "line 1: value 'about 2' is not a number"),
         ('{"ad": 1, "ad": 2}', "'ad' appears twice"),
+        ("a,1.4\nb,1.4\nTotal,2.9\n", "line 3: the row 'Total' is not the sum"),
         ("1e999\n", "more than 100 digits"),
         ("name,value\n", "no values"),
         ("1\n" * 10, r"more objects \(10\) than vertices \(9\)"),
@@ -72,6 +78,9 @@ def test_bad_values_are_refused(read, content, message):
     ("content", "format", "expected"),
     [
         ("2,50\n3,25\n", "decimal-comma", [3.25, 2.5]),
+        ("1,000,000\n2,500,000\n900\n", "decimal-point", [2_500_000, 1_000_000, 900]),
+        ("1 250 500\n2 125\n", "decimal-comma", [1_250_500, 2125]),
+        ("1,000,000\n", "decimal-point", [1_000_000]),
         ("a;1.250\n", "decimal-comma", {"a": 1250}),
         ("a;1.250\n", "decimal-point", {"a": 1.25}),
     ],
@@ -80,6 +89,33 @@ def test_the_flag_settles_an_ambiguous_mark(read, content, format, expected):
     with pytest.raises(InputError, match=r"line 1: .*--format decimal-comma"):
         read(content)
     assert read(content, format) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("Values 2024\n5\n6\n", [6, 5]),
+        ("Ratings for week 12\n5\n6\n", [6, 5]),
+        ("name,12\nQuiz,5\nCup,6\n", {"Quiz": 5, "Cup": 6}),
+        ("Show,2024\nQuiz,5\nCup,6\n", {"Quiz": 5, "Cup": 6}),
+    ],
+)
+def test_a_number_in_a_title_does_not_become_an_object(read, content, expected):
+    with pytest.raises(InputError, match=r"line 1: .* may be a title or an object"):
+        read(content)
+    assert read(content, "header") == expected
+    assert len(read(content, "no-header")) == 3
+
+
+def test_a_list_with_thousands_set_off_is_refused():
+    with pytest.raises(InputError, match="write 1000, not 1,000"):
+        load("path:9", values="1,000,2,500")
+
+
+def test_a_choice_among_columns_of_numbers_is_reported(tmp_path):
+    (tmp_path / "v.csv").write_text("name,weight,profit\na,1,5\nb,2,6\n")
+    _, notes = read_values(tmp_path / "v.csv", Hints())
+    assert "from the column 'weight'" in " ".join(notes)
 
 
 def test_fuzzing_gives_values_or_a_clear_error(read):

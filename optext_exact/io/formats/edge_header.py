@@ -57,7 +57,11 @@ def _named_columns(rows: list[Row]) -> Layout | None:
     for above, row in enumerate(rows):
         names = [heading(cell) for cell in row]
         first, second = (
-            [i for i, name in enumerate(names) if end.fullmatch(name)] for end in _ENDS
+            sorted(
+                (i for i, name in enumerate(names) if end.fullmatch(name)),
+                key=lambda i: names[i] in ("start", "end"),  # beside `from` and `to`, times
+            )
+            for end in _ENDS
         )
         # `start end` further down, among rows of its own shape, is an edge like any other.
         earlier = {cell for before in rows[:above] for cell in before}
@@ -94,6 +98,9 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
             "this looks like an adjacency matrix; save it as an edge list or in Matrix Market "
             "format, or use --format no-header if each row is an edge"
         )
+    if all(row[0].endswith(":") for row in rows) and any(len(row) > 1 for row in rows):
+        text.line = top[0][0]
+        raise InputError("this looks like an adjacency list; save it with one edge on a line")
     told = text.hints.header
     wide = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
     first = rows[wide]
@@ -112,13 +119,17 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
             if numeric > 1:
                 return Layout()
             raise _ambiguous(text, top[0], "a title")
-        if len(last) < 2 or len(last) != len(rows[numeric]):
+        if _is_pair(last) and len(last) + 1 == len(rows[numeric]):  # R numbers its rows
+            top[numeric - 1] = top[numeric - 1][0], ("", *last)
+        elif len(last) < 2 or len(last) != len(rows[numeric]):
             return Layout(numeric)
         return _header_at(text, top, numeric - 1)
 
     below = rows[wide + 1 :]
     weights = [row[2] for row in below if len(row) > 2]
     names_weights = len(first) > 2 and weights and all(map(is_number, weights))
+    if told and wide and any(not set(first[:2]).isdisjoint(row) for row in rows_from(wide + 1)):
+        return Layout(wide)  # a title, with no header below it
     if told or (names_weights and not is_number(first[2])):
         return _header_at(text, top, wide)
     is_table = delimiter is not None and len(first) > 1 and not any(map(is_number, first[:2]))
@@ -131,10 +142,15 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
 
 def _header_at(text: Text, top: list[tuple[int, Row]], position: int) -> Layout:
     line, row = top[position]
-    if not text.hints.header:
-        text.notes.append(f"took line {line} for a header: {quote(', '.join(row))}")
+    text.notes.append(f"took line {line} for a header: {quote(', '.join(row))}")
     # pandas writes its row numbers in a first column with no name.
-    return Layout(position + 1, row, (1, 2) if not row[0] and len(row) > 2 else (0, 1))
+    is_numbered = len(row) > 2 and (not row[0] or (heading(row[0]) == "id" and _is_pair(row[1:])))
+    return Layout(position + 1, row, (1, 2) if is_numbered else (0, 1))
+
+
+def _is_pair(row: Row) -> bool:
+    """Whether the first two headings belong together, as `V1, V2` and `u, v` do."""
+    return re.fullmatch(r"(\w*)[1a] \1[2b]|u v|i j", " ".join(map(heading, row[:2]))) is not None
 
 
 def _is_numbered_pair(row: Row, below: list[Row]) -> bool:

@@ -15,7 +15,7 @@ from optext_exact.io.table import Row, find_delimiter, is_number, read_rows
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.labelled import LabelledGraph
 
-_COMMENTS = re.compile(r"(?:\s*+[#%].*+)*+")
+_COMMENTS = re.compile(r"(?:\s*+[^\W\d].*+){0,3}?((?:\s*+[#%].*+)++)")  # a title may come first
 _SNAP_COUNTS = re.compile(r"(?i)nodes:\s*(\d{1,18})\s+edges:\s*(\d{1,18})")
 _KONECT = re.compile(
     r"(?i)\s*% *(sym|asym|bip)\b.*(?:\s*% *(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?"
@@ -27,7 +27,7 @@ def read_edge_list(text: Text) -> Iterator[Contents]:
 
 
 def _read(text: Text, delimiter: str | None) -> LabelledGraph:
-    comments = (_COMMENTS.match(text.content) or [""])[0]
+    comments = (_COMMENTS.match(text.content) or ["", ""])[1]
     konect = _KONECT.match(comments)
     kind = konect[1].lower() if konect else None
     layout = find_layout(text, delimiter)
@@ -39,12 +39,12 @@ def _read(text: Text, delimiter: str | None) -> LabelledGraph:
 
     index: dict[str, int] = {}
     ends: list[int] = []
-    width = 0
+    width = wide_rows = 0
     for row in islice(read_rows(text, delimiter), layout.rows_above, None):
         if len(row) > 2:
             if len(row) != width or layout.header is None:
                 _check_extra_cells(row, width, layout, delimiter)
-            width = len(row)
+            width, wide_rows = len(row), wide_rows + 1
         if row == layout.header:  # Files were joined.
             continue
         try:
@@ -63,12 +63,19 @@ def _read(text: Text, delimiter: str | None) -> LabelledGraph:
         raise InputError("found no vertices or edges")
     if not ends:
         text.notes.append("found no edges: no line has two labels")
+    if layout.header is None and 0 < wide_rows < len(ends) // 2:
+        text.notes.append(
+            "took each third cell for a weight, though some edges have none; "
+            "an adjacency list must be saved with one edge on a line"
+        )
 
     if counts := layout.counts or _stated_counts(comments):
         check_edge_count(text, counts[1], len(ends) // 2, may_be_doubled=not konect)
         check_count(text, "vertices", counts[0], len(index))
     labels = list(index)
     _note_lookalikes(text, labels)
+    if layout.header is None and text.hints.header is None:
+        _note_stray_rows(text, labels, ends)
     order = _order(labels)
     return LabelledGraph.from_edges(
         [labels[vertex] for vertex in order],
@@ -87,6 +94,8 @@ def _check_extra_cells(row: Row, width: int, layout: Layout, delimiter: str | No
                 f"{len(row)} cells, but the header has {len(layout.header)}; "
                 'put a label that holds the separator in "quotes"'
             )
+    elif row[1] in ("->", "--", "<->", "-", "→"):
+        raise InputError(f"{quote(row[1])} stands between two labels; write an edge without it")
     elif row[2].startswith("{"):  # networkx writes each edge's attributes like this.
         return
     elif not is_number(row[2]):
@@ -118,6 +127,19 @@ def _order(labels: Sequence[str]) -> list[int]:
     return list(range(len(labels)))
 
 
+def _note_stray_rows(text: Text, labels: Sequence[str], ends: list[int]) -> None:
+    """Among names, a title, header or footer shows only by being joined to nothing else."""
+    if len(set(ends)) == len(ends) or all(map(is_number, labels)):
+        return
+    first, last = ends[:2] if 0 in ends[:2] else [0], ends[-2:]
+    for place, row, remedy in ("first", first, "use --format header"), ("last", last, "delete it"):
+        if sum(map(ends.count, row)) == 2 * (len(row) - 1):
+            text.notes.append(
+                f"kept the {place} row, {quote(' '.join(labels[vertex] for vertex in row))}, "
+                f"which is joined to nothing else; if it is not part of the graph, {remedy}"
+            )
+
+
 def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
     """Point out what is probably a typing slip: it would be a vertex too many."""
     words = [label for label in labels if not label.isdecimal()]
@@ -125,7 +147,8 @@ def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
         text.notes.append(f"kept {quote(words[0])} as a vertex, though the others are numbers")
     seen: dict[str, str] = {}
     for label in labels:
-        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0").lstrip("0")
+        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0")
+        plain = plain.lstrip("0").rstrip(".")
         if seen.setdefault(plain, label) != label:
             text.notes.append(f"kept {quote(seen[plain])} and {quote(label)} as two vertices")
             return
