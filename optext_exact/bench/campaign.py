@@ -33,12 +33,13 @@ class Summary:
     statuses: Counter[Status] = field(default_factory=Counter)
     contradictions: list[str] = field(default_factory=list)
 
-    def add(self, case: Case) -> None:
+    def add(self, case: Case, *, shares_runs: bool) -> None:
         proof = case.outcome(Kind.CERTIFICATE, "auto")
         self.cases += 1
         self.proven += case.proven
         self.certified += bool(proof and proof.status == Status.OPTIMAL)
-        self.statuses.update(outcome.status for outcome in case.outcomes.values())
+        if not shares_runs:
+            self.statuses.update(outcome.status for outcome in case.outcomes.values())
         self.contradictions += filter(None, [case.contradiction])
 
     @property
@@ -75,9 +76,10 @@ def run_campaign(
                 export_results(store, folder)
             raise
         export_results(store, folder)
-        summary = Summary(total, pending)
+        summary, seen = Summary(total, pending), set()
         for case in store.cases():
-            summary.add(case)
+            summary.add(case, shares_runs=(case.key, case.seed) in seen)
+            seen.add((case.key, case.seed))
         return summary
 
 

@@ -72,7 +72,7 @@ def plan(suite: Suite, methods: list[Method], note: Callable[[str], None]) -> It
     for source in _sources(suite.instances):
         told: set[str] = set()
         for (valuation, chosen), seed in product(valuations.items(), suite.seeds):
-            for loaded in load_all(source, seed=seed, **chosen):
+            for loaded in load_all(source, seed=seed, format=suite.format, **chosen):
                 name = loaded.instance.name
                 if source_of.setdefault(name, source) != source:
                     name = f"{name} [{source}]"

@@ -9,11 +9,13 @@ from typing import Any
 
 from optext_exact.bench.runs import Limits
 from optext_exact.errors import InputError, unknown_name
+from optext_exact.io.formats.registry import parse_hints
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("suites").glob("*.toml"))}
 BOUNDS = ("U", "T", "L")
+MOST_SEEDS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Suite:
     """What paths are relative to. A built-in suite has no paths."""
     instances: list[str]
     description: str = ""
+    format: str | None = None
     values: list[str] = field(default_factory=list)
     ones: list[int] = field(default_factory=list)
     seeds: list[int] = field(default_factory=lambda: [0])
@@ -99,13 +102,20 @@ def _list_of(parse: Callable[[Any], Any], least: int = 0) -> Callable[[Any], lis
 
 
 _text = _such_that(lambda value: isinstance(value, str) and bool(value.strip()))
-_natural = _such_that(lambda value: type(value) is int and value >= 0)
+_natural = _such_that(lambda value: type(value) is int and 0 <= value < 2**63)  # SQLite's
 _count = _such_that(lambda value: type(value) is int and value >= 1)
 _amount = _such_that(lambda value: type(value) in (int, float) and 0 < value < math.inf)
 
 
 def _seeds(value: Any) -> list[int]:
-    return _list_of(_natural, 1)(value if isinstance(value, list) else list(range(_count(value))))
+    if not isinstance(value, list) and _count(value) > MOST_SEEDS:
+        raise InputError(f"seeds is over the limit of {MOST_SEEDS:,}; one seed is [{value}]")
+    return _list_of(_natural, 1)(value if isinstance(value, list) else list(range(value)))
+
+
+def _format(words: Any) -> str:
+    parse_hints(_text(words))
+    return str(words)
 
 
 def _values(value: Any) -> list[str]:
@@ -128,9 +138,10 @@ def _bound(name: Any) -> str:
 _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "description": ("text", _such_that(lambda value: isinstance(value, str))),
     "instances": ("a list of files, catalogue names or generators", _list_of(_text, 1)),
+    "format": ('words as for --format, such as "csv,header"', _format),
     "values": ('a list such as ["uniform", "9,5,4,1"]', _values),
     "ones": ("a list of whole numbers", _list_of(_natural)),
-    "seeds": ("a list of whole numbers, or how many seeds to use", _seeds),
+    "seeds": ("a list of whole numbers below 2^63, or how many seeds to use", _seeds),
     "solvers": ("a list of one or more names", _list_of(_solver, 1)),
     "algorithms": ("a list of names", _list_of(_text)),
     "bounds": ("a list of names", _list_of(_bound)),

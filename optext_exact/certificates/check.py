@@ -51,12 +51,18 @@ def naturals(items: Any, below: int = 10**MAX_DIGITS) -> bool:
     return type(items) is list and all(type(x) is int and 0 <= x < below for x in items)
 
 
+def fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object. With a field given twice, a person might read one and we check the other."""
+    require(len(dict(pairs)) == len(pairs), "a field appears twice")
+    return dict(pairs)
+
+
 class Claim:
     """An instance, an allocation worth `value` (checked here), and a `bound` (still to prove)."""
 
     def __init__(self, line: bytes) -> None:
         try:
-            header = json.loads(line.decode())
+            header = json.loads(line.decode(), object_pairs_hook=fields)
         except (ValueError, RecursionError):
             header = None
         require(type(header) is dict, "the first line is not a JSON object")

@@ -86,6 +86,8 @@ def command(
 
 
 def _parse_seeds(text: str) -> int | list[int]:
+    from optext_exact.bench.suite import MOST_SEEDS
+
     if text.strip().isdecimal():
         return int(text)
     seeds: list[int] = []
@@ -94,6 +96,8 @@ def _parse_seeds(text: str) -> int | list[int]:
         span = range(int(match[1]), int(match[2] or match[1]) + 1) if match else None
         if not span:
             raise InputError(f"--seeds takes a count (30) or a list (4,10-19), not {text!r}")
+        if span.stop - span.start > MOST_SEEDS:
+            raise InputError(f"--seeds {part} is over the limit of {MOST_SEEDS:,} seeds")
         seeds += span
     return seeds
 

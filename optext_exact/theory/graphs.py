@@ -1,6 +1,8 @@
 """Where the graphs come from: the atlas, nauty, a file, or a class's own generator."""
 
+import bz2
 import gzip
+import lzma
 import shutil
 import subprocess
 import sys
@@ -21,6 +23,7 @@ from optext_exact.theory.graph6 import Batch, read_batches
 LARGEST_IN_ATLAS = 7
 LARGEST_GENERATED = 12  # there are 5 · 10¹³ graphs on 13 vertices
 LARGEST_MEMBER = 10
+_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 
 
 def all_graphs(max_vertices: int) -> Iterator[Batch]:
@@ -52,15 +55,15 @@ def _find_geng() -> str:
 
 
 def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]:
-    """From a graph6 or sparse6 file, which may be gzipped, `-` for stdin, or networkx graphs."""
+    """From a graph6 or sparse6 file, which may be packed, `-` for stdin, or networkx graphs."""
     if source == "-":
         yield from read_batches(sys.stdin.buffer, "stdin")
     elif isinstance(source, str | PathLike):
         try:
             path = Path(source)
-            with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+            with _OPENERS.get(path.suffix, open)(path, "rb") as file:
                 yield from read_batches(file, str(source))
-        except (OSError, EOFError, zlib.error) as error:
+        except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {source}: {reason}") from None
     elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):

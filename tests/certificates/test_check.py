@@ -52,6 +52,7 @@ REFUSALS = [
     ("unpacks to more than 5000", file(b"extend\n" * 1000)),
     ("line is longer", file(name="x" * 500)),
     ("not a JSON object", packed([], b"extend\n")),
+    ("appears twice", gzip.compress(b'{"bound": 9, ' + gzip.decompress(file())[1:])),
     ("format is not", file(format="optext-instance")),
     ("version is not a number", file(version=True)),
     ("not version 2", file(version=2)),

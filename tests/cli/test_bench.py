@@ -32,6 +32,7 @@ def test_flags_replace_the_keys_of_a_suite_in_another_folder(tmp_path):
     ("flags", "message"),
     [
         (["--seeds", "9-3"], "--seeds takes a count"),
+        (["--seeds", "0-99999999999"], "over the limit"),
         (["--jobs", 2, "--scheduler", "127.0.0.1:1"], "not both"),
         (["--out", "suite.toml"], "cannot make the folder"),
     ],
@@ -40,6 +41,14 @@ def test_bad_flags_get_one_line(tmp_path, flags, message):
     refused = optext("bench", write_suite(tmp_path), "--out", "out", *flags, cwd=tmp_path)
     assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
     assert message in refused.stderr
+
+
+def test_a_suite_settles_a_header_and_counts_a_shared_run_once(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("Person,Friend\nAnn,Bob\nBob,Cy\n")
+    suite = write_suite(tmp_path, instances="*.csv", format="header", ones=1, seeds=1)
+    summary = json.loads(optext("bench", suite, "--out", "out", "--json", cwd=tmp_path).stdout)
+    assert (summary["cases"], summary["runs"], summary["statuses"]) == (2, 1, {"optimal": 1})
 
 
 def test_help_names_every_built_in_suite():

@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 import shutil
 from collections import Counter
 from fractions import Fraction
@@ -171,8 +173,9 @@ def test_bad_input(arguments, message):
         validate(**arguments)
 
 
-def test_a_gzipped_file_with_a_byte_order_mark(tmp_path):
-    path, packed = tmp_path / "path.g6.gz", gzip.compress("DhC\n".encode("utf-8-sig"))
+@pytest.mark.parametrize(("suffix", "packer"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_a_packed_file_with_a_byte_order_mark(tmp_path, suffix, packer):
+    path, packed = tmp_path / f"path.g6.{suffix}", packer.compress("DhC\n".encode("utf-8-sig"))
     path.write_bytes(packed)
     assert validate("theorem-1", graphs=path)[0].worst_ratio == Fraction(2, 3)
     path.write_bytes(packed[:-9])
