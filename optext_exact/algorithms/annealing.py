@@ -107,6 +107,7 @@ def _refund(stars: Stars) -> float:
     """The loss of the vertices that stay empty: those of the smallest stars."""
     refund, left, k = 0.0, stars.spare, 1
     while left > 0:
+        stars.work[0] += 1
         last, count = stars.at_least[k], stars.at_least[k] - stars.at_least[k + 1]
         whole = min(count, left // k)
         refund += k * (stars.slots[last] - stars.slots[last - whole])

@@ -14,6 +14,7 @@ import pulp
 from optext_exact.errors import InputError, SolverError
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.models.linear import LinearModel
+from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.graph import Ints
 from optext_exact.solvers.engine import (
     OnBound,
@@ -26,7 +27,8 @@ from optext_exact.solvers.engine import (
 from optext_exact.solvers.highs import run_loaded
 from optext_exact.solvers.ledger import Ledger
 
-_BIG_M_LOSS_LIMIT = 10**7  # a big-M multiplies the integrality tolerance
+_BIG_M_LOSS_LIMIT = 10**7
+_LARGEST_BIG_M = 10**4  # times an engine's tolerance, 1e-6, it must stay well below 1
 
 
 def solve_assignment(ledger: Ledger) -> None:
@@ -40,7 +42,9 @@ def solve_levels(ledger: Ledger) -> None:
 
 
 def _solve_assignment(ledger: Ledger) -> None:
-    rescaled = rescale(ledger, _BIG_M_LOSS_LIMIT)
+    total, big_m = trivial_bound(ledger.problem), sum(ledger.problem.gaps)
+    limit = _LARGEST_BIG_M * total // big_m if big_m else 1  # T(G), at the largest big-M
+    rescaled = rescale(ledger, min(limit, _BIG_M_LOSS_LIMIT))
     with ledger.building():
         formulation = AssignmentModel(rescaled.problem)
     run_engine(run_milp, formulation, rescaled, ledger)
@@ -105,7 +109,7 @@ def run_milp(
 
 def _run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) -> tuple[bool, float]:
     """Whether an engine without callbacks finished its proof, and the bound in its log."""
-    seconds = max(1, int(ledger.remaining - 0.5))  # it reports nothing unless it stops in time
+    seconds = max(1, int(min(ledger.remaining, 1e9) - 0.5))  # it reports only if it stops in time
     accepted = inspect.signature(engine).parameters
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "engine.log")
@@ -117,6 +121,8 @@ def _run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) ->
             "warmStart": warm,
             "logPath": str(log),
         }
+        if issubclass(engine, pulp.COIN_CMD):  # CBC's probing has cut off an optimum
+            options["options"] = ["probing off"]
         solver = engine(**{name: value for name, value in options.items() if name in accepted})
         solver.tmpDir = folder
         started = time.monotonic()

@@ -1,5 +1,6 @@
 """Hard limits, and what happens when an engine misbehaves."""
 
+import math
 import os
 import signal
 import subprocess
@@ -134,6 +135,18 @@ def test_another_engine_gives_the_same_optimum(solver):
     problem = Problem(graph, [9, 9, 3, 3, 0, 0, 0])
     result = ox.solve(instance_of(problem), solver, engine=others.pop())
     assert result.value == result.bound == optimum_by_subsets(problem)
+
+
+@pytest.mark.parametrize("engine", ["HiGHS", "PULP_CBC_CMD"])
+@pytest.mark.parametrize("top", [9_999, 1_065_246, 1_403_958])
+def test_near_ties_beside_a_large_value_close_or_say_why_not(engine, top):
+    if engine not in pulp.listSolvers(onlyAvailable=True):
+        pytest.skip("PuLP 4 bundles no CBC")
+    graph = Graph(7, [(1, 2), (1, 4), (2, 6), (2, 3), (4, 3), (6, 0), (6, 5), (3, 5)])
+    problem = Problem(graph, [top, 5, 3, 3, 2, 0, 0])
+    result = ox.solve(instance_of(problem), "milp-assignment", engine=engine, time_limit=math.inf)
+    assert result.value <= optimum_by_subsets(problem) == 3 * top + 2 <= result.bound
+    assert result.status == "optimal" if top < 10**5 else "rounded" in " ".join(result.notes)
 
 
 def test_an_unknown_engine_is_refused():
