@@ -21,7 +21,7 @@ Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Ints | None], None]
 def whole_bound(lower_bound: float) -> int:
     """An engine's bound on an integer objective, rounded so that its tolerances cannot matter."""
     return (
-        ceil(lower_bound - 1e-3 - 1e-10 * abs(lower_bound)) if isfinite(lower_bound) else -(2**62)
+        ceil(lower_bound - 0.05 - 1e-10 * abs(lower_bound)) if isfinite(lower_bound) else -(2**62)
     )
 
 

@@ -1,5 +1,6 @@
 """HiGHS as an engine: exact gaps, a warm start, and reports that come out as they happen."""
 
+from math import pi
 from typing import Any
 
 import highspy
@@ -12,6 +13,13 @@ from optext_exact.solvers.engine import OnBound, OnSolution, whole_bound
 from optext_exact.solvers.ledger import Ledger
 
 _Status = highspy.HighsModelStatus
+_UNIT = pi / 3
+"""What HiGHS is told that one unit of loss costs.
+
+If it sees a whole-number objective, it drops a node whose bound is a mere 1e-6 too high to gain a
+unit. Its bounds can be further off than that, and it has lost an optimum so. This hides that the
+objective is whole, and our own gap leaves a fifth of a unit to spare.
+"""
 
 
 def load(model: LinearModel, *, integral: bool = True) -> Any:
@@ -59,12 +67,13 @@ def run_loaded(
         on_solution(np.asarray(event.data_out.mip_solution)[columns])
 
     def report_bound(event: Any) -> None:
-        on_bound(model.offset + whole_bound(event.data_out.mip_dual_bound))
+        on_bound(model.offset + whole_bound(event.data_out.mip_dual_bound / _UNIT))
         if ledger.done:
             event.interrupt()
 
+    highs.changeColsCost(len(columns), columns.astype(np.int32), _UNIT * model.cost)
     highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", 0.8)  # the optimum is an integer
+    highs.setOptionValue("mip_abs_gap", 0.8 * _UNIT)
     highs.setOptionValue("time_limit", ledger.remaining)
     highs.setOptionValue("threads", ledger.settings.threads)
     highspy.Highs.resetGlobalScheduler(True)  # or the first solve's thread count stays
@@ -79,4 +88,4 @@ def run_loaded(
         raise SolverError(f"solver fault: HiGHS ended with {highs.modelStatusToString(status)!r}")
     if highs.getSolution().value_valid:
         on_solution(np.asarray(highs.getSolution().col_value)[columns])
-    on_bound(model.offset + whole_bound(highs.getInfo().mip_dual_bound))
+    on_bound(model.offset + whole_bound(highs.getInfo().mip_dual_bound / _UNIT))

@@ -19,6 +19,7 @@ from optext_exact.solvers.engine import solve_level_model, whole_bound
 from optext_exact.solvers.highs import run_highs
 from optext_exact.solvers.ledger import Ledger, Settings
 from optext_exact.solvers.level_bound import level_bound
+from optext_exact.solvers.run import run_solver
 from tests.support import ROOT, optimum_by_subsets, random_problem
 
 ENGINES = ["milp-assignment", "milp-levels", "cpsat-assignment", "cpsat-levels"]
@@ -147,6 +148,14 @@ def test_near_ties_beside_a_large_value_close_or_say_why_not(engine, top):
     result = ox.solve(instance_of(problem), "milp-assignment", engine=engine, time_limit=math.inf)
     assert result.value <= optimum_by_subsets(problem) == 3 * top + 2 <= result.bound
     assert result.status == "optimal" if top < 10**5 else "rounded" in " ".join(result.notes)
+
+
+def test_highs_keeps_an_optimum_that_is_one_unit_above_its_start():
+    graph = Graph(6, [(0, 5), (0, 4), (5, 1), (5, 2), (4, 2), (1, 3)])
+    problem = Problem(graph, [2979, 1490, 0, 0, 0, 0])
+    ledger = Ledger(problem, Settings(threads=1), start=((5, 0, 1, 3, 4, 2), 10**4))
+    run_solver("milp-assignment", ledger)
+    assert ledger.value == ledger.bound == optimum_by_subsets(problem) == 8938
 
 
 def test_an_unknown_engine_is_refused():
