@@ -24,6 +24,7 @@ LIMIT = 60
 SINGLE_SOLVERS = ["search", "milp-levels", "cpsat-levels", "milp-assignment", "cpsat-assignment"]
 HARD_KINDS = ["150x300", "200x400", "300x600", "200x1000", "300x1500", "300x3000"]
 WITH_ONES = {"power": [895, 3370], "PGPgiantcompo": [2995, 7113], "as-22july06": [15462, 20779]}
+CRASHES: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,8 @@ def run(row: Row, solver: str, limit: float = LIMIT, threads: int = 2, package: 
         source.write_text(json.dumps([problem.n, problem.graph.edges.tolist(), problem.values]))
         command = [sys.executable, ROOT / "benchmarks/one_run.py", source, solver, limit, threads]
         status, _, megabytes = timed(command, output, PYTHONPATH=str(package))
-        # A refusal, such as of a model too large, proves nothing.
+        if status:
+            CRASHES.append(f"{solver} on {row.name}")
         reported = [0, 2**63, limit, []] if status else json.loads(output.read_text())
     outcome = Run(*reported, megabytes)
     print(row.name, solver, package.name, outcome, file=sys.stderr, flush=True)
@@ -197,6 +199,7 @@ def main() -> None:
             "distinct values, and `search` was not run again where `auto` is the search and left "
             "a gap."
         )
+    sections.append(f"Runs that crashed, counted as timeouts: {'; '.join(CRASHES) or 'none'}.")
     for group in dict.fromkeys(row.group for row in rows):
         members = [row for row in rows if row.group == group]
         names = [name for name, by_row in runs.items() if members[0] in by_row]

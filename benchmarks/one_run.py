@@ -5,9 +5,11 @@ It uses only what every revision of the package has, so that `frontier.py` can t
 
 import json
 import sys
+from contextlib import suppress
 from itertools import combinations, pairwise
 from pathlib import Path
 
+from optext_exact.models.linear import ModelTooLargeError
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.isolation import reusing_workers
@@ -21,5 +23,6 @@ with reusing_workers():
     small = Graph(12, [*combinations(range(4), 2), *pairwise(range(3, 10))])
     run_solver(solver, Ledger(Problem(small, [1] * 3 + [0] * 9), Settings()))
     ledger = Ledger(Problem(Graph(n, edges), values), Settings(float(seconds), int(threads)))
-    run_solver(solver, ledger)
+    with suppress(ModelTooLargeError):  # the ledger keeps the greedy and U(G)
+        run_solver(solver, ledger)
 print(json.dumps([ledger.value, ledger.bound, ledger.seconds, list(map(int, ledger.placement))]))

@@ -27,19 +27,17 @@ class Summary:
     runs: int
     new_runs: int
     """Those that this command ran."""
+    statuses: Counter[Status]
     cases: int = 0
     proven: int = 0
     certified: int = 0
-    statuses: Counter[Status] = field(default_factory=Counter)
     contradictions: list[str] = field(default_factory=list)
 
-    def add(self, case: Case, *, shares_runs: bool) -> None:
+    def add(self, case: Case) -> None:
         proof = case.outcome(Kind.CERTIFICATE, "auto")
         self.cases += 1
         self.proven += case.proven
         self.certified += bool(proof and proof.status == Status.OPTIMAL)
-        if not shares_runs:
-            self.statuses.update(outcome.status for outcome in case.outcomes.values())
         self.contradictions += filter(None, [case.contradiction])
 
     @property
@@ -76,10 +74,9 @@ def run_campaign(
                 export_results(store, folder)
             raise
         export_results(store, folder)
-        summary, seen = Summary(total, pending), set()
+        summary = Summary(total, pending, store.statuses())
         for case in store.cases():
-            summary.add(case, shares_runs=(case.key, case.seed) in seen)
-            seen.add((case.key, case.seed))
+            summary.add(case)
         return summary
 
 

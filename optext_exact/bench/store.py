@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
@@ -94,6 +95,11 @@ class Store:
         """How many runs the plan has, and how many of them are missing or crashed."""
         total = self._db.execute("SELECT count(DISTINCT run) FROM plan").fetchone()[0]
         return total, self._db.execute(f"SELECT count(*) {_PENDING}").fetchone()[0]
+
+    def statuses(self) -> Counter[Status]:
+        """Of the plan's finished runs."""
+        query = "SELECT status FROM runs WHERE key IN (SELECT run FROM plan)"
+        return Counter(Status(status) for (status,) in self._db.execute(query))
 
     def pending(self) -> Iterator[sqlite3.Row]:
         """One query a run: a cursor left open would keep the write-ahead log from shrinking."""

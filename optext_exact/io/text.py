@@ -9,7 +9,7 @@ import os
 import re
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,7 +20,9 @@ from optext_exact.io.limits import MAX_BYTES
 
 Source = str | os.PathLike[str]
 
-_PACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+UNPACKING_ERRORS = (OSError, EOFError, lzma.LZMAError, zlib.error)
+
+_PACKERS: dict[bytes, Callable[[Any], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
@@ -76,6 +78,9 @@ class Text:
         if not any(note.startswith(kind) for note in self.notes):
             self.notes.append(f"{kind}: {detail}")
 
+    def note_header(self, line: int, row: Sequence[str]) -> None:
+        self.notes.append(f"took line {line} for a header: {quote(', '.join(row))}")
+
     def move_to(self, offset: int) -> None:
         self.line = self.content.count("\n", 0, offset) + 1
 
@@ -120,19 +125,23 @@ def read_limited(stream: Any, origin: str) -> bytes:
 
 
 def unpack(data: bytes, origin: str) -> bytes:
-    """Undo gzip, bzip2 or xz, known by content."""
-    for signature, unpacked in _PACKERS.items():
-        if re.match(signature, data):
-            try:
-                # A first pass keeps nothing, so that refusing a huge content takes no memory.
-                for _ in _chunks(unpacked(io.BytesIO(data)), origin):
-                    pass
-                return read_limited(unpacked(io.BytesIO(data)), origin)
-            except EOFError:
-                raise InputError(f"{origin} is cut short: its packed data ends early") from None
-            except (OSError, lzma.LZMAError, zlib.error) as error:
-                raise InputError(f"{origin} is damaged: {error}") from None
-    return data
+    unpacked = unpacker(data)
+    if unpacked is None:
+        return data
+    try:
+        # A first pass keeps nothing, so that refusing a huge content takes no memory.
+        for _ in _chunks(unpacked(io.BytesIO(data)), origin):
+            pass
+        return read_limited(unpacked(io.BytesIO(data)), origin)
+    except EOFError:
+        raise InputError(f"{origin} is cut short: its packed data ends early") from None
+    except UNPACKING_ERRORS as error:
+        raise InputError(f"{origin} is damaged: {error}") from None
+
+
+def unpacker(start: bytes) -> Callable[[Any], Any] | None:
+    """What opens a stream of gzip, bzip2 or xz, known by its first bytes."""
+    return next((opener for mark, opener in _PACKERS.items() if re.match(mark, start)), None)
 
 
 def is_tar(data: bytes) -> bool:

@@ -55,7 +55,7 @@ def _inline(listed: str, hints: Hints) -> list[Number]:
             f"--values {listed!r} is no file, list of numbers or distribution "
             f"({', '.join(DISTRIBUTIONS)})"
         )
-    if any(map(_ONLY_A_GROUP.fullmatch, cells[1:])):
+    if delimiter == "," and any(map(_ONLY_A_GROUP.fullmatch, cells[1:])):
         raise InputError(f"--values {listed!r} seems to set off thousands; write 1000, not 1,000")
     spelling = Spelling(Text("--values", listed, hints), delimiter, cells)
     return [spelling.value(cell) for cell in cells]
@@ -112,7 +112,7 @@ def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
                 f"{quote(', '.join(row))} may be a title or an object; "
                 "say which with --format header or --format no-header"
             )
-        text.notes.append(f"took line {text.line} for a header: {quote(', '.join(row))}")
+        text.note_header(*lines[start])
         return _split_header(text, lines[start + 1 :])
     if start == 0:
         return (), lines
@@ -124,7 +124,7 @@ def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
                 raise InputError(
                     f"value {quote(row[-1])} is not a number (for a header use --format header)"
                 )
-        text.notes.append(f"took line {line} for a header: {quote(', '.join(header))}")
+        text.note_header(line, header)
         if len(header) != len(lines[start][1]):
             header = ()
     return header, lines[start:]
@@ -134,8 +134,8 @@ def _may_be_a_title(lines: Lines) -> bool:
     """Words and a number, unlike the rows below: `Week 12` above a list, or `name, 2024`."""
     (_, first), *rest = lines
     words = [cell for cell in first if cell and not is_number(cell)]
-    below = [cell for _, row in rest for cell in row if cell]
-    if not words or not below or words[0] in below:
+    below = [cell for _, row in rest for cell in row if cell] if words else []
+    if not below or words[0] in below:
         return False
     is_dated = any(map(_YEAR.fullmatch, first)) and all(len(c) < 4 for c in below if is_number(c))
     is_heading = heading(" ".join(words)).removesuffix("s") in _NAME_HEADINGS + _VALUE_HEADINGS

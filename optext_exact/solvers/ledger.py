@@ -4,6 +4,7 @@ No solver grades itself. The ledger evaluates every allocation, and refuses a bo
 """
 
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -43,6 +44,8 @@ class Settings:
     def __post_init__(self) -> None:
         if not (isinstance(self.time_limit, int | float) and self.time_limit >= 0):
             raise InputError(f"the time limit must be 0 or more seconds, not {self.time_limit!r}")
+        if sys.float_info.max < self.time_limit < inf:
+            raise InputError("the time limit is too large for a float; for none, give math.inf")
         if not (isinstance(self.threads, int) and self.threads >= 1):
             raise InputError(f"the number of threads must be 1 or more, not {self.threads!r}")
 

@@ -1,12 +1,8 @@
 """Where the graphs come from: the atlas, nauty, a file, or a class's own generator."""
 
-import bz2
-import gzip
-import lzma
 import shutil
 import subprocess
 import sys
-import zlib
 from collections.abc import Iterable, Iterator
 from itertools import accumulate, islice, pairwise, product
 from os import PathLike
@@ -15,6 +11,7 @@ from typing import Any
 
 from optext_exact.errors import InputError, OptextError
 from optext_exact.io import generators
+from optext_exact.io.text import UNPACKING_ERRORS, unpacker
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.labelled import LabelledGraph
 from optext_exact.theory.coverage import MAX_VERTICES
@@ -23,7 +20,6 @@ from optext_exact.theory.graph6 import Batch, read_batches
 LARGEST_IN_ATLAS = 7
 LARGEST_GENERATED = 12  # there are 5 · 10¹³ graphs on 13 vertices
 LARGEST_MEMBER = 10
-_OPENERS: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
 
 
 def all_graphs(max_vertices: int) -> Iterator[Batch]:
@@ -60,10 +56,10 @@ def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]
         yield from read_batches(sys.stdin.buffer, "stdin")
     elif isinstance(source, str | PathLike):
         try:
-            path = Path(source)
-            with _OPENERS.get(path.suffix, open)(path, "rb") as file:
-                yield from read_batches(file, str(source))
-        except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+            with Path(source).open("rb") as file:
+                unpacked = unpacker(file.peek())
+                yield from read_batches(unpacked(file) if unpacked else file, str(source))
+        except UNPACKING_ERRORS as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {source}: {reason}") from None
     elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):

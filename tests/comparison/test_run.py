@@ -105,7 +105,9 @@ def test_functions_of_one_name_each_get_a_row():
     }
 
 
-@pytest.mark.parametrize("options", [{"solver": "none"}, {"time_limit": -1}, {"threads": 0}])
+@pytest.mark.parametrize(
+    "options", [{"solver": "none"}, {"time_limit": -1}, {"time_limit": 10**400}, {"threads": 0}]
+)
 def test_bad_settings_are_refused_before_an_algorithm_runs(options):
     with pytest.raises(InputError):
         compare(TREE, lambda _: 1 / 0, **options)

@@ -112,6 +112,10 @@ def test_a_list_with_thousands_set_off_is_refused():
         load("path:9", values="1,000,2,500")
 
 
+def test_semicolons_set_off_no_thousands():
+    assert read_values("5;050", Hints()) == ([5, 50], [])
+
+
 def test_a_choice_among_columns_of_numbers_is_reported(tmp_path):
     (tmp_path / "v.csv").write_text("name,weight,profit\na,1,5\nb,2,6\n")
     _, notes = read_values(tmp_path / "v.csv", Hints())

@@ -120,8 +120,9 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
                 return Layout()
             raise _ambiguous(text, top[0], "a title")
         if _is_pair(last) and len(last) + 1 == len(rows[numeric]):  # R numbers its rows
-            top[numeric - 1] = top[numeric - 1][0], ("", *last)
-        elif len(last) < 2 or len(last) != len(rows[numeric]):
+            text.note_header(*top[numeric - 1])
+            return Layout(numeric, ("", *last), (1, 2))
+        if len(last) < 2 or len(last) != len(rows[numeric]):
             return Layout(numeric)
         return _header_at(text, top, numeric - 1)
 
@@ -142,7 +143,7 @@ def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) 
 
 def _header_at(text: Text, top: list[tuple[int, Row]], position: int) -> Layout:
     line, row = top[position]
-    text.notes.append(f"took line {line} for a header: {quote(', '.join(row))}")
+    text.note_header(line, row)
     # pandas writes its row numbers in a first column with no name.
     is_numbered = len(row) > 2 and (not row[0] or (heading(row[0]) == "id" and _is_pair(row[1:])))
     return Layout(position + 1, row, (1, 2) if is_numbered else (0, 1))
@@ -150,13 +151,18 @@ def _header_at(text: Text, top: list[tuple[int, Row]], position: int) -> Layout:
 
 def _is_pair(row: Row) -> bool:
     """Whether the first two headings belong together, as `V1, V2` and `u, v` do."""
-    return re.fullmatch(r"(\w*)[1a] \1[2b]|u v|i j", " ".join(map(heading, row[:2]))) is not None
+    return _shared_stem(row) is not None
 
 
 def _is_numbered_pair(row: Row, below: list[Row]) -> bool:
     """`Person A, Person B` above labels that are not `Person` anything."""
-    pair = re.fullmatch(r"(\w{3,})[1a] \1[2b]", f"{heading(row[0])} {heading(row[1])}")
-    return pair is not None and not any(pair[1] in heading(cell) for row in below for cell in row)
+    stem = _shared_stem(row) or ""
+    return len(stem) >= 3 and not any(stem in heading(cell) for row in below for cell in row)
+
+
+def _shared_stem(row: Row) -> str | None:
+    pair = re.fullmatch(r"(\w*)[1a] \1[2b]|u v|i j", " ".join(map(heading, row[:2])))
+    return None if pair is None else pair[1] or ""
 
 
 def _fits_counts(n: int, m: int, rows: Iterator[Row]) -> bool:

@@ -129,7 +129,7 @@ def _order(labels: Sequence[str]) -> list[int]:
 
 def _note_stray_rows(text: Text, labels: Sequence[str], ends: list[int]) -> None:
     """Among names, a title, header or footer shows only by being joined to nothing else."""
-    if len(set(ends)) == len(ends) or all(map(is_number, labels)):
+    if all(map(is_number, labels)) or len(set(ends)) == len(ends):
         return
     first, last = ends[:2] if 0 in ends[:2] else [0], ends[-2:]
     for place, row, remedy in ("first", first, "use --format header"), ("last", last, "delete it"):
