@@ -49,6 +49,7 @@ def run_highs(
     """Straight from the arrays, which saves the seconds that PuLP spends on a large model."""
     with ledger.building():
         highs = load(model)
+    highs.setOptionValue("mip_allow_cut_separation_at_nodes", False)  # they cost more than nodes
     run_loaded(highs, np.arange(len(model.cost)), model, ledger, on_solution, on_bound, start)
 
 
@@ -79,6 +80,7 @@ def run_loaded(
     highspy.Highs.resetGlobalScheduler(True)  # or the first solve's thread count stays
     if start is not None:
         highs.setSolution(len(columns), columns.astype(np.int32), start.astype(float))
+        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # it only finds a start
     highs.cbMipImprovingSolution += report_solution
     highs.cbMipInterrupt += report_bound
     highs.run()
