@@ -2,7 +2,7 @@
 
     python benchmarks/frontier.py [--before REVISION] [--auto-only] [--paired]
 
-The whole run takes over an hour, most of it in other solvers' timeouts; --paired halves those.
+The whole run takes about an hour, most of it in other solvers' timeouts; --paired halves those.
 """
 
 import argparse

@@ -2,10 +2,12 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from math import inf
 
 from optext_exact.algorithms import degree_two, stars
 from optext_exact.models.levels import horizon_of
 from optext_exact.models.linear import ModelTooLargeError
+from optext_exact.problem.core import Problem
 from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers import exhaustive
 from optext_exact.solvers.engine import LOSS_LIMIT, solve_level_model
@@ -17,6 +19,7 @@ _EXACT_ALGORITHMS = [
 ]
 _FEW_ALLOCATIONS = 150  # quicker to try than the search is to set up
 _FEW_LEVELS = 12
+_SHALLOW_TREE = 12  # picks
 
 
 def solve(ledger: Ledger) -> None:
@@ -45,10 +48,12 @@ def solve(ledger: Ledger) -> None:
         ledger.isolate(_highs_on_levels, seconds=ledger.remaining / 2)
         run_search(ledger, 1)
     else:
+        seconds = _race_seconds(problem)
         with ThreadPoolExecutor(1) as pool, ledger.cancelling_on_error():
-            highs = pool.submit(_race_highs, ledger)
-            run_search(ledger, threads - 1)
+            highs = pool.submit(_race_highs, ledger, seconds)
+            run_search(ledger, threads - 1, seconds)
             highs.result()
+        run_search(ledger, threads)
 
 
 def _has_few_levels(ledger: Ledger) -> bool:
@@ -57,9 +62,16 @@ def _has_few_levels(ledger: Ledger) -> bool:
     return sum(map(bool, ledger.problem.gaps[:horizon])) <= min(_FEW_LEVELS, horizon // 2)
 
 
-def _race_highs(ledger: Ledger) -> None:
+def _race_seconds(problem: Problem) -> float:
+    """On a shallow tree HiGHS wins at once or hardly ever, so the search soon gets its core."""
+    if any(problem.gaps[_SHALLOW_TREE:]):
+        return inf
+    return 1.5 + problem.graph.size / 100_000  # a large graph takes longer to set up
+
+
+def _race_highs(ledger: Ledger, seconds: float) -> None:
     with ledger.cancelling_on_error():
-        ledger.isolate(_highs_on_levels, threads=1, grace=0)
+        ledger.isolate(_highs_on_levels, seconds=seconds, threads=1, grace=0)
 
 
 def _highs_on_levels(ledger: Ledger) -> None:

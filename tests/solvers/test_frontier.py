@@ -3,6 +3,7 @@
 import pytest
 
 import optext_exact as ox
+from optext_exact.solvers import auto
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.search import solver as search
 from tests.support import DATA, data_rows, needs_data
@@ -27,6 +28,16 @@ def test_the_ten_by_ten_grid_needs_24_centres(threads):
     for ones, optimum in [(24, 76), (23, 75)]:
         result = ox.solve(ox.load("grid:10x10", ones=ones), threads=threads)
         assert (result.value, result.bound) == (optimum, optimum)
+
+
+def test_the_search_finishes_a_race_that_highs_has_left(monkeypatch):
+    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    races = []
+    monkeypatch.setattr(auto, "_race_seconds", lambda problem: races.append(problem) or 0)
+    instance = ox.load("grid:6x7", ones=10)
+    result = ox.solve(instance, threads=2)
+    assert races
+    assert result.value == result.bound == ox.solve(instance, "milp-levels").bound
 
 
 @needs_data
