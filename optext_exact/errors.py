@@ -20,6 +20,11 @@ class AlgorithmError(OptextError):
     """An algorithm raised, or returned an invalid allocation."""
 
 
+def one_line(error: BaseException) -> str:
+    """Someone else's exception, as part of a message of ours."""
+    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+
+
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not in a registry, with the nearest one that is."""
     choices = list(known)

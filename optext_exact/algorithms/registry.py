@@ -12,7 +12,7 @@ from typing import Any
 
 from optext_exact.algorithms import caterpillar, degree_two, stars, two_values
 from optext_exact.algorithms.ties import greedy_tie_range, matching_tie_range, two_values_tie_range
-from optext_exact.errors import AlgorithmError, InputError, unknown_name
+from optext_exact.errors import AlgorithmError, InputError, one_line, unknown_name
 from optext_exact.problem.allocation import placement_of
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.instance import Instance, problem_of
@@ -70,7 +70,7 @@ def find_algorithm(wanted: str | UserFunction) -> Algorithm:
     elif wanted in ALGORITHMS:
         return ALGORITHMS[wanted]
     elif ":" in wanted:
-        name, function = wanted, import_function(wanted)
+        name, function = wanted, import_function(wanted, "algorithm")
     else:
         raise InputError(
             f"{unknown_name('algorithm', wanted, ALGORITHMS)}, or give your own as MODULE:FUNCTION"
@@ -78,7 +78,7 @@ def find_algorithm(wanted: str | UserFunction) -> Algorithm:
     return Algorithm(name, partial(_run_and_check, name, function))
 
 
-def import_function(name: str) -> UserFunction:
+def import_function(name: str, kind: str) -> UserFunction:
     module, _, attribute = name.rpartition(":")
     folder = str(Path.cwd())
     if module.endswith(".py"):
@@ -88,14 +88,14 @@ def import_function(name: str) -> UserFunction:
     try:
         function: UserFunction = resolve_name(f"{module}:{attribute}")
     except (Exception, SystemExit) as error:
-        raise InputError(f"cannot load algorithm {name}: {_one_line(error)}") from error
+        raise InputError(f"cannot load {kind} {name}: {one_line(error)}") from error
     finally:
         # The folder stays for the function's own imports, but last, where it shadows none of ours.
         sys.path.remove(folder)
         if folder not in sys.path:
             sys.path.append(folder)
     if not callable(function):
-        raise InputError(f"cannot load algorithm {name}: it is not a function")
+        raise InputError(f"cannot load {kind} {name}: it is not a function")
     return function
 
 
@@ -107,13 +107,9 @@ def _run_and_check(name: str, function: UserFunction, instance: Instance) -> Pla
         place = f", at {Path(frame.filename).name} line {frame.lineno}"
         where = "" if frame.filename == __file__ else place  # the call itself was wrong
         raise AlgorithmError(
-            f"algorithm {name} failed on {instance.name}{where}: {_one_line(error)}"
+            f"algorithm {name} failed on {instance.name}{where}: {one_line(error)}"
         ) from error
     try:
         return placement_of(instance, allocation)
     except InputError as error:
         raise AlgorithmError(f"algorithm {name} is wrong on {instance.name}: {error}") from None
-
-
-def _one_line(error: BaseException) -> str:
-    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")

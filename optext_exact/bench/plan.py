@@ -22,7 +22,7 @@ from optext_exact.bench.worker import LOAD_SECONDS
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.catalogue import BUILT_IN, find_entry
 from optext_exact.io.instance_file import instance_document
-from optext_exact.io.load import load_all
+from optext_exact.io.load import load_many
 from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.solvers.isolation import Send, run_isolated
@@ -72,7 +72,7 @@ def plan(suite: Suite, methods: list[Method], note: Callable[[str], None]) -> It
     for source in _sources(suite.instances):
         told: set[str] = set()
         for (valuation, chosen), seed in product(valuations.items(), suite.seeds):
-            for loaded in load_all(source, seed=seed, format=suite.format, **chosen):
+            for loaded in load_many([source], seed=seed, format=suite.format, **chosen):
                 name = loaded.instance.name
                 if source_of.setdefault(name, source) != source:
                     name = f"{name} [{source}]"

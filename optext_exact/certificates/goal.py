@@ -1,7 +1,7 @@
-"""What a prover is given, and what it gives back."""
+"""A prover takes a `Goal`, and yields proofs of ever lower bounds, each in time to be checked."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from optext_exact.certificates import check
@@ -45,7 +45,3 @@ class Goal:
         if value > self.value:
             self.placement, self.value = placement, value
             self._on_better(placement)
-
-
-Prover = Callable[[Goal], Iterator[Proof]]
-"""Yields proofs of ever lower bounds, each in time to be checked."""

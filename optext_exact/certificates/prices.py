@@ -39,18 +39,10 @@ class Relaxation:
         self._levels = LevelModel(scaled, horizon, candidates)
         self._gaps = np.array([gaps[t - 1] for t in self._levels.levels], float)
         self._index = {v: i for i, v in enumerate(candidates)}
-        self._group = self._groups()
         # Fine enough that all the roundings together cost under a tenth of a unit of loss.
         roundings = len(self._gaps) * 4 * (problem.n + problem.graph.edge_count)
         self._denominator: int = 10 ** (len(str(roundings)) + 1)
         self._highs = load(self._levels.model, integral=False)
-
-    def _groups(self) -> list[int]:
-        """For each vertex, which cover row of a level it shares with its like."""
-        graph = self._levels.problem.graph
-        groups: dict[frozenset[int], int] = {}
-        coverers = (self._index.keys() & graph.closed_neighbourhood(v) for v in range(graph.n))
-        return [groups.setdefault(frozenset(centres), len(groups)) for centres in coverers]
 
     def solve(self, windows: Windows, basis: Any = None) -> Pricing:
         chosen, ts = self._levels.chosen, self._levels.levels
@@ -76,7 +68,8 @@ class Relaxation:
         parts = np.split(duals, np.cumsum([len(rows.limits) for rows in families]))
         dual = {rows.name: part for rows, part in zip(families, parts, strict=False)}
         shared = dual["cover"].reshape(self._levels.missed.shape)
-        lambdas = (shared / np.bincount(self._group)[:, None])[self._group]
+        group_of = self._levels.group_of
+        lambdas = (shared / np.bincount(group_of)[:, None])[group_of]
         thetas = dual.get("cap", self._gaps)
         rounded = np.rint(np.vstack([thetas, dual["budget"], lambdas]) * self._denominator)
         levels = []

@@ -1,7 +1,7 @@
 """`optext compare`."""
 
 import sys
-from contextlib import AbstractContextManager, nullcontext, redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -10,7 +10,7 @@ import typer
 
 from optext_exact.algorithms.choices import replay
 from optext_exact.algorithms.registry import ALGORITHMS
-from optext_exact.cli.console import Exit, note, print_json
+from optext_exact.cli.console import Exit, announcing_compile, note, print_json
 from optext_exact.cli.inputs import (
     FormatOption,
     InstancesArgument,
@@ -32,7 +32,7 @@ from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
 from optext_exact.comparison.run import algorithms_for
 from optext_exact.errors import InputError
-from optext_exact.io.allocations import read_allocation
+from optext_exact.io.allocation_reading import read_allocation
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
@@ -104,7 +104,9 @@ def command(
     )
     finished: list[Comparison] = []
     try:
-        with reusing_workers(), _announcing_compile(names or []):
+        # A solver notes its own compile in its result, but algorithms run before there is one.
+        compiles = "local-search" in (names or ())
+        with reusing_workers(), announcing_compile() if compiles else nullcontext():
             for count, loaded in enumerate(inputs, start=1):
                 position = f"{count}/{len(inputs)} " if len(inputs) > 1 else ""
                 progress = Progress[Comparison](loaded.instance.name, position, verbose=verbose)
@@ -123,12 +125,3 @@ def command(
     if unproven := sum(comparison.result.status != "optimal" for comparison in finished):
         note(f"not proven on {unproven} of {len(finished)}: OPT and its ratios are intervals there")
         raise typer.Exit(Exit.UNPROVEN)
-
-
-def _announcing_compile(algorithms: list[str]) -> AbstractContextManager[None]:
-    """A solver says so in its result's notes, but the algorithms run before there is a result."""
-    if "local-search" not in algorithms:
-        return nullcontext()
-    from optext_exact.jit import on_compile
-
-    return on_compile(lambda: note("compiling, once only: this takes some seconds"))

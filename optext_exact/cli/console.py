@@ -1,6 +1,7 @@
 """What every command shares: results go to stdout, notes to stderr, and the exit statuses."""
 
 import sys
+from contextlib import AbstractContextManager
 from enum import IntEnum
 
 from rich.console import Console
@@ -23,6 +24,13 @@ class Exit(IntEnum):
 def note(text: str) -> None:
     """One line on stderr, never wrapped."""
     stderr.print(text, soft_wrap=True)
+
+
+def announcing_compile() -> AbstractContextManager[None]:
+    """This loads Numba, which takes a moment."""
+    from optext_exact.jit import on_compile
+
+    return on_compile(lambda: note("compiling, once only: this takes some seconds"))
 
 
 def print_json(document: object) -> None:

@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 from rich.text import Text
 
-from optext_exact.cli.console import Exit, note, print_json, stderr, stdout
+from optext_exact.cli.console import Exit, announcing_compile, note, print_json, stderr, stdout
 from optext_exact.errors import InputError
 from optext_exact.theory.claim import Finding
 
@@ -48,12 +48,10 @@ class Watch:
     @contextmanager
     def watching(self) -> Iterator[None]:
         try:
-            from optext_exact.jit import on_compile
-
             with (
                 self._status if stderr.is_terminal else nullcontext(),
                 redirect_stdout(sys.stderr),  # what a user's algorithm prints is no result
-                on_compile(lambda: note("compiling, once only: this takes some seconds")),
+                announcing_compile(),
             ):
                 yield
         except KeyboardInterrupt:

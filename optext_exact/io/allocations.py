@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from optext_exact import exact_json
 from optext_exact.errors import InputError
-from optext_exact.io.allocation_reading import FORMAT, VERSION, read_allocation
+from optext_exact.io.allocation_reading import FORMAT, VERSION
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.instance_file import json_label
 from optext_exact.io.spreadsheet import csv_bytes
@@ -18,8 +18,6 @@ from optext_exact.problem.allocation import evaluate, placement_of
 from optext_exact.problem.core import externalities
 from optext_exact.problem.instance import Instance, in_units, problem_of, summary
 from optext_exact.problem.numbers import Number
-
-__all__ = ["check_allocation_path", "holdings", "read_allocation", "write_allocation"]
 
 
 class Holding(NamedTuple):

@@ -17,7 +17,6 @@ from optext_exact.io.recipes import RECIPES, generate
 from optext_exact.io.text import Hints, Source, is_file, read_text
 from optext_exact.io.values import read_values
 from optext_exact.problem.instance import Instance
-from optext_exact.problem.labelled import LabelledGraph
 
 GivenValues = Iterable[object] | Mapping[Any, object]
 ValueSource = Source | GivenValues
@@ -52,7 +51,7 @@ def load(
     >>> load("grid:2x3", values=[9, 5, 4, 1])
     <Instance 'grid:2x3': 6 vertices, 7 edges, 4 objects>
     """
-    return only(load_all(source, values=values, ones=ones, seed=seed, format=format)).instance
+    return only(load_many([source], values=values, ones=ones, seed=seed, format=format)).instance
 
 
 def only(instances: Iterable[Loaded]) -> Loaded:
@@ -65,18 +64,6 @@ def only(instances: Iterable[Loaded]) -> Loaded:
     return first
 
 
-def load_all(
-    source: Source,
-    *,
-    values: ValueSource | None = None,
-    ones: int | None = None,
-    seed: int = 0,
-    format: str | None = None,
-) -> Iterator[Loaded]:
-    """As `load`, with an instance for each graph of the source."""
-    return load_many([source], values=values, ones=ones, seed=seed, format=format)
-
-
 def load_many(
     sources: Iterable[Source],
     *,
@@ -85,7 +72,7 @@ def load_many(
     seed: int = 0,
     format: str | None = None,
 ) -> Iterator[Loaded]:
-    """As `load_all`, for several sources. Values are read once, so they may come from a pipe."""
+    """As `load`, for each graph of each source. Values are read once: they may be a pipe."""
     hints = parse_hints(format)
     valuation = _valuation(values, ones, seed, hints)
     for source in sources:
@@ -97,14 +84,6 @@ def load_many(
                 raise InputError(f"{name}: {error}") from None
             choices = contents.choices if chosen is contents.values else None
             yield Loaded(instance, (*instance.repairs, *notes), choices)
-
-
-def load_graphs(
-    source: Source, *, seed: int = 0, format: str | None = None
-) -> Iterator[tuple[str, LabelledGraph]]:
-    """The name and the graph of each instance."""
-    for name, contents in _read(source, seed, parse_hints(format)):
-        yield name, contents.graph
 
 
 def _read(source: Source, seed: int, hints: Hints) -> Iterator[tuple[str, Contents]]:

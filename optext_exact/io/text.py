@@ -81,6 +81,9 @@ class Text:
     def note_header(self, line: int, row: Sequence[str]) -> None:
         self.notes.append(f"took line {line} for a header: {quote(', '.join(row))}")
 
+    def note_title(self, line: int, words: Sequence[str]) -> None:
+        self.notes.append(f"skipped line {line} as a title: {quote(' '.join(words))}")
+
     def move_to(self, offset: int) -> None:
         self.line = self.content.count("\n", 0, offset) + 1
 

@@ -1,6 +1,5 @@
 """The level model (models/levels.md), for every engine."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -47,8 +46,9 @@ class LevelModel:
         for index, centre in enumerate(self.centres.tolist()):
             for vertex in self.problem.graph.closed_neighbourhood(centre):
                 coverers[vertex].append(index)
-        groups = Counter(map(tuple, coverers))
-        self._weights = np.array(list(groups.values()), int)
+        groups: dict[tuple[int, ...], int] = {}
+        self.group_of = np.array([groups.setdefault(tuple(c), len(groups)) for c in coverers], int)
+        self._weights = np.bincount(self.group_of)
         self._group = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         self._coverer = np.array([index for group in groups for index in group], int)
 

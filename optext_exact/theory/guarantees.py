@@ -15,7 +15,7 @@ from optext_exact.algorithms.matching import maximum_matching
 from optext_exact.algorithms.registry import ALGORITHMS, Algorithm
 from optext_exact.algorithms.ties import MAX_MATCHING_VERTICES, extreme_matching_choices
 from optext_exact.algorithms.two_values import place_ones
-from optext_exact.errors import AlgorithmError
+from optext_exact.errors import AlgorithmError, one_line
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import instance_of
@@ -130,8 +130,9 @@ def upper_bound(name: str, bound: Bound) -> Claim:
         try:
             claimed = bound(instance_of(problem))
         except (Exception, SystemExit) as error:
-            reason = " ".join(f"{type(error).__name__}: {error}".split())
-            return Outcome(problem, fault=f"bound {name} failed on this instance: {reason}")
+            return Outcome(
+                problem, fault=f"bound {name} failed on this instance: {one_line(error)}"
+            )
         if not isinstance(claimed, Real | Decimal) or claimed != claimed:
             return Outcome(problem, fault=f"bound {name} returned {claimed!r}, which is no number")
         if claimed < (best := optimum(problem)):

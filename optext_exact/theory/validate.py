@@ -82,7 +82,7 @@ def _choose(
     elif bound is not None:
         if ":" not in str(bound):
             raise InputError(f"a bound must be a function, or MODULE:FUNCTION, not {bound!r}")
-        chosen.append(upper_bound(bound, import_function(bound)))
+        chosen.append(upper_bound(bound, import_function(bound, "bound")))
     return chosen or list(CLAIMS.values())
 
 

@@ -5,7 +5,8 @@ import networkx as nx
 import pytest
 
 from optext_exact.errors import InputError
-from optext_exact.io.allocations import read_allocation, write_allocation
+from optext_exact.io.allocation_reading import read_allocation
+from optext_exact.io.allocations import write_allocation
 from optext_exact.io.load import load
 from optext_exact.problem.allocation import evaluate
 from optext_exact.problem.instance import Instance

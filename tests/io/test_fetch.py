@@ -9,8 +9,9 @@ import pytest
 from optext_exact.errors import InputError
 from optext_exact.io import catalogue, fetch
 from optext_exact.io.catalogue import CATALOGUE, Entry, fingerprint, read_entry
-from optext_exact.io.load import load, load_graphs
+from optext_exact.io.load import load
 from optext_exact.problem.graph import Graph
+from optext_exact.problem.instance import problem_of
 from tests.io.samples import EDGES, SAMPLES
 from tests.support import DATA, needs_data
 
@@ -98,8 +99,7 @@ def test_a_missing_or_damaged_graph_gets_the_command_that_fetches_it(cache):
 
 @pytest.mark.parametrize("name", catalogue.BUILT_IN)
 def test_the_graphs_from_networkx_are_the_catalogues(name):
-    ((_, graph),) = load_graphs(name)
-    assert catalogue.find_entry(name).mismatch(graph.graph) is None
+    assert catalogue.find_entry(name).mismatch(problem_of(load(name)).graph) is None
 
 
 @needs_data

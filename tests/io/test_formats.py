@@ -12,9 +12,10 @@ from optext_exact.errors import InputError
 from optext_exact.io import text
 from optext_exact.io.catalogue import fingerprint
 from optext_exact.io.formats.registry import detect
-from optext_exact.io.load import load_graphs
+from optext_exact.io.load import load
 from optext_exact.io.text import Text
 from optext_exact.problem.core import Problem
+from optext_exact.problem.instance import problem_of
 from optext_exact.problem.labelled import LabelledGraph
 from tests.io.samples import EDGES, SAMPLES, described, read, read_all
 from tests.support import DATA, data_rows, needs_data, optimum_by_subsets
@@ -215,13 +216,13 @@ def test_what_networkx_writes_has_the_same_optimum(kind, tmp_path):
     for seed in range(5):
         original = nx.gnm_random_graph(9, 8 + seed, seed)
         getattr(nx, f"write_{kind}")(original, tmp_path / "g")
-        ((_, graph),) = load_graphs(tmp_path / "g")
+        graph = problem_of(load(tmp_path / "g")).graph
         optima = {
-            optimum_by_subsets(Problem(each.graph, [9, 7, 4, 3, 1, 1, 0, 0]))
-            for each in (graph, LabelledGraph.of(original))
+            optimum_by_subsets(Problem(each, [9, 7, 4, 3, 1, 1, 0, 0]))
+            for each in (graph, LabelledGraph.of(original).graph)
         }
         assert len(optima) == 1
-        assert graph.graph.edges.tolist() == sorted(map(sorted, original.edges))
+        assert graph.edges.tolist() == sorted(map(sorted, original.edges))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
@@ -257,5 +258,5 @@ def test_real_files_have_the_stated_counts_with_or_without_their_name(row):
 @needs_data
 def test_dolphins_is_one_graph_in_four_formats():
     files = [*DATA.glob("formats/*dolphins.*"), DATA / "dimacs10/dolphins.graph"]
-    prints = [fingerprint(graph.graph) for file in files for _, graph in load_graphs(file)]
+    prints = [fingerprint(problem_of(load(file)).graph) for file in files]
     assert prints == prints[:1] * 4

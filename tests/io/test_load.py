@@ -8,7 +8,7 @@ from optext_exact.errors import InputError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.distributions import draw_values
 from optext_exact.io.instance_file import instance_document, instance_from_document, write_instance
-from optext_exact.io.load import load, load_all
+from optext_exact.io.load import load, load_many
 from optext_exact.problem.instance import problem_of
 from tests.io.samples import SAMPLES
 from tests.support import ROOT, optimum_by_subsets
@@ -38,7 +38,7 @@ def test_seeded_values_never_change():
 def test_default_values_span_the_papers_range_and_say_so():
     drawn = {value for seed in range(60) for value in load("path:3", seed=seed).values}
     assert drawn == set(range(13))
-    assert "0..12 with seed 5" in next(load_all("path:3", seed=5)).notes[0]
+    assert "0..12 with seed 5" in next(load_many(["path:3"], seed=5)).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -68,26 +68,26 @@ def test_bad_requests(source, options, message):
 
 def test_many_graphs_are_many_instances(tmp_path):
     (tmp_path / "all.g6").write_text("A?\nA_\n")
-    assert [x.instance.name for x in load_all(tmp_path / "all.g6")] == ["all#1", "all#2"]
+    assert [x.instance.name for x in load_many([tmp_path / "all.g6"])] == ["all#1", "all#2"]
     with pytest.raises(InputError, match="all holds several graphs"):
         load(tmp_path / "all.g6")
 
 
 def test_version_1_of_the_instance_file_opens_and_is_written_back(tmp_path):
-    (loaded,) = load_all(SAMPLE)
+    (loaded,) = load_many([SAMPLE])
     instance = loaded.instance
     assert instance.vertices == ("Zoë", 7, (0, 1), "alone")
     assert (instance.values[0], instance.object_names[0]) == (Decimal("2.5"), "film")
     assert loaded.choices == {"matching": [["Zoë", 7]], "ones": [7]}
     write_instance(instance, tmp_path / "copy.json", loaded.choices)
-    (copy,) = load_all(tmp_path / "copy.json")
+    (copy,) = load_many([tmp_path / "copy.json"])
     document = instance_document(instance)
     assert (instance_document(copy.instance), copy.choices) == (document, loaded.choices)
     assert instance_document(instance_from_document(document)) == document
 
 
 def test_recorded_choices_do_not_outlive_their_values():
-    assert next(load_all(SAMPLE, ones=2)).choices is None
+    assert next(load_many([SAMPLE], ones=2)).choices is None
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("tv-schedule", 225), ("web-page", 456)])

@@ -5,7 +5,7 @@ import pytest
 from optext_exact.algorithms.choices import replay
 from optext_exact.algorithms.registry import ALGORITHMS
 from optext_exact.certificates.verify import verify
-from optext_exact.io.load import load_all
+from optext_exact.io.load import load_many
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import problem_of
 from optext_exact.theory.optimum import optimum as enumerated_optimum
@@ -15,7 +15,7 @@ FOLDER = ROOT / "instances"
 
 
 def loaded(name):
-    (only,) = load_all(FOLDER / f"{name}.json")
+    (only,) = load_many([FOLDER / f"{name}.json"])
     return only
 
 

@@ -57,7 +57,7 @@ def _problem_line(text: Text, rows: Iterator[list[str]]) -> tuple[str, int, int]
         if words[0] in ("e", "a", "p") or all(word.isdecimal() for word in words):
             break
         if words[0] != "c" and words[0][0] not in "%#":
-            text.notes.append(f"skipped line {text.line} as a title")
+            text.note_title(text.line, words)
     raise InputError(
         "expected a line such as `p edge VERTICES EDGES` before the edges; "
         "for a plain edge list use --format edges"

@@ -45,7 +45,7 @@ def find_layout(text: Text, delimiter: str | None) -> Layout:
         raise _ambiguous(text, top[layout.rows_above - 1], "a header")
     titles = layout.rows_above - bool(layout.header or layout.counts)
     for line, row in top[:titles]:
-        text.notes.append(f"skipped line {line} as a title: {quote(' '.join(row))}")
+        text.note_title(line, row)
     if layout.header:
         others = [name for i, name in enumerate(layout.header) if name and i not in layout.columns]
         if others:

@@ -50,7 +50,7 @@ def _header(text: Text, rows: Iterator[list[str]]) -> tuple[list[str], list[int]
             sizes = list(map(int, words))
             break
         elif words[0][0] != "%":
-            text.notes.append(f"skipped line {text.line} as a title")
+            text.note_title(text.line, words)
     if len(sizes) != (2 if "array" in banner else 3):
         raise InputError("expected the numbers of rows, columns and entries")
     if sizes[0] != sizes[1]:

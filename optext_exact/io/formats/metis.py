@@ -18,7 +18,7 @@ from optext_exact.io.formats.parts import (
     vertex_index,
 )
 from optext_exact.io.limits import check_size
-from optext_exact.io.text import Text, quote
+from optext_exact.io.text import Text
 from optext_exact.problem.graph import Ints
 from optext_exact.problem.labelled import LabelledGraph
 
@@ -89,7 +89,7 @@ def _header(text: Text, rows: Iterator[list[str]]) -> tuple[int, int, int, int]:
         if words and all(map(is_whole, words)):
             break
         if words:
-            text.notes.append(f"skipped line {text.line} as a title: {quote(' '.join(words))}")
+            text.note_title(text.line, words)
     else:
         words = []
     if not 2 <= len(words) <= 4:

@@ -109,7 +109,7 @@ def read_pajek(text: Text) -> Iterator[Contents]:
                 yield network.contents(text)
             network = _start_network(words)
         elif network is None:
-            text.notes.append(f"skipped line {text.line} as a title")
+            text.note_title(text.line, words)
         elif keyword in _EDGE_SECTIONS:
             network.end_section()
             network.section = keyword
