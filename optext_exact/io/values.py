@@ -49,13 +49,18 @@ def read_values(source: Source, hints: Hints) -> tuple[Values, list[str]]:
 
 def _inline(listed: str, hints: Hints) -> list[Number]:
     delimiter = ";" if ";" in listed else ","
-    cells = re.split(rf"\s*{delimiter}\s*|\s+", listed.strip(f"[]() {delimiter}"))
+    # A comma or a space may set off thousands, but a semicolon never does.
+    parts = [
+        re.split(r"\s+" if delimiter == ";" else r"\s*,\s*|\s+", part)
+        for part in re.split(r"\s*;\s*", listed.strip(f"[]() {delimiter}"))
+    ]
+    cells = [cell for part in parts for cell in part]
     if not any(map(is_number, cells)):
         raise InputError(
             f"--values {listed!r} is no file, list of numbers or distribution "
             f"({', '.join(DISTRIBUTIONS)})"
         )
-    if delimiter == "," and any(map(_ONLY_A_GROUP.fullmatch, cells[1:])):
+    if any(_ONLY_A_GROUP.fullmatch(cell) for part in parts for cell in part[1:]):
         raise InputError(f"--values {listed!r} seems to set off thousands; write 1000, not 1,000")
     spelling = Spelling(Text("--values", listed, hints), delimiter, cells)
     return [spelling.value(cell) for cell in cells]

@@ -107,9 +107,10 @@ def test_a_number_in_a_title_does_not_become_an_object(read, content, expected):
     assert len(read(content, "no-header")) == 3
 
 
-def test_a_list_with_thousands_set_off_is_refused():
+@pytest.mark.parametrize("listed", ["1,000,2,500", "1 000;2 500", "7; 1 000"])
+def test_a_list_with_thousands_set_off_is_refused(listed):
     with pytest.raises(InputError, match="write 1000, not 1,000"):
-        load("path:9", values="1,000,2,500")
+        load("path:9", values=listed)
 
 
 def test_semicolons_set_off_no_thousands():
