@@ -158,7 +158,8 @@ def test_quirks(name, content, expected, repair):
         ("a.graphml", "<graphml>" + "<a>" * 99, "nesting"),
         ("a.json", "[" * 9999, "nesting"),
     ],
-    ids=lambda value: repr(value)[:30],
+    # Packed bytes hold the time, and parallel workers must agree on every test's name.
+    ids=lambda value: "bytes" if isinstance(value, bytes) else repr(value)[:30],
 )
 def test_refusals_name_the_file_and_the_cause(name, content, message):
     with pytest.raises(InputError, match=f"^{name}.*{re.escape(message)}"):
