@@ -10,7 +10,7 @@ from contextlib import ExitStack
 
 from optext_exact.bench.runs import Outcome, Run, Status, in_flight
 from optext_exact.bench.supervisor import supervise
-from optext_exact.errors import InputError, OptextError
+from optext_exact.errors import InputError, OptextError, one_line
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import available_cores
 from optext_exact.version import __version__
@@ -46,7 +46,7 @@ def run_on_cluster(
                 except CancelledError:
                     raise
                 except Exception as error:  # such as a run that outlived several Dask workers
-                    outcome = Outcome(Status.ERROR, message=f"{type(error).__name__}: {error}")
+                    outcome = Outcome(Status.ERROR, message=one_line(error))
                 yield run, outcome
         except Exception as error:
             if client.status == "running" and not isinstance(error, CancelledError):

@@ -17,7 +17,7 @@ from typing import IO, Any
 
 import psutil
 
-from optext_exact.errors import OptextError, SolverError
+from optext_exact.errors import OptextError, SolverError, one_line
 
 Send = Callable[[Any], None]
 Job = Callable[[Send], None]
@@ -143,7 +143,7 @@ def serve() -> None:
         except OptextError as error:
             post("failed", error)
         except Exception as error:
-            post("failed", SolverError(f"the solver raised {type(error).__name__}: {error}"))
+            post("failed", SolverError(f"the solver raised {one_line(error)}"))
         else:
             post("finished")
 
