@@ -178,7 +178,7 @@ def main() -> None:
     ]
     sections = [
         f"Each run has {LIMIT} s and both cores, in a fresh process that has loaded its solver "
-        "(for `auto`, HiGHS's worker too, which the peak memory includes). "
+        "(for `auto`, the engines' worker too, which the peak memory includes). "
         + "The columns other than `auto` had one core each, and ran two at a time. "
         * arguments.paired
         + "Means count a timeout at the limit. Allocations that beat a known value are in "

@@ -21,8 +21,8 @@ n, edges, values = json.loads(Path(path).read_text())
 with reusing_workers():
     # Load the solver first, on a clique with a tail, where U(G) leaves it something to prove.
     small = Graph(12, [*combinations(range(4), 2), *pairwise(range(3, 10))])
-    # `auto` proves that one without HiGHS, whose worker it would then start on the clock.
-    for part in ["auto", "milp-levels"] if solver == "auto" else [solver]:
+    # `auto` proves that one without an engine, whose worker it would then start on the clock.
+    for part in ["auto", "milp-levels", "cpsat-levels"] if solver == "auto" else [solver]:
         run_solver(part, Ledger(Problem(small, [1] * 3 + [0] * 9), Settings()))
     ledger = Ledger(Problem(Graph(n, edges), values), Settings(float(seconds), int(threads)))
     with suppress(ModelTooLargeError):  # the ledger keeps the greedy and U(G)

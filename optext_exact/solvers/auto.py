@@ -1,7 +1,7 @@
-"""`auto`: an exact algorithm if one applies, else the search, and on few levels HiGHS too."""
+"""`auto`: an exact algorithm if one applies, else the search, and on few levels an engine too."""
 
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from math import inf
 
 from optext_exact.algorithms import degree_two, stars
@@ -10,7 +10,7 @@ from optext_exact.models.linear import ModelTooLargeError
 from optext_exact.problem.core import Problem
 from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers import exhaustive
-from optext_exact.solvers.engine import LOSS_LIMIT, solve_level_model
+from optext_exact.solvers.engine import LOSS_LIMIT, Engine, solve_level_model
 from optext_exact.solvers.ledger import Ledger
 
 _EXACT_ALGORITHMS = [
@@ -20,6 +20,8 @@ _EXACT_ALGORITHMS = [
 _FEW_ALLOCATIONS = 150  # quicker to try than the search is to set up
 _FEW_LEVELS = 12
 _SHALLOW_TREE = 12  # picks
+_CPSAT_VERTICES = 1000
+_CPSAT_VERTICES_ON_ONE_LEVEL = 500
 
 
 def solve(ledger: Ledger) -> None:
@@ -45,15 +47,10 @@ def solve(ledger: Ledger) -> None:
         run_search(ledger, threads)
     elif threads == 1:
         run_search(ledger, 1, seconds=min(0.5, ledger.remaining / 4))
-        ledger.isolate(_highs_on_levels, seconds=ledger.remaining / 2)
+        ledger.isolate(_engine_on_levels, seconds=ledger.remaining / 2)
         run_search(ledger, 1)
     else:
-        seconds = _race_seconds(problem)
-        with ThreadPoolExecutor(1) as pool, ledger.cancelling_on_error():
-            highs = pool.submit(_race_highs, ledger, seconds)
-            run_search(ledger, threads - 1, seconds)
-            highs.result()
-        run_search(ledger, threads)
+        run_search(ledger, threads, errand=_race_engine)
 
 
 def _has_few_levels(ledger: Ledger) -> bool:
@@ -63,21 +60,30 @@ def _has_few_levels(ledger: Ledger) -> bool:
 
 
 def _race_seconds(problem: Problem) -> float:
-    """On a shallow tree HiGHS wins at once or hardly ever, so the search soon gets its core."""
+    """On a shallow tree an engine wins at once or hardly ever, so the search soon gets its core."""
     if any(problem.gaps[_SHALLOW_TREE:]):
         return inf
     return 1.5 + problem.graph.size / 100_000  # a large graph takes longer to set up
 
 
-def _race_highs(ledger: Ledger, seconds: float) -> None:
-    with ledger.cancelling_on_error():
-        ledger.isolate(_highs_on_levels, seconds=seconds, threads=1, grace=0)
+def _race_engine(ledger: Ledger) -> None:
+    ledger.isolate(_engine_on_levels, seconds=_race_seconds(ledger.problem), threads=1, grace=0)
 
 
-def _highs_on_levels(ledger: Ledger) -> None:
+def _engine_on_levels(ledger: Ledger) -> None:
     """Few levels make a small model, and on its many ties cuts do more than the tree's rules."""
-    from optext_exact.solvers.highs import run_highs
-
     if Rescaled(ledger.problem, LOSS_LIMIT).exact:
         with suppress(ModelTooLargeError):
-            solve_level_model(run_highs, ledger)
+            solve_level_model(_engine_for(ledger.problem), ledger)
+
+
+def _engine_for(problem: Problem) -> Engine:
+    """CP-SAT closes a small model sooner. On a large one the LP is the work, and HiGHS wins."""
+    one_level = sum(map(bool, problem.gaps)) == 1
+    if problem.n <= (_CPSAT_VERTICES_ON_ONE_LEVEL if one_level else _CPSAT_VERTICES):
+        from optext_exact.solvers.cpsat import run_cpsat
+
+        return partial(run_cpsat, bound_first=one_level)
+    from optext_exact.solvers.highs import run_highs
+
+    return run_highs

@@ -57,7 +57,10 @@ def run_cpsat(
     on_solution: OnSolution,
     on_bound: OnBound,
     start: Ints | None,
+    *,
+    bound_first: bool = False,
 ) -> None:
+    """`bound_first` works on the weakest bound, which suits a caller that finds the solutions."""
     from ortools.sat.python import cp_model
 
     class Reporter(cp_model.CpSolverSolutionCallback):
@@ -78,6 +81,7 @@ def run_cpsat(
     parameters.max_time_in_seconds = ledger.remaining
     parameters.num_workers = ledger.settings.threads
     parameters.catch_sigint_signal = False
+    parameters.optimize_with_lb_tree_search = bound_first
     if any(np.abs(rows.coefficients).sum() >= 2**31 for rows in model.rows):
         parameters.presolve_inclusion_work_limit = 0  # a wrong OPTIMAL otherwise: or-tools#5293
     # With few workers the default portfolio leaves out the full LP, which is what proves bounds.

@@ -1,5 +1,6 @@
 """One suite for every exact method: each must agree with enumeration, starting from nothing."""
 
+import random
 from pkgutil import resolve_name
 
 import pytest
@@ -8,6 +9,7 @@ from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.solvers import auto
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Ledger, Settings
 from optext_exact.solvers.registry import SOLVERS
@@ -58,6 +60,20 @@ def test_agrees_with_a_dynamic_program_on_larger_graphs(solver):
         problem = random_problem(seed, 9, 14)
         optimum = optimum_by_subsets(problem)
         assert interval(solver, problem) == (optimum, optimum), seed
+
+
+@pytest.mark.parametrize("classes", [[1, 0], [7, 2, 0], [10**7 + 1, 10**7, 1, 0]], ids=len)
+@pytest.mark.parametrize("most_for_cpsat", [0, 99], ids=["HiGHS", "CP-SAT"])
+def test_each_engine_of_auto_agrees_without_the_search(monkeypatch, classes, most_for_cpsat):
+    monkeypatch.setattr(auto, "_CPSAT_VERTICES", most_for_cpsat)
+    monkeypatch.setattr(auto, "_CPSAT_VERTICES_ON_ONE_LEVEL", most_for_cpsat)
+    for seed in range(25):
+        graph, rng = random_problem(seed, 9, 13).graph, random.Random(seed)
+        valuable = rng.choices(classes[:-1], k=rng.randint(1, 4))
+        problem = Problem(graph, valuable + [0] * rng.randint(3, graph.n - 4))
+        ledger = Ledger(problem, Settings(threads=1), (range(problem.m), trivial_bound(problem)))
+        auto._engine_on_levels(ledger)
+        assert ledger.value == ledger.bound == optimum_by_subsets(problem), seed
 
 
 @pytest.mark.parametrize("solver", GENERAL)

@@ -1,5 +1,6 @@
 """Instances beyond enumeration: against another solver, and against published numbers."""
 
+import psutil
 import pytest
 
 import optext_exact as ox
@@ -30,7 +31,7 @@ def test_the_ten_by_ten_grid_needs_24_centres(threads):
         assert (result.value, result.bound) == (optimum, optimum)
 
 
-def test_the_search_finishes_a_race_that_highs_has_left(monkeypatch):
+def test_the_search_finishes_a_race_that_the_engine_has_left(monkeypatch):
     monkeypatch.setattr(search, "_OPENING_SLICES", 0)
     races = []
     monkeypatch.setattr(auto, "_race_seconds", lambda problem: races.append(problem) or 0)
@@ -38,6 +39,14 @@ def test_the_search_finishes_a_race_that_highs_has_left(monkeypatch):
     result = ox.solve(instance, threads=2)
     assert races
     assert result.value == result.bound == ox.solve(instance, "milp-levels").bound
+
+
+def test_a_search_in_its_own_process_races_an_engine_and_leaves_none_behind(monkeypatch):
+    monkeypatch.setattr(search, "_LARGE_GRAPH", 0)
+    before = set(psutil.Process().children(recursive=True))
+    result = ox.solve(ox.load("grid:10x10", ones=23), threads=2)
+    assert (result.value, result.bound) == (75, 75)
+    assert set(psutil.Process().children(recursive=True)) <= before
 
 
 @needs_data

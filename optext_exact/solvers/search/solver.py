@@ -9,7 +9,7 @@ from math import inf
 from optext_exact.jit import on_compile
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.solvers.ledger import Ledger, Settings
+from optext_exact.solvers.ledger import Ledger, Settings, Solver
 from optext_exact.solvers.search.activities import Search
 
 _OPENING_SLICES = 40
@@ -33,14 +33,17 @@ def open_search(ledger: Ledger) -> None:
                 return
 
 
-def run_search(ledger: Ledger, threads: int, seconds: float = inf) -> None:
+def run_search(
+    ledger: Ledger, threads: int, seconds: float = inf, errand: Solver | None = None
+) -> None:
+    """The second thread, if there is one, runs `errand` before it joins the search."""
     if ledger.problem.graph.size >= _LARGE_GRAPH:
-        ledger.isolate(partial(_run, threads, inf), seconds=seconds)
+        ledger.isolate(partial(_run, threads, inf, errand), seconds=seconds)
     elif not ledger.done:
-        _run(threads, seconds, ledger)
+        _run(threads, seconds, errand, ledger)
 
 
-def _run(threads: int, seconds: float, ledger: Ledger) -> None:
+def _run(threads: int, seconds: float, errand: Solver | None, ledger: Ledger) -> None:
     search, deadline = Search(ledger, shared=threads > 1), time.monotonic() + seconds
 
     def is_over() -> bool:
@@ -63,6 +66,8 @@ def _run(threads: int, seconds: float, ledger: Ledger) -> None:
     def assist(number: int) -> None:
         annealing, walking = search.annealing(first_seed=1000 * number), search.walking()
         with ledger.cancelling_on_error():
+            if errand and number == 1:
+                errand(ledger)
             while not is_over():
                 next(walking if search.sweep else annealing)
 
