@@ -35,7 +35,7 @@ HOG = "import time; block = b'x' * 600_000_000; time.sleep(600)"
 def test_the_memory_limit_counts_child_processes(tmp_path, line):
     _, [(status, _, peak)] = run_algorithm(tmp_path, line, memory_limit=500)
     assert status == "memory"
-    assert peak > 500
+    assert peak >= 500  # stored to 0.1 MB, so just over the limit reads as the limit
 
 
 def test_what_runs_leave_behind_is_not_held_against_later_ones(tmp_path):
