@@ -21,6 +21,7 @@ FORMAT = "optext-allocation"
 VERSION = 1
 
 _VERTEX_HEADINGS = ["vertex", "node", "label", "slot", "position", "location", "id"]
+_USE_JSON = "; some labels read the same as text, and only a .json file tells them apart"
 
 _Entries = Iterator[tuple[Hashable, Number | None]]
 
@@ -29,6 +30,7 @@ def read_allocation(instance: Instance, path: Source, format: str | None = None)
     """Checked against the instance. `format` may give a decimal mark or a code page."""
     text = read_text(path, parse_hints(format))
     labels = _Labels(instance)
+    advice = "" if is_json(text) or labels.distinct_as_text else _USE_JSON
     allocation: dict[Hashable, Number | None] = {}
     with text.locating_errors():
         if is_json(text):
@@ -40,9 +42,9 @@ def read_allocation(instance: Instance, path: Source, format: str | None = None)
         for written, value in entries:
             label = labels.find(written)
             if label is None:
-                raise InputError(f"{quote(written)} is not a vertex of {instance.name}")
+                raise InputError(f"{quote(written)} is not a vertex of {instance.name}{advice}")
             if label in allocation:
-                raise InputError(f"vertex {quote(written)} is listed twice")
+                raise InputError(f"vertex {quote(written)} is listed twice{advice}")
             allocation[label] = value
     try:
         return allocation_of(instance, placement_of(instance, allocation))
@@ -55,6 +57,7 @@ class _Labels:
 
     def __init__(self, instance: Instance) -> None:
         self._known: dict[Hashable, Hashable] = {str(v).strip(): v for v in instance.vertices}
+        self.distinct_as_text = len(self._known) == len(instance.vertices)
         self._known.update({label: label for label in instance.vertices})
 
     def find(self, written: Hashable) -> Hashable | None:
@@ -98,15 +101,18 @@ def _from_table(text: Text, instance: Instance, labels: _Labels) -> _Entries:
     spelling = Spelling(text, delimiter, (row[at_value] for _, row, _ in rows))
     objects = dict(zip(instance.object_names or (), instance.values, strict=False))
     for text.line, row, length in rows:
+        vertex = cell_text(row[at_vertex])
+        if labels.find(vertex) is None:  # the apostrophe may be the label's own
+            vertex = row[at_vertex]
         if start == 0 and length > 2:
             raise InputError("more than two columns need a header that names vertex and value")
         cell, name = row[at_value], cell_text(row[at_object])
         if name in objects and (at_object != at_value or not is_number(cell)):
             if at_object != at_value and cell and spelling.value(cell) != objects[name]:
                 raise InputError(f"{quote(name)} is worth {objects[name]}, not {quote(cell)}")
-            yield row[at_vertex], objects[name]
+            yield vertex, objects[name]
         else:
-            yield row[at_vertex], spelling.value(cell) if cell else None
+            yield vertex, spelling.value(cell) if cell else None
 
 
 def _columns(text: Text, delimiter: str | None, labels: _Labels) -> tuple[int, int, int, int]:

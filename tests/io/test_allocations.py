@@ -25,6 +25,24 @@ def test_labels_and_digits_survive_a_round_trip(suffix, tmp_path):
     assert read_allocation(ODD, tmp_path / f"a.{suffix}") == PLACED
 
 
+@pytest.mark.parametrize("labels", [["=a", "'=a", "''=a"], ["'=a", "=a", "b"]])
+def test_an_escaped_label_is_not_taken_for_another(labels, tmp_path):
+    instance, placed = Instance(nx.path_graph(labels), [5, 1]), {labels[0]: 5, labels[2]: 1}
+    write_allocation(instance, placed, tmp_path / "a.csv")
+    assert read_allocation(instance, tmp_path / "a.csv") == placed
+
+
+@pytest.mark.parametrize("suffix", ["csv", "graphml"])
+@pytest.mark.parametrize("labels", [[1, "1"], ["a", " a"]])
+def test_labels_that_read_the_same_need_json_and_say_so(labels, suffix, tmp_path):
+    instance, placed = Instance(nx.path_graph(labels), [5]), {labels[1]: 5}
+    for name in ("a.json", f"a.{suffix}"):
+        write_allocation(instance, placed, tmp_path / name)
+    assert read_allocation(instance, tmp_path / "a.json") == placed
+    with pytest.raises(InputError, match=r"only a \.json file"):
+        read_allocation(instance, tmp_path / f"a.{suffix}")
+
+
 def test_no_cell_is_a_formula(tmp_path):
     write_allocation(ODD, PLACED, tmp_path / "a.csv")
     with (tmp_path / "a.csv").open(encoding="utf-8-sig", newline="") as file:
