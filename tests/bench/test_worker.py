@@ -48,4 +48,4 @@ def test_a_compile_is_off_the_clock(tmp_path):
         "    ledger.offer_bound(ledger.value)",
     )
     assert row["status"] == "optimal"
-    assert float(row["seconds"]) < 2  # the planted compile alone
+    assert float(row["seconds"]) < 0.5
