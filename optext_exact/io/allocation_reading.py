@@ -30,7 +30,7 @@ def read_allocation(instance: Instance, path: Source, format: str | None = None)
     """Checked against the instance. `format` may give a decimal mark or a code page."""
     text = read_text(path, parse_hints(format))
     labels = _Labels(instance)
-    advice = "" if is_json(text) or labels.distinct_as_text else _USE_JSON
+    advice = "" if labels.distinct_as_text or is_json(text) else _USE_JSON
     allocation: dict[Hashable, Number | None] = {}
     with text.locating_errors():
         if is_json(text):
@@ -63,6 +63,11 @@ class _Labels:
     def find(self, written: Hashable) -> Hashable | None:
         spellings = (written, str(written), cell_text(str(written)).strip())
         return next((self._known[key] for key in spellings if key in self._known), None)
+
+    def unescaped(self, cell: str) -> str:
+        """Without a spreadsheet's apostrophe, unless that can only be the label's own."""
+        text = cell_text(cell)
+        return text if text.strip() in self._known else cell
 
 
 def _from_json(text: Text) -> _Entries:
@@ -101,9 +106,7 @@ def _from_table(text: Text, instance: Instance, labels: _Labels) -> _Entries:
     spelling = Spelling(text, delimiter, (row[at_value] for _, row, _ in rows))
     objects = dict(zip(instance.object_names or (), instance.values, strict=False))
     for text.line, row, length in rows:
-        vertex = cell_text(row[at_vertex])
-        if labels.find(vertex) is None:  # the apostrophe may be the label's own
-            vertex = row[at_vertex]
+        vertex = labels.unescaped(row[at_vertex])
         if start == 0 and length > 2:
             raise InputError("more than two columns need a header that names vertex and value")
         cell, name = row[at_value], cell_text(row[at_object])

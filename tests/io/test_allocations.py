@@ -32,6 +32,12 @@ def test_an_escaped_label_is_not_taken_for_another(labels, tmp_path):
     assert read_allocation(instance, tmp_path / "a.csv") == placed
 
 
+def test_only_one_apostrophe_is_an_escape(tmp_path):
+    (tmp_path / "a.csv").write_text("vertex,value\n''=a,5\n")
+    with pytest.raises(InputError, match="is not a vertex"):
+        read_allocation(Instance(nx.path_graph(["=a", "b"]), [5]), tmp_path / "a.csv")
+
+
 @pytest.mark.parametrize("suffix", ["csv", "graphml"])
 @pytest.mark.parametrize("labels", [[1, "1"], ["a", " a"]])
 def test_labels_that_read_the_same_need_json_and_say_so(labels, suffix, tmp_path):
