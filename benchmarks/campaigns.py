@@ -15,11 +15,11 @@ from tempfile import TemporaryDirectory
 import psutil
 from common import DATA, OPTEXT, RESULTS, table, write_result
 
-from optext_exact.bench.cases import Interval, Score
-from optext_exact.bench.report.charts import Chart
-from optext_exact.bench.report.findings import Findings, grouped, read_findings, spread
-from optext_exact.bench.report.formats import Table, as_markdown, cell_text
-from optext_exact.bench.report.page import contents
+from optext_exact.campaigns.cases import Interval, Score
+from optext_exact.campaigns.report.charts import Chart
+from optext_exact.campaigns.report.findings import Findings, grouped, read_findings, spread
+from optext_exact.campaigns.report.formats import Table, as_markdown, cell_text
+from optext_exact.campaigns.report.page import contents
 
 SHOWN = {
     "paper-table": ["gap-greedy", "ratios-greedy", "solvers"],

@@ -16,7 +16,7 @@ from optext_exact.cli.options import JsonOption
 from optext_exact.errors import InputError
 
 if TYPE_CHECKING:
-    from optext_exact.bench.campaign import Summary
+    from optext_exact.campaigns.campaign import Summary
 
 _LOG_SECONDS = 30
 
@@ -59,8 +59,8 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Run instances × seeds × solvers. The same command resumes."""
-    from optext_exact.bench.campaign import run_campaign
-    from optext_exact.bench.suite import read_suite
+    from optext_exact.campaigns.campaign import run_campaign
+    from optext_exact.campaigns.suite import read_suite
 
     if jobs and scheduler:
         raise InputError("give --jobs or --scheduler, not both: a cluster runs one job a thread")
@@ -86,7 +86,7 @@ def command(
 
 
 def _parse_seeds(text: str) -> int | list[int]:
-    from optext_exact.bench.suite import MOST_SEEDS
+    from optext_exact.campaigns.suite import MOST_SEEDS
 
     if text.strip().isdecimal():
         return int(text)
@@ -103,8 +103,8 @@ def _parse_seeds(text: str) -> int | list[int]:
 
 
 def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> None:
-    from optext_exact.bench.results import FILE_NAME
-    from optext_exact.bench.runs import Status
+    from optext_exact.campaigns.results import FILE_NAME
+    from optext_exact.campaigns.runs import Status
 
     if json:
         print_json(vars(summary))

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from optext_exact.bench.suite import BUILT_IN
-from tests.bench.support import rows, write_suite
+from optext_exact.campaigns.suite import BUILT_IN
+from tests.campaigns.support import rows, write_suite
 from tests.support import optext
 
 

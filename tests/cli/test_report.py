@@ -1,6 +1,6 @@
 import shutil
 
-from tests.bench.support import query
+from tests.campaigns.support import query
 from tests.support import ROOT, optext
 
 

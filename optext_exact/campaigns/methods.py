@@ -10,7 +10,7 @@ import numpy as np
 
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import Algorithm, find_algorithm
-from optext_exact.bench.runs import Kind, Limits, Method, Outcome, Status
+from optext_exact.campaigns.runs import Kind, Limits, Method, Outcome, Status
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of

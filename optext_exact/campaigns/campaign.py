@@ -6,13 +6,13 @@ from contextlib import chdir, closing, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
-from optext_exact.bench.cases import Case
-from optext_exact.bench.local import run_locally
-from optext_exact.bench.plan import methods_of, plan
-from optext_exact.bench.results import export_results, proof_path
-from optext_exact.bench.runs import Kind, Method, Outcome, Run, Status
-from optext_exact.bench.store import Store, writing
-from optext_exact.bench.suite import Suite
+from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.local import run_locally
+from optext_exact.campaigns.plan import methods_of, plan
+from optext_exact.campaigns.results import export_results, proof_path
+from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status
+from optext_exact.campaigns.store import Store, writing
+from optext_exact.campaigns.suite import Suite
 from optext_exact.errors import InputError, OptextError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.solvers.ledger import available_cores
@@ -103,7 +103,7 @@ def _execute(
     note: Callable[[str], None],
 ) -> Generator[tuple[Run, Outcome], None, None]:
     if scheduler:
-        from optext_exact.bench.cluster import run_on_cluster
+        from optext_exact.campaigns.cluster import run_on_cluster
 
         return run_on_cluster(runs, scheduler, threads, note)
     cores = available_cores()

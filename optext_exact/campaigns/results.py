@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from optext_exact import exact_json
-from optext_exact.bench.cases import Case
-from optext_exact.bench.runs import Kind, Outcome, Status
-from optext_exact.bench.store import Store
+from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.runs import Kind, Outcome, Status
+from optext_exact.campaigns.store import Store
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.spreadsheet import csv_bytes
 

@@ -1,12 +1,12 @@
 import pytest
 
-from optext_exact.bench.plan import methods_of
-from optext_exact.bench.suite import BUILT_IN, read_suite
+from optext_exact.campaigns.plan import methods_of
+from optext_exact.campaigns.suite import BUILT_IN, read_suite
 from optext_exact.errors import InputError
 from optext_exact.io.catalogue import PAPER_GRAPHS, find_entry
 from optext_exact.io.load import load
 from optext_exact.solvers.registry import SOLVERS
-from tests.bench.support import write_suite
+from tests.campaigns.support import write_suite
 
 
 @pytest.mark.parametrize(

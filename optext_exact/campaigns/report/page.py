@@ -6,10 +6,10 @@ from pathlib import Path
 
 import jinja2
 
-from optext_exact.bench.report import ratio_charts, solver_charts, tables
-from optext_exact.bench.report.charts import Chart
-from optext_exact.bench.report.findings import Findings
-from optext_exact.bench.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
+from optext_exact.campaigns.report import ratio_charts, solver_charts, tables
+from optext_exact.campaigns.report.charts import Chart
+from optext_exact.campaigns.report.findings import Findings
+from optext_exact.campaigns.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
 from optext_exact.errors import InputError
 from optext_exact.io.atomic import atomic_write
 

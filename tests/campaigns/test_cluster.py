@@ -9,7 +9,7 @@ from importlib.util import find_spec
 import psutil
 import pytest
 
-from tests.bench.support import GatedSuite, answers, gone, query, start, wait_for
+from tests.campaigns.support import GatedSuite, answers, gone, query, start, wait_for
 
 pytestmark = pytest.mark.skipif(not find_spec("distributed"), reason="Dask is not installed")
 

@@ -10,17 +10,17 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
-from optext_exact.bench.cases import Case
-from optext_exact.bench.report import charts
-from optext_exact.bench.report.charts import Chart
-from optext_exact.bench.report.findings import (
+from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.report import charts
+from optext_exact.campaigns.report.charts import Chart
+from optext_exact.campaigns.report.findings import (
     Findings,
     grouped,
     proof_seconds,
     shifted_geometric_mean,
     solver_runs,
 )
-from optext_exact.bench.runs import Kind, Status
+from optext_exact.campaigns.runs import Kind, Status
 
 _FLOOR_SECONDS = 0.001  # differences below this are noise
 _MOST_PANELS = 3

@@ -1,6 +1,6 @@
 import pytest
 
-from optext_exact.bench.user_code import collect
+from optext_exact.campaigns.user_code import collect
 from optext_exact.errors import InputError
 
 

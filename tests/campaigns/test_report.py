@@ -9,20 +9,20 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 
-from optext_exact.bench.cases import Case, Interval
-from optext_exact.bench.report import solver_charts, tables
-from optext_exact.bench.report.charts import Chart
-from optext_exact.bench.report.findings import (
+from optext_exact.campaigns.cases import Case, Interval
+from optext_exact.campaigns.report import solver_charts, tables
+from optext_exact.campaigns.report.charts import Chart
+from optext_exact.campaigns.report.findings import (
     Findings,
     read_findings,
     shifted_geometric_mean,
     spread,
 )
-from optext_exact.bench.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
-from optext_exact.bench.report.page import contents, write_report
-from optext_exact.bench.runs import Kind, Method, Outcome, Status
+from optext_exact.campaigns.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
+from optext_exact.campaigns.report.page import contents, write_report
+from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
 from optext_exact.errors import InputError
-from tests.bench.support import query
+from tests.campaigns.support import query
 from tests.support import ROOT
 
 SAMPLE = ROOT / "tests" / "samples" / "campaign-v1.sqlite"

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Generator, Iterable
 from concurrent.futures import ThreadPoolExecutor
 
-from optext_exact.bench.runs import Outcome, Run, in_flight
-from optext_exact.bench.supervisor import supervise
+from optext_exact.campaigns.runs import Outcome, Run, in_flight
+from optext_exact.campaigns.supervisor import supervise
 from optext_exact.solvers.isolation import reusing_workers
 
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 from functools import partial
 from tempfile import TemporaryDirectory
 
-from optext_exact.bench.machine import environment, resident_mb
-from optext_exact.bench.runs import Kind, Outcome, Run, Status
-from optext_exact.bench.worker import Finished, Report, Waiting, perform
+from optext_exact.campaigns.machine import environment, resident_mb
+from optext_exact.campaigns.runs import Kind, Outcome, Run, Status
+from optext_exact.campaigns.worker import Finished, Report, Waiting, perform
 from optext_exact.errors import OptextError
 from optext_exact.solvers.isolation import run_isolated
 

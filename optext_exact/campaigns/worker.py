@@ -9,9 +9,9 @@ from itertools import combinations, pairwise
 from pathlib import Path
 
 from optext_exact import exact_json
-from optext_exact.bench.machine import high_water_mb, resident_mb
-from optext_exact.bench.methods import METHODS, Task, load_algorithm
-from optext_exact.bench.runs import Kind, Outcome, Run, Status
+from optext_exact.campaigns.machine import high_water_mb, resident_mb
+from optext_exact.campaigns.methods import METHODS, Task, load_algorithm
+from optext_exact.campaigns.runs import Kind, Outcome, Run, Status
 from optext_exact.errors import AlgorithmError, InputError
 from optext_exact.io.instance_file import instance_from_document
 from optext_exact.problem.core import Problem

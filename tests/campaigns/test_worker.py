@@ -1,7 +1,7 @@
 """Solvers that misbehave. Each test has a worker of its own, since it changes the registry."""
 
 from optext_exact.solvers.isolation import reusing_workers
-from tests.bench.support import IN_ORDER, campaign, rows
+from tests.campaigns.support import IN_ORDER, campaign, rows
 
 # Loaded as a user's algorithm, this puts a solver of its own in the worker's registry.
 PLANT = f"""

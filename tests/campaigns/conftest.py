@@ -1,7 +1,7 @@
 import pytest
 
 from optext_exact.solvers.isolation import reusing_workers
-from tests.bench.support import GatedSuite, answers, start
+from tests.campaigns.support import GatedSuite, answers, start
 
 
 @pytest.fixture(scope="module")

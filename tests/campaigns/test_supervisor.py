@@ -1,6 +1,6 @@
 import pytest
 
-from tests.bench.support import IN_ORDER, campaign, gone, query, rows, wait_for
+from tests.campaigns.support import IN_ORDER, campaign, gone, query, rows, wait_for
 
 pytestmark = pytest.mark.usefixtures("warm_workers")
 

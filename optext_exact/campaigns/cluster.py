@@ -8,8 +8,8 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import ExitStack
 
-from optext_exact.bench.runs import Outcome, Run, Status, in_flight
-from optext_exact.bench.supervisor import supervise
+from optext_exact.campaigns.runs import Outcome, Run, Status, in_flight
+from optext_exact.campaigns.supervisor import supervise
 from optext_exact.errors import InputError, OptextError, one_line
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import available_cores

@@ -6,7 +6,7 @@ from functools import cached_property
 from math import fsum, nextafter
 from typing import NamedTuple
 
-from optext_exact.bench.runs import Kind, Method, Outcome
+from optext_exact.campaigns.runs import Kind, Method, Outcome
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.numbers import Number
 

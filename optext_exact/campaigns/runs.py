@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import islice
 
-from optext_exact.bench.user_code import UserCode
+from optext_exact.campaigns.user_code import UserCode
 from optext_exact.problem.numbers import Number
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from optext_exact.bench.runs import Limits
+from optext_exact.campaigns.runs import Limits
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.io.formats.registry import parse_hints
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT

@@ -10,8 +10,8 @@ from contextlib import closing, suppress
 
 import psutil
 
-from optext_exact.bench.campaign import run_campaign
-from optext_exact.bench.suite import read_suite
+from optext_exact.campaigns.campaign import run_campaign
+from optext_exact.campaigns.suite import read_suite
 
 IN_ORDER = "def place(instance):\n    return dict(zip(instance.vertices, instance.values))\n"
 

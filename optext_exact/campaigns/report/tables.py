@@ -6,8 +6,8 @@ from decimal import Decimal
 from statistics import fmean
 
 from optext_exact import exact_json
-from optext_exact.bench.cases import Case, Interval, Score, mean
-from optext_exact.bench.report.findings import (
+from optext_exact.campaigns.cases import Case, Interval, Score, mean
+from optext_exact.campaigns.report.findings import (
     SHIFT_SECONDS,
     Findings,
     grouped,
@@ -15,8 +15,8 @@ from optext_exact.bench.report.findings import (
     solver_runs,
     spread,
 )
-from optext_exact.bench.report.formats import Cell, Table, file_stem
-from optext_exact.bench.runs import Kind, Outcome, Status
+from optext_exact.campaigns.report.formats import Cell, Table, file_stem
+from optext_exact.campaigns.runs import Kind, Outcome, Status
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.numbers import Number
 

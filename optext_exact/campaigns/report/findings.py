@@ -9,9 +9,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, TypeVar
 
-from optext_exact.bench.cases import Case, Interval, Score, mean
-from optext_exact.bench.runs import Kind, Outcome, Status
-from optext_exact.bench.store import reading
+from optext_exact.campaigns.cases import Case, Interval, Score, mean
+from optext_exact.campaigns.runs import Kind, Outcome, Status
+from optext_exact.campaigns.store import reading
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)

@@ -13,11 +13,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from optext_exact.bench.cases import Interval, Score
-from optext_exact.bench.report import charts
-from optext_exact.bench.report.charts import Chart
-from optext_exact.bench.report.findings import Findings, grouped, spread
-from optext_exact.bench.report.formats import file_stem
+from optext_exact.campaigns.cases import Interval, Score
+from optext_exact.campaigns.report import charts
+from optext_exact.campaigns.report.charts import Chart
+from optext_exact.campaigns.report.findings import Findings, grouped, spread
+from optext_exact.campaigns.report.formats import file_stem
 
 _MOST_BARS = 40
 _MOST_PANELS = 6

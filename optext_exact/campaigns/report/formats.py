@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from optext_exact.bench.cases import Interval
+from optext_exact.campaigns.cases import Interval
 from optext_exact.io.spreadsheet import csv_bytes
 
 Cell = str | int | Decimal | Interval | None

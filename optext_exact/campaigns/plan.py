@@ -12,13 +12,13 @@ from typing import Any
 
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import find_algorithm
-from optext_exact.bench.cases import Case
-from optext_exact.bench.methods import load_algorithm
-from optext_exact.bench.runs import Kind, Method
-from optext_exact.bench.store import Planned
-from optext_exact.bench.suite import Suite
-from optext_exact.bench.user_code import collect
-from optext_exact.bench.worker import LOAD_SECONDS
+from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.methods import load_algorithm
+from optext_exact.campaigns.runs import Kind, Method
+from optext_exact.campaigns.store import Planned
+from optext_exact.campaigns.suite import Suite
+from optext_exact.campaigns.user_code import collect
+from optext_exact.campaigns.worker import LOAD_SECONDS
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.catalogue import BUILT_IN, find_entry
 from optext_exact.io.instance_file import instance_document

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from optext_exact import exact_json
-from optext_exact.bench.cases import Case
-from optext_exact.bench.runs import Kind, Method, Outcome, Run, Status
+from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status
 from optext_exact.errors import InputError
 from optext_exact.problem.numbers import Number
 

@@ -7,7 +7,7 @@ import sys
 import psutil
 import pytest
 
-from tests.bench.support import GatedSuite, answers, gone, query, start, wait_for, write_suite
+from tests.campaigns.support import GatedSuite, answers, gone, query, start, wait_for, write_suite
 from tests.support import optext
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
