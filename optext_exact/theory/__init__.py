@@ -1,1 +1,1 @@
-"""Theory put to the test: claims, sweeps over graphs, and the hunt for worst cases."""
+"""Theory put to the test: claims, the enumeration of graphs, and the hunt for worst cases."""

@@ -35,7 +35,7 @@ def exact_ratio(ratio: Ratio) -> Fraction:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Trial:
     """One instance, numbered so that running the algorithm on it gives `earned` again."""
 
     problem: Problem
@@ -55,12 +55,12 @@ class Outcome:
         return not self.fault, Fraction(-1) if self.ratio is None else self.ratio, self.problem.n
 
 
-Check = Callable[[Problem], Outcome | None]
+Check = Callable[[Problem], Trial | None]
 """`None` for an instance that the claim does not speak of."""
 
 
 @dataclass(frozen=True)
-class Claim:
+class Conjecture:
     name: str
     statement: str
     scope: str
@@ -73,7 +73,7 @@ class Claim:
     examples: tuple[Graph, ...] = ()
     """Graphs that it is always tried on."""
     screened: bool = False
-    """Its ratio is never below the greedy's, so the compiled sweep can pass over most graphs."""
+    """Its ratio is never below the greedy's, so the compiled screen can pass over most graphs."""
 
 
 @dataclass(frozen=True)
@@ -140,18 +140,18 @@ class Tally:
 
     graphs: int = 0
     instances: int = 0
-    worst: Outcome | None = None
+    worst: Trial | None = None
 
-    def add(self, outcome: Outcome | None) -> None:
-        if outcome and (self.worst is None or outcome.rank < self.worst.rank):
-            self.worst = outcome
+    def add(self, trial: Trial | None) -> None:
+        if trial and (self.worst is None or trial.rank < self.worst.rank):
+            self.worst = trial
 
     @property
     def ratio(self) -> Fraction | None:
         return self.worst.ratio if self.worst else None
 
-    def finding(self, claim: Claim, shrunken: Outcome | None = None) -> Finding:
-        """`shrunken` stands for the worst outcome as the counter-example."""
+    def finding(self, claim: Conjecture, shrunken: Trial | None = None) -> Finding:
+        """`shrunken` stands for the worst trial as the counter-example."""
         shown = shrunken or self.worst
         refuting = shown if shown and shown.fault else None
         worst = self.worst if self.ratio is not None else None

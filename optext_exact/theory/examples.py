@@ -7,40 +7,42 @@ from optext_exact.algorithms.two_values import place_ones
 from optext_exact.io.generators import path
 from optext_exact.problem.core import Problem, externalities, externality
 from optext_exact.problem.graph import Graph
-from optext_exact.theory.claim import Claim, Outcome
+from optext_exact.theory.claim import Conjecture, Trial
 from optext_exact.theory.guarantees import worst_two_values
 from optext_exact.theory.samples import ones_and_zeros
 
 
-def _example_1(problem: Problem) -> Outcome:
+def _example_1(problem: Problem) -> Trial:
     gains = {v: gain for v, (_, gain) in externalities(problem, [0, 4, 2, 3]).items()}
-    return _expect(Outcome(problem), gains, {0: 0, 2: 5, 3: 4, 4: 4})
+    return _expect(Trial(problem), gains, {0: 0, 2: 5, 3: 4, 4: 4})
 
 
-def _example_2(problem: Problem) -> Outcome:
-    worst = worst_two_values(problem) or Outcome(problem)
+def _example_2(problem: Problem) -> Trial:
+    worst = worst_two_values(problem) or Trial(problem)
     bad, best = (externality(problem, place_ones(problem, ones)) for ones in ([2, 4], [1, 3]))
     return _expect(worst, (worst.earned, bad, worst.optimum, best), (2, 2, 3, 3))
 
 
-def _section_4_1(problem: Problem) -> Outcome:
+def _section_4_1(problem: Problem) -> Trial:
     """Adding v₁ lowers f({v₂}), so f is not monotone, and costs {v₂, v₃} less: not submodular."""
 
     def f(*ones: int) -> int:
         partial = ones_and_zeros(problem.graph, len(ones), len(ones) + problem.values.count(0))
         return externality(partial, place_ones(partial, ones))
 
-    return _expect(Outcome(problem), (f(0, 1), f(1), f(0, 1, 2), f(1, 2)), (1, 2, 2, 2))
+    return _expect(Trial(problem), (f(0, 1), f(1), f(0, 1, 2), f(1, 2)), (1, 2, 2, 2))
 
 
-def _expect(outcome: Outcome, found: object, printed: object) -> Outcome:
+def _expect(trial: Trial, found: object, printed: object) -> Trial:
     if found == printed:
-        return outcome
-    return replace(outcome, fault=f"found {found} where the paper has {printed}")
+        return trial
+    return replace(trial, fault=f"found {found} where the paper has {printed}")
 
 
-def _example(name: str, statement: str, own: Problem, check: Callable[[Problem], Outcome]) -> Claim:
-    return Claim(
+def _example(
+    name: str, statement: str, own: Problem, check: Callable[[Problem], Trial]
+) -> Conjecture:
+    return Conjecture(
         name,
         statement,
         "the paper's instance",

@@ -38,10 +38,10 @@ def hunt(
         raise InputError(f"a hunt for {claim.name} takes 2 to {most} vertices, not {largest!r}")
 
     tally, pace, deadline = Tally(), Pace(), None
-    for tried, outcome in restarts(claim, seeded(seed), largest, tally):
+    for tried, trial in restarts(claim, seeded(seed), largest, tally):
         deadline = deadline or monotonic() + time_limit  # the first step may have compiled
         tally.graphs = tally.instances = tally.instances + tried
-        tally.add(outcome)
+        tally.add(trial)
         if progress and pace.is_due():
             progress(tally.finding(claim))
         if (tally.worst and tally.worst.fault) or monotonic() >= deadline:

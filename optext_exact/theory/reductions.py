@@ -8,7 +8,7 @@ from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers import partial_domination
 from optext_exact.solvers.ledger import Ledger, Settings
-from optext_exact.theory.claim import Outcome
+from optext_exact.theory.claim import Trial
 from optext_exact.theory.coverage import masks_of
 from optext_exact.theory.optimum import count_of_ones, optimum
 
@@ -28,17 +28,17 @@ def _dominating_sets(graph: Graph) -> list[dict[int, int]]:
     return by_size
 
 
-def proposition_1(problem: Problem) -> Outcome | None:
+def proposition_1(problem: Problem) -> Trial | None:
     if not (k := count_of_ones(problem)):
         return None
     dominates, best = problem.n in _dominating_sets(problem.graph)[k], optimum(problem)
     if dominates == (best >= problem.n - k):
-        return Outcome(problem)
+        return Trial(problem)
     how_many = "a" if dominates else "no"
-    return Outcome(problem, fault=f"the optimum is {best}, with {how_many} dominating {k}-set")
+    return Trial(problem, fault=f"the optimum is {best}, with {how_many} dominating {k}-set")
 
 
-def proposition_2(problem: Problem) -> Outcome | None:
+def proposition_2(problem: Problem) -> Trial | None:
     """Each value that the padded instance can take, with the extra zeros taken away again."""
     if problem.values[0] != 1 or problem.m == problem.n:
         return None
@@ -50,11 +50,11 @@ def proposition_2(problem: Problem) -> Outcome | None:
         earned = externality(problem, place_ones(problem, ones))
         if earned * padded_best < (dominated - k) * best:
             padded = f"{dominated - k} of {padded_best}"
-            return Outcome(problem, fault=f"{padded} with padding, {earned} of {best} without")
-    return Outcome(problem)
+            return Trial(problem, fault=f"{padded} with padding, {earned} of {best} without")
+    return Trial(problem)
 
 
-def proposition_3(problem: Problem) -> Outcome | None:
+def proposition_3(problem: Problem) -> Trial | None:
     """Of the smallest sets that dominate t vertices, Dₜ is the one that dominates fewest."""
     if not (k := count_of_ones(problem)):
         return None
@@ -69,17 +69,17 @@ def proposition_3(problem: Problem) -> Outcome | None:
         partial_domination.solve(ledger)
         if not ledger.value == ledger.bound == best:
             found = f"{ledger.value} with a bound of {ledger.bound}"
-            return Outcome(problem, fault=f"partial-domination finds {found}; {best} is optimal")
-    return Outcome(problem, earned, best)
+            return Trial(problem, fault=f"partial-domination finds {found}; {best} is optimal")
+    return Trial(problem, earned, best)
 
 
-def proposition_6(problem: Problem) -> Outcome:
+def proposition_6(problem: Problem) -> Trial:
     best, u, t = optimum(problem), degree_bound(problem), trivial_bound(problem)
     if u != (by_the_paper := _value_of_largest_stars(problem)):
-        return Outcome(problem, fault=f"U is {u} here, and {by_the_paper} by the paper's stars")
+        return Trial(problem, fault=f"U is {u} here, and {by_the_paper} by the paper's stars")
     if not best <= u <= t:
-        return Outcome(problem, fault=f"the optimum is {best}, U is {u} and T is {t}")
-    return Outcome(problem)
+        return Trial(problem, fault=f"the optimum is {best}, U is {u} and T is {t}")
+    return Trial(problem)
 
 
 def _value_of_largest_stars(problem: Problem) -> int:

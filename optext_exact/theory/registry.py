@@ -9,7 +9,7 @@ from optext_exact.algorithms.registry import ALGORITHMS
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.theory import graphs, reductions, special_graphs
-from optext_exact.theory.claim import MAX_ENUMERATED, Claim
+from optext_exact.theory.claim import MAX_ENUMERATED, Conjecture
 from optext_exact.theory.examples import EXAMPLES
 from optext_exact.theory.guarantees import at_least, guarantee
 from optext_exact.theory.samples import every_level, every_number_of_ones, levels_and_samples
@@ -19,7 +19,7 @@ PAPER_RATIO = Fraction("0.462117158")
 OPTIMAL = Fraction(1)
 
 
-def _paper_ratio(name: str, algorithm: str) -> Claim:
+def _paper_ratio(name: str, algorithm: str) -> Conjecture:
     statement = f"{algorithm} earns at least (e - 1)/(e + 1) of the optimum"
     return replace(guarantee(ALGORITHMS[algorithm], PAPER_RATIO), name=name, statement=statement)
 
@@ -29,14 +29,14 @@ def _without(objection: Callable[[Problem], str | None]) -> Callable[[Graph], bo
 
 
 _CLAIMS = [
-    Claim(
+    Conjecture(
         "proposition-1",
         "k ones earn n - k exactly when some k vertices dominate the graph",
         "all valuations of ones and zeros",
         every_number_of_ones,
         reductions.proposition_1,
     ),
-    Claim(
+    Conjecture(
         "proposition-2",
         "an allocation keeps its ratio when the zeros that pad it are taken away",
         "all valuations of ones and zeros",
@@ -44,14 +44,14 @@ _CLAIMS = [
         reductions.proposition_2,
     ),
     _paper_ratio("theorem-1", "two-values"),
-    Claim(
+    Conjecture(
         "proposition-3",
         "smallest partial dominating sets give the optimum for two values",
         "all valuations of ones and zeros, worst ties",
         every_number_of_ones,
         at_least(OPTIMAL, reductions.proposition_3),
     ),
-    Claim(
+    Conjecture(
         "theorem-2",
         "degree-two is optimal on paths and cycles",
         "all valuations, worst ties",
@@ -60,7 +60,7 @@ _CLAIMS = [
         _without(degree_two.objection),
         graphs.paths_and_cycles,
     ),
-    _PROPOSITION_4 := Claim(
+    _PROPOSITION_4 := Conjecture(
         "proposition-4",
         "stars is optimal on a collection of stars",
         "all valuations, worst ties",
@@ -69,7 +69,7 @@ _CLAIMS = [
         _without(stars.objection),
         graphs.star_collections,
     ),
-    Claim(
+    Conjecture(
         "lemma-1",
         "the best objects on centres and the worst beside them are optimal on a short path",
         "all valuations, worst ties",
@@ -78,7 +78,7 @@ _CLAIMS = [
         _without(degree_two.objection),
         graphs.paths_with_lone_vertices,
     ),
-    Claim(
+    Conjecture(
         "proposition-5",
         "caterpillar earns at least 1/2 of the optimum on a caterpillar",
         "all valuations, worst ties",
@@ -87,7 +87,7 @@ _CLAIMS = [
         _without(caterpillar.objection),
         graphs.caterpillars,
     ),
-    Claim(
+    Conjecture(
         "proposition-6",
         "the optimum is at most U, and U at most T",
         "all valuations",

@@ -10,6 +10,8 @@ from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 
 SAMPLED_VALUATIONS = 6
+RENUMBERINGS = {3: 4, 4: 12, 5: 24, 6: 4}
+"""By order, and else one. Small graphs are few, and give the plainest counter-examples."""
 
 
 def seeded(seed: int) -> Generator:
@@ -40,6 +42,14 @@ def sampled_valuations(graph: Graph, rng: Generator) -> Iterator[Problem]:
 def levels_and_samples(graph: Graph, rng: Generator) -> Iterator[Problem]:
     yield from every_level(graph, rng)
     yield from sampled_valuations(graph, rng)
+
+
+def renumbered_samples(graph: Graph, rng: Generator) -> Iterator[Problem]:
+    """Each valuation on the graph as it came, and renumbered."""
+    for problem in (*every_number_of_ones(graph, rng), *sampled_valuations(graph, rng)):
+        yield problem
+        for _ in range(RENUMBERINGS.get(graph.n, 1)):
+            yield renumbered(problem, rng.permutation(graph.n).tolist())
 
 
 def random_values(rng: Generator, n: int) -> list[int]:

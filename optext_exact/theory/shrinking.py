@@ -7,19 +7,19 @@ import numpy as np
 
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.theory.claim import Check, Outcome
+from optext_exact.theory.claim import Check, Trial
 
 MAX_SECONDS = 5
 
 
-def shrink(outcome: Outcome, check: Check, still_bad: Callable[[Outcome], bool]) -> Outcome:
+def shrink(trial: Trial, check: Check, still_bad: Callable[[Trial], bool]) -> Trial:
     """Until no single step helps, or time is up."""
     deadline = time.monotonic() + MAX_SECONDS
-    candidates = _simpler(outcome.problem)
+    candidates = _simpler(trial.problem)
     while (problem := next(candidates, None)) and time.monotonic() < deadline:
-        if (trial := check(problem)) and still_bad(trial):
-            outcome, candidates = trial, _simpler(trial.problem)
-    return outcome
+        if (simpler := check(problem)) and still_bad(simpler):
+            trial, candidates = simpler, _simpler(simpler.problem)
+    return trial
 
 
 def _simpler(problem: Problem) -> Iterator[Problem]:

@@ -11,45 +11,45 @@ from functools import lru_cache
 from optext_exact.algorithms import caterpillar, degree_two, stars
 from optext_exact.problem.core import Placement, Problem, externality
 from optext_exact.problem.graph import Graph
-from optext_exact.theory.claim import Outcome
+from optext_exact.theory.claim import Trial
 from optext_exact.theory.optimum import optimum
 
 _subgraph = lru_cache(maxsize=2)(Graph)  # a graph's valuations come one after another
 
 
-def theorem_2(problem: Problem) -> Outcome | None:
+def theorem_2(problem: Problem) -> Trial | None:
     if degree_two.objection(problem):
         return None
     paths = degree_two.walk_paths(problem.graph.neighbours, range(problem.n))
     floor = _worth_along(_edges_of_pieces(paths), problem, degree_two.degree_two(problem))
-    return Outcome(problem, floor, optimum(problem))
+    return Trial(problem, floor, optimum(problem))
 
 
-def proposition_4(problem: Problem) -> Outcome | None:
+def proposition_4(problem: Problem) -> Trial | None:
     """Its ties are between equal stars, which are all alike."""
     if stars.objection(problem):
         return None
-    return Outcome(problem, externality(problem, stars.stars(problem)), optimum(problem))
+    return Trial(problem, externality(problem, stars.stars(problem)), optimum(problem))
 
 
-def proposition_4_literal(problem: Problem) -> Outcome | None:
+def proposition_4_literal(problem: Problem) -> Trial | None:
     """The sketch as written: the first m vertices, star by star, and the best to high degrees."""
     if stars.objection(problem):
         return None
     occupied = set(stars.stars(problem))
     neighbours = problem.graph.neighbours
     by_degree = sorted(occupied, key=lambda v: (-len(occupied.intersection(neighbours[v])), v))
-    return Outcome(problem, externality(problem, by_degree), optimum(problem))
+    return Trial(problem, externality(problem, by_degree), optimum(problem))
 
 
-def lemma_1(problem: Problem) -> Outcome | None:
+def lemma_1(problem: Problem) -> Trial | None:
     """A path with more objects than vertices: lone vertices hold those that it has no room for."""
     if problem.m < problem.n or not (path := _path_among_lone_vertices(problem.graph)):
         return None
     floor = _worth_along(
         _edges_of_pieces([path]), problem, caterpillar.along_backbone(problem, path)
     )
-    return Outcome(problem, floor, optimum(problem))
+    return Trial(problem, floor, optimum(problem))
 
 
 def _path_among_lone_vertices(graph: Graph) -> list[int] | None:
@@ -60,7 +60,7 @@ def _path_among_lone_vertices(graph: Graph) -> list[int] | None:
     return path if is_whole and len(path) < graph.n else None
 
 
-def proposition_5(problem: Problem) -> Outcome | None:
+def proposition_5(problem: Problem) -> Trial | None:
     if not (backbone := caterpillar.backbone_of(problem.graph)):
         return None
     pendant = ((v, w) for v in backbone for w in problem.graph.neighbours[v] if w not in backbone)
@@ -71,10 +71,10 @@ def proposition_5(problem: Problem) -> Outcome | None:
         _worth_along(pendant, problem, caterpillar.along_pendant_edges(problem, backbone)),
     )
     best = optimum(problem)
-    outcome = Outcome(problem, externality(problem, caterpillar.caterpillar(problem)), best)
+    trial = Trial(problem, externality(problem, caterpillar.caterpillar(problem)), best)
     if sum(floors) < best:  # the proof's own step, which carries over to sums of valuations
-        return replace(outcome, fault=f"its halves are worth only {sum(floors)} of {best}")
-    return outcome
+        return replace(trial, fault=f"its halves are worth only {sum(floors)} of {best}")
+    return trial
 
 
 def _edges_of_pieces(paths: Iterable[list[int]]) -> Iterator[tuple[int, int]]:

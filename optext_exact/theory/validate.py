@@ -8,7 +8,7 @@ from optext_exact.algorithms.registry import UserFunction, find_algorithm, impor
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Settings
-from optext_exact.theory.claim import Bound, Claim, Finding, Ratio, Tally, exact_ratio
+from optext_exact.theory.claim import Bound, Conjecture, Finding, Ratio, Tally, exact_ratio
 from optext_exact.theory.pace import Pace
 from optext_exact.theory.shrinking import shrink
 
@@ -33,8 +33,8 @@ def validate(
     never to be below it. They are tried on all graphs of up to `max_vertices` (7), or on `graphs`:
     a graph6 file or networkx graphs. `progress` gets the findings so far.
     """
+    from optext_exact.theory.enumeration import Enumeration
     from optext_exact.theory.graphs import all_graphs, given_graphs
-    from optext_exact.theory.sweep import Sweep
 
     if graphs is not None and max_vertices is not None:
         raise InputError("give the graphs or their largest order, not both")
@@ -44,16 +44,18 @@ def validate(
 
     def report() -> None:
         if progress and pace.is_due():
-            progress([tally.finding(claim) for claim, tally in sweep.tallies.items()])
+            progress([tally.finding(claim) for claim, tally in enumeration.tallies.items()])
 
-    sweep = Sweep(chosen, seed, report)
+    enumeration = Enumeration(chosen, seed, report)
     with reusing_workers():
-        sweep.run(all_graphs(largest) if graphs is None else given_graphs(graphs), settings.threads)
+        enumeration.run(
+            all_graphs(largest) if graphs is None else given_graphs(graphs), settings.threads
+        )
         for claim in chosen:
             members = claim.larger_members() if graphs is None else ()
             for graph in (*claim.examples, *(graph for graph in members if graph.n > largest)):
-                sweep.try_graph(claim, graph)
-        return [_conclude(claim, tally) for claim, tally in sweep.tallies.items()]
+                enumeration.try_graph(claim, graph)
+        return [_conclude(claim, tally) for claim, tally in enumeration.tallies.items()]
 
 
 def _choose(
@@ -61,9 +63,10 @@ def _choose(
     algorithm: str | UserFunction | None,
     ratio: Ratio | None,
     bound: str | Bound | None,
-) -> list[Claim]:
-    from optext_exact.theory.guarantees import guarantee, upper_bound
+) -> list[Conjecture]:
+    from optext_exact.theory.guarantees import guarantee
     from optext_exact.theory.registry import CLAIMS, FALSE_CLAIMS
+    from optext_exact.theory.trials import upper_bound
 
     if not isinstance(names, Iterable):
         raise InputError("claims are given by name; give a function as algorithm= or bound=")
@@ -86,7 +89,7 @@ def _choose(
     return chosen or list(CLAIMS.values())
 
 
-def _conclude(claim: Claim, tally: Tally) -> Finding:
+def _conclude(claim: Conjecture, tally: Tally) -> Finding:
     if tally.worst and tally.worst.fault:
         return tally.finding(claim, shrink(tally.worst, claim.check, lambda o: bool(o.fault)))
     return tally.finding(claim)

@@ -9,29 +9,29 @@ from numpy.random import Generator
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.theory.annealing import LARGEST_DRAW, STEPS_A_STAGE, anneal, mutate
-from optext_exact.theory.claim import MAX_ENUMERATED, Claim, Outcome, Tally
+from optext_exact.theory.claim import MAX_ENUMERATED, Conjecture, Tally, Trial
 from optext_exact.theory.coverage import MAX_VERTICES, graph_of, masks_of
 from optext_exact.theory.samples import ones_and_zeros, random_graph, random_values, renumbered
 
-Steps = Iterator[tuple[int, Outcome | None]]
+Steps = Iterator[tuple[int, Trial | None]]
 """How many instances were tried since the last step, and one that is worth a look."""
 
 
-def orders(claim: Claim) -> tuple[int, int]:
+def orders(claim: Conjecture) -> tuple[int, int]:
     """The largest graphs to try unasked, and the largest that can be scored."""
     if claim.screened and claim.name != "two-values":
         return 40, MAX_VERTICES
     return (14 if claim.screened else 12), MAX_ENUMERATED
 
 
-def restarts(claim: Claim, rng: Generator, largest: int, tally: Tally) -> Steps:
+def restarts(claim: Conjecture, rng: Generator, largest: int, tally: Tally) -> Steps:
     """For ever, each from a random graph of a random order."""
     while True:
         n = int(rng.integers(min(5, largest), largest + 1))
         yield from _against_greedy(claim, rng, n, tally) if claim.screened else _walk(claim, rng, n)
 
 
-def _against_greedy(claim: Claim, rng: Generator, n: int, tally: Tally) -> Steps:
+def _against_greedy(claim: Conjecture, rng: Generator, n: int, tally: Tally) -> Steps:
     """Only a graph that may beat the record is scored in full."""
     for closed, ones, earned, planted in anneal(rng, n):
         record = tally.worst
@@ -40,7 +40,7 @@ def _against_greedy(claim: Claim, rng: Generator, n: int, tally: Tally) -> Steps
         yield STEPS_A_STAGE, claim.check(problem) if promising else None
 
 
-def _walk(claim: Claim, rng: Generator, n: int) -> Steps:
+def _walk(claim: Conjecture, rng: Generator, n: int) -> Steps:
     """Anneal in plain Python, from the first of a few starts that the algorithm applies to."""
     two_valued = ones_and_zeros(Graph(n), int(rng.integers(1, n // 2 + 1))).values
     path = Graph(n, [(v, v + 1) for v in range(n - 1)])

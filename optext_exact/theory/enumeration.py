@@ -10,24 +10,28 @@ from numpy.random import Generator
 
 from optext_exact.errors import InputError
 from optext_exact.problem.graph import Graph
-from optext_exact.theory.claim import Claim, Tally
+from optext_exact.theory.claim import Conjecture, Tally
 from optext_exact.theory.coverage import masks_of, next_below, worst_greedy_run
 from optext_exact.theory.graph6 import Batch
 from optext_exact.theory.samples import ones_and_zeros, seeded
 
 
-class Sweep:
+class Enumeration:
     """Screened claims run compiled, on threads. The others run here, a graph at a time."""
 
-    def __init__(self, claims: Sequence[Claim], seed: int, on_step: Callable[[], None]) -> None:
+    def __init__(
+        self, claims: Sequence[Conjecture], seed: int, on_step: Callable[[], None]
+    ) -> None:
         self.tallies = {claim: Tally() for claim in claims}
         # One generator each, so that a claim sees the same sample whichever others run.
-        self._sampled: dict[Claim, Generator] = {c: seeded(seed) for c in claims if not c.screened}
+        self._sampled: dict[Conjecture, Generator] = {
+            c: seeded(seed) for c in claims if not c.screened
+        }
         self._on_step = on_step
 
     def run(self, batches: Iterable[Batch], threads: int) -> None:
         screened = [claim for claim in self.tallies if claim.screened]
-        running: deque[tuple[Claim, Future[Tally]]] = deque()
+        running: deque[tuple[Conjecture, Future[Tally]]] = deque()
         is_empty = True
         with ThreadPoolExecutor(threads) as pool:
             for batch in batches:
@@ -46,19 +50,19 @@ class Sweep:
         if is_empty:
             raise InputError("there are no graphs to try")
 
-    def try_graph(self, claim: Claim, graph: Graph) -> None:
+    def try_graph(self, claim: Conjecture, graph: Graph) -> None:
         tally = self.tallies[claim]
         settled = tally.worst and tally.worst.fault and tally.ratio is None
         if settled or not claim.speaks_of(graph):
             return
-        outcomes = list(filter(None, map(claim.check, claim.problems(graph, self._sampled[claim]))))
-        tally.graphs += bool(outcomes)
-        tally.instances += len(outcomes)
-        for outcome in outcomes:
-            tally.add(outcome)
+        trials = list(filter(None, map(claim.check, claim.problems(graph, self._sampled[claim]))))
+        tally.graphs += bool(trials)
+        tally.instances += len(trials)
+        for trial in trials:
+            tally.add(trial)
         self._on_step()
 
-    def _merge(self, claim: Claim, future: Future[Tally]) -> None:
+    def _merge(self, claim: Conjecture, future: Future[Tally]) -> None:
         """In the stream's order, so that the worst instance does not depend on the threads."""
         tally, part = self.tallies[claim], future.result()
         tally.graphs += part.graphs
@@ -67,7 +71,7 @@ class Sweep:
         self._on_step()
 
 
-def _screen(claim: Claim, batch: Batch, record: Fraction | None) -> Tally:
+def _screen(claim: Conjecture, batch: Batch, record: Fraction | None) -> Tally:
     """Check in full only those instances on which some run of the greedy is below the record."""
     tally = Tally(len(batch), instances=len(batch.closed))
     if record is None:
