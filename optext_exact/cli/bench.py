@@ -2,18 +2,15 @@
 
 import re
 import shlex
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from optext_exact.cli.console import Exit, note, print_json, stderr, stdout
+from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.options import JsonOption
 from optext_exact.errors import InputError
+from optext_exact.progress import ProgressBar
 
 if TYPE_CHECKING:
     from optext_exact.campaigns.campaign import Summary
@@ -73,9 +70,9 @@ def command(
     }
     chosen = read_suite(suite, overrides)
     try:
-        with (_bar if stderr.is_terminal else _log)(chosen.name) as progress:
+        with ProgressBar(chosen.name, "runs", log_after=_LOG_SECONDS) as bar:
             summary = run_campaign(
-                chosen, out, jobs=jobs, scheduler=scheduler, note=note, progress=progress
+                chosen, out, jobs=jobs, scheduler=scheduler, note=note, progress=bar.count
             )
     except KeyboardInterrupt:
         note("interrupted; finished runs are kept, and the same command resumes")
@@ -124,52 +121,3 @@ def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> 
         note(f"error: {crashes} of the runs crashed; the same command tries them again")
     for contradiction in summary.contradictions:
         note(f"error: CONTRADICTION: {contradiction}")
-
-
-@contextmanager
-def _bar(title: str) -> Iterator[Callable[[int, int], None]]:
-    from rich import progress
-
-    columns: list[str | progress.ProgressColumn] = [
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        "runs,",
-        progress.TimeElapsedColumn(),
-        "gone,",
-        progress.TextColumn("{task.fields[left]} left"),
-    ]
-    time_left = _TimeLeft()
-    with progress.Progress(*columns, console=stderr, transient=True, refresh_per_second=4) as bar:
-        task = bar.add_task(title, total=None, left="?")
-        yield lambda done, total: bar.update(
-            task, completed=done, total=total, left=time_left(done, total)
-        )
-
-
-@contextmanager
-def _log(title: str) -> Iterator[Callable[[int, int], None]]:
-    """For a batch job's log file."""
-    time_left, logged = _TimeLeft(), time.monotonic()
-
-    def log(done: int, total: int) -> None:
-        nonlocal logged
-        left = time_left(done, total)
-        if time.monotonic() - logged > _LOG_SECONDS:
-            logged = time.monotonic()
-            note(f"{title}: {done}/{total} runs, {left} left")
-
-    yield log
-
-
-class _TimeLeft:
-    """From the mean pace of this command's runs: a recent pace would jump at every timeout."""
-
-    first: tuple[int, float] | None = None
-
-    def __call__(self, done: int, total: int) -> str:
-        self.first = done_then, then = self.first or (done, time.monotonic())
-        if done == done_then:
-            return "?"
-        pace = (time.monotonic() - then) / (done - done_then)
-        return str(timedelta(seconds=round(pace * (total - done))))

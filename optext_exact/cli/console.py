@@ -7,10 +7,11 @@ from enum import IntEnum
 from rich.console import Console
 
 from optext_exact import exact_json
+from optext_exact.progress import error_console
 
 # Users' labels are text, never Rich markup or emoji codes.
 stdout = Console(markup=False, emoji=False, highlight=False)
-stderr = Console(markup=False, emoji=False, highlight=False, stderr=True)
+stderr = error_console()
 
 
 class Exit(IntEnum):

@@ -3,17 +3,16 @@
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import contextmanager, redirect_stdout
 from itertools import count
 from pathlib import Path
-from time import monotonic
 from typing import Annotated
 
 import typer
-from rich.text import Text
 
-from optext_exact.cli.console import Exit, announcing_compile, note, print_json, stderr, stdout
+from optext_exact.cli.console import Exit, announcing_compile, note, print_json, stdout
 from optext_exact.errors import InputError
+from optext_exact.progress import ProgressBar
 from optext_exact.theory.claim import Finding
 
 RatioOption = Annotated[
@@ -29,27 +28,20 @@ class Watch:
     def __init__(self) -> None:
         self.latest: Sequence[Finding] = ()
         self.interrupted = False
-        self._status = stderr.status("starting", spinner="line")
-        self._started = monotonic()
-        self._next_line = 2.0
+        self._bar = ProgressBar("")
 
     def update(self, findings: Sequence[Finding]) -> None:
         self.latest = findings
-        seconds = monotonic() - self._started
-        line = f"{seconds:.0f} s: instances {max(finding.instances for finding in findings):,}"
+        line = f"instances {max(finding.instances for finding in findings):,}"
         if ratios := [(f.worst_ratio, f.claim) for f in findings if f.worst_ratio is not None]:
             line += ", worst ratio {} for {}".format(*min(ratios))
-        if stderr.is_terminal:
-            self._status.update(Text(line))
-        elif seconds >= self._next_line:
-            note(line)
-            self._next_line = seconds + min(seconds, 60)
+        self._bar.say(line)
 
     @contextmanager
     def watching(self) -> Iterator[None]:
         try:
             with (
-                self._status if stderr.is_terminal else nullcontext(),
+                self._bar,
                 redirect_stdout(sys.stderr),  # what a user's algorithm prints is no result
                 announcing_compile(),
             ):

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
-from optext_exact.cli.console import Exit, note, print_json, stderr, stdout
+from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.inputs import (
     FormatOption,
     InstanceArgument,
@@ -117,17 +117,14 @@ def _state(entry: Entry) -> str:
 
 def _ensure(entry: Entry, origin: str | None) -> str:
     """Fetch a graph unless a sound copy is there, and say which it was."""
-    from rich.progress import BarColumn, DownloadColumn, Progress
-
     from optext_exact.io.fetch import fetch
+    from optext_exact.progress import ProgressBar
 
     if entry.name in BUILT_IN:
         return "built in"
     with suppress(InputError):
         catalogue.read_entry(entry)
         return "already fetched"
-    columns = entry.name, BarColumn(), DownloadColumn()
-    with Progress(*columns, console=stderr, transient=True, disable=not stderr.is_terminal) as bar:
-        task = bar.add_task(entry.name, total=None)
-        fetch(entry, origin, lambda done, total: bar.update(task, completed=done, total=total))
+    with ProgressBar(entry.name, "bytes") as bar:
+        fetch(entry, origin, bar.count)
     return "fetched"

@@ -2,19 +2,16 @@
 
 import sys
 import threading
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stdout
+from contextlib import contextmanager, redirect_stdout
+from math import inf
 from typing import Generic, TypeVar
 
-from rich.live import Live
-from rich.spinner import Spinner
-from rich.text import Text
-
-from optext_exact.cli.console import note, stderr
+from optext_exact.cli.console import note
 from optext_exact.cli.tables import gap
 from optext_exact.comparison import Comparison
 from optext_exact.comparison.text import number, printable
+from optext_exact.progress import ProgressBar
 from optext_exact.solvers.run import Result
 
 Report = TypeVar("Report", Result, Comparison)
@@ -27,22 +24,21 @@ class Progress(Generic[Report]):
         self.latest: Report | None = None
         self.interrupted = False
         self._name = printable(name)
-        self._position = position
         self._verbose = verbose
         self._figures = ""
         self._noted: set[str] = set()
-        self._started = time.monotonic()
-        self._spinner = Spinner("line")
+        self._bar = ProgressBar(position + self._name, log_after=inf)
         self._lock = threading.Lock()  # solvers report from several threads
 
     def update(self, report: Report) -> None:
         result = report if isinstance(report, Result) else report.result
-        figures = f", value {number(result.value)}, bound {number(result.bound)}, gap {gap(result)}"
+        figures = f"value {number(result.value)}, bound {number(result.bound)}, gap {gap(result)}"
         with self._lock:
             self.latest = report
             if self._verbose and figures != self._figures:
-                note(f"{self._name}: {result.seconds:.2f} s{figures}")
+                note(f"{self._name}: {result.seconds:.2f} s, {figures}")
             self._figures = figures
+            self._bar.say(figures)
             for text in result.notes:
                 if text not in self._noted:
                     self._noted.add(text)
@@ -51,20 +47,11 @@ class Progress(Generic[Report]):
     @contextmanager
     def watching(self) -> Iterator[None]:
         """Show a live line on a terminal. Ctrl-C ends the block early, and sets `interrupted`."""
-        live = Live(
-            get_renderable=self._line, console=stderr, transient=True, redirect_stdout=False
-        )
         try:
             # What a user's algorithm prints must not end up among the results.
-            with live if stderr.is_terminal else nullcontext(), redirect_stdout(sys.stderr):
+            with self._bar, redirect_stdout(sys.stderr):
                 yield
         except KeyboardInterrupt:
             self.interrupted = True
             outcome = "; this is the best so far" if self.latest else " before any result"
             note(f"{self._name}: interrupted{outcome}")
-
-    def _line(self) -> Spinner:
-        seconds = time.monotonic() - self._started
-        text = f"{self._position}{self._name}: {seconds:.0f} s{self._figures}"
-        self._spinner.update(text=Text(text))
-        return self._spinner

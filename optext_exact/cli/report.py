@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from optext_exact.cli.console import Exit, note, stderr, stdout
+from optext_exact.cli.console import Exit, note, stdout
+from optext_exact.progress import ProgressBar
 
 
 def command(
@@ -16,7 +17,7 @@ def command(
     from optext_exact.campaigns.report.page import write_report
 
     findings = read_findings(folder)
-    with stderr.status("drawing the figures"):
+    with ProgressBar("drawing the figures"):
         page = write_report(findings, folder)
     stdout.print(f"wrote {page}, {folder / 'figures'} and {folder / 'tables'}", soft_wrap=True)
     for warning in findings.warnings:
