@@ -13,9 +13,9 @@ from optext_exact.campaigns.results import export_results, proof_path
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status
 from optext_exact.campaigns.store import Store, writing
 from optext_exact.campaigns.suite import Suite
+from optext_exact.cores import available_cores
 from optext_exact.errors import InputError, OptextError
 from optext_exact.io.atomic import atomic_write
-from optext_exact.solvers.ledger import available_cores
 
 _MOST_CRASHES_NAMED = 10
 

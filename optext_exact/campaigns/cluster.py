@@ -10,9 +10,9 @@ from contextlib import ExitStack
 
 from optext_exact.campaigns.runs import Outcome, Run, Status, in_flight
 from optext_exact.campaigns.supervisor import supervise
+from optext_exact.cores import available_cores
 from optext_exact.errors import InputError, OptextError, one_line
 from optext_exact.solvers.isolation import reusing_workers
-from optext_exact.solvers.ledger import available_cores
 from optext_exact.version import __version__
 
 try:

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 
 from optext_exact import exact_json
-from optext_exact.solvers.ledger import available_cores
+from optext_exact.cores import available_cores
 from optext_exact.version import __version__
 
 _PACKAGES = ["highspy", "networkx", "numba", "numpy", "ortools", "pulp", "scipy"]

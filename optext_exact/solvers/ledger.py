@@ -3,7 +3,6 @@
 No solver grades itself. The ledger evaluates every allocation, and refuses a bound below one.
 """
 
-import os
 import sys
 import threading
 import time
@@ -14,6 +13,7 @@ from functools import partial
 from math import inf
 from typing import Self
 
+from optext_exact.cores import available_cores
 from optext_exact.errors import InputError, SolverError
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, Problem, externality
@@ -21,12 +21,6 @@ from optext_exact.problem.levels import greedy_ordering, place_ordering
 from optext_exact.solvers.isolation import Send, run_isolated
 
 DEFAULT_TIME_LIMIT = 60.0
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
