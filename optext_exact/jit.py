@@ -6,31 +6,24 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
 from numba.extending import intrinsic
+
+from optext_exact.errors import OptextError
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Numba sets up its whole compiler, and SciPy, before it reads the cache.
-
-    That is a third of a short command's time, and cached code needs only Numba's runtime.
-    """
-
-    def load_overload(self, signature: object, context: object) -> object:
-        with suppress(AttributeError, OSError):  # the shortcut rests on a private method
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        return super().load_overload(signature, context)
+if numba.config.DISABLE_JIT:
+    raise OptextError("NUMBA_DISABLE_JIT is set, but this needs compiled code; unset it")
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use. The cache notices edits to the kernel's own file only."""
+    """Compile on first use, or load what was compiled from the same code for the same CPU."""
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
-        compiled._cache = _QuickCache(function)
+    # The cache rests on private hooks, and needs a folder. Without either, each process compiles.
+    with suppress(Exception):
+        from optext_exact.kernel_cache import KernelCache
+
+        compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
 
 
