@@ -1,21 +1,18 @@
 """Every algorithm by name, and the way in for a user's own."""
 
-import importlib
-import sys
-import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+from dataclasses import dataclass, replace
 from pkgutil import resolve_name
 from typing import Any
 
 from optext_exact.algorithms import caterpillar, degree_two, stars, two_values
 from optext_exact.algorithms.ties import greedy_tie_range, matching_tie_range, two_values_tie_range
-from optext_exact.errors import AlgorithmError, InputError, one_line, unknown_name
+from optext_exact.errors import AlgorithmError, InputError, unknown_name
 from optext_exact.problem.allocation import placement_of
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.instance import Instance, problem_of
+from optext_exact.references import parse_reference
+from optext_exact.user_code import UserCode, find_code, is_users
 
 UserFunction = Callable[[Instance], Mapping[Any, Any]]
 """From an instance to a mapping of vertex to value."""
@@ -61,55 +58,42 @@ _BUILT_IN = [
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}
 
 
-def find_algorithm(wanted: str | UserFunction) -> Algorithm:
-    """By built-in name, by `module:function` (or `file.py:function`), or from the function."""
-    if callable(wanted):
-        name, function = getattr(wanted, "__name__", type(wanted).__name__), wanted
-    elif not isinstance(wanted, str):
+def find_algorithm(
+    wanted: str | UserFunction, seed: int = 0, *, name: str | None = None
+) -> Algorithm:
+    """One of ours by name, a function, or `MODULE:FUNCTION(key=1)`. Text may start with `NAME=`.
+
+    Each run of a user's function starts from `seed`.
+    """
+    if is_users(wanted):
+        return users_algorithm(find_code(wanted, "algorithm", name=name), seed)
+    if not isinstance(wanted, str):
         raise InputError(f"an algorithm must be a name or a function, not {type(wanted).__name__}")
-    elif wanted in ALGORITHMS:
-        return ALGORITHMS[wanted]
-    elif ":" in wanted:
-        name, function = wanted, import_function(wanted, "algorithm")
-    else:
-        raise InputError(
-            f"{unknown_name('algorithm', wanted, ALGORITHMS)}, or give your own as MODULE:FUNCTION"
-        )
-    return Algorithm(name, partial(_run_and_check, name, function))
+    reference = parse_reference(wanted)
+    if reference.target not in ALGORITHMS:
+        unknown = unknown_name("algorithm", reference.target, ALGORITHMS)
+        raise InputError(f"{unknown}, or give your own as MODULE:FUNCTION")
+    ours, name = ALGORITHMS[reference.target], name or reference.name
+    return ours if name == ours.name else replace(ours, name=name)
+
+
+def users_algorithm(code: UserCode, seed: int) -> Algorithm:
+    call = code.caller(seed)
+
+    def run(instance: Instance) -> Placement:
+        allocation = call(instance)
+        try:
+            return placement_of(instance, allocation)
+        except InputError as error:
+            raise AlgorithmError(f"{code} is wrong on {instance.name}: {error}") from None
+
+    return Algorithm(code.name, run)
+
+
+def own_name(algorithm: Algorithm) -> str | None:
+    """The built-in name of one of ours, whatever the user calls it."""
+    return next((ours.name for ours in ALGORITHMS.values() if ours.run is algorithm.run), None)
 
 
 def import_function(name: str, kind: str) -> UserFunction:
-    module, _, attribute = name.rpartition(":")
-    folder = str(Path.cwd())
-    if module.endswith(".py"):
-        folder, module = str(Path(module).resolve().parent), Path(module).stem
-    sys.path.insert(0, folder)
-    importlib.invalidate_caches()
-    try:
-        function: UserFunction = resolve_name(f"{module}:{attribute}")
-    except (Exception, SystemExit) as error:
-        raise InputError(f"cannot load {kind} {name}: {one_line(error)}") from error
-    finally:
-        # The folder stays for the function's own imports, but last, where it shadows none of ours.
-        sys.path.remove(folder)
-        if folder not in sys.path:
-            sys.path.append(folder)
-    if not callable(function):
-        raise InputError(f"cannot load {kind} {name}: it is not a function")
-    return function
-
-
-def _run_and_check(name: str, function: UserFunction, instance: Instance) -> Placement:
-    try:
-        allocation = function(instance)
-    except (Exception, SystemExit) as error:
-        frame = traceback.extract_tb(error.__traceback__)[:2][-1]  # the user's own function
-        place = f", at {Path(frame.filename).name} line {frame.lineno}"
-        where = "" if frame.filename == __file__ else place  # the call itself was wrong
-        raise AlgorithmError(
-            f"algorithm {name} failed on {instance.name}{where}: {one_line(error)}"
-        ) from error
-    try:
-        return placement_of(instance, allocation)
-    except InputError as error:
-        raise AlgorithmError(f"algorithm {name} is wrong on {instance.name}: {error}") from None
+    return find_code(name, kind).caller()

@@ -1,15 +1,12 @@
 """How each kind of run is done, inside a worker. An `InputError` means that it does not apply."""
 
-import random
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from optext_exact import exact_json
-from optext_exact.algorithms.registry import Algorithm, find_algorithm
+from optext_exact.algorithms.registry import Algorithm, find_algorithm, users_algorithm
 from optext_exact.campaigns.runs import Kind, Limits, Method, Outcome, Status
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows
 from optext_exact.problem.core import externality
@@ -28,11 +25,8 @@ class Task:
     """Takes what should count if the worker is killed next."""
 
 
-def load_algorithm(method: Method) -> Algorithm:
-    if method.code is None:
-        return find_algorithm(method.name)
-    method.code.install()
-    return find_algorithm(method.code.entry)
+def load_algorithm(method: Method, seed: int = 0) -> Algorithm:
+    return users_algorithm(method.code, seed) if method.code else find_algorithm(method.name)
 
 
 def _solver(task: Task) -> Outcome:
@@ -48,10 +42,7 @@ def _solver(task: Task) -> Outcome:
 
 
 def _algorithm(task: Task) -> Outcome:
-    algorithm, instance = load_algorithm(task.method), task.instance
-    # So that a randomised algorithm gives the same row whichever runs came before it.
-    random.seed(task.seed)
-    np.random.seed(task.seed % 2**32)
+    algorithm, instance = load_algorithm(task.method, task.seed), task.instance
     started = time.perf_counter()
     placement = algorithm.place(instance)
     return Outcome(

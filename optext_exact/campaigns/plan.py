@@ -17,7 +17,6 @@ from optext_exact.campaigns.methods import load_algorithm
 from optext_exact.campaigns.runs import Kind, Method
 from optext_exact.campaigns.store import Planned
 from optext_exact.campaigns.suite import Suite
-from optext_exact.campaigns.user_code import collect
 from optext_exact.campaigns.worker import LOAD_SECONDS
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.catalogue import BUILT_IN, find_entry
@@ -26,13 +25,14 @@ from optext_exact.io.load import load_many
 from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.solvers.isolation import Send, run_isolated
+from optext_exact.user_code import find_code
 
 
 def methods_of(suite: Suite) -> list[Method]:
     """What runs on each case. A name that is wrong is refused here, before any run."""
     folders = list(dict.fromkeys([suite.folder or Path.cwd(), Path.cwd()]))
     algorithms = [
-        Method(Kind.ALGORITHM, name, collect(name, folders))
+        Method(Kind.ALGORITHM, name, find_code(name, "algorithm", folders=folders))
         if ":" in name
         else Method(Kind.ALGORITHM, find_algorithm(name).name)
         for name in suite.algorithms
@@ -115,7 +115,12 @@ def _planned(
         bounds={name: in_units(instance, bound) for name, bound in bounds.items()},
     )
     run_keys = [
-        (m, _digest([key, seed, m.kind, m.name, m.code and m.code.digest, *astuple(suite.limits)]))
+        (
+            m,
+            _digest(
+                [key, seed, m.kind, m.name, m.code and m.code.source.digest, *astuple(suite.limits)]
+            ),
+        )
         for m in methods
     ]
     return Planned(case, exact_json.dumps(document), run_keys)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import islice
 
-from optext_exact.campaigns.user_code import UserCode
 from optext_exact.problem.numbers import Number
+from optext_exact.user_code import UserCode
 
 
 class Kind(StrEnum):

@@ -42,7 +42,6 @@ def test_a_function_by_name(folder, name):
     file.write_text("def place(instance): return {'c': 1, 'b': 5, 'a': None}")
     algorithm = find_algorithm(name)
     assert (algorithm.name, algorithm.place(PATH)) == (name, (1, 2))
-    assert sys.path[-1] == str(file.parent)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
-from optext_exact.campaigns.user_code import collect
 from optext_exact.errors import InputError
+from optext_exact.user_modules import take_snapshot
 
 
 def write(folder, files):
@@ -21,26 +21,26 @@ def test_local_imports_are_followed_and_nothing_else(tmp_path):
         "random.py": "",
     }
     write(tmp_path, files)
-    code = collect("mine.best:f", [tmp_path])
+    code = take_snapshot("mine.best", [tmp_path])
     expected = {"mine", "mine.best", "mine.moves", "shared", "loose", "loose.deep", "loose.deep.x"}
     assert set(code.paths) == expected
     assert code.paths["loose"] == str(tmp_path / "loose" / "__init__.py")
     write(tmp_path, {"mine/unused.py": "x = 1"})
-    assert collect("mine.best:f", [tmp_path]).digest == code.digest
+    assert take_snapshot("mine.best", [tmp_path]).digest == code.digest
     write(tmp_path, {"shared.py": "x = 1"})
-    assert collect("mine.best:f", [tmp_path]).digest != code.digest
+    assert take_snapshot("mine.best", [tmp_path]).digest != code.digest
 
 
 def test_an_installed_module_is_in_the_key_and_does_not_travel(tmp_path, monkeypatch):
     write(tmp_path / "site", {"installed/__init__.py": "from . import a", "installed/a.py": ""})
     monkeypatch.syspath_prepend(tmp_path / "site")
-    code = collect("installed:f", [tmp_path])
+    code = take_snapshot("installed", [tmp_path])
     assert code.sources == {}
     write(tmp_path / "site", {"installed/a.py": "x = 1"})
-    assert collect("installed:f", [tmp_path]).digest != code.digest
+    assert take_snapshot("installed", [tmp_path]).digest != code.digest
 
 
 def test_a_syntax_error_is_named_with_its_line(tmp_path):
     write(tmp_path, {"mine.py": "\ndef f(:"})
     with pytest.raises(InputError, match=r"mine\.py, line 2"):
-        collect("mine:f", [tmp_path])
+        take_snapshot("mine", [tmp_path])
