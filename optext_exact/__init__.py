@@ -26,6 +26,7 @@ __all__ = [
     "evaluate",
     "hunt",
     "load",
+    "plot",
     "solve",
     "validate",
     "verify",

@@ -24,6 +24,7 @@ SIGNATURES = {
     "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
     "choices=None, ties=False, level_bound=False, progress=None)",
     "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",
+    "plot": "(result, ax=None, *, allocation=None, algorithm=None, seed=0)",
     "verify": "(path, instance=None)",
     "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
     "graphs=None, seed=0, threads=None, progress=None)",
@@ -60,6 +61,8 @@ FLAGS = {
     "bench": "ARG --out --jobs --scheduler --seeds --time-limit --memory-limit --threads "
     "--certify --json",
     "report": "ARG",
+    "plot": f"ARG {INSTANCE} --out --algorithm --allocation --no-optimum --time-limit=60.0 "
+    "--threads",
     "info": f"ARG... {INSTANCE} --json",
     "export": f"ARG {INSTANCE} --out --solver=milp-levels",
     "instances": "--json",

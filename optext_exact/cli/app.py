@@ -16,6 +16,7 @@ from optext_exact.version import __version__
 COMMANDS = {
     "compare": "The optimum beside algorithms and bounds, with true ratios.",
     "solve": "An optimal allocation.",
+    "plot": "Draw allocations beside the optimum.",
     "verify": "Check a certificate.",
     "validate": "Test the paper's claims, or your own.",
     "hunt": "Search for an algorithm's worst instance.",

@@ -2,15 +2,18 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from math import inf
+from pathlib import Path
 from typing import Generic, TypeVar
 
 from optext_exact.cli.console import note
 from optext_exact.cli.tables import gap
 from optext_exact.comparison import Comparison
 from optext_exact.comparison.text import number, printable
+from optext_exact.drawing.figure import Panel, save_plot
+from optext_exact.problem.instance import Instance
 from optext_exact.progress import ProgressBar
 from optext_exact.solvers.run import Result
 
@@ -55,3 +58,9 @@ class Progress(Generic[Report]):
             self.interrupted = True
             outcome = "; this is the best so far" if self.latest else " before any result"
             note(f"{self._name}: interrupted{outcome}")
+
+
+def draw(instance: Instance, panels: Sequence[Panel], path: Path) -> None:
+    with ProgressBar(f"drawing {len(instance.vertices):,} vertices"):
+        save_plot(instance, panels, path)
+    note(f"wrote {path}")

@@ -1,5 +1,6 @@
 """`optext solve`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,10 +26,10 @@ from optext_exact.cli.options import (
     VerboseOption,
 )
 from optext_exact.cli.outputs import check_outputs
-from optext_exact.cli.progress import Progress
+from optext_exact.cli.progress import Progress, draw
 from optext_exact.cli.tables import print_allocation, print_summary
+from optext_exact.drawing.figure import check_plot, result_panel
 from optext_exact.io.allocations import check_allocation_path, write_allocation
-from optext_exact.io.plot import check_plot, plot_allocation
 from optext_exact.problem.instance import Instance
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
@@ -81,10 +82,16 @@ def command(
             progress = Progress[Result](loaded.instance.name, verbose=verbose)
             verdict = _solve(loaded.instance, certificate, progress, settings)
             if result := progress.latest:
-                try:
-                    _write_files(result, out, plot)
-                finally:  # a full disk must not lose the result, nor a closed pipe the files
-                    _print(result, verdict, json=json, rows=not out, first=not count)
+                # A full disk must not lose the result, nor a closed pipe the files.
+                with ExitStack() as afterwards:
+                    if plot:
+                        afterwards.callback(draw, result.instance, [result_panel(result)], plot)
+                    afterwards.callback(
+                        _print, result, verdict, json=json, rows=not out, first=not count
+                    )
+                    if out:
+                        write_allocation(result.instance, result.allocation, out)
+                        note(f"wrote {out}")
                 if (verdict or result).status != "optimal":
                     status = Exit.UNPROVEN
             if progress.interrupted:
@@ -111,15 +118,6 @@ def _solve(
     if certificate:
         note(f"{certificate} was not written")
     return None
-
-
-def _write_files(result: Result, out: Path | None, plot: Path | None) -> None:
-    if out:
-        write_allocation(result.instance, result.allocation, out)
-        note(f"wrote {out}")
-    if plot:
-        plot_allocation(result.instance, result.allocation, plot)
-        note(f"wrote {plot}")
 
 
 def _print(result: Result, verdict: Verdict | None, *, json: bool, rows: bool, first: bool) -> None:

@@ -5,26 +5,29 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from optext_exact.drawing.stress import Points, adjacency, by_stress, spread
 from optext_exact.problem.graph import Graph
-
-Points = NDArray[np.float64]
 
 _PATH_WIDTH = 12
 """A longer path winds over several rows."""
-_MOST_FOR_STRESS = 250
+_MOST_FOR_CARE = 250
+"""Up to this many vertices, time is no concern."""
+_CAREFUL_ROUNDS, _QUICK_ROUNDS = 400, 40
 
 
 def layout(graph: Graph) -> Points:
-    """Each component on its own, largest first, in rows."""
-    from scipy.sparse import csr_array
+    """Each component on its own, largest first, in rows. One graph always gets one layout."""
     from scipy.sparse.csgraph import connected_components
 
-    matrix = csr_array((np.ones(len(graph.targets)), graph.targets, graph.starts), (graph.n,) * 2)
+    matrix = adjacency(graph)
     count, component = connected_components(matrix, directed=False)
     parts = sorted((np.flatnonzero(component == c) for c in range(count)), key=len, reverse=True)
+    rounds = _CAREFUL_ROUNDS if graph.n <= _MOST_FOR_CARE else _QUICK_ROUNDS
     shapes = []
     for part in parts:
-        shape = _connected(Graph(len(part), np.column_stack(matrix[part][:, part].nonzero())))
+        rows, columns = matrix[part].nonzero()
+        edges = np.column_stack([rows, np.searchsorted(part, columns)])
+        shape = _connected(Graph(len(part), edges), rounds)
         shapes.append(shape - [shape[:, 0].min(), shape[:, 1].max()])
     boxes = [np.ptp(shape, axis=0) + 1.2 for shape in shapes]
     row_width = math.sqrt(1.4 * sum(width * height for width, height in boxes))
@@ -74,7 +77,7 @@ def _distances(graph: Graph, start: int) -> NDArray[np.int64]:
     return np.array(distance)
 
 
-def _connected(graph: Graph) -> Points:
+def _connected(graph: Graph, rounds: int) -> Points:
     cells = grid_cells(graph)
     if cells is not None:
         row, column = cells.T
@@ -83,34 +86,4 @@ def _connected(graph: Graph) -> Points:
             row, column = np.divmod(column, width)
             column = np.where(row % 2, width - 1 - column, column)
         return np.column_stack([column, -row]).astype(float)
-    return _spread(_by_forces(graph))
-
-
-def _by_forces(graph: Graph) -> Points:
-    import networkx as nx
-
-    drawn = nx.empty_graph(graph.n)
-    drawn.add_edges_from(graph.edges.tolist())
-    small = graph.n <= _MOST_FOR_STRESS
-    places = nx.kamada_kawai_layout(drawn) if small else nx.spring_layout(drawn, seed=0)
-    points = np.array([places[vertex] for vertex in range(graph.n)])
-    scaled: Points = points * 0.8 * math.sqrt(graph.n)
-    return scaled
-
-
-def _spread(points: Points) -> Points:
-    """Push apart the vertices that are less than a unit from each other."""
-    from scipy.spatial import KDTree
-
-    angles = np.arange(len(points))  # Twins may share a point, and need a direction to part in.
-    points += 0.01 * np.column_stack([np.cos(angles), np.sin(angles)])
-    for _ in range(200):
-        u, v = KDTree(points).query_pairs(0.95, output_type="ndarray").T
-        if not len(u):
-            break
-        apart = points[u] - points[v]
-        length = np.linalg.norm(apart, axis=1, keepdims=True)
-        push = 0.4 * (1 - length) * apart / length
-        np.add.at(points, u, push)
-        np.add.at(points, v, -push)
-    return points
+    return spread(by_stress(graph, rounds))

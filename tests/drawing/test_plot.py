@@ -1,0 +1,114 @@
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
+
+import optext_exact as ox
+from optext_exact.drawing.figure import save_plot
+from optext_exact.drawing.layout import grid_cells, layout
+from optext_exact.errors import InputError
+from optext_exact.io import generators
+from optext_exact.problem.graph import Graph
+from optext_exact.problem.instance import Instance
+
+
+@pytest.mark.parametrize("shape", [(1, 2), (1, 40), (2, 2), (2, 5), (4, 3), (6, 6)])
+def test_a_grid_is_drawn_as_a_grid_however_it_is_numbered(shape):
+    grid = generators.grid(*shape)
+    renumbered = np.array(random.Random(0).sample(range(grid.n), grid.n))
+    graph = Graph(grid.n, renumbered[grid.edges])
+    points = layout(graph)
+    steps = np.sort(np.abs(points[graph.sources] - points[graph.targets]))
+    assert (steps == [0, 1]).all()
+    assert pdist(points).min() == 1
+
+
+def test_a_grid_with_an_edge_missing_is_no_grid():
+    edges = [edge for edge in generators.grid(4, 4).edges.tolist() if edge != [5, 6]]
+    assert grid_cells(Graph(16, edges)) is None
+
+
+def test_vertices_do_not_overlap():
+    assert pdist(layout(generators.stars([30, 3, 1, 0, 0]))).min() > 0.8
+
+
+@pytest.mark.parametrize("graph", [nx.star_graph(2000), nx.complete_graph(40), nx.cycle_graph(3)])
+def test_twins_get_places_of_their_own(graph):
+    assert pdist(layout(Graph(len(graph), list(graph.edges)))).min() > 0.5
+
+
+def drawn(*arguments, size=10, **keywords):
+    axes = Figure(figsize=(size, size)).add_subplot()
+    assert ox.plot(*arguments, ax=axes, **keywords) is axes
+    axes.figure.draw_without_rendering()
+    return axes
+
+
+def part(axes, name):
+    [collection] = [each for each in axes.collections if each.get_gid() == name]
+    return collection
+
+
+def test_an_arrow_points_at_each_vertex_that_gains():
+    instance = Instance(nx.path_graph(4), [5, 1, 0])
+    axes = drawn(instance, allocation={0: 1, 1: 5, 2: 0})
+    points = layout(generators.grid(1, 4))
+    tips = [path.vertices[1] for path in part(axes, "arrowheads").get_paths()]
+    assert [np.linalg.norm(points - tip, axis=1).argmin() for tip in tips] == [0, 2]
+    assert axes.get_title().endswith("total externality 9")  # (5 - 1) + (5 - 0)
+
+
+@pytest.mark.parametrize("size", [5, 12])
+def test_labels_are_whole_and_clear_of_the_arrowheads(size):
+    instance = ox.load("lesmis")
+    axes = drawn(instance, algorithm="greedy", size=size)
+    names = [text for text in axes.texts if not text.get_text().isdecimal()]
+    assert sorted(text.get_text() for text in names) == sorted(instance.vertices)
+    heads = [path.vertices[:3].mean(axis=0) for path in part(axes, "arrowheads").get_paths()]
+    for text in names:
+        box = text.get_window_extent()
+        assert not box.count_contains(axes.transData.transform(heads)), text
+
+
+def test_a_few_ones_among_many_zeros_are_larger_darker_and_on_top():
+    instance = ox.load("grid:20x20", ones=3)
+    discs = part(drawn(instance, algorithm="greedy"), "vertices")
+    sizes, lightness = discs.get_widths(), discs.get_facecolors()[:, :3].mean(axis=1)
+    assert sizes[-3:].min() >= 2 * sizes[:-3].max()
+    assert lightness[-3:].max() < lightness[:-3].min() - 0.5
+
+
+def test_only_a_proven_result_is_called_the_optimum():
+    instance = ox.load("grid:8x8")
+    assert "not proven" in drawn(ox.solve(instance, time_limit=0)).get_title()
+    assert "optimum" in drawn(ox.solve(ox.load("path:3"), "exhaustive")).get_title()
+
+
+def test_names_stay_text(tmp_path):
+    instance = Instance(nx.path_graph([r"$\oops$", "<b>", "東京", "\0"]), [5, 1, 0], name="$x^$")
+    save_plot(instance, [("$^$", {r"$\oops$": 1, "<b>": 5, "東京": 0})] * 2, tmp_path / "a.svg")
+    picture = (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert picture.count("total externality 9") == 2
+    assert "<b>" not in picture
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({}, "allocation= or algorithm="),
+        ({"allocation": {0: 7}}, "places 1 of value 7"),
+        ({"allocation": {0: 1}, "algorithm": "greedy"}, "not both"),
+        ({"ax": {0: 1}}, "matplotlib axes"),
+    ],
+)
+def test_what_cannot_be_drawn_is_refused(keywords, cause):
+    with pytest.raises(InputError, match=cause):
+        ox.plot(Instance(nx.path_graph(2), [1]), **keywords)
+
+
+def test_an_unknown_suffix_is_refused(tmp_path):
+    with pytest.raises(InputError, match="must end in"):
+        save_plot(Instance(nx.path_graph(1), []), [("", {})], tmp_path / "a.doc")
