@@ -53,7 +53,7 @@ class Obstacles(NamedTuple):
         """Of a box at each of the centres."""
         depth = half + self.halves - np.abs(centres[:, None] - self.centres)
         covered = np.clip(depth / (2 * self.halves), 0, 1).prod(axis=2)
-        return np.sqrt(covered) @ self.costs
+        return np.asarray(np.sqrt(covered) @ self.costs)
 
 
 class ScaledText(Text):

@@ -178,7 +178,7 @@ class Picture:
 
 
 def _write(axes: Axes, at: Points, text: str, **style: Any) -> ScaledText:
-    written = ScaledText(*at, text, ha="center", va="center", zorder=6, **style)
+    written = ScaledText(at[0], at[1], text, ha="center", va="center", zorder=6, **style)
     written.set(parse_math=False, usetex=False, in_layout=False)
     axes.add_artist(written)
     return written

@@ -57,7 +57,7 @@ def plot(
         >>> print(ox.plot(ox.solve(instance), left).get_title())
         path:4, optimum
         total externality 9
-        >>> print(ox.plot(instance, right, allocation={1: 5, 2: 1, 3: 0}).get_title())
+        >>> print(ox.plot(instance, right, allocation={"1": 5, "2": 1, "3": 0}).get_title())
         path:4
         total externality 5
     """

@@ -75,7 +75,7 @@ def _scaled_to_plane(distance: Points) -> NDArray[np.complex128]:
 
 def _sunflower(rank: Ints) -> NDArray[np.complex128]:
     """Points about a unit apart, outwards from the origin."""
-    return 0.6 * np.sqrt(rank) * np.exp(1j * _GOLDEN_ANGLE * rank)
+    return np.asarray(0.6 * np.sqrt(rank) * np.exp(1j * _GOLDEN_ANGLE * rank))
 
 
 def spread(points: Points) -> Points:
