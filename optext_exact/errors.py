@@ -1,11 +1,21 @@
 """The errors that a user can meet. Each message is one line that names the cause."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class OptextError(Exception):
-    """Base of every error raised on purpose. The command line exits with 1."""
+    """Base of every error raised on purpose. The command line exits with 1.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> try:
+        ...     ox.load("path:2", values=[3, 2, 1])
+        ... except ox.OptextError as error:
+        ...     print(error)
+        path:2: more objects (3) than vertices (2)
+    """
 
 
 class InputError(OptextError, ValueError):
@@ -17,7 +27,19 @@ class SolverError(OptextError):
 
 
 class AlgorithmError(OptextError):
-    """An algorithm raised, or returned an invalid allocation."""
+    """A user's function raised, or returned an invalid allocation or bound."""
+
+
+class WorkerError(Exception):
+    """The cause of an error in another process, as the text of its traceback."""
+
+
+def traceback_of(error: BaseException) -> str:
+    """Where it went wrong, in whichever process. A plain refusal of ours has no such place."""
+    cause = error.__cause__ if isinstance(error, OptextError) else error
+    if cause is None or isinstance(cause, WorkerError):
+        return str(cause or "")
+    return "".join(traceback.format_exception(cause))
 
 
 def one_line(error: BaseException) -> str:

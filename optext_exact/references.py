@@ -2,14 +2,28 @@
 
 import ast
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from optext_exact.errors import InputError
 
 _CALL = re.compile(r":\s*(?P<function>[^\W\d][\w.]*)\s*(?P<arguments>\(.*)?$", re.DOTALL)
+_OUTSIDE = re.compile(r"[(,]")
+_INSIDE = re.compile(r"""[()]|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*["]""")
+
+
+class Named(NamedTuple):
+    """An item of `{"NAME": function}`."""
+
+    name: str
+    wanted: str | Callable[..., Any]
+
+
+Wanted = str | Callable[..., Any] | Named
+"""A function, or text such as `greedy` or `NAME=MODULE:FUNCTION(key=1)`."""
+Several = Wanted | Iterable[Wanted] | Mapping[str, Wanted]
 
 
 @dataclass(frozen=True)
@@ -25,8 +39,40 @@ class Reference:
     keywords: dict[str, Any] = field(default_factory=dict)
 
 
+def listed(several: Several) -> list[Wanted]:
+    if isinstance(several, Mapping):
+        return [Named(name, wanted) for name, wanted in several.items()]  # type: ignore[arg-type]
+    if isinstance(several, str | Named) or not isinstance(several, Iterable):
+        return [several]
+    return list(several)
+
+
+def function_of(wanted: Wanted) -> Callable[..., Any] | None:
+    inner = wanted.wanted if isinstance(wanted, Named) else wanted
+    return inner if callable(inner) else None
+
+
+def reference_of(wanted: Wanted, kind: str) -> Reference:
+    if isinstance(wanted, Named):
+        if not (isinstance(wanted.name, str) and wanted.name.strip()):
+            raise InputError(f"the name of each {kind} must be text, not {wanted.name!r}")
+        return replace(reference_of(wanted.wanted, kind), name=wanted.name)
+    if callable(wanted):
+        name = str(getattr(wanted, "__name__", type(wanted).__name__))
+        return Reference(name, name)
+    if not isinstance(wanted, str):
+        raise InputError(f"each {kind} must be a name or a function, not {type(wanted).__name__}")
+    return parse_reference(wanted)
+
+
+def is_users(wanted: Wanted, kind: str) -> bool:
+    """Whether this is a function or `MODULE:FUNCTION`, rather than the name of one of ours."""
+    return bool(reference_of(wanted, kind).module) or function_of(wanted) is not None
+
+
 def parse_reference(text: str) -> Reference:
-    """
+    """The last `=` before the module ends the name.
+
     >>> reference = parse_reference("a=0.5=heur:grasp(alpha=0.5)")
     >>> reference.name, reference.module, reference.function, reference.keywords
     ('a=0.5', 'heur', 'grasp', {'alpha': 0.5})
@@ -77,8 +123,7 @@ def split_references(text: str) -> Iterator[str]:
     >>> list(split_references("greedy, heur:f(a=1, b='),')"))
     ['greedy', "heur:f(a=1, b='),')"]
     """
-    depth = start = 0
-    position = 0
+    depth = start = position = 0
     while token := (_INSIDE if depth else _OUTSIDE).search(text, position):
         position = token.end()
         depth += {"(": 1, ")": -1}.get(token[0], 0)
@@ -86,7 +131,3 @@ def split_references(text: str) -> Iterator[str]:
             yield text[start : token.start()].strip()
             start = position
     yield text[start:].strip()
-
-
-_OUTSIDE = re.compile(r"[(,]")
-_INSIDE = re.compile(r"""[()]|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*["]""")

@@ -2,7 +2,9 @@
 
 import inspect
 import math
+import os
 import reprlib
+import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -10,21 +12,20 @@ from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial, reduce
+from functools import partial
 from importlib import import_module, invalidate_caches
 from numbers import Rational, Real
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 from optext_exact.errors import AlgorithmError, InputError, one_line
 from optext_exact.problem.instance import Instance, in_units
 from optext_exact.problem.numbers import Number, unscale
-from optext_exact.references import Reference, parse_reference
+from optext_exact.references import Reference, Wanted, function_of, reference_of
 from optext_exact.seeding import check_seed, seeded
+from optext_exact.shipping import Parcel, pack
 from optext_exact.user_modules import Snapshot, importer_of, take_snapshot
-
-Wanted = str | Callable[..., Any]
-"""A function, or text such as `NAME=MODULE:FUNCTION(key=1)`."""
 
 _EXTRA_PLACES = 12
 """How much finer than the values a bound such as 47/3 is written down."""
@@ -37,7 +38,9 @@ class UserCode:
     kind: str
     """What messages call it, such as "algorithm"."""
     reference: Reference
-    source: Snapshot | Callable[..., Any] = field(repr=False)
+    source: Snapshot | Parcel | Callable[..., Any] = field(repr=False)
+    search_path: tuple[str, ...] = field(default=(), repr=False)
+    """The `sys.path` of the process that sent it."""
 
     @property
     def name(self) -> str:
@@ -46,22 +49,46 @@ class UserCode:
     def __str__(self) -> str:
         return f"{self.kind} {self.name}"
 
+    @property
+    def digest(self) -> str:
+        """Changes with the code, though not with its name or arguments."""
+        source = self.source
+        return source.digest if isinstance(source, Snapshot | Parcel) else self.portable().digest
+
+    def portable(self) -> "UserCode":
+        """The same in a form that another process can load, wherever it was defined."""
+        source = self.source
+        if callable(source) or self.reference.module == "__main__":
+            function = self.load()
+            try:
+                source = pack(function)
+            except Exception as error:
+                raise InputError(
+                    f"cannot send {self} to the process that enforces its limits: "
+                    f"{one_line(error)}; create that object inside the function"
+                ) from error
+        return replace(self, source=source, search_path=tuple(map(os.path.abspath, sys.path)))
+
     def load(self) -> Callable[..., Any]:
         """Import the function. An `InputError` says why that failed."""
-        if not isinstance(self.source, Snapshot):
-            return self.source
-        reference = self.reference
+        source = self.source
+        if callable(source):
+            return source
+        sys.path += [entry for entry in self.search_path if entry not in sys.path]
         invalidate_caches()
         try:
             with self._running(seed=0):
-                module = import_module(self.source.module)
-                function: Any = reduce(getattr, reference.function.split("."), module)
+                function: Callable[..., Any] = (
+                    source.unpack()
+                    if isinstance(source, Parcel)
+                    else attrgetter(self.reference.function)(import_module(source.module))
+                )
         except (Exception, SystemExit) as error:
             raise InputError(f"cannot load {self}: {one_line(error)}") from error
         if not callable(function):
             raise InputError(f"cannot load {self}: it is not a function")
         self._check_keywords(function)
-        return function  # type: ignore[no-any-return]
+        return function
 
     def caller(self, seed: int = 0) -> Callable[..., Any]:
         """The loaded function with its arguments. Each call starts from `seed`.
@@ -101,29 +128,21 @@ class UserCode:
                 raise InputError(f"cannot call {self}: {error}") from None
 
 
-def find_code(
-    wanted: Wanted, kind: str, *, name: str | None = None, folders: Sequence[Path] = ()
-) -> UserCode:
+def find_code(wanted: Wanted, kind: str, folders: Sequence[Path] = ()) -> UserCode:
     """A function, or the one that text names. None of the user's code runs yet.
 
     Modules and files are looked for in `folders`, by default the current one.
     """
-    if callable(wanted):
-        own = getattr(wanted, "__name__", type(wanted).__name__)
-        return UserCode(kind, Reference(name or own, own), wanted)
-    reference = parse_reference(wanted) if isinstance(wanted, str) else None
-    if not (reference and reference.module):
-        raise InputError(f"the {kind} must be a function, or MODULE:FUNCTION, not {wanted!r}")
+    reference = reference_of(wanted, kind)
+    if (function := function_of(wanted)) is not None:
+        return UserCode(kind, reference, function)
+    if not reference.module:
+        raise InputError(f"a {kind} must be a function, or MODULE:FUNCTION, not {wanted!r}")
     try:
         snapshot = take_snapshot(reference.module, folders or [Path.cwd()])
     except (InputError, OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot load {kind} {wanted}: {error}") from None
-    return UserCode(kind, replace(reference, name=name or reference.name), snapshot)
-
-
-def is_users(wanted: object) -> bool:
-    """Whether this is a function or `MODULE:FUNCTION`, rather than the name of one of ours."""
-    return callable(wanted) or (isinstance(wanted, str) and bool(parse_reference(wanted).module))
+        raise InputError(f"cannot load {kind} {reference.target}: {error}") from None
+    return UserCode(kind, reference, snapshot)
 
 
 def bound_caller(code: UserCode, seed: int = 0) -> Callable[[Instance], Number]:

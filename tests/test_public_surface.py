@@ -20,7 +20,7 @@ SIGNATURES = {
     "Instance": "(graph, values, *, name='instance')",
     "load": "(source, *, values=None, ones=None, seed=0, format=None)",
     "evaluate": "(instance, allocation)",
-    "solve": f"(instance, solver='auto', *, {LIMITS}, progress=None)",
+    "solve": f"(instance, solver='auto', *, {LIMITS}, allocation=None, seed=0, progress=None)",
     "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
     "choices=None, ties=False, level_bound=False, progress=None)",
     "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",

@@ -11,8 +11,8 @@ from optext_exact.errors import AlgorithmError, InputError, unknown_name
 from optext_exact.problem.allocation import placement_of
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.instance import Instance, problem_of
-from optext_exact.references import parse_reference
-from optext_exact.user_code import UserCode, find_code, is_users
+from optext_exact.references import Wanted, is_users, reference_of
+from optext_exact.user_code import UserCode, find_code
 
 UserFunction = Callable[[Instance], Mapping[Any, Any]]
 """From an instance to a mapping of vertex to value."""
@@ -58,23 +58,19 @@ _BUILT_IN = [
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}
 
 
-def find_algorithm(
-    wanted: str | UserFunction, seed: int = 0, *, name: str | None = None
-) -> Algorithm:
+def find_algorithm(wanted: Wanted, seed: int = 0) -> Algorithm:
     """One of ours by name, a function, or `MODULE:FUNCTION(key=1)`. Text may start with `NAME=`.
 
     Each run of a user's function starts from `seed`.
     """
-    if is_users(wanted):
-        return users_algorithm(find_code(wanted, "algorithm", name=name), seed)
-    if not isinstance(wanted, str):
-        raise InputError(f"an algorithm must be a name or a function, not {type(wanted).__name__}")
-    reference = parse_reference(wanted)
+    if is_users(wanted, "algorithm"):
+        return users_algorithm(find_code(wanted, "algorithm"), seed)
+    reference = reference_of(wanted, "algorithm")
     if reference.target not in ALGORITHMS:
         unknown = unknown_name("algorithm", reference.target, ALGORITHMS)
         raise InputError(f"{unknown}, or give your own as MODULE:FUNCTION")
-    ours, name = ALGORITHMS[reference.target], name or reference.name
-    return ours if name == ours.name else replace(ours, name=name)
+    ours = ALGORITHMS[reference.target]
+    return ours if reference.name == ours.name else replace(ours, name=reference.name)
 
 
 def users_algorithm(code: UserCode, seed: int) -> Algorithm:

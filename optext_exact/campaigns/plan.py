@@ -117,9 +117,7 @@ def _planned(
     run_keys = [
         (
             m,
-            _digest(
-                [key, seed, m.kind, m.name, m.code and m.code.source.digest, *astuple(suite.limits)]
-            ),
+            _digest([key, seed, m.kind, m.name, m.code and m.code.digest, *astuple(suite.limits)]),
         )
         for m in methods
     ]

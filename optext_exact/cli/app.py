@@ -10,7 +10,8 @@ from pkgutil import resolve_name
 import typer
 
 from optext_exact.cli.console import Exit, note
-from optext_exact.errors import InputError, OptextError
+from optext_exact.cli.options import wants_traceback
+from optext_exact.errors import InputError, OptextError, traceback_of
 from optext_exact.version import __version__
 
 COMMANDS = {
@@ -62,5 +63,7 @@ def main() -> None:
         note(f"error: {error.format_message()}")
         sys.exit(Exit.BAD_INPUT)
     except OptextError as error:
+        if wants_traceback("--verbose" in arguments) and (trace := traceback_of(error)):
+            note(trace.rstrip())
         note(f"error: {error}")
         sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILED)

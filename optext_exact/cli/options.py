@@ -1,12 +1,18 @@
 """The flags that several commands share, apart from those that choose an instance."""
 
+import os
 from typing import Annotated
 
 import typer
 
 from optext_exact.solvers.registry import SOLVERS
 
-SolverOption = Annotated[str, typer.Option("--solver", metavar="NAME", help=", ".join(SOLVERS))]
+SolverOption = Annotated[
+    str,
+    typer.Option(
+        "--solver", metavar="NAME", help=f"{', '.join(SOLVERS)}, or your own as MODULE:FUNCTION."
+    ),
+]
 TimeLimitOption = Annotated[
     float, typer.Option("--time-limit", metavar="SECONDS", help="Hard limit for each instance.")
 ]
@@ -17,4 +23,11 @@ EngineOption = Annotated[
     str, typer.Option("--engine", metavar="NAME", help="PuLP's name for the MILP engine.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
-VerboseOption = Annotated[bool, typer.Option("--verbose", help="Say more on stderr.")]
+VerboseOption = Annotated[
+    bool, typer.Option("--verbose", help="Say more on stderr, with the traceback of a crash.")
+]
+
+
+def wants_traceback(verbose: bool) -> bool:
+    """The variable serves the commands that have no `--verbose`."""
+    return verbose or os.environ.get("OPTEXT_TRACEBACK", "0") not in ("", "0")

@@ -4,12 +4,14 @@ The worker is a fresh interpreter on plain pipes. Unlike `multiprocessing`, that
 `__main__` guard in the user's script, and unlike a fork it is safe beside threads.
 """
 
+import faulthandler
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,26 +19,40 @@ from typing import IO, Any
 
 import psutil
 
-from optext_exact.errors import OptextError, SolverError, one_line
+from optext_exact.errors import OptextError, SolverError, WorkerError, one_line, traceback_of
 
 Send = Callable[[Any], None]
 Job = Callable[[Send], None]
 """A picklable function that reports through its argument, such as a `functools.partial`."""
 
 _POLL_SECONDS = 0.01
+_PRINT_SECONDS = 1.0  # for a worker's last words to arrive
+_LONGEST_LINE, _LINES_KEPT = 10_000, 100
+_END_OF_JOB = "\0end of job"
 _idle_workers: list["_Worker"] = []
 _reuse_scopes: list[None] = []
 
 
-def run_isolated(job: Job, receive: Send, should_stop: Callable[[], bool]) -> bool:
-    """Pass each report of `job` to `receive`. False if the job was killed before its end."""
+def run_isolated(
+    job: Job,
+    receive: Send,
+    should_stop: Callable[[], bool],
+    *,
+    who: str = "the solver",
+    echo: bool = False,
+) -> bool:
+    """Pass each report of `job` to `receive`. False if the job was killed before its end.
+
+    An error names `who`, and has the worker's traceback as its cause. With `echo`, what the job
+    prints goes to our stderr.
+    """
     try:
         worker = _idle_workers.pop()
     except IndexError:
         worker = _Worker()
     finished = False
     try:
-        finished = worker.run(job, receive, should_stop)
+        finished = worker.run(job, receive, should_stop, who, echo)
     finally:
         if finished and _reuse_scopes:
             _idle_workers.append(worker)
@@ -73,14 +89,18 @@ class _Worker:
             f"from {__name__} import serve; serve()"
         )
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", start],
+            [sys.executable, "-P", "-u", "-c", start],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._echo = False
+        self._last_lines: deque[str] = deque(maxlen=_LINES_KEPT)
+        self._all_printed = threading.Event()
+        for listener in (self._listen, self._read_prints):
+            threading.Thread(target=listener, daemon=True).start()
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -89,22 +109,47 @@ class _Worker:
                 self._inbox.put(message)
         self._inbox.put(("died", None))
 
-    def run(self, job: Job, receive: Send, should_stop: Callable[[], bool]) -> bool:
+    def _read_prints(self) -> None:
+        assert self._process.stderr
+        with self._process.stderr as pipe:
+            while line := pipe.readline(_LONGEST_LINE):
+                text, mark, _ = line.decode(errors="replace").partition(_END_OF_JOB)
+                self._last_lines.append(text)
+                if self._echo and text:
+                    with suppress(OSError, ValueError):
+                        sys.stderr.write(text)
+                if mark:
+                    self._all_printed.set()
+        self._all_printed.set()
+
+    def run(
+        self, job: Job, receive: Send, should_stop: Callable[[], bool], who: str, echo: bool
+    ) -> bool:
         assert self._process.stdin
+        self._echo = echo
+        self._last_lines.clear()
+        self._all_printed.clear()
         with suppress(OSError):  # the listener reports a dead worker
-            _write(self._process.stdin, job)
+            _write(self._process.stdin, pickle.dumps(job))
         while not should_stop():
             try:
                 kind, content = self._inbox.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
+            if kind == "report":
+                receive(content)
+                continue
+            if echo or kind == "died":
+                self._all_printed.wait(_PRINT_SECONDS)
             if kind == "finished":
                 return True
-            if kind == "failed":
-                raise content
             if kind == "died":
-                raise SolverError(f"the solver's process died with status {self._process.wait()}")
-            receive(content)
+                death = SolverError(f"{who}'s process died with status {self._process.wait()}")
+                raise death from WorkerError("".join(list(self._last_lines)))
+            error, trace = content
+            if isinstance(error, str):
+                error = SolverError(f"{who} raised {error}")
+            raise error from (WorkerError(trace) if trace else None)
         return False
 
     def kill(self) -> None:
@@ -120,8 +165,13 @@ def serve() -> None:
     """The worker's side: run jobs until the parent closes the pipe, or dies."""
     pipe = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # engines print
+    # On Windows, a thread that waits on stdin itself blocks the import of a native library:
+    # https://github.com/numpy/numpy/issues/24290. Nor can a job's `input()` now eat the next job.
+    orders = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    faulthandler.enable()
     lock = threading.Lock()
-    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def post(kind: str, content: Any = None) -> None:
         with lock:
@@ -129,7 +179,7 @@ def serve() -> None:
 
     def listen() -> None:
         try:
-            for job in _messages(sys.stdin.buffer):
+            for job in _messages(orders):
                 jobs.put(job)
         finally:
             kill_descendants(os.getpid())
@@ -137,15 +187,15 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        job = jobs.get()
+        job, failure = jobs.get(), None
         try:
-            job(lambda report: post("report", report))
-        except OptextError as error:
-            post("failed", error)
+            pickle.loads(job)(lambda report: post("report", report))
         except Exception as error:
-            post("failed", SolverError(f"the solver raised {one_line(error)}"))
-        else:
-            post("finished")
+            ours = isinstance(error, OptextError)
+            failure = error if ours else one_line(error), traceback_of(error)
+        with suppress(OSError):
+            os.write(2, f"{_END_OF_JOB}\n".encode())
+        post("failed" if failure else "finished", failure)
 
 
 def _write(pipe: IO[bytes], message: object) -> None:

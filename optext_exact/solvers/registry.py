@@ -1,6 +1,7 @@
 """Every exact method by name. A solver's module is imported only when it runs."""
 
-from optext_exact.errors import unknown_name
+from optext_exact.errors import InputError, unknown_name
+from optext_exact.references import Wanted, is_users, reference_of
 
 SOLVERS = {
     "auto": "optext_exact.solvers.auto:solve",
@@ -14,6 +15,9 @@ SOLVERS = {
 }
 
 
-def check_solver(name: str) -> None:
-    if name not in SOLVERS:
-        raise unknown_name("solver", name, SOLVERS)
+def check_solver(wanted: Wanted) -> None:
+    """Refuse what is neither one of ours, nor a function or `MODULE:FUNCTION`."""
+    name = reference_of(wanted, "solver").target
+    if not is_users(wanted, "solver") and name not in SOLVERS:
+        unknown = unknown_name("solver", name, SOLVERS)
+        raise InputError(f"{unknown}, or give your own as MODULE:FUNCTION")

@@ -1,20 +1,44 @@
 """`solve`: run one solver from the greedy allocation and U(G), and report what the ledger holds."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pkgutil import resolve_name
 from typing import Any, Literal
 
-from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows
+from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows, placement_of
+from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of, summary
 from optext_exact.problem.numbers import Number
+from optext_exact.progress import reporting
+from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
 from optext_exact.solvers.registry import SOLVERS, check_solver
+from optext_exact.solvers.users import GRACE_SECONDS, check_claim, solver_caller, within_limit
+from optext_exact.user_code import UserCode, find_code
 
 
 @dataclass(frozen=True)
 class Result:
-    """An allocation worth `value`, and the solver's word that none is worth more than `bound`."""
+    """An allocation worth `value`, and the solver's word that none is worth more than `bound`.
+
+    Attributes:
+        instance: What was solved.
+        solver: The method's name.
+        status: `"optimal"` if `value` and `bound` meet, and else `"feasible"`.
+        value: The allocation's total externality, evaluated exactly.
+        bound: An upper bound on the optimum.
+        seconds: The time taken.
+        allocation: The value on each occupied vertex, largest first.
+        build_seconds: The part of `seconds` spent on building models.
+        notes: What explains a wait or a missing proof.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> result = ox.solve(ox.load("path:3", values=[9, 1, 0]))
+        >>> result.value, result.bound, result.allocation[1]
+        (17, 17, 9)
+    """
 
     instance: Instance
     solver: str
@@ -24,9 +48,7 @@ class Result:
     seconds: float
     allocation: Allocation = field(repr=False)
     build_seconds: float = field(repr=False)
-    """The part of `seconds` spent on building models."""
     notes: tuple[str, ...] = field(repr=False)
-    """What explains a wait or a missing proof."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", "optimal" if self.value == self.bound else "feasible")
@@ -46,33 +68,115 @@ class Result:
 
 def solve(
     instance: Instance,
-    solver: str = "auto",
+    solver: Wanted = "auto",
     *,
     time_limit: float = DEFAULT_TIME_LIMIT,
     threads: int | None = None,
     engine: str = "HiGHS",
-    progress: Callable[[Result], None] | None = None,
+    allocation: Mapping[Any, Any] | None = None,
+    seed: int = 0,
+    progress: Callable[[Result], None] | bool | None = None,
 ) -> Result:
-    """The best allocation that `solver` finds within `time_limit` seconds, with a bound.
+    """The best allocation that `solver` finds in time, and an upper bound on the optimum.
 
-    `progress` gets the result so far whenever it changes, possibly on another thread.
+    Args:
+        instance: The graph and the values.
+        solver: The exact method.
+
+            - `"auto"`: the search, joined by a MILP where that helps.
+            - `"search"`: a branch-and-bound with Lagrangian bounds.
+            - `"milp-levels"`, `"milp-sizes"`, `"milp-assignment"`: a MILP by level, by star size,
+              or by object and vertex.
+            - `"cpsat-levels"`, `"cpsat-assignment"`: those models in CP-SAT.
+            - `"partial-domination"`: for two distinct values.
+            - `"exhaustive"`: enumeration, for small graphs.
+            - Your own, as a function or `"MODULE:FUNCTION"`: `f(instance, time_limit)` returns
+              `(allocation, bound)`. It runs in a process of its own, which is killed a second
+              after the limit.
+        time_limit: A hard limit in seconds; `math.inf` for none.
+        threads: The cores to use; by default all.
+        engine: PuLP's name for the MILP engine.
+        allocation: A mapping of vertex to value to start from. It is the result's allocation
+            unless a better one is found.
+        seed: For the randomness of your own solver.
+        progress: `True` for a progress bar, or a function that gets the result so far whenever it
+            changes, possibly on another thread.
+
+    Returns:
+        A `Result`. Its `status` is `"optimal"` if value and bound meet, and else `"feasible"`.
+
+    Raises:
+        InputError: An argument cannot be used, or the solver does not apply to the instance.
+        SolverError: The solver crashed, or an allocation beats its bound.
+        AlgorithmError: Your own solver raised, or returned an invalid allocation.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> path = ox.load("path:3", values=[9, 1, 0])
+        >>> result = ox.solve(path)
+        >>> result.status, result.value
+        ('optimal', 17)
+        >>> ox.solve(path, allocation={0: 0, 1: 9, 2: 1}).allocation
+        {1: 9, 2: 1, 0: 0}
     """
+    ledger = Ledger(problem_of(instance), Settings.of(time_limit, threads, engine))
+    check_solver(solver)
+    reference = reference_of(solver, "solver")
+    start = None if allocation is None else placement_of(instance, allocation)
+    start_value = -1 if start is None else externality(ledger.problem, start)
+    if start is not None:
+        ledger.offer(start)
 
-    def result_of(ledger: Ledger) -> Result:
+    def so_far() -> Result:
+        value, placement = ledger.value, ledger.placement
         return Result(
             instance,
-            solver,
-            in_units(instance, ledger.value),
+            reference.name,
+            in_units(instance, value),
             in_units(instance, ledger.bound),
             ledger.seconds,
-            allocation_of(instance, ledger.placement),
+            allocation_of(instance, start if start and start_value == value else placement),
             ledger.build_seconds,
             tuple(ledger.notes),
         )
 
-    ledger = Ledger(problem_of(instance), Settings.of(time_limit, threads, engine))
-    run_solver(solver, ledger, (lambda: progress(result_of(ledger))) if progress else None)
-    return result_of(ledger)
+    with reporting(progress, instance.name, describe) as report:
+        if not is_users(solver, "solver"):
+            run_solver(reference.target, ledger, (lambda: report(so_far())) if report else None)
+            return so_far()
+        if report:
+            report(so_far())
+        result = _solve_with(find_code(solver, "solver"), so_far(), start_value, time_limit, seed)
+        if report:
+            report(result)
+        return result
+
+
+def describe(result: Result) -> str:
+    return f"value {result.value}, bound {result.bound}"
+
+
+def _solve_with(
+    code: UserCode, opening: Result, start_value: int, time_limit: float, seed: int
+) -> Result:
+    """A user's bound counts only beside the same solver's allocation, or one that ties with it."""
+    instance = opening.instance
+    caller = partial(solver_caller, time_limit=time_limit, seed=seed)
+    solution, seconds = within_limit(caller, code, instance, time_limit + GRACE_SECONDS)
+    opening = replace(opening, seconds=seconds)
+    if solution is None:
+        late = f"{code} passed the time limit of {time_limit:g} s, and was stopped with no answer"
+        return replace(opening, notes=(late,))
+    value, bound = in_units(instance, solution.value), in_units(instance, solution.bound)
+    given = in_units(instance, start_value)
+    finder = "the allocation given" if given == opening.value else "the greedy allocation"
+    check_claim(code, instance, bound, opening.value, finder)
+    if given > value:
+        return replace(opening, notes=(f"{finder} beats {code}, whose bound is not used",))
+    if given == value == opening.value:
+        return replace(opening, bound=bound)
+    allocation = allocation_of(instance, solution.placement)
+    return replace(opening, value=value, bound=bound, allocation=allocation)
 
 
 def run_solver(solver: str, ledger: Ledger, on_change: Callable[[], None] | None = None) -> None:

@@ -1,0 +1,145 @@
+"""A function object as bytes for a worker, with a digest that survives a notebook's restart."""
+
+import dis
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from optext_exact.user_modules import is_installed, take_snapshot
+
+_BOOKKEEPING = {"_abc_impl", "__builtins__", "__cached__", "__dict__", "__file__", "__loader__"}
+_BOOKKEEPING |= {"__firstlineno__", "__path__", "__slotnames__", "__spec__", "__weakref__"}
+
+
+@dataclass(frozen=True)
+class Parcel:
+    content: bytes
+    digest: str
+    """Changes with the function's code, and with any value or function that it refers to."""
+
+    def unpack(self) -> Any:
+        return pickle.loads(self.content)
+
+
+def pack(function: Callable[..., Any]) -> Parcel:
+    """The user's modules go as they are in memory: their files may have changed since."""
+    import cloudpickle
+
+    fingerprint = _Fingerprint()
+    fingerprint.add(function)
+    modules = [
+        module
+        for module in fingerprint.modules
+        if module.__name__ not in cloudpickle.list_registry_pickle_by_value()
+    ]
+    try:
+        for module in modules:
+            cloudpickle.register_pickle_by_value(module)
+        with suppress(Exception):  # then by name, which suits a module that holds a lock or a file
+            return Parcel(cloudpickle.dumps(function), fingerprint.hash.hexdigest())
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    for module in modules:
+        fingerprint.add(Path(str(module.__file__)).read_bytes())
+    return Parcel(cloudpickle.dumps(function), fingerprint.hash.hexdigest())
+
+
+class _Fingerprint:
+    """A pickle will not do: it holds file names, line numbers and the order of sets."""
+
+    def __init__(self, within: "_Fingerprint | None" = None) -> None:
+        self.hash = hashlib.sha256()
+        self.modules: set[ModuleType] = within.modules if within else set()
+        self._seen: dict[int, tuple[int, object]] = dict(within._seen) if within else {}
+
+    def add(self, thing: Any) -> None:
+        kind = type(thing)
+        if thing is None or kind in (bool, int, float, complex, str, bytes):
+            self.hash.update(f"{hex(thing) if kind is int else repr(thing)},".encode())
+        elif kind is tuple:
+            self.add(f"tuple {len(thing)}")
+            for part in thing:
+                self.add(part)
+        elif kind in (set, frozenset):
+            self.add(("set", *sorted(map(self._apart, thing))))
+        elif id(thing) in self._seen:
+            self.add(("again", self._seen[id(thing)][0]))
+        else:
+            self._seen[id(thing)] = len(self._seen), thing  # kept alive, so that its id is its own
+            self.add((kind.__name__, *self._parts(thing)))
+
+    def _apart(self, thing: object) -> str:
+        fingerprint = _Fingerprint(self)
+        fingerprint.add(thing)
+        return fingerprint.hash.hexdigest()
+
+    def _parts(self, thing: Any) -> tuple[Any, ...]:
+        if type(thing) in (list, dict):
+            return tuple(thing.items() if isinstance(thing, dict) else thing)
+        if isinstance(thing, CodeType):
+            return thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames
+        if isinstance(thing, FunctionType):
+            return self._function_parts(thing)
+        if isinstance(thing, ModuleType | type):
+            home = thing.__name__ if isinstance(thing, ModuleType) else thing.__module__
+            if not self._is_users(home):
+                return home, thing.__name__
+            members = (item for item in vars(thing).items() if item[0] not in _BOOKKEEPING)
+            return getattr(thing, "__bases__", ()), *members
+        if callable(thing) and hasattr(thing, "__wrapped__"):  # as by Numba or functools.cache
+            return (thing.__wrapped__,)
+        try:
+            reduced = thing.__reduce_ex__(4)
+        except Exception:  # such as a property or a class method
+            return tuple(getattr(thing, name, None) for name in ("fget", "func", "__func__"))
+        if isinstance(reduced, str):
+            return (reduced,)
+        return *reduced[:3], *(tuple(items or ()) for items in reduced[3:5])
+
+    def _function_parts(self, function: FunctionType) -> tuple[Any, ...]:
+        closure = []
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):
+                closure.append(cell.cell_contents)
+        if is_installed(function.__code__.co_filename):
+            return function.__module__, function.__qualname__, *closure
+        self._is_users(function.__module__)
+        steps = _instructions(function.__code__)
+        used = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        imported = {step.argval for step in steps if step.opname == "IMPORT_NAME"}
+        return (
+            *(function.__code__, function.__defaults__, function.__kwdefaults__, *closure),
+            *((name, function.__globals__.get(name)) for name in sorted(used)),
+            *map(_source_digest, sorted(imported)),
+        )
+
+    def _is_users(self, name: str) -> bool:
+        module = sys.modules.get(name)
+        if module is None or name == "__main__":
+            return True
+        file = getattr(module, "__file__", None) or ""
+        if own := file.endswith(".py") and not is_installed(file):
+            self.modules.add(module)
+        return own
+
+
+def _instructions(code: CodeType) -> list[dis.Instruction]:
+    inner = (each for each in code.co_consts if isinstance(each, CodeType))
+    return [*dis.get_instructions(code), *(step for each in inner for step in _instructions(each))]
+
+
+def _source_digest(module: str) -> str | None:
+    """Of a module that a function imports as it runs, if that is the user's."""
+    with suppress(ImportError, ValueError):
+        spec = find_spec(module.partition(".")[0])
+        if spec and spec.origin and spec.origin.endswith(".py") and not is_installed(spec.origin):
+            return take_snapshot(module, [Path.cwd()]).digest
+    return None

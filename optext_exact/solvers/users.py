@@ -1,0 +1,143 @@
+"""A user's own solver or bound, under a hard limit, with every claim checked."""
+
+import math
+import os
+import pickle
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any, TypeVar
+
+from optext_exact.errors import AlgorithmError, InputError, SolverError
+from optext_exact.problem.allocation import placement_of
+from optext_exact.problem.bounds import degree_bound
+from optext_exact.problem.core import Placement, externality
+from optext_exact.problem.instance import Instance, in_units, problem_of
+from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.problem.numbers import Number
+from optext_exact.solvers.isolation import Send, run_isolated
+from optext_exact.user_code import UserCode, bound_caller, exact_bound
+
+Answer = TypeVar("Answer")
+
+LOAD_SECONDS = 120.0
+GRACE_SECONDS = 1.0
+"""For a method that watches the clock to hand in its last word."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a user's solver returned, in indices and integers."""
+
+    placement: Placement
+    value: int
+    bound: int
+    """At most U(G)."""
+
+
+def solver_caller(code: UserCode, time_limit: float, seed: int) -> Callable[[Instance], Solution]:
+    """`f(instance, time_limit)` returns `(allocation, bound)`. A bound of `None` claims nothing."""
+    call = code.caller(seed)
+    return lambda instance: _solution(call(instance, time_limit), code, instance)
+
+
+def _solution(answer: object, code: UserCode, instance: Instance) -> Solution:
+    if not (isinstance(answer, tuple | list) and len(answer) == 2):
+        raise AlgorithmError(
+            f"{code} is wrong on {instance.name}: it must return (allocation, bound), "
+            f"not {type(answer).__name__}"
+        )
+    problem = problem_of(instance)
+    try:
+        placement = placement_of(instance, answer[0])
+    except InputError as error:
+        raise AlgorithmError(f"{code} is wrong on {instance.name}: {error}") from None
+    value, bound = externality(problem, placement), degree_bound(problem)
+    if answer[1] is not None:
+        claimed = exact_bound(answer[1], code, instance)
+        check_claim(code, instance, claimed, in_units(instance, value), "its own allocation")
+        if claimed < in_units(instance, bound):  # every allocation earns a whole number of units
+            bound = Fraction(claimed) // Fraction(in_units(instance, 1))
+    return Solution(placement, value, bound)
+
+
+def finite_bound_caller(code: UserCode, seed: int) -> Callable[[Instance], Number]:
+    """A bound that can be measured: no ratio or table has room for infinity."""
+    call = bound_caller(code, seed)
+
+    def finite(instance: Instance) -> Number:
+        if abs(bound := call(instance)) == math.inf:
+            raise AlgorithmError(f"{code} returned {bound} on {instance.name}; give a finite bound")
+        return bound
+
+    return finite
+
+
+def check_claim(
+    code: UserCode, instance: Instance, bound: Number, value: Number, finder: str
+) -> None:
+    if value > bound:
+        raise SolverError(
+            f"contradiction on {instance.name}: {code} claims that {bound} cannot be beaten, "
+            f"but {finder} earns {value}"
+        )
+
+
+def check_against_greedy(code: UserCode, instance: Instance, solution: Solution) -> None:
+    """Ours start from the greedy allocation, so their bounds pass this check too."""
+    problem = problem_of(instance)
+    value = externality(problem, place_ordering(problem, greedy_ordering(problem.graph)))
+    bound = in_units(instance, solution.bound)
+    check_claim(code, instance, bound, in_units(instance, value), "the greedy allocation")
+
+
+def within_limit(
+    caller: Callable[[UserCode], Callable[[Instance], Answer]],
+    code: UserCode,
+    instance: Instance,
+    seconds: float,
+) -> tuple[Answer | None, float]:
+    """Call in a process of its own: the answer, or `None` at the limit, and the time it took.
+
+    Loading the user's code is off the clock. What it prints goes to stderr.
+    """
+    import cloudpickle
+
+    reports: list[Any] = []
+    started, loaded = time.monotonic(), False
+
+    def receive(report: Any) -> None:
+        nonlocal started, loaded
+        if loaded:
+            reports.append(report)
+        else:
+            started, loaded = time.monotonic(), True
+
+    def overdue() -> bool:
+        return time.monotonic() - started > (seconds if loaded else LOAD_SECONDS)
+
+    try:
+        packed = cloudpickle.dumps(instance)  # its labels may be of a notebook's own class
+    except Exception as error:
+        raise InputError(f"cannot send {instance.name} to {code}: {error}") from None
+    job = partial(_call, caller, code.portable(), packed, os.getcwd())  # noqa: PTH109
+    run_isolated(job, receive, overdue, who=str(code), echo=True)
+    if not loaded:
+        raise InputError(f"cannot load {code}: its import took over {LOAD_SECONDS:g} s")
+    return reports[0] if reports else (None, time.monotonic() - started)
+
+
+def _call(
+    caller: Callable[[UserCode], Callable[[Instance], Any]],
+    code: UserCode,
+    packed_instance: bytes,
+    folder: str,
+    send: Send,
+) -> None:
+    os.chdir(folder)
+    call, instance = caller(code), pickle.loads(packed_instance)
+    send("loaded")
+    started = time.perf_counter()
+    send((call(instance), time.perf_counter() - started))
