@@ -177,4 +177,7 @@ def _is_nan(number: Real | Decimal) -> bool:
 def _line_of(error: BaseException) -> str:
     """In the user's own function. There is none if the call itself was wrong."""
     frames = traceback.extract_tb(error.__traceback__)[1:]
-    return f", at {Path(frames[0].filename).name} line {frames[0].lineno}" if frames else ""
+    if not frames:
+        return ""
+    file, line, function, _ = frames[0]
+    return f", at {function if file.startswith('<') else Path(file).name} line {line}"

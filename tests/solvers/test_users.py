@@ -88,7 +88,7 @@ def test_one_that_never_returns_is_stopped():
 def test_a_crash_brings_back_its_traceback(solver, cause):
     with pytest.raises(ox.OptextError, match=f"solver <lambda>.*({cause})") as caught:
         ox.solve(PATH, solver)
-    assert "test_users.py" in traceback_of(caught.value)
+    assert "in <lambda>" in traceback_of(caught.value)
 
 
 def test_a_function_that_cannot_travel_says_why():
