@@ -15,3 +15,5 @@ from optext_exact.solvers.run import solve as solve
 from optext_exact.theory.claim import Finding as Finding
 from optext_exact.theory.hunt import hunt as hunt
 from optext_exact.theory.validate import validate as validate
+from optext_exact.worst_case.run import WorstRatio as WorstRatio
+from optext_exact.worst_case.run import ratio as ratio

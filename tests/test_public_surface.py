@@ -25,6 +25,7 @@ SIGNATURES = {
     "choices=None, ties=False, level_bound=False, progress=None)",
     "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",
     "plot": "(result, ax=None, *, allocation=None, algorithm=None, seed=0)",
+    "ratio": "(algorithm='greedy', *, max_degree=None, certificate=None)",
     "verify": "(path, instance=None)",
     "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
     "graphs=None, seed=0, threads=None, progress=None)",
@@ -39,6 +40,7 @@ ATTRIBUTES = {
     "Verdict": "valid status value bound reason to_dict",
     "Finding": "claim statement scope holds checked instances worst_ratio worst_instance choices "
     "fault counter_example to_dict",
+    "WorstRatio": "algorithm max_degree low high instance choices to_dict",
 }
 SCORE_ATTRIBUTES = "value ratio_low ratio_high ratio_to_U worst_ties best_ties to_dict"
 ERRORS = {
@@ -60,6 +62,7 @@ FLAGS = {
     "hunt": "--algorithm=greedy --out --ratio --time-limit=60.0 --max-vertices --seed=0 --json",
     "bench": "ARG --out --jobs --scheduler --seeds --time-limit --memory-limit --threads "
     "--certify --json",
+    "ratio": "--algorithm=greedy --max-degree --out --certificate --json",
     "report": "ARG",
     "plot": f"ARG {INSTANCE} --out --algorithm --allocation --no-optimum --time-limit=60.0 "
     "--threads",
@@ -108,6 +111,7 @@ def test_attributes(tmp_path):
     certified = ox.certify(instance, tmp_path / "proof")
     [finding] = ox.validate(["theorem-1"], max_vertices=2)
     things = instance, comparison.result, comparison, certified, certified.verdict, finding
+    things += (ox.ratio(max_degree=2),)
     for thing, (name, expected) in zip(things, ATTRIBUTES.items(), strict=True):
         assert type(thing) is getattr(ox, name)
         same(public(thing), expected)
@@ -174,6 +178,7 @@ def test_json_of_compare(first_json):
     [
         ("validate --claim theorem-1 --max-vertices 2", FINDING_FIELDS),
         ("hunt --time-limit 0.1", FINDING_FIELDS),
+        ("ratio --max-degree 2", "algorithm max_degree low high"),
         ("info path:3", f"{SIZE_FIELDS} isolated max_degree distinct_values bounds repairs"),
         ("instances", "name vertices edges paper state credit"),
         (

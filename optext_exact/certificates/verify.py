@@ -1,14 +1,18 @@
 """`verify`: the checker's answer in the user's units, and whose proof it is."""
 
 import os
+import re
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
-from optext_exact.certificates import check
+from optext_exact.certificates import check, check_ratio
 from optext_exact.errors import InputError
 from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.problem.numbers import Number, unscale
+
+_RATIO_FORMAT = re.compile(rf'"format"\s*:\s*"{check_ratio.FORMAT}"'.encode())
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Verdict:
     reason: str | None = None
 
     @property
-    def status(self) -> Literal["optimal", "feasible"] | None:
+    def status(self) -> Literal["optimal", "feasible", "ratio"] | None:
         if not self.valid:
             return None
         return "optimal" if self.value == self.bound else "feasible"
@@ -48,6 +52,28 @@ class Verdict:
         }
 
 
+@dataclass(frozen=True, kw_only=True)
+class RatioVerdict(Verdict):
+    """On a valid certificate of `ratio`: the algorithm's worst ratio is from `low` to `high`."""
+
+    algorithm: str
+    max_degree: int | None
+    low: Fraction
+    high: Fraction
+
+    @property
+    def status(self) -> Literal["ratio"]:
+        return "ratio"
+
+    def __str__(self) -> str:
+        claim = check_ratio.RatioClaim(self.algorithm, self.max_degree, self.low, self.high)
+        return f"checked: {claim}"
+
+    def to_dict(self) -> dict[str, Any]:
+        subject = {"algorithm": self.algorithm, "max_degree": self.max_degree}
+        return super().to_dict() | subject | {"low": str(self.low), "high": str(self.high)}
+
+
 def verify(path: str | os.PathLike[str], instance: Instance | None = None) -> Verdict:
     """Check a certificate, and that it is about `instance` if one is given.
 
@@ -58,6 +84,8 @@ def verify(path: str | os.PathLike[str], instance: Instance | None = None) -> Ve
         file = check.read_file(Path(path))
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if _RATIO_FORMAT.search(file):
+        return _verify_ratio(file, instance)
     try:
         text = check.unpack(file)
         claim = check.Claim(check.read_line(text))
@@ -67,6 +95,14 @@ def verify(path: str | os.PathLike[str], instance: Instance | None = None) -> Ve
     except check.InvalidError as error:
         return Verdict(valid=False, reason=str(error))
     return verdict_of(claim)
+
+
+def _verify_ratio(file: bytes, instance: Instance | None) -> Verdict:
+    try:
+        check_ratio.require(instance is None, "the proof is about an algorithm, not an instance")
+        return RatioVerdict(valid=True, **check_ratio.check(file)._asdict())
+    except check_ratio.RefusalError as error:
+        return Verdict(valid=False, reason=str(error))
 
 
 def verdict_of(claim: check.Claim) -> Verdict:

@@ -21,6 +21,7 @@ COMMANDS = {
     "verify": "Check a certificate.",
     "validate": "Test the paper's claims, or your own.",
     "hunt": "Search for an algorithm's worst instance.",
+    "ratio": "An algorithm's worst-case ratio, with a proof.",
     "bench": "Run a resumable campaign.",
     "report": "Turn a campaign into tables and figures.",
     "info": "Show what was read, and what was repaired.",

@@ -16,12 +16,12 @@ from optext_exact.cli.inputs import (
 from optext_exact.cli.options import JsonOption
 from optext_exact.errors import InputError
 
-_EXITS = {"optimal": Exit.DONE, "feasible": Exit.UNPROVEN, None: Exit.FAILED}
+_EXITS = {"optimal": Exit.DONE, "ratio": Exit.DONE, "feasible": Exit.UNPROVEN, None: Exit.FAILED}
 
 
 def command(
     certificate: Annotated[
-        Path, typer.Argument(metavar="CERTIFICATE", help="A file from solve --certificate.")
+        Path, typer.Argument(metavar="CERTIFICATE", help="From --certificate of solve or ratio.")
     ],
     source: Annotated[
         str | None,
@@ -33,7 +33,7 @@ def command(
     format: FormatOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Check a certificate with no solver. Exits with 3 if it proves only an interval."""
+    """Check a certificate with no solver. Exits with 3 if it leaves an optimum in an interval."""
     from optext_exact.certificates.verify import verify
 
     instance = None

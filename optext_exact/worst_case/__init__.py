@@ -1,0 +1,1 @@
+"""An algorithm's worst-case ratio, as the value of a linear program (docs/findings.md)."""

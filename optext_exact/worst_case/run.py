@@ -1,0 +1,149 @@
+"""`ratio`: an algorithm's worst-case ratio, checked, and a graph that attains its upper end."""
+
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+from optext_exact.certificates import check_ratio
+from optext_exact.certificates.check_ratio import ALGORITHMS, RatioClaim
+from optext_exact.errors import InputError, SolverError
+from optext_exact.io.atomic import atomic_write
+from optext_exact.problem.instance import Instance, instance_of, problem_of
+from optext_exact.worst_case.construction import build, poor_matching
+
+MAX_GRAPH_VERTICES = 1_000_000
+
+
+@dataclass(frozen=True)
+class WorstRatio:
+    """The least share of the optimum that an algorithm earns, over all values and ties.
+
+    Attributes:
+        algorithm: Its name.
+        max_degree: The limit on the graphs' degrees, or `None` for all graphs.
+        low: It never earns less than this share.
+        high: It earns at most this share on `instance`. If `low == high`, that is the ratio.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> worst = ox.ratio(max_degree=4)
+        >>> print(worst)
+        the worst ratio of greedy on graphs of maximum degree 4 is 3/5
+        >>> ox.compare(worst.instance, ["greedy"]).algorithms["greedy"].ratio_high
+        Fraction(3, 5)
+    """
+
+    algorithm: str
+    max_degree: int | None
+    low: Fraction
+    high: Fraction
+
+    @property
+    def instance(self) -> Instance:
+        """Ones and zeros on a graph whose order of vertices makes the algorithm earn `high`.
+
+        Raises:
+            InputError: It would have over a million vertices. The message names the largest
+                degree that works.
+        """
+        return self._built[0]
+
+    @property
+    def choices(self) -> dict[str, Any] | None:
+        """For `two-values`, the run of its matching half on `instance`, as `compare` takes it."""
+        if self.algorithm != "two-values":
+            return None
+        instance, forest = self._built
+        return poor_matching(problem_of(instance).graph, forest)._asdict()
+
+    @cached_property
+    def _built(self) -> tuple[Instance, list[tuple[int, int]]]:
+        from optext_exact.worst_case.proof import worst_graph
+
+        def size(degree: int | None) -> int:
+            return sum(worst_graph(self.algorithm, degree).weights.values())
+
+        graph = worst_graph(self.algorithm, self.max_degree)
+        degree = graph.types.top - 1
+        if size(self.max_degree) > MAX_GRAPH_VERTICES:
+            largest = next(d for d in range(degree, 0, -1) if size(d) <= MAX_GRAPH_VERTICES)
+            raise InputError(
+                f"the graph is too large: it would have {size(self.max_degree):,} vertices, and "
+                f"the limit is {MAX_GRAPH_VERTICES:,}; the largest degree that works is {largest}"
+            )
+        problem, forest = build(graph.weights)
+        return instance_of(problem, f"worst-{self.algorithm}-degree-{degree}"), forest
+
+    def __str__(self) -> str:
+        return str(RatioClaim(self.algorithm, self.max_degree, self.low, self.high))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of `optext ratio --json`."""
+        return {
+            "algorithm": self.algorithm,
+            "max_degree": self.max_degree,
+            "low": str(self.low),
+            "high": str(self.high),
+        }
+
+
+def ratio(
+    algorithm: str = "greedy",
+    *,
+    max_degree: int | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+) -> WorstRatio:
+    """Compute an algorithm's worst-case approximation ratio, in exact fractions.
+
+    Both ends pass the certificate checker before they are returned.
+
+    Args:
+        algorithm: `greedy`, `greedy-matching`, `two-values` or `two-values-greedy`.
+        max_degree: Only graphs of at most this degree count. Up to 13, the two ends meet. Above
+            that, and for all graphs, they are less than 0.00001 apart.
+        certificate: A file to write the proof of both ends to, for `verify`.
+
+    Returns:
+        The two ends, and on demand an instance that attains the upper one.
+
+    Raises:
+        InputError: The algorithm or the degree is none of these, or the file cannot be written.
+        SolverError: The linear program's solution does not hold in exact arithmetic.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> [str(ox.ratio(max_degree=degree).low) for degree in (2, 3, 4)]
+        ['2/3', '11/18', '3/5']
+        >>> ox.ratio("greedy-matching", max_degree=4).low
+        Fraction(5, 8)
+    """
+    from optext_exact.worst_case.proof import certificate_text, prove
+
+    if not isinstance(algorithm, str) or algorithm not in ALGORITHMS:
+        raise InputError(
+            f"no worst-case ratio can be computed for {algorithm!r}; choose from "
+            f"{', '.join(ALGORITHMS)}, or search for a bad instance with hunt"
+        )
+    if max_degree is not None:
+        whole = isinstance(max_degree, Integral) and not isinstance(max_degree, bool)
+        if not whole or not 1 <= max_degree <= check_ratio.MAX_DEGREE:
+            raise InputError(
+                f"the maximum degree must be a whole number from 1 to {check_ratio.MAX_DEGREE:,}, "
+                f"not {max_degree!r}"
+            )
+        max_degree = int(max_degree)
+    if not isinstance(certificate, str | os.PathLike | None):
+        raise InputError(f"the certificate must be a path, not {certificate!r}")
+
+    text = certificate_text(prove(algorithm, max_degree)).encode()
+    try:
+        claim = check_ratio.check(text)
+    except check_ratio.RefusalError as error:
+        raise SolverError(f"solver fault: exact arithmetic refutes HiGHS: {error}") from None
+    if certificate is not None:
+        with atomic_write(certificate) as file:
+            file.write(text)
+    return WorstRatio(*claim)
