@@ -4,6 +4,9 @@ import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+CONTRADICTION = "contradiction"
+"""How the message starts when an allocation beats a user's bound."""
+
 
 class OptextError(Exception):
     """Base of every error raised on purpose. The command line exits with 1.

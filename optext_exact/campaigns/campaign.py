@@ -1,16 +1,19 @@
 """Run what a suite asks for and the folder does not hold yet."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import chdir, closing, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.inputs import FileRead, file_digest
 from optext_exact.campaigns.local import run_locally
-from optext_exact.campaigns.plan import methods_of, plan
+from optext_exact.campaigns.plan import methods_of, plan, suite_record
+from optext_exact.campaigns.replay import Places
 from optext_exact.campaigns.results import export_results, proof_path
-from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status
+from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status, seed_of_repeat
 from optext_exact.campaigns.store import Store, writing
 from optext_exact.campaigns.suite import Suite
 from optext_exact.cores import available_cores
@@ -53,12 +56,16 @@ def run_campaign(
     scheduler: str | None = None,
     note: Callable[[str], None],
     progress: Callable[[int, int], None],
+    tracebacks: bool = False,
 ) -> Summary:
     """`progress` gets the number of runs stored and the number wanted. Ctrl-C loses no row."""
     methods = methods_of(suite)
+    places = Places(suite.folder or Path.cwd(), Path.cwd())
     with writing(folder) as store:
-        with chdir(suite.folder or Path.cwd()):
-            store.replace_plan({**asdict(suite), "folder": None}, plan(suite, methods, note))
+        with chdir(places.suite):
+            record = suite_record(suite, methods, places)
+            store.replace_plan(record, plan(suite, methods, places, note))
+        _forget_stale_runs(store, methods, places.suite, note)
         if suite.certify:
             store.forget(list(_lost_proofs(store, folder)))
         total, pending = store.counts()
@@ -67,7 +74,8 @@ def run_campaign(
             if pending:
                 runs = _pending_runs(store, suite, methods)
                 with closing(_execute(runs, suite.threads, jobs, scheduler, note)) as finished:
-                    for count in _save_each(finished, store, folder, note):
+                    portable = ((run, _from(places.suite, outcome)) for run, outcome in finished)
+                    for count in _save_each(portable, store, folder, note, tracebacks):
                         progress(total - pending + count, total)
         except BaseException:
             with suppress(OptextError):  # on a full disk the first error says more
@@ -80,6 +88,25 @@ def run_campaign(
         return summary
 
 
+def _forget_stale_runs(
+    store: Store, methods: list[Method], folder: Path, note: Callable[[str], None]
+) -> None:
+    """A file that is not here, such as one on a cluster's own disk, counts as unchanged."""
+    for code in {method.code.digest: method.code for method in methods if method.code}.values():
+        for path, digest in store.reads(code.digest):
+            if file_digest(folder / path) not in (None, digest):
+                note(f"{path} has changed since {code} read it, so that runs again")
+                store.forget_code(code.digest)
+                break
+
+
+def _from(folder: Path, outcome: Outcome) -> Outcome:
+    """With paths that still hold after the suite's folder has moved."""
+    inside = f"{folder}{os.sep}"
+    reads = (FileRead(path.removeprefix(inside), digest) for path, digest in outcome.reads)
+    return replace(outcome, reads=tuple(reads))
+
+
 def _lost_proofs(store: Store, folder: Path) -> Iterator[str]:
     for case in store.cases():
         run = case.outcome(Kind.CERTIFICATE, "auto")
@@ -89,10 +116,11 @@ def _lost_proofs(store: Store, folder: Path) -> Iterator[str]:
 
 
 def _pending_runs(store: Store, suite: Suite, methods: list[Method]) -> Iterator[Run]:
-    method_named = {(method.kind, method.name): method for method in methods}
+    method_named = {(method.kind, method.name, method.repeat): method for method in methods}
     for row in store.pending():
-        method = method_named[row["kind"], row["method"]]
-        yield Run(row["run"], row["instance"], row["document"], row["seed"], method, suite.limits)
+        method = method_named[row["kind"], row["method"], row["repeat"]]
+        seed = seed_of_repeat(row["seed"], method.repeat)
+        yield Run(row["run"], row["instance"], row["document"], seed, method, suite.limits)
 
 
 def _execute(
@@ -117,7 +145,11 @@ def _execute(
 
 
 def _save_each(
-    finished: Iterator[tuple[Run, Outcome]], store: Store, folder: Path, note: Callable[[str], None]
+    finished: Iterator[tuple[Run, Outcome]],
+    store: Store,
+    folder: Path,
+    note: Callable[[str], None],
+    tracebacks: bool,
 ) -> Iterator[int]:
     """Store each run at once, say at once what is wrong with it, and count it."""
     crashes, contradicted = 0, set()
@@ -130,6 +162,8 @@ def _save_each(
             crashes += 1
             if crashes <= _MOST_CRASHES_NAMED:
                 note(f"crash: {run.method} on {case}: {outcome.message}")
+                if tracebacks and outcome.traceback:
+                    note(outcome.traceback.rstrip())
         if case.contradiction and case.key not in contradicted:
             contradicted.add(case.key)
             note(f"CONTRADICTION: {case.contradiction}")

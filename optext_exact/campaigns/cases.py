@@ -1,12 +1,15 @@
 """What a campaign knows about one instance and seed. Without a proof, that is an interval."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import cached_property
 from math import fsum, nextafter
 from typing import NamedTuple
 
+from optext_exact.campaigns import replay
 from optext_exact.campaigns.runs import Kind, Method, Outcome
+from optext_exact.errors import CONTRADICTION
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.numbers import Number
 
@@ -23,7 +26,7 @@ def mean(intervals: Sequence[Interval]) -> Interval:
     return Interval(*(fsum(ends) / len(intervals) for ends in zip(*intervals, strict=True)))
 
 
-def share(part: Number, whole: Number) -> float:
+def share(part: Number | Fraction, whole: Number) -> float:
     """part / whole. However large they are, only equal numbers give 1."""
     exact = ratio(part, whole)
     return min(float(exact), nextafter(1, 0)) if exact < 1 else float(exact)
@@ -31,17 +34,33 @@ def share(part: Number, whole: Number) -> float:
 
 @dataclass(frozen=True)
 class Score:
-    """An algorithm on one case. `to_u`, `loss` and `slack` are shares of U that add up to 1."""
+    """An algorithm's run on one case, or the mean of its repeats there.
+
+    `to_u`, `loss` and `slack` are shares of U that add up to 1.
+    """
 
     case: "Case"
     true_ratio: Interval
     to_u: float
     loss: Interval
     slack: Interval
+    value: Fraction = Fraction(0)
+    repeat: int | None = 0
+    """`None` for the mean of several."""
 
     @property
     def optimal(self) -> bool:
         return self.true_ratio.low == 1
+
+
+class Listing(NamedTuple):
+    """What the plan says about a method, on every case."""
+
+    users: bool = False
+    """Whether it is the user's own code."""
+    repeats: int = 1
+    words: list[str] | None = None
+    """What names it to `optext compare`."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +78,9 @@ class Case:
     outcomes: dict[Method, Outcome] = field(default_factory=dict)
     proof: str | None = None
     """The key of the run that certifies it, in a campaign that does."""
+    words: list[str] | None = None
+    """What names the instance to `optext compare`."""
+    listings: Mapping[Method, Listing] = field(default_factory=dict, repr=False)
 
     @property
     def label(self) -> str:
@@ -68,21 +90,46 @@ class Case:
     def __str__(self) -> str:
         return f"{self.label}, seed {self.seed}"
 
-    def outcome(self, kind: Kind, name: str) -> Outcome | None:
-        return self.outcomes.get(Method(kind, name))
+    def outcome(self, kind: Kind, name: str, repeat: int = 0) -> Outcome | None:
+        return self.outcomes.get(Method(kind, name, repeat))
+
+    def listing(self, kind: Kind, name: str) -> Listing:
+        return self.listings.get(Method(kind, name), Listing())
+
+    def repeats(self, algorithm: str) -> list[Outcome | None]:
+        """Each run that the plan asks of an algorithm: `None` until it has finished."""
+        count = self.listing(Kind.ALGORITHM, algorithm).repeats
+        return [self.outcome(Kind.ALGORITHM, algorithm, repeat) for repeat in range(count)]
+
+    def bound(self, name: str) -> Number | None:
+        """U, T, L or a user's bound. `None` if its run gave none."""
+        run = self.outcome(Kind.BOUND, name)
+        return run.bound if run else self.bounds.get(name)
+
+    def replay(self, kind: Kind, name: str, repeat: int = 0) -> str | None:
+        """The command that repeats a run. None names an instance or function that was in memory."""
+        method = self.listing(kind, name).words
+        if not (self.words and method):
+            return None
+        return replay.command(self.words, method, self.seed, repeat)
 
     @cached_property
     def contradiction(self) -> str | None:
         """An allocation that is worth more than someone's bound."""
-        (value, finder), (bound, prover) = self._best_value, self._best_bound
-        if value <= bound:
-            return None
-        return f"{self}: {finder} found {value}, but {prover} claims that {bound} cannot be beaten"
+        (value, finder), (bound, prover) = self._best_value, self._least(self.outcomes)
+        if value > bound:
+            return (
+                f"{self}: {finder} found {value}, but {prover} claims that {bound} cannot be beaten"
+            )
+        found = (run.message for run in self.outcomes.values())
+        return next((f"{self}: {m}" for m in found if m.startswith(CONTRADICTION)), None)
 
     @cached_property
     def optimum(self) -> tuple[Number, Number]:
-        """The best value and bound of all runs. After a contradiction, only U is believed."""
-        return self._best_value[0], self.bounds["U"] if self.contradiction else self._best_bound[0]
+        """The best value and believed bound of all runs. If those clash, only U is believed."""
+        value, _ = self._best_value
+        bound, _ = self._least({by: o for by, o in self.outcomes.items() if self._believed(by, o)})
+        return value, bound if value <= bound else self.bounds["U"]
 
     @property
     def proven(self) -> bool:
@@ -92,28 +139,44 @@ class Case:
         """OPT / bound."""
         return Interval(*(share(end, bound) for end in self.optimum))
 
-    def score(self, algorithm: str) -> Score | None:
-        """None if the algorithm gave no allocation."""
-        outcome = self.outcome(Kind.ALGORITHM, algorithm)
-        if outcome is None or outcome.value is None:
+    def score(self, algorithm: str, repeat: int | None = None) -> Score | None:
+        """Of one repeat, or by default their mean. None if any of them gave no allocation."""
+        runs = self.repeats(algorithm)
+        if repeat is not None or len(runs) == 1:
+            repeat = repeat or 0
+            runs = runs[repeat : repeat + 1]
+        values = [Fraction(run.value) for run in runs if run and run.value is not None]
+        if not values or len(values) < len(runs):
             return None
+        value = sum(values, Fraction(0)) / len(values)
         best, bound = self.optimum
-        to_u = share(outcome.value, self.bounds["U"])
+        to_u = share(value, self.bounds["U"])
         low, high = self.share_of(self.bounds["U"])
         return Score(
             self,
-            Interval(share(outcome.value, bound), share(outcome.value, best)),
+            Interval(share(value, bound), share(value, best)),
             to_u,
             loss=Interval(low - to_u, high - to_u),
             slack=Interval(1 - high, 1 - low),
+            value=value,
+            repeat=repeat,
         )
+
+    def scores(self, algorithm: str) -> list[Score]:
+        """One for each repeat that gave an allocation."""
+        count = self.listing(Kind.ALGORITHM, algorithm).repeats
+        return list(filter(None, (self.score(algorithm, repeat) for repeat in range(count))))
 
     @cached_property
     def _best_value(self) -> tuple[Number, str]:
         found = [(o.value, str(by)) for by, o in self.outcomes.items() if o.value is not None]
         return max(found, default=(0, ""))
 
-    @cached_property
-    def _best_bound(self) -> tuple[Number, str]:
-        claimed = [(o.bound, str(by)) for by, o in self.outcomes.items() if o.bound is not None]
+    def _believed(self, method: Method, run: Outcome) -> bool:
+        """A user's bound counts only as a solver's word about its own, unbeaten allocation."""
+        users = self.listing(method.kind, method.name).users
+        return not users or run.value == self._best_value[0]
+
+    def _least(self, runs: Mapping[Method, Outcome]) -> tuple[Number, str]:
+        claimed = [(o.bound, str(by)) for by, o in runs.items() if o.bound is not None]
         return min([(self.bounds["U"], "bound U"), *claimed])

@@ -3,15 +3,18 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from optext_exact import exact_json
-from optext_exact.algorithms.registry import Algorithm, find_algorithm, users_algorithm
+from optext_exact.algorithms.registry import find_algorithm, users_algorithm
 from optext_exact.campaigns.runs import Kind, Limits, Method, Outcome, Status
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.solvers.run import Result, solve
+from optext_exact.solvers.users import check_against_greedy, finite_bound_caller, solver_caller
+from optext_exact.user_code import UserCode
 
 
 @dataclass(frozen=True)
@@ -25,14 +28,12 @@ class Task:
     """Takes what should count if the worker is killed next."""
 
 
-def load_algorithm(method: Method, seed: int = 0) -> Algorithm:
-    return users_algorithm(method.code, seed) if method.code else find_algorithm(method.name)
-
-
 def _solver(task: Task) -> Outcome:
+    if task.method.code:
+        return _users_solver(task, task.method.code)
     result = solve(
         task.instance,
-        task.method.name,
+        task.method.target,
         time_limit=task.limits.time_limit,
         threads=task.limits.threads,
         engine=task.limits.engine,
@@ -41,8 +42,24 @@ def _solver(task: Task) -> Outcome:
     return _outcome(result)
 
 
+def _users_solver(task: Task, code: UserCode) -> Outcome:
+    instance, call = task.instance, solver_caller(code, task.limits.time_limit, task.seed)
+    started = time.perf_counter()
+    solution = call(instance)
+    seconds = time.perf_counter() - started
+    check_against_greedy(code, instance, solution)
+    return Outcome(
+        Status.OPTIMAL if solution.value == solution.bound else Status.FEASIBLE,
+        in_units(instance, solution.value),
+        in_units(instance, solution.bound),
+        seconds,
+        allocation=_json(instance, allocation_of(instance, solution.placement)),
+    )
+
+
 def _algorithm(task: Task) -> Outcome:
-    algorithm, instance = load_algorithm(task.method, task.seed), task.instance
+    code, instance = task.method.code, task.instance
+    algorithm = users_algorithm(code, task.seed) if code else find_algorithm(task.method.target)
     started = time.perf_counter()
     placement = algorithm.place(instance)
     return Outcome(
@@ -56,8 +73,11 @@ def _algorithm(task: Task) -> Outcome:
 def _bound(task: Task) -> Outcome:
     from optext_exact.solvers.level_bound import level_bound
 
+    code, limits = task.method.code, task.limits
+    ours = partial(level_bound, time_limit=limits.time_limit, threads=limits.threads)
+    measure = finite_bound_caller(code, task.seed) if code else ours
     started = time.perf_counter()
-    bound = level_bound(task.instance, task.limits.time_limit, task.limits.threads)
+    bound = measure(task.instance)
     return Outcome(Status.DONE, bound=bound, seconds=time.perf_counter() - started)
 
 

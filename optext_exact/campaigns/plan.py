@@ -3,8 +3,10 @@
 import glob
 import hashlib
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import astuple
+from contextlib import chdir
+from dataclasses import astuple, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -12,75 +14,131 @@ from typing import Any
 
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import find_algorithm
-from optext_exact.campaigns.cases import Case
-from optext_exact.campaigns.methods import load_algorithm
-from optext_exact.campaigns.runs import Kind, Method
+from optext_exact.campaigns.cases import Case, Listing
+from optext_exact.campaigns.replay import Places, case_words, method_words
+from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
 from optext_exact.campaigns.store import Planned
 from optext_exact.campaigns.suite import Suite
-from optext_exact.campaigns.worker import LOAD_SECONDS
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.catalogue import BUILT_IN, find_entry
 from optext_exact.io.instance_file import instance_document
 from optext_exact.io.load import load_many
 from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of
-from optext_exact.solvers.isolation import Send, run_isolated
-from optext_exact.user_code import find_code
+from optext_exact.references import Wanted, is_users, reference_of
+from optext_exact.solvers.isolation import Send, reusing_workers, run_isolated
+from optext_exact.solvers.users import LOAD_SECONDS
+from optext_exact.user_code import UserCode, find_code
 
 
 def methods_of(suite: Suite) -> list[Method]:
     """What runs on each case. A name that is wrong is refused here, before any run."""
     folders = list(dict.fromkeys([suite.folder or Path.cwd(), Path.cwd()]))
-    algorithms = [
-        Method(Kind.ALGORITHM, name, find_code(name, "algorithm", folders=folders))
-        if ":" in name
-        else Method(Kind.ALGORITHM, find_algorithm(name).name)
-        for name in suite.algorithms
+    wanted = [
+        *((Kind.SOLVER, each) for each in suite.solvers),
+        *((Kind.ALGORITHM, each) for each in suite.algorithms),
+        *((Kind.BOUND, each) for each in suite.bounds),
     ]
-    for algorithm in algorithms:
-        if algorithm.code:
-            _check_loads(algorithm)
+    methods = [_method(kind, each, folders) for kind, each in wanted]
+    for method, count in Counter(methods).items():
+        if count > 1:
+            raise InputError(
+                f"{count} {method.kind}s are called {method.name!r}; give each its own name, "
+                "as in NAME=MODULE:FUNCTION or {'NAME': function}"
+            )
+    if suite.repeats > 1 and not any(map(_is_repeated, methods)):
+        raise InputError("repeats is for your own algorithms: the built-in ones draw nothing")
+    with reusing_workers():
+        for method in methods:
+            if method.code:
+                _check_loads(method.code)
     return [
-        *(Method(Kind.SOLVER, name) for name in suite.solvers),
-        *algorithms,
-        *[Method(Kind.BOUND, "L")] * ("L" in suite.bounds),
-        *[Method(Kind.CERTIFICATE, "auto")] * suite.certify,
+        *(
+            replace(method, repeat=repeat)
+            for method in methods
+            for repeat in range(suite.repeats if _is_repeated(method) else 1)
+            if method.code or method.target not in ("U", "T")
+        ),
+        *[Method(Kind.CERTIFICATE, "auto", target="auto")] * suite.certify,
     ]
 
 
-def _check_loads(algorithm: Method) -> None:
+def _method(kind: Kind, wanted: Wanted, folders: list[Path]) -> Method:
+    with chdir(folders[0]):
+        reference = reference_of(wanted, kind)
+        code = find_code(wanted, kind, folders) if is_users(wanted, kind) else None
+    if kind == Kind.ALGORITHM and not code:
+        find_algorithm(wanted)
+    return Method(kind, reference.name, target=reference.target, code=code and code.portable())
+
+
+def _is_repeated(method: Method) -> bool:
+    return method.kind == Kind.ALGORITHM and method.code is not None
+
+
+def _check_loads(code: UserCode) -> None:
     """In a worker, because an import can hang or crash."""
     deadline = time.monotonic() + LOAD_SECONDS
     try:
-        if not run_isolated(partial(_load, algorithm), print, lambda: time.monotonic() > deadline):
-            raise InputError(f"cannot load {algorithm}: its import took over {LOAD_SECONDS:g} s")
+        if not run_isolated(partial(_load, code), print, lambda: time.monotonic() > deadline):
+            raise InputError(f"cannot load {code}: its import took over {LOAD_SECONDS:g} s")
     except SolverError as error:
-        raise InputError(f"cannot load {algorithm}: {error}") from None
+        raise InputError(f"cannot load {code}: {error}") from error.__cause__
 
 
-def _load(algorithm: Method, _send: Send) -> None:
-    load_algorithm(algorithm)
+def _load(code: UserCode, _send: Send) -> None:
+    code.load()
 
 
-def plan(suite: Suite, methods: list[Method], note: Callable[[str], None]) -> Iterator[Planned]:
+def suite_record(suite: Suite, methods: list[Method], places: Places) -> dict[str, Any]:
+    """The suite as the store keeps it: JSON, with each method by name."""
+    repeats = Counter(Method(method.kind, method.name) for method in methods)
+    return {
+        **vars(suite),
+        "folder": None,
+        "instances": [each if isinstance(each, str) else each.name for each in suite.instances],
+        "solvers": [method.name for method in repeats if method.kind == Kind.SOLVER],
+        "algorithms": [method.name for method in repeats if method.kind == Kind.ALGORITHM],
+        "bounds": [reference_of(each, "bound").name for each in suite.bounds],
+        "methods": [
+            {"kind": m.kind, "name": m.name, "target": m.target}
+            | Listing(bool(m.code), repeats[m], method_words(m, suite.limits, places))._asdict()
+            for m in methods
+            if not m.repeat
+        ],
+    }
+
+
+def plan(
+    suite: Suite, methods: list[Method], places: Places, note: Callable[[str], None]
+) -> Iterator[Planned]:
     """Each case of the suite, one in memory at a time. Paths count from the current folder."""
     valuations: dict[str, dict[str, Any]] = {
         **{values: {"values": values} for values in suite.values},
         **{f"ones:{k}": {"ones": k} for k in suite.ones},
     } or {"": {}}
     source_of: dict[str, str] = {}
-    for source in _sources(suite.instances):
+    for source in _sources([each for each in suite.instances if isinstance(each, str)]):
         told: set[str] = set()
         for (valuation, chosen), seed in product(valuations.items(), suite.seeds):
             for loaded in load_many([source], seed=seed, format=suite.format, **chosen):
                 name = loaded.instance.name
+                words = case_words(source, name, chosen, suite.format, places)
                 if source_of.setdefault(name, source) != source:
                     name = f"{name} [{source}]"
                 # The notes on drawn values would repeat what the suite says, once for each seed.
                 for repair in set(loaded.instance.repairs) - told:
                     note(f"{source}: {repair}")
                     told.add(repair)
-                yield _planned(loaded.instance, name, valuation, seed, suite, methods)
+                yield _planned(loaded.instance, name, valuation, seed, words, suite, methods)
+    for number, instance in enumerate(suite.instances, start=1):
+        if isinstance(instance, Instance):
+            if suite.values or suite.ones:
+                raise InputError(f"{instance.name} has its values; leave out values and ones")
+            name = f"{instance.name} [{number}]" if instance.name in source_of else instance.name
+            source_of[name] = name
+            for seed in suite.seeds:
+                yield _planned(instance, name, "", seed, None, suite, methods)
 
 
 def _sources(entries: list[str]) -> list[str]:
@@ -105,7 +163,13 @@ def _is_file(path: str) -> bool:
 
 
 def _planned(
-    instance: Instance, name: str, valuation: str, seed: int, suite: Suite, methods: list[Method]
+    instance: Instance,
+    name: str,
+    valuation: str,
+    seed: int,
+    words: list[str] | None,
+    suite: Suite,
+    methods: list[Method],
 ) -> Planned:
     problem, document = problem_of(instance), instance_document(instance)
     key = _digest({**document, "name": None})
@@ -113,15 +177,16 @@ def _planned(
     case = Case(
         *(name, valuation, seed, key, problem.n, problem.graph.edge_count, problem.m),
         bounds={name: in_units(instance, bound) for name, bound in bounds.items()},
+        words=words,
     )
-    run_keys = [
-        (
-            m,
-            _digest([key, seed, m.kind, m.name, m.code and m.code.digest, *astuple(suite.limits)]),
-        )
-        for m in methods
-    ]
+    run_keys = [(method, _run_key(key, seed, method, suite.limits)) for method in methods]
     return Planned(case, exact_json.dumps(document), run_keys)
+
+
+def _run_key(instance_key: str, seed: int, method: Method, limits: Limits) -> str:
+    """Without the method's name, so that a new name repeats no run."""
+    what = method.kind, method.target, method.code and method.code.digest
+    return _digest([instance_key, seed_of_repeat(seed, method.repeat), *what, *astuple(limits)])
 
 
 def _digest(content: object) -> str:

@@ -1,11 +1,13 @@
 """The unit of a campaign: one method on one instance with one seed, and what came of it."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import islice
 
+from optext_exact.campaigns.inputs import FileRead
 from optext_exact.problem.numbers import Number
 from optext_exact.user_code import UserCode
 
@@ -44,10 +46,21 @@ class Limits:
 class Method:
     kind: Kind
     name: str
-    code: UserCode | None = None
+    """What tables call it."""
+    repeat: int = 0
+    """Counts the runs of a randomised algorithm on one case."""
+    target: str = field(default="", compare=False)
+    """What runs: a built-in name, or `MODULE:FUNCTION` with its arguments."""
+    code: UserCode | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.name}"
+        return f"{self.kind} {self.name}" + f" (repeat {self.repeat})" * bool(self.repeat)
+
+
+def seed_of_repeat(seed: int, repeat: int) -> int:
+    """The case's own seed comes first. The others are unrelated to any nearby case's."""
+    drawn = hashlib.shake_128(f"repeat:{seed}:{repeat}".encode()).digest(4)
+    return int.from_bytes(drawn) if repeat else seed
 
 
 @dataclass(frozen=True)
@@ -59,6 +72,7 @@ class Run:
     document: str
     """The instance, as the text of an instance file."""
     seed: int
+    """For the method's own randomness."""
     method: Method
     limits: Limits
 
@@ -77,6 +91,10 @@ class Outcome:
     allocation: str | None = None
     """JSON, as the field of `optext solve --json`."""
     proof: bytes | None = None
+    traceback: str = ""
+    """Of a crash. It is not stored."""
+    reads: tuple[FileRead, ...] = ()
+    """The files that a user's code read for the first time in its worker."""
 
 
 def in_flight(

@@ -1,25 +1,42 @@
 """A campaign's SQLite file: every run ever finished, and the plan that says which are wanted."""
 
 import json
+import re
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 from optext_exact import exact_json
-from optext_exact.campaigns.cases import Case
+from optext_exact.campaigns.cases import Case, Listing
+from optext_exact.campaigns.inputs import FileRead
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status
 from optext_exact.errors import InputError
 from optext_exact.problem.numbers import Number
 
 FILE_NAME = "campaign.sqlite"
-FORMAT, VERSION = "optext-campaign", 1
+FORMAT, VERSION = "optext-campaign", 2
+
+_NEEDS_LOCKS = (
+    "a campaign's folder needs file locking that works, and all its users on one host, which a "
+    "network file system may not give; use a folder on a local disk, and copy it afterwards"
+)
+
+_PLAN = """
+CREATE TABLE plan (
+    case_id INTEGER REFERENCES cases, kind TEXT, method TEXT, run TEXT, repeat INTEGER DEFAULT 0,
+    PRIMARY KEY (case_id, kind, method, repeat));
+CREATE INDEX plan_by_run ON plan (run);
+"""
+_READS = "CREATE TABLE reads (code TEXT, path TEXT, digest TEXT, PRIMARY KEY (code, path));"
 
 # Values and bounds are text: SQLite's numbers would round them.
 _SCHEMA = f"""
@@ -32,16 +49,33 @@ CREATE TABLE instances (
 CREATE TABLE runs (
     key TEXT PRIMARY KEY, instance TEXT REFERENCES instances, seed INTEGER, kind TEXT, method TEXT,
     status TEXT, value TEXT, bound TEXT, seconds REAL, build_seconds REAL, peak_mb REAL,
-    message TEXT, limits TEXT, environment TEXT, finished TEXT, allocation TEXT);
+    message TEXT, limits TEXT, environment TEXT, finished TEXT, allocation TEXT, code TEXT);
 CREATE TABLE cases (
     id INTEGER PRIMARY KEY, name TEXT, valuation TEXT, seed INTEGER,
-    instance TEXT REFERENCES instances);
-CREATE TABLE plan (
-    case_id INTEGER REFERENCES cases, kind TEXT, method TEXT, run TEXT,
-    PRIMARY KEY (case_id, kind, method));
-CREATE INDEX plan_by_run ON plan (run);
+    instance TEXT REFERENCES instances, words TEXT);
+{_PLAN}
+{_READS}
 COMMIT;
 """
+
+_FROM_VERSION_1 = f"""
+BEGIN;
+ALTER TABLE runs ADD code TEXT;
+ALTER TABLE cases ADD words TEXT;
+DROP INDEX plan_by_run;
+ALTER TABLE plan RENAME TO old_plan;
+{_PLAN}
+INSERT INTO plan SELECT *, 0 FROM old_plan ORDER BY rowid;
+DROP TABLE old_plan;
+{_READS}
+UPDATE campaign SET version = 2;
+COMMIT;
+"""
+# A reader changes no file, so it sees version 1 through these.
+_VIEWS_OF_VERSION_1 = [
+    "CREATE TEMP VIEW plan AS SELECT rowid AS rowid, *, 0 AS repeat FROM main.plan",
+    "CREATE TEMP VIEW cases AS SELECT *, NULL AS words FROM main.cases",
+]
 
 # Two cases with the same content and seed share a run: the first of them stands for it.
 _PENDING = """
@@ -66,11 +100,27 @@ class Store:
 
     @property
     def suite(self) -> dict[str, Any]:
-        """The keys of the suite that was last planned."""
-        return dict(json.loads(self._db.execute("SELECT suite FROM campaign").fetchone()[0]))
+        """The keys of the suite that was last planned. Methods appear by name."""
+        stored = json.loads(self._db.execute("SELECT suite FROM campaign").fetchone()[0])
+        return {"repeats": 1, **stored}
+
+    @cached_property
+    def _listings(self) -> dict[Method, Listing]:
+        suite = self.suite
+        if "methods" not in suite:  # version 1, where a name was all there was to a method
+            return {
+                Method(kind, name): Listing(":" in name, 1, [f"--{kind}", name])
+                for kind in (Kind.SOLVER, Kind.ALGORITHM)
+                for name in suite[f"{kind}s"]
+            }
+        return {
+            Method(Kind(each["kind"]), each["name"]): Listing(*itemgetter(*Listing._fields)(each))
+            for each in suite["methods"]
+        }
 
     def replace_plan(self, suite: dict[str, Any], plan: Iterable[Planned]) -> None:
         """All or nothing: a suite that turns out to be wrong leaves the last plan in place."""
+        vars(self).pop("_listings", None)
         with self._db as db:
             db.execute("UPDATE campaign SET suite = ?", [exact_json.dumps(suite)])
             db.execute("DELETE FROM plan")
@@ -78,17 +128,18 @@ class Store:
             for number, planned in enumerate(plan):
                 case = planned.case
                 size = case.vertices, case.edges, case.objects
+                words = case.words and json.dumps(case.words)
                 db.execute(
                     "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?, ?)",
                     [case.key, *size, *map(_text, case.bounds.values()), planned.document],
                 )
                 db.execute(
-                    "INSERT INTO cases VALUES (?, ?, ?, ?, ?)",
-                    [number, case.name, case.valuation, case.seed, case.key],
+                    "INSERT INTO cases VALUES (?, ?, ?, ?, ?, ?)",
+                    [number, case.name, case.valuation, case.seed, case.key, words],
                 )
                 db.executemany(
-                    "INSERT INTO plan VALUES (?, ?, ?, ?)",
-                    [(number, method.kind, method.name, key) for method, key in planned.run_keys],
+                    "INSERT INTO plan VALUES (?, ?, ?, ?, ?)",
+                    [(number, m.kind, m.name, key, m.repeat) for m, key in planned.run_keys],
                 )
 
     def counts(self) -> tuple[int, int]:
@@ -104,7 +155,7 @@ class Store:
     def pending(self) -> Iterator[sqlite3.Row]:
         """One query a run: a cursor left open would keep the write-ahead log from shrinking."""
         query = f"""
-            SELECT plan.rowid, run, plan.kind, plan.method, cases.seed, cases.instance,
+            SELECT plan.rowid, run, plan.kind, plan.method, repeat, cases.seed, cases.instance,
                 (SELECT document FROM instances WHERE key = cases.instance) AS document
             {_PENDING} AND plan.rowid > ? ORDER BY plan.rowid LIMIT 1"""
         position = -1
@@ -119,13 +170,29 @@ class Store:
             *(outcome.seconds, outcome.build_seconds, outcome.peak_mb, outcome.message),
             *(exact_json.dumps(asdict(run.limits)), outcome.environment),
             *(datetime.now(UTC).isoformat(timespec="seconds"), outcome.allocation),
+            code := run.method.code and run.method.code.digest,
         ]
         with self._db as db:
+            db.executemany(
+                """INSERT INTO reads VALUES (?, ?, ?) ON CONFLICT (code, path)
+                DO UPDATE SET digest = NULL WHERE excluded.digest IS NULL""",
+                [(code, *read) for read in outcome.reads],
+            )
             db.execute(f"INSERT OR REPLACE INTO runs VALUES ({', '.join('?' * len(row))})", row)
 
     def forget(self, run_keys: list[str]) -> None:
         with self._db as db:
             db.executemany("DELETE FROM runs WHERE key = ?", zip(run_keys, strict=True))
+
+    def reads(self, code: str) -> list[FileRead]:
+        """The input files behind the stored runs of a user's code."""
+        query = "SELECT path, digest FROM reads WHERE code = ? AND digest IS NOT NULL"
+        return [FileRead(*row) for row in self._db.execute(query, [code])]
+
+    def forget_code(self, code: str) -> None:
+        with self._db as db:
+            db.execute("DELETE FROM runs WHERE code = ?", [code])
+            db.execute("DELETE FROM reads WHERE code = ?", [code])
 
     def cases(self, run_key: str | None = None) -> Iterator[Case]:
         """The plan's cases with their finished runs: all, or those that have the given run."""
@@ -133,17 +200,17 @@ class Store:
         rows = self._db.execute(
             f"""SELECT case_id, name, valuation, cases.seed, cases.instance, vertices, edges,
                 objects, U, T, plan.kind, plan.method, run, status, value, bound, seconds,
-                build_seconds, peak_mb, message, environment
+                build_seconds, peak_mb, message, environment, repeat, words
             FROM plan JOIN cases ON cases.id = case_id
             JOIN instances ON instances.key = cases.instance LEFT JOIN runs ON runs.key = run
             {chosen} ORDER BY plan.rowid""",
             [run_key] if run_key else [],
         )
         for _, group in groupby(rows, itemgetter("case_id")):
-            yield _case(list(group))
+            yield _case(list(group), self._listings)
 
 
-def _case(rows: list[sqlite3.Row]) -> Case:
+def _case(rows: list[sqlite3.Row], listings: dict[Method, Listing]) -> Case:
     first = rows[0]
     return Case(
         **{name: first[name] for name in ("name", "valuation", "seed", "vertices", "edges")},
@@ -151,7 +218,7 @@ def _case(rows: list[sqlite3.Row]) -> Case:
         key=first["instance"],
         bounds={name: exact_json.loads(first[name]) for name in "UT"},
         outcomes={
-            Method(Kind(row["kind"]), row["method"]): Outcome(
+            Method(Kind(row["kind"]), row["method"], row["repeat"]): Outcome(
                 Status(row["status"]),
                 *(text and exact_json.loads(text) for text in (row["value"], row["bound"])),
                 *itemgetter("seconds", "build_seconds", "peak_mb", "message", "environment")(row),
@@ -160,6 +227,8 @@ def _case(rows: list[sqlite3.Row]) -> Case:
             if row["status"]
         },
         proof=next((row["run"] for row in rows if row["kind"] == Kind.CERTIFICATE), None),
+        words=json.loads(first["words"] or "null"),
+        listings=listings,
     )
 
 
@@ -176,8 +245,12 @@ def reading(folder: Path) -> Iterator[Store]:
         raise nothing
     with _connect(path, "read") as db:
         db.execute("BEGIN")
-        if not _has_schema(db, path) or not db.execute("SELECT suite FROM campaign").fetchone()[0]:
+        version = _version(db, path)
+        if not version or not db.execute("SELECT suite FROM campaign").fetchone()[0]:
             raise nothing
+        if version == 1:
+            for view in _VIEWS_OF_VERSION_1:
+                db.execute(view)
         yield Store(db)
 
 
@@ -190,8 +263,7 @@ def writing(folder: Path) -> Iterator[Store]:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
     path = folder / FILE_NAME
     with _only_campaign(folder), _connect(path, "write") as db:
-        if not _has_schema(db, path):
-            db.executescript(_SCHEMA)
+        db.executescript({0: _SCHEMA, 1: _FROM_VERSION_1, VERSION: ""}[_version(db, path)])
         # With the log, a commit waits for no disk and still survives a kill.
         db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
         try:
@@ -212,8 +284,23 @@ def _only_campaign(folder: Path) -> Iterator[None]:
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
+            if not _can_lock(folder):
+                raise InputError(f"cannot lock a file in {folder}: {_NEEDS_LOCKS}") from None
             raise InputError(f"another campaign is running in {folder}") from None
         yield
+
+
+def _can_lock(folder: Path) -> bool:
+    """Tried on a new file, which no one else can hold."""
+    probe = folder / f".lock-{uuid4().hex}"
+    try:
+        with closing(sqlite3.connect(probe, timeout=0)) as db:
+            db.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+    except sqlite3.OperationalError as error:
+        return error.sqlite_errorcode != sqlite3.SQLITE_BUSY
+    finally:
+        probe.unlink(missing_ok=True)
+    return True
 
 
 @contextmanager
@@ -223,19 +310,27 @@ def _connect(path: Path, purpose: str) -> Iterator[sqlite3.Connection]:
             db.row_factory = sqlite3.Row
             yield db
     except sqlite3.Error as error:
-        no_room = error.sqlite_errorcode & 0xFF in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
-        advice = "; finished runs are kept: make room and run the same command again" * no_room
-        raise InputError(f"cannot {purpose} {path}: {error}{advice}") from None
+        raise InputError(f"cannot {purpose} {path}: {error}{_advice(error)}") from None
 
 
-def _has_schema(db: sqlite3.Connection, path: Path) -> bool:
-    """False for an empty file. Anything but that or a campaign is refused."""
+def _advice(error: sqlite3.Error) -> str:
+    name = getattr(error, "sqlite_errorname", "")
+    # A lock that the file system refuses, as with ENOLCK, reads as one that someone holds.
+    if re.search("LOCK|SHMOPEN|SHMMAP|BUSY|PROTOCOL", name):
+        return f"; {_NEEDS_LOCKS}"
+    if re.search("FULL|IOERR", name):
+        return "; finished runs are kept: make room and run the same command again"
+    return ""
+
+
+def _version(db: sqlite3.Connection, path: Path) -> int:
+    """0 for an empty file. Anything but that or a campaign is refused."""
     tables = [name for (name,) in db.execute("SELECT name FROM sqlite_master")]
     if not tables:
-        return False
+        return 0
     header = db.execute("SELECT * FROM campaign").fetchone() if "campaign" in tables else None
     if not header or header[0] != FORMAT:
         raise InputError(f"{path} is not an {FORMAT} file")
-    if header["version"] != VERSION:
+    if header["version"] not in (1, VERSION):
         raise InputError(f"{path} has version {header['version']}; upgrade optext-exact to open it")
-    return True
+    return int(header["version"])

@@ -4,18 +4,22 @@ import math
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 from optext_exact.campaigns.runs import Limits
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.io.formats.registry import parse_hints
+from optext_exact.problem.instance import Instance
+from optext_exact.references import Wanted, is_users, listed, reference_of
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("suites").glob("*.toml"))}
 BOUNDS = ("U", "T", "L")
 MOST_SEEDS = 1_000_000
+MOST_REPEATS = 10_000
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,17 @@ class Suite:
     name: str
     folder: Path | None
     """What paths are relative to. A built-in suite has no paths."""
-    instances: list[str]
+    instances: list[str | Instance]
     description: str = ""
     format: str | None = None
     values: list[str] = field(default_factory=list)
     ones: list[int] = field(default_factory=list)
     seeds: list[int] = field(default_factory=lambda: [0])
-    solvers: list[str] = field(default_factory=lambda: ["auto"])
-    algorithms: list[str] = field(default_factory=lambda: ["greedy"])
-    bounds: list[str] = field(default_factory=lambda: ["U", "T"])
+    repeats: int = 1
+    """How often each of the user's own algorithms runs on a case."""
+    solvers: list[Wanted] = field(default_factory=lambda: ["auto"])
+    algorithms: list[Wanted] = field(default_factory=lambda: ["greedy"])
+    bounds: list[Wanted] = field(default_factory=lambda: ["U", "T"])
     time_limit: float = DEFAULT_TIME_LIMIT
     memory_limit: float | None = None
     threads: int = 1
@@ -43,24 +49,36 @@ class Suite:
         return Limits(self.time_limit, self.memory_limit, self.threads, self.engine)
 
 
-def read_suite(source: str, overrides: Mapping[str, object] | None = None) -> Suite:
-    """A suite file or a built-in suite. `overrides` replace its keys, except where `None`."""
+def read_suite(
+    source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, object] | None = None
+) -> Suite:
+    """A file, a built-in suite or the keys themselves. `overrides` replace keys, unless `None`."""
+    given = {key: value for key, value in (overrides or {}).items() if value is not None}
+    if isinstance(source, Mapping):
+        return Suite("campaign", None, **_complete(_checked({**source, **given})))
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"a suite is a file, a name or a dict, not {type(source).__name__}")
+    source = fspath(source)
     built_in = source in BUILT_IN and not Path(source).is_file()
     path = BUILT_IN[source] if built_in else Path(source)
     if not path.suffix and not path.is_file():
         raise unknown_name("suite", source, BUILT_IN)
     try:
-        keys = _checked(tomllib.loads(_decode(path.read_bytes())))
-        if "instances" not in keys:
-            raise InputError('the key instances is missing, as in instances = ["grid:6x6"]')
+        keys = _complete(_checked(tomllib.loads(_decode(path.read_bytes()))))
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror}") from None
     except UnicodeDecodeError:
         raise InputError(f"{source} is not UTF-8 text; save it as UTF-8") from None
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{source}: {error}") from None
-    keys |= _checked({key: value for key, value in (overrides or {}).items() if value is not None})
+    keys |= _checked(given)
     return Suite(path.stem, None if built_in else path.absolute().parent, **keys)
+
+
+def _complete(keys: dict[str, Any]) -> dict[str, Any]:
+    if "instances" not in keys:
+        raise InputError('the key instances is missing, as in instances = ["grid:6x6"]')
+    return keys
 
 
 def _decode(data: bytes) -> str:
@@ -73,6 +91,7 @@ def _checked(table: Mapping[str, Any]) -> dict[str, Any]:
         if key not in _KEYS:
             raise unknown_name("key", key, _KEYS)
         expected, parse = _KEYS[key]
+        value = list(value) if isinstance(value, tuple | range) else value
         try:
             keys[key] = parse(value)
         except TypeError:
@@ -104,6 +123,7 @@ def _list_of(parse: Callable[[Any], Any], least: int = 0) -> Callable[[Any], lis
 _text = _such_that(lambda value: isinstance(value, str) and bool(value.strip()))
 _natural = _such_that(lambda value: type(value) is int and 0 <= value < 2**63)  # SQLite's
 _count = _such_that(lambda value: type(value) is int and value >= 1)
+_repeats = _such_that(lambda value: _count(value) <= MOST_REPEATS)
 _amount = _such_that(lambda value: type(value) in (int, float) and 0 < value < math.inf)
 
 
@@ -124,27 +144,52 @@ def _values(value: Any) -> list[str]:
     return _list_of(_text)(value)
 
 
-def _solver(name: Any) -> str:
-    check_solver(_text(name))
-    return str(name)
+def _instance(item: Any) -> str | Instance:
+    if isinstance(item, Instance):
+        return item
+    return str(_text(fspath(item)))
 
 
-def _bound(name: Any) -> str:
-    if _text(name) not in BOUNDS:
-        raise unknown_name("bound", name, BOUNDS)
-    return str(name)
+def _methods(
+    kind: str, check: Callable[[Wanted], None], least: int = 0
+) -> Callable[[Any], list[Wanted]]:
+    """A list, or a table by name. Each item is text, or in Python a function."""
+
+    def parse(value: Any) -> list[Wanted]:
+        items = listed(value)
+        if len(items) < least:
+            raise TypeError
+        for item in items:
+            reference_of(item, kind)
+            check(item)
+        return [item for count, item in enumerate(items) if item not in items[:count]]
+
+    return parse
+
+
+def _check_bound(wanted: Wanted) -> None:
+    reference = reference_of(wanted, "bound")
+    if is_users(wanted, "bound"):
+        if reference.name in BOUNDS:
+            raise InputError(f"{reference.name} is a built-in bound; give yours another name")
+    elif reference.target not in BOUNDS:
+        unknown = unknown_name("bound", reference.target, BOUNDS)
+        raise InputError(f"{unknown}, or give your own as MODULE:FUNCTION")
+    elif reference.name != reference.target:
+        raise InputError(f"the built-in bound {reference.target} cannot be renamed")
 
 
 _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "description": ("text", _such_that(lambda value: isinstance(value, str))),
-    "instances": ("a list of files, catalogue names or generators", _list_of(_text, 1)),
+    "instances": ("a list of files, catalogue names or generators", _list_of(_instance, 1)),
     "format": ('words as for --format, such as "csv,header"', _format),
     "values": ('a list such as ["uniform", "9,5,4,1"]', _values),
     "ones": ("a list of whole numbers", _list_of(_natural)),
     "seeds": ("a list of whole numbers below 2^63, or how many seeds to use", _seeds),
-    "solvers": ("a list of one or more names", _list_of(_solver, 1)),
-    "algorithms": ("a list of names", _list_of(_text)),
-    "bounds": ("a list of names", _list_of(_bound)),
+    "repeats": (f"a whole number from 1 to {MOST_REPEATS:,}", _repeats),
+    "solvers": ("a list of one or more names", _methods("solver", check_solver, 1)),
+    "algorithms": ("a list of names", _methods("algorithm", lambda _: None)),
+    "bounds": ("a list of names", _methods("bound", _check_bound)),
     "time_limit": ("a positive number of seconds", lambda value: float(_amount(value))),
     "memory_limit": ("a positive number of MB", lambda value: float(_amount(value))),
     "threads": ("a whole number from 1", _count),

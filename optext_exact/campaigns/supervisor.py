@@ -11,10 +11,11 @@ from dataclasses import replace
 from functools import partial
 from tempfile import TemporaryDirectory
 
+from optext_exact.campaigns.inputs import FileRead
 from optext_exact.campaigns.machine import environment, resident_mb
 from optext_exact.campaigns.runs import Kind, Outcome, Run, Status
 from optext_exact.campaigns.worker import Finished, Report, Waiting, perform
-from optext_exact.errors import OptextError
+from optext_exact.errors import OptextError, traceback_of
 from optext_exact.solvers.isolation import run_isolated
 
 _MEMORY_POLL_SECONDS = 0.05
@@ -28,15 +29,27 @@ def supervise(run: Run, cancelled: Callable[[], bool]) -> Outcome:
         proves = run.method.kind == Kind.CERTIFICATE
         with TemporaryDirectory(prefix="optext-") if proves else nullcontext("") as scratch:
             job = partial(perform, run, scratch)
-            kept = run_isolated(job, watch.receive, lambda: watch.should_kill() or cancelled())
+            kept = run_isolated(
+                job,
+                watch.receive,
+                lambda: watch.should_kill() or cancelled(),
+                who=str(run.method.code or "the solver"),
+            )
     except (OptextError, OSError) as error:
-        watch.outcome = Outcome(Status.ERROR, seconds=watch.seconds, message=str(error))
+        watch.outcome = Outcome(
+            Status.ERROR, seconds=watch.seconds, message=str(error), traceback=traceback_of(error)
+        )
     if not kept and watch.pid and hasattr(os, "killpg"):
         with suppress(OSError):  # what a dead worker started has no parent to find it by
             os.killpg(watch.pid, signal.SIGKILL)
     if cancelled() or watch.outcome is None:
         raise CancelledError
-    return replace(watch.outcome, peak_mb=round(watch.peak_mb, 1), environment=environment())
+    return replace(
+        watch.outcome,
+        peak_mb=round(watch.peak_mb, 1),
+        environment=environment(),
+        reads=tuple(watch.reads),
+    )
 
 
 class _Watch:
@@ -49,6 +62,7 @@ class _Watch:
         self.so_far: Outcome | None = None
         self.outcome: Outcome | None = None
         self.peak_mb = 0.0
+        self.reads: list[FileRead] = []
         self.spent = False
         """Whether the worker must be replaced."""
 
@@ -67,6 +81,8 @@ class _Watch:
             self.spent = report.held_mb > (report.fresh_mb + self.memory_limit) / 2
             if self.peak_mb > self.memory_limit:
                 self._stop(Status.MEMORY, f"passed the memory limit of {self.memory_limit:g} MB")
+        elif isinstance(report, FileRead):
+            self.reads.append(report)
         else:
             self.so_far = report
 

@@ -9,19 +9,19 @@ from itertools import combinations, pairwise
 from pathlib import Path
 
 from optext_exact import exact_json
+from optext_exact.campaigns.inputs import FileRead, watching_reads
 from optext_exact.campaigns.machine import high_water_mb, resident_mb
-from optext_exact.campaigns.methods import METHODS, Task, load_algorithm
+from optext_exact.campaigns.methods import METHODS, Task
 from optext_exact.campaigns.runs import Kind, Outcome, Run, Status
-from optext_exact.errors import AlgorithmError, InputError
+from optext_exact.errors import AlgorithmError, InputError, traceback_of
 from optext_exact.io.instance_file import instance_from_document
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import instance_of
 from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.users import GRACE_SECONDS, LOAD_SECONDS
 
-LOAD_SECONDS = 120.0
 _COMPILE_SECONDS = 900.0
-_GRACE_SECONDS = 1.0  # for our own methods, which watch the clock, to hand in their last word
 _ORPHAN_SECONDS = 3.0
 
 _CLIQUE = list(combinations(range(4), 2))
@@ -52,7 +52,7 @@ class Finished:
     """What the worker held before its first run."""
 
 
-Report = Waiting | Outcome | Finished
+Report = Waiting | Outcome | Finished | FileRead
 Send = Callable[[Report], None]
 
 
@@ -74,9 +74,11 @@ def perform(run: Run, scratch: str, send: Send) -> None:
     _begin(Waiting(os.getpid(), LOAD_SECONDS), send)
     instance = instance_from_document(exact_json.loads(run.document))
     task = Task(run.method, instance, run.seed, run.limits, Path(scratch), send)
-    if run.method.code:
-        load_algorithm(run.method)
-        finished = _measure(task, run.limits.time_limit, send)
+    if code := run.method.code:
+        grace = GRACE_SECONDS if run.method.kind == Kind.SOLVER else 0.0
+        with watching_reads(code.digest, send):
+            code.load()
+            finished = _measure(task, run.limits.time_limit + grace, send)
     else:
         finished = _measure_ours(task, send)
     faulthandler.cancel_dump_traceback_later()
@@ -96,7 +98,7 @@ def _measure_ours(task: Task, send: Send) -> Finished:
             Waiting(os.getpid(), _COMPILE_SECONDS + task.limits.time_limit, compiling=True), send
         )
 
-    name = task.method.kind, task.method.name, task.limits.engine
+    name = task.method.kind, task.method.target, task.limits.engine
     if name not in _process.warm:
         _begin(Waiting(os.getpid(), _COMPILE_SECONDS, compiling=True), send)
         _rehearse(task)
@@ -104,7 +106,7 @@ def _measure_ours(task: Task, send: Send) -> Finished:
     while True:  # until a run meets no kernel that the rehearsal missed
         compiles_before = compiles
         with on_compile(stop_the_clock):
-            finished = _measure(task, task.limits.time_limit + _GRACE_SECONDS, send)
+            finished = _measure(task, task.limits.time_limit + GRACE_SECONDS, send)
         if compiles == compiles_before:
             break
     if finished.outcome.status == Status.FEASIBLE:  # the limit may have killed the engine's process
@@ -140,7 +142,7 @@ def _measure(task: Task, seconds: float, send: Send) -> Finished:
         status = Status.ERROR if task.method.kind == Kind.CERTIFICATE else Status.SKIPPED
         outcome = Outcome(status, message=str(refusal))
     except AlgorithmError as error:  # the worker itself is sound, and stays warm
-        outcome = Outcome(Status.ERROR, message=str(error))
+        outcome = Outcome(Status.ERROR, message=str(error), traceback=traceback_of(error))
     # A new record belongs to this run, and shows a spike that fell between two polls.
     held, record = resident_mb(os.getpid()), high_water_mb()
     peak = max(held, record) if record > record_before else held

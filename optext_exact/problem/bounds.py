@@ -24,6 +24,6 @@ def level_ceilings(problem: Problem) -> list[int]:
     return [min(problem.m, reach) - t for t, reach in enumerate(accumulate(star_sizes), start=1)]
 
 
-def ratio(value: int | Decimal, reference: int | Decimal) -> Fraction:
+def ratio(value: int | Decimal | Fraction, reference: int | Decimal) -> Fraction:
     """value / reference, exactly, with 0/0 counted as 1."""
     return Fraction(value) / Fraction(reference) if reference else Fraction(1)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, TypeVar
 
-from optext_exact.errors import AlgorithmError, InputError, SolverError
+from optext_exact.errors import CONTRADICTION, AlgorithmError, InputError, SolverError
 from optext_exact.problem.allocation import placement_of
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, externality
@@ -80,7 +80,7 @@ def check_claim(
 ) -> None:
     if value > bound:
         raise SolverError(
-            f"contradiction on {instance.name}: {code} claims that {bound} cannot be beaten, "
+            f"{CONTRADICTION} on {instance.name}: {code} claims that {bound} cannot be beaten, "
             f"but {finder} earns {value}"
         )
 
