@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from optext_exact.algorithms.colouring import WhiteVertices
+from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
 
 

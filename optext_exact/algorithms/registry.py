@@ -6,7 +6,12 @@ from pkgutil import resolve_name
 from typing import Any
 
 from optext_exact.algorithms import caterpillar, degree_two, stars, two_values
-from optext_exact.algorithms.ties import greedy_tie_range, matching_tie_range, two_values_tie_range
+from optext_exact.algorithms.ties import (
+    greedy_matching_tie_range,
+    greedy_tie_range,
+    matching_tie_range,
+    two_values_tie_range,
+)
 from optext_exact.errors import AlgorithmError, InputError, unknown_name
 from optext_exact.problem.allocation import placement_of
 from optext_exact.problem.core import Placement, Problem
@@ -53,6 +58,12 @@ _BUILT_IN = [
     Algorithm("degree-two", _ours("degree_two:degree_two"), degree_two.objection),
     Algorithm("stars", _ours("stars:stars"), stars.objection),
     Algorithm("caterpillar", _ours("caterpillar:caterpillar"), caterpillar.objection),
+    Algorithm(
+        "greedy-matching",
+        _ours("greedy_matching:greedy_matching"),
+        tie_range=greedy_matching_tie_range,
+        by_default=False,
+    ),
     Algorithm("local-search", _ours("local_search:local_search"), by_default=False),
 ]
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}

@@ -1,9 +1,11 @@
 """The worst and best that an algorithm can earn, over all of its free choices. Exponential."""
 
+from collections.abc import Iterator
 from functools import cache
 from itertools import combinations
 
 from optext_exact.algorithms.choices import Choices
+from optext_exact.algorithms.greedy_matching import PAIR, greedy_matching
 from optext_exact.algorithms.matching import Edge, maximum_matching
 from optext_exact.algorithms.two_values import count_ones, place_ones
 from optext_exact.errors import InputError
@@ -12,6 +14,7 @@ from optext_exact.problem.core import Problem, externality
 MAX_GREEDY_VERTICES = 2_000
 MAX_GREEDY_STEPS = 10_000_000  # vertices tried as the next centre: a few seconds
 MAX_MATCHING_VERTICES = 18
+_RUN_STEPS = 4  # that a whole run is worth, for each entry of the graph
 
 
 class TooManyTiesError(InputError):
@@ -24,10 +27,7 @@ def greedy_tie_range(problem: Problem) -> tuple[int, int]:
     Both are worth what their ordering of centres is, by the level identity, and the choices ahead
     depend only on the vertices covered so far.
     """
-    if problem.n > MAX_GREEDY_VERTICES:
-        raise TooManyTiesError(f"ties are tried on up to {MAX_GREEDY_VERTICES:,} vertices")
-    closed = _closed_neighbourhoods(problem)
-    last_level = max((t for t, gap in enumerate(problem.gaps, start=1) if gap), default=0)
+    closed, last_level = _closed_neighbourhoods(problem), _last_level(problem)
     earned = {0: (0, 0)}  # by covered set, the least and most from the levels so far
     outcomes: list[int] = []
     steps = 0
@@ -56,6 +56,44 @@ def _forced_levels(problem: Problem, first: int, reach: int) -> int:
     """What levels `first` and later earn, when each later centre covers one vertex more."""
     levels = enumerate(problem.gaps[first - 1 :], start=first)
     return sum(gap * min(problem.m - t, reach - first) for t, gap in levels)
+
+
+def _last_level(problem: Problem) -> int:
+    return max((t for t, gap in enumerate(problem.gaps, start=1) if gap), default=0)
+
+
+def greedy_matching_tie_range(problem: Problem) -> tuple[int, int]:
+    values = [value for value, _ in greedy_matching_runs(problem)]
+    return min(values), max(values)
+
+
+def greedy_matching_runs(problem: Problem) -> Iterator[tuple[int, list[int]]]:
+    """The value and the picks before the matching, for enough runs to give every value.
+
+    Picks of equal gain commute, and a best pick stays one until a pick overlaps it. So only the
+    first best pick, and those that overlap it, need to be tried next. All maximum matchings are
+    worth the same.
+    """
+    closed, last_level = _closed_neighbourhoods(problem), _last_level(problem)
+    runs: dict[tuple[int, ...], list[int]] = {(0,): []}  # by the covered set, then the gains
+    steps = 0
+    while runs:
+        following = {}
+        for (covered, *gains), picks in runs.items():
+            new = [around & ~covered for around in closed]
+            gain = max(map(int.bit_count, new), default=0)
+            ends = gain <= PAIR or len(picks) == last_level or covered.bit_count() >= problem.m
+            steps += _RUN_STEPS * problem.graph.size if ends else problem.n
+            if steps > MAX_GREEDY_STEPS:
+                raise TooManyTiesError("there are too many ties to try them all")
+            if ends:
+                yield externality(problem, greedy_matching(problem, picks)), picks
+                continue
+            best = [v for v, vertices in enumerate(new) if vertices.bit_count() == gain]
+            for v in best:
+                if new[v] & new[best[0]]:
+                    following[covered | new[v], *gains, gain] = [*picks, v]
+        runs = following
 
 
 def matching_tie_range(problem: Problem) -> tuple[int, int]:
@@ -119,4 +157,6 @@ def _matching_that_leaves(problem: Problem, ones: tuple[int, ...]) -> tuple[int,
 
 
 def _closed_neighbourhoods(problem: Problem) -> list[int]:
+    if problem.n > MAX_GREEDY_VERTICES:
+        raise TooManyTiesError(f"ties are tried on up to {MAX_GREEDY_VERTICES:,} vertices")
     return [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]

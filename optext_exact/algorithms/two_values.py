@@ -7,8 +7,8 @@ every other vertex held a zero, and `place_ones` takes the extra zeros away (Pro
 from collections.abc import Collection
 from functools import partial
 
-from optext_exact.algorithms.colouring import WhiteVertices
 from optext_exact.algorithms.matching import maximum_matching
+from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem, externality
 
 

@@ -3,12 +3,12 @@
 OPT = max over orderings of  Σₜ gapₜ · (min(m, |N[first t centres]|) − t)
 """
 
-import heapq
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
 
+from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.graph import Graph, Ints
 
@@ -18,28 +18,14 @@ def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
 
     It ends when all are covered, and leaves out a vertex of the prefix that covers nothing new.
     """
-    gain = (graph.degrees + 1).tolist()
-    covered = [False] * graph.n
-
-    def best_first() -> Iterator[int]:
-        # (−gain, vertex) packed into one integer, which a heap compares much faster.
-        queue = [vertex - size * graph.n for vertex, size in enumerate(gain)]
-        heapq.heapify(queue)
-        while queue:
-            queued_gain, vertex = divmod(heapq.heappop(queue), graph.n)
-            if gain[vertex] == -queued_gain:
-                yield vertex
-            elif gain[vertex]:  # gains only fall, so a stale entry can wait until it surfaces
-                heapq.heappush(queue, vertex - gain[vertex] * graph.n)
-
-    for centre in chain(prefix, best_first()):
-        if gain[centre]:
+    white = WhiteVertices(graph)
+    for centre in prefix:
+        if white.gain(centre):
             yield centre
-            for vertex in graph.closed_neighbourhood(centre):
-                if not covered[vertex]:
-                    covered[vertex] = True
-                    for coverer in graph.closed_neighbourhood(vertex):
-                        gain[coverer] -= 1
+            white.cover(centre)
+    while white:
+        yield (centre := white.next_centre())
+        white.cover(centre)
 
 
 def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:

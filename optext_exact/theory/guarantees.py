@@ -7,9 +7,14 @@ from functools import partial
 import numpy as np
 
 from optext_exact.algorithms.greedy import greedy
+from optext_exact.algorithms.greedy_matching import greedy_matching
 from optext_exact.algorithms.matching import maximum_matching
 from optext_exact.algorithms.registry import ALGORITHMS, Algorithm
-from optext_exact.algorithms.ties import MAX_MATCHING_VERTICES, extreme_matching_choices
+from optext_exact.algorithms.ties import (
+    MAX_MATCHING_VERTICES,
+    extreme_matching_choices,
+    greedy_matching_runs,
+)
 from optext_exact.algorithms.two_values import place_ones
 from optext_exact.problem.core import Problem, externality
 from optext_exact.theory.claim import Check, Conjecture, Trial
@@ -55,6 +60,9 @@ def _with_worst_ties(claim: Conjecture) -> Conjecture:
     screened = replace(two_values, speaks_of=lambda _: True, screened=True)
     return {
         "greedy": replace(screened, check=worst_greedy, scope="all valuations, worst ties"),
+        "greedy-matching": replace(
+            screened, check=worst_greedy_matching, scope="all valuations, worst ties"
+        ),
         "two-values": replace(screened, check=worst_two_values),
         "two-values-greedy": replace(screened, check=worst_greedy),
         "two-values-matching": replace(two_values, check=worst_matching),
@@ -73,6 +81,15 @@ def worst_greedy(problem: Problem) -> Trial | None:
     if earned != (expected if found else best):
         return Trial(problem, earned, best, f"greedy earns {earned}, which the screen rules out")
     return Trial(problem, earned, best)
+
+
+def worst_greedy_matching(problem: Problem) -> Trial | None:
+    """Numbered so that the algorithm itself makes its worst run, which is one of the greedy's."""
+    if not count_of_ones(problem):
+        return None
+    _, picks = min(greedy_matching_runs(problem))
+    problem = renumbered(problem, picks)
+    return Trial(problem, externality(problem, greedy_matching(problem)), optimum(problem))
 
 
 def worst_matching(problem: Problem) -> Trial | None:

@@ -16,12 +16,23 @@ from optext_exact.theory.samples import every_level, every_number_of_ones, level
 
 # (e − 1)/(e + 1), rounded up. No ratio on a small graph falls between the two.
 PAPER_RATIO = Fraction("0.462117158")
+# Just below the lower ends that `optext ratio` proves.
+PROVEN_RATIOS = {"greedy": "0.59075", "greedy-matching": "0.61149"}
 OPTIMAL = Fraction(1)
 
 
 def _paper_ratio(name: str, algorithm: str) -> Conjecture:
     statement = f"{algorithm} earns at least (e - 1)/(e + 1) of the optimum"
     return replace(guarantee(ALGORITHMS[algorithm], PAPER_RATIO), name=name, statement=statement)
+
+
+def _proven_ratio(algorithm: str) -> Conjecture:
+    share = PROVEN_RATIOS[algorithm]
+    return replace(
+        guarantee(ALGORITHMS[algorithm], Fraction(share)),
+        name=f"{algorithm}-guarantee",
+        statement=f"{algorithm} earns at least {share} of the optimum",
+    )
 
 
 def _without(objection: Callable[[Problem], str | None]) -> Callable[[Graph], bool]:
@@ -94,7 +105,7 @@ _CLAIMS = [
         levels_and_samples,
         reductions.proposition_6,
     ),
-    _paper_ratio("greedy-guarantee", "greedy"),
+    *map(_proven_ratio, PROVEN_RATIOS),
     *EXAMPLES,
 ]
 CLAIMS = {claim.name: claim for claim in _CLAIMS}

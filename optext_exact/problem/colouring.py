@@ -1,4 +1,4 @@
-"""The white vertices of Algorithms 1 and 4, kept so that a whole run takes O((n + e) log n)."""
+"""The vertices that no centre covers yet, kept so that a greedy run takes O((n + e) log n)."""
 
 import heapq
 from collections.abc import Callable
@@ -7,13 +7,14 @@ from optext_exact.problem.graph import Graph
 
 
 class WhiteVertices:
-    """The vertices that are neither blue nor red yet. At first, all of them."""
+    """In Algorithms 1 and 4, the vertices that are neither blue nor red. At first, all of them."""
 
     def __init__(self, graph: Graph) -> None:
         self._neighbours = graph.neighbours
         self._is_white = [True] * graph.n
         self._count: list[int] = (graph.degrees + 1).tolist()  # of white vertices in N[v]
         self._n: int = graph.n
+        self._left: int = graph.n
         # (−count, vertex) packed into one integer, which a heap compares much faster.
         self._queue: list[int] = [
             vertex - count * graph.n for vertex, count in enumerate(self._count)
@@ -23,6 +24,13 @@ class WhiteVertices:
     def __contains__(self, vertex: int) -> bool:
         return self._is_white[vertex]
 
+    def __len__(self) -> int:
+        return self._left
+
+    def gain(self, vertex: int) -> int:
+        """The number of white vertices in N[v]."""
+        return self._count[vertex]
+
     def next_to(self, vertex: int) -> list[int]:
         """The white neighbours, in vertex order."""
         return [w for w in self._neighbours[vertex] if self._is_white[w]]
@@ -30,10 +38,16 @@ class WhiteVertices:
     def discard(self, vertex: int) -> None:
         if self._is_white[vertex]:
             self._is_white[vertex] = False
+            self._left -= 1
             count = self._count
             count[vertex] -= 1
             for neighbour in self._neighbours[vertex]:
                 count[neighbour] -= 1
+
+    def cover(self, centre: int) -> None:
+        """Discard all of N[v]."""
+        for vertex in centre, *self.next_to(centre):
+            self.discard(vertex)
 
     def next_centre(self, eligible: Callable[[int], bool] = lambda _: True) -> int:
         """The eligible vertex with most white vertices in N[v], ties to the first.
