@@ -57,7 +57,7 @@ def test_every_claim_holds_on_small_graphs(monkeypatch):
         ("proposition-6", reductions, "degree_bound", lambda problem: degree_bound(problem) - 1),
         ("theorem-1", guarantees, "optimum", lambda problem: 9),
         ("greedy-guarantee", guarantees, "greedy", lambda problem: [*range(1, problem.m), 0]),
-        ("greedy-matching-guarantee", guarantees, "greedy_matching", in_order),
+        ("greedy-matching-guarantee", guarantees, "greedy_matching", lambda p: [*range(p.m)][::-1]),
         ("example-2", examples, "place_ones", in_order),
         ("section-4.1", examples, "place_ones", in_order),
     ],
