@@ -87,9 +87,11 @@ def worst_greedy_matching(problem: Problem) -> Trial | None:
     """Numbered so that the algorithm itself makes its worst run, which is one of the greedy's."""
     if not count_of_ones(problem):
         return None
-    _, picks = min(greedy_matching_runs(problem))
+    expected, picks = min(greedy_matching_runs(problem))
     problem = renumbered(problem, picks)
-    return Trial(problem, externality(problem, greedy_matching(problem)), optimum(problem))
+    earned, best = externality(problem, greedy_matching(problem)), optimum(problem)
+    fault = None if earned == expected else f"it earns {earned}, and its worst ties {expected}"
+    return Trial(problem, earned, best, fault)
 
 
 def worst_matching(problem: Problem) -> Trial | None:

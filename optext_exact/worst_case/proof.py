@@ -9,7 +9,8 @@ from typing import Any
 
 from optext_exact.certificates import check_ratio
 from optext_exact.certificates.check_ratio import MATCHING_RATIO, RatioClaim, Types
-from optext_exact.worst_case.type_program import TypeOptimum, solve_types
+from optext_exact.errors import InputError
+from optext_exact.worst_case.type_program import MAX_GRAPH_VERTICES, TypeOptimum, solve_types
 
 MAX_EXACT_DEGREE = 13
 """Beyond it, the ratio of one degree and the next differ by about HiGHS's tolerance."""
@@ -27,12 +28,7 @@ class RatioProof:
 
 def prove(algorithm: str, max_degree: int | None) -> RatioProof:
     graph = worst_graph(algorithm, max_degree)
-    high = graph.ratio
-    if algorithm == "two-values":
-        weights, share = graph.weights.items(), check_ratio.matching_share
-        by_matching = sum(weight * share(graph.types, vertex) for vertex, weight in weights)
-        high = max(high, Fraction(by_matching, sum(w for vertex, w in weights if vertex.is_leaf)))
-
+    high = graph.two_values_ratio if algorithm == "two-values" else graph.ratio
     claim = RatioClaim(algorithm, max_degree, high, high)
     proofs: list[Any] = []
     for last_gain in count(1):
@@ -60,6 +56,22 @@ def worst_graph(algorithm: str, max_degree: int | None) -> TypeOptimum:
     if top == 3:  # on paths and cycles it is worst where no vertex is left with a gain of 2
         return solve_types(Types(1, top), without_level=2)
     return solve_types(Types(2, top))
+
+
+def check_size(algorithm: str, graph: TypeOptimum) -> None:
+    if graph.vertices <= MAX_GRAPH_VERTICES:
+        return
+    largest = 1
+    for degree in range(2, MAX_EXACT_DEGREE + 1):
+        other = worst_graph(algorithm, degree)
+        if other.ratio.denominator > MAX_GRAPH_VERTICES:  # as are those of the higher degrees
+            break
+        if other.vertices <= MAX_GRAPH_VERTICES:
+            largest = degree
+    raise InputError(
+        f"the graph is too large: it would have {graph.vertices:,} vertices, and the limit is "
+        f"{MAX_GRAPH_VERTICES:,}; the largest degree that works is {largest}"
+    )
 
 
 def _top_level(max_degree: int | None) -> int:

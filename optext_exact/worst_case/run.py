@@ -14,8 +14,6 @@ from optext_exact.io.atomic import atomic_write
 from optext_exact.problem.instance import Instance, instance_of, problem_of
 from optext_exact.worst_case.construction import build, poor_matching
 
-MAX_GRAPH_VERTICES = 1_000_000
-
 
 @dataclass(frozen=True)
 class WorstRatio:
@@ -61,21 +59,12 @@ class WorstRatio:
 
     @cached_property
     def _built(self) -> tuple[Instance, list[tuple[int, int]]]:
-        from optext_exact.worst_case.proof import worst_graph
-
-        def size(degree: int | None) -> int:
-            return sum(worst_graph(self.algorithm, degree).weights.values())
+        from optext_exact.worst_case.proof import check_size, worst_graph
 
         graph = worst_graph(self.algorithm, self.max_degree)
-        degree = graph.types.top - 1
-        if size(self.max_degree) > MAX_GRAPH_VERTICES:
-            largest = next(d for d in range(degree, 0, -1) if size(d) <= MAX_GRAPH_VERTICES)
-            raise InputError(
-                f"the graph is too large: it would have {size(self.max_degree):,} vertices, and "
-                f"the limit is {MAX_GRAPH_VERTICES:,}; the largest degree that works is {largest}"
-            )
+        check_size(self.algorithm, graph)
         problem, forest = build(graph.weights)
-        return instance_of(problem, f"worst-{self.algorithm}-degree-{degree}"), forest
+        return instance_of(problem, f"worst-{self.algorithm}-degree-{graph.types.top - 1}"), forest
 
     def __str__(self) -> str:
         return str(RatioClaim(self.algorithm, self.max_degree, self.low, self.high))

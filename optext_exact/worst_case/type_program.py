@@ -6,19 +6,23 @@ the checker has the last word.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from math import lcm
+from random import Random
 from typing import NamedTuple
 
 import highspy
 
-from optext_exact.certificates.check_ratio import Kind, Types, VertexType, kind_of
+from optext_exact.certificates.check_ratio import Kind, Types, VertexType, kind_of, matching_share
 from optext_exact.errors import SolverError
 from optext_exact.worst_case.elimination import solve_exactly
 
+MAX_GRAPH_VERTICES = 1_000_000
+
+_OTHER_OPTIMA = 20  # tried, since their graphs differ in size by a factor of ten and more
 _LEAVES: Kind = (0, 0, 0, 0)  # the one row that is no kind of edge
 _ABOVE_ANY_RATIO = Fraction(2)
 _TOLERANCE = 1e-10  # the least that HiGHS accepts
@@ -33,6 +37,18 @@ class TypeOptimum:
     """The primal solution, in the smallest whole numbers."""
     prices: dict[Kind, Fraction]
     """The dual solution."""
+
+    @property
+    def vertices(self) -> int:
+        return sum(self.weights.values())
+
+    @property
+    def two_values_ratio(self) -> Fraction:
+        """The most that the better half of `two-values` earns on the graph, in a bad run."""
+        weights = self.weights.items()
+        earned = sum(weight * matching_share(self.types, vertex) for vertex, weight in weights)
+        leaves = sum(weight * vertex.is_leaf for vertex, weight in weights)
+        return max(self.ratio, Fraction(earned, leaves))
 
 
 class _Column(NamedTuple):
@@ -62,10 +78,12 @@ def solve_types(types: Types, without_level: int | None = None) -> TypeOptimum:
                 master.add(column)
                 outside[vertex], improving = None, True
 
-    weights, prices = master.exact_solution()
-    unit = lcm(*(weight.denominator for weight in weights.values()))
-    whole = {vertex: int(weight * unit) for vertex, weight in sorted(weights.items())}
-    return TypeOptimum(types, prices.pop(_LEAVES), whole, prices)
+    prices, solutions = master.exact_duals(), [master.whole_weights()]
+    ratio = prices.pop(_LEAVES)
+    if not types.lumped and ratio.denominator <= MAX_GRAPH_VERTICES:  # else every graph is larger
+        solutions += master.other_optima(_OTHER_OPTIMA)
+    optima = [TypeOptimum(types, ratio, weights, prices) for weights in solutions]
+    return min(optima, key=lambda optimum: (optimum.two_values_ratio, optimum.vertices))
 
 
 def _column_of(types: Types, vertex: VertexType) -> _Column:
@@ -109,17 +127,18 @@ class _Master:
             raise SolverError(f"solver fault: HiGHS ended with {ending!r}")
         return dict(zip(self._rows, self._highs.getSolution().row_dual, strict=True))
 
-    def exact_solution(self) -> tuple[dict[VertexType, Fraction], dict[Kind, Fraction]]:
-        """The weights and duals of the last basis, without their zeros."""
-        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
-        columns = [c for c, s in zip(self._columns, basis.col_status, strict=True) if s == basic]
-        rows = dict.fromkeys(
-            row for row, s in zip(self._rows, basis.row_status, strict=True) if s != basic
-        )
+    def exact_duals(self) -> dict[Kind, Fraction]:
+        """Of the last basis, without their zeros."""
+        rows, columns = self._basis()
         duals = solve_exactly(
             ({row: a for row, a in column.entries.items() if row in rows}, column.cost)
             for column in columns
         )
+        return {row: dual for row, dual in sorted(duals.items()) if dual}
+
+    def whole_weights(self) -> dict[VertexType, int]:
+        """Of the last basis, without their zeros, and scaled to the smallest whole numbers."""
+        rows, columns = self._basis()
         amounts = solve_exactly(
             (
                 {i: column.entries.get(row, 0) for i, column in enumerate(columns)},
@@ -128,4 +147,26 @@ class _Master:
             for row in rows
         )
         weights = {vertex: x for i, x in amounts.items() if x and (vertex := columns[i].vertex)}
-        return weights, {row: y for row, y in sorted(duals.items()) if y}
+        unit = lcm(*(weight.denominator for weight in weights.values()))
+        return {vertex: int(weight * unit) for vertex, weight in sorted(weights.items())}
+
+    def other_optima(self, tries: int) -> Iterator[dict[VertexType, int]]:
+        """Corners of the optimal face, by random objectives. This uses up the master."""
+        duals, rng = self.duals(), Random(0)
+        free = []
+        for i, column in enumerate(self._columns):
+            if _reduced_cost(column, duals) > _TOLERANCE:
+                self._highs.changeColBounds(i, 0, 0)
+            else:
+                free.append(i)
+        for _ in range(tries):
+            self._highs.changeColsCost(len(free), free, [rng.random() for _ in free])
+            self.duals()
+            yield self.whole_weights()
+
+    def _basis(self) -> tuple[dict[Kind, None], list[_Column]]:
+        """The rows that bind, as an ordered set, and as many columns."""
+        basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
+        rows = (row for row, s in zip(self._rows, basis.row_status, strict=True) if s != basic)
+        columns = [c for c, s in zip(self._columns, basis.col_status, strict=True) if s == basic]
+        return dict.fromkeys(rows), columns

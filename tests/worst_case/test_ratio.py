@@ -85,7 +85,7 @@ def test_the_rows_alone():
 
 
 def test_a_graph_too_large_names_the_largest_degree(monkeypatch):
-    monkeypatch.setattr(run, "MAX_GRAPH_VERTICES", 100)
+    monkeypatch.setattr(proof, "MAX_GRAPH_VERTICES", 100)
     with pytest.raises(ox.InputError, match=r"too large.*largest degree that works is 4$"):
         _ = ox.ratio(max_degree=6).instance
 
