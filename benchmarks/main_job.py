@@ -58,7 +58,6 @@ def main() -> bool:
     with reusing_workers():
         for name, rival, target in [
             ("polbooks", "milp-levels", 20),
-            ("karate", "milp-assignment", 1000),
         ]:
             ox.solve(ox.load("grid:2x3", ones=2), rival)  # start its process
             slow, fast = (

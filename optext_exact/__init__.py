@@ -12,6 +12,7 @@ from optext_exact.version import __version__ as __version__
 
 __all__ = [
     "AlgorithmError",
+    "BuiltModel",
     "Certified",
     "Comparison",
     "Finding",
@@ -22,6 +23,7 @@ __all__ = [
     "SolverError",
     "Verdict",
     "WorstRatio",
+    "build_model",
     "certify",
     "compare",
     "evaluate",

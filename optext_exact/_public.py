@@ -12,6 +12,8 @@ from optext_exact.problem.allocation import evaluate as evaluate
 from optext_exact.problem.instance import Instance as Instance
 from optext_exact.solvers.run import Result as Result
 from optext_exact.solvers.run import solve as solve
+from optext_exact.solvers.user_model import BuiltModel as BuiltModel
+from optext_exact.solvers.user_model import build_model as build_model
 from optext_exact.theory.claim import Finding as Finding
 from optext_exact.theory.hunt import hunt as hunt
 from optext_exact.theory.validate import validate as validate

@@ -69,3 +69,17 @@ def optext(*arguments, **options):
     """Run the command as a user would."""
     command = [sys.executable, "-m", "optext_exact", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def near_tie_problem(seed, top, max_vertices=9):
+    """Values up to `top`, of kinds whose best allocations differ by a few units."""
+    rng, small = random.Random(seed), random_problem(seed, 4, max_vertices)
+    draw = rng.choice(
+        [
+            lambda: rng.randint(0, top),
+            lambda: rng.choice([0, top]) + rng.randint(0, 9),
+            lambda: rng.randint(0, 4) * (top // 4) + rng.randint(0, 3),
+            lambda: rng.randint(0, 9),
+        ]
+    )
+    return Problem(small.graph, [top, *(draw() for _ in small.values[1:])])

@@ -24,6 +24,7 @@ SIGNATURES = {
     "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
     "choices=None, ties=False, level_bound=False, progress=None)",
     "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",
+    "build_model": "(instance, solver='milp-assignment')",
     "plot": "(result, ax=None, *, allocation=None, algorithm=None, seed=0)",
     "ratio": "(algorithm='greedy', *, max_degree=None, certificate=None)",
     "verify": "(path, instance=None)",
@@ -41,6 +42,7 @@ ATTRIBUTES = {
     "Finding": "claim statement scope holds checked instances worst_ratio worst_instance choices "
     "fault counter_example to_dict",
     "WorstRatio": "algorithm max_degree low high instance choices to_dict",
+    "BuiltModel": "model assign offset unit notes allocation",
 }
 SCORE_ATTRIBUTES = "value ratio_low ratio_high ratio_to_U worst_ties best_ties to_dict"
 ERRORS = {
@@ -111,7 +113,7 @@ def test_attributes(tmp_path):
     certified = ox.certify(instance, tmp_path / "proof")
     [finding] = ox.validate(["theorem-1"], max_vertices=2)
     things = instance, comparison.result, comparison, certified, certified.verdict, finding
-    things += (ox.ratio(max_degree=2),)
+    things += (ox.ratio(max_degree=2), ox.build_model(instance))
     for thing, (name, expected) in zip(things, ATTRIBUTES.items(), strict=True):
         assert type(thing) is getattr(ox, name)
         same(public(thing), expected)

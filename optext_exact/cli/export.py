@@ -26,7 +26,8 @@ def command(
     solver: Annotated[
         str,
         typer.Option(
-            metavar="NAME", help="milp-levels, milp-assignment, cpsat-levels, cpsat-assignment"
+            metavar="NAME",
+            help="milp-levels, milp-assignment, milp-sizes, cpsat-levels, cpsat-assignment",
         ),
     ] = "milp-levels",
     values: ValuesOption = None,
@@ -39,5 +40,7 @@ def command(
 
     check_outputs([out], inputs=[source, values])
     instance = read_instance(source, values=values, ones=ones, seed=seed, format=format).instance
-    reading = export(instance, solver, out)
-    note(f"wrote {out}: {reading}")
+    head = export(instance, solver, out)
+    note(f"wrote {out}: {head.formula}")
+    for caution in head.cautions:
+        note(f"caution: {caution}")

@@ -1,4 +1,4 @@
-"""The assignment MILP (models/assignment.md), straight from the definition."""
+"""The assignment model (models/assignment.md), straight from the definition."""
 
 from collections import Counter
 
@@ -9,93 +9,83 @@ from optext_exact.problem.core import Placement, Problem, externalities
 from optext_exact.problem.graph import Ints
 
 
-class Classes:
-    """`holds[v, c]`: vertex v holds an object of the c-th largest value.
-
-    Values are shifted so that the least is 0. An empty vertex then counts as 0 too, and gives
-    its neighbours nothing.
-    """
-
-    def __init__(self, problem: Problem, model: LinearModel) -> None:
-        copies = Counter(value - problem.values[-1] for value in problem.values)
-        check_size("assignment", len(copies) * (4 * problem.n + 2 * problem.graph.edge_count))
-        self.values = np.array(list(copies), np.int64)
-        self.copies = np.array(list(copies.values()), np.int64)
-        self.top = int(self.values.max(initial=0))
-        self.holds = model.add_variables("x", problem.n, len(copies))
-        model.add_rows("place", self.copies, (np.arange(len(copies)), self.holds, 1), equal=True)
-        vertices = np.arange(problem.n)[:, None]
-        full = problem.m == problem.n
-        model.add_rows("room", np.ones(problem.n), (vertices, self.holds, 1), equal=full)
-
-    def encode(self, placement: Placement, point: Ints) -> None:
-        classes = np.repeat(np.arange(len(self.copies)), self.copies)
-        point[self.holds[list(placement), classes]] = 1
-
-    def decode(self, solution: Floats) -> Placement:
-        placement: dict[int, None] = {}
-        for column, copies in zip(solution[self.holds].T, self.copies.tolist(), strict=True):
-            free = [v for v in np.argsort(-column, kind="stable").tolist() if v not in placement]
-            placement.update(dict.fromkeys(free[:copies]))
-        return tuple(placement)
-
-
 class AssignmentModel:
-    """Each occupied vertex names one vertex of N[v], and is credited with the value there.
+    """The least loss, with one class for each different value, largest first.
 
-    The externality is the credit less the values themselves, whose sum is a constant.
+    `holds[v, c]` puts an object of class c on v, and `sees[v, c]` says that the best object in
+    N[v] is of class c. Values appear only in the objective.
+
+    Args:
+        problem: The instance to model.
+        unit: What the objective counts in. Costs are rounded down to it.
+        place_all: If false, an object may be left out or share a vertex, and `decode` moves it
+            to a spare one. That has the same optimum and solves faster, but is wrong under side
+            constraints.
+
+    Raises:
+        ModelTooLargeError: If the model would not fit in memory.
+
+    Example:
+        >>> from optext_exact.problem.graph import Graph
+        >>> formulation = AssignmentModel(Problem(Graph(3, [(0, 1), (1, 2)]), [9, 1, 0]))
+        >>> int(formulation.model.cost @ formulation.encode((0, 1, 2)))  # the 0 sees 1, not 9
+        8
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, unit: int = 1, *, place_all: bool = True) -> None:
+        copies = Counter(problem.values)
+        check_size("assignment", len(copies) * (4 * problem.n + problem.graph.size))
         self.problem = problem
+        self._copies = np.array(list(copies.values()), np.int64)
+        self._class_of = np.repeat(np.arange(len(copies)), self._copies)
+        losses = [(problem.values[0] - value) // unit for value in copies]
+
         self.model = model = LinearModel()
-        self.classes = classes = Classes(problem, model)
-        vertices = np.arange(problem.n)
-        self._viewer = np.concatenate([vertices, problem.graph.sources])
-        self._viewed = np.concatenate([vertices, problem.graph.targets])
-        self.names = model.add_variables("y", len(self._viewer))
-        self.credit = model.add_variables(
-            "b", len(self._viewer), upper=classes.top, cost=-1, integral=False
+        self.holds = model.add_variables("x", problem.n, len(copies))
+        self.sees = model.add_variables("b", problem.n, len(copies), cost=losses, integral=False)
+        self.occupied = model.add_variables("o", problem.n if problem.m < problem.n else 0)
+        model.add_rows(
+            "place", self._copies, (np.arange(len(copies)), self.holds, 1), equal=place_all
         )
-        model.offset = problem.m * classes.top
-        self._occupied_vertices_name_one()
-        self._credit_only_where_named()
-        self._credit_at_most_the_value_named()
+        if place_all or len(self.occupied):
+            self._one_for_each_occupied_vertex("room", self.holds, equal=place_all)
+        self._one_for_each_occupied_vertex("best", self.sees, equal=True)
+        self._sees_only_what_is_near()
+        if len(self.occupied):
+            model.add_rows("count", [problem.m], (0, self.occupied, 1), equal=True)
 
-    def _occupied_vertices_name_one(self) -> None:
-        vertices = np.arange(self.problem.n)
-        self.model.add_rows(
-            "name",
-            np.zeros(len(vertices)),
-            (self._viewer, self.names, 1),
-            (vertices[:, None], self.classes.holds, -1),
-            equal=True,
-        )
+    def _one_for_each_occupied_vertex(self, name: str, choices: Ints, *, equal: bool) -> None:
+        n = self.problem.n
+        chosen = (np.arange(n)[:, None], choices, 1)
+        if len(self.occupied):
+            occupied = (np.arange(n), self.occupied, -1)
+            self.model.add_rows(name, np.zeros(n), chosen, occupied, equal=equal)
+        else:
+            self.model.add_rows(name, np.ones(n), chosen, equal=equal)
 
-    def _credit_only_where_named(self) -> None:
-        arcs = row_numbers(self.names)
-        terms = (arcs, self.credit, 1), (arcs, self.names, -self.classes.top)
-        self.model.add_rows("link", np.zeros(len(arcs)), *terms)
-
-    def _credit_at_most_the_value_named(self) -> None:
-        arcs = row_numbers(self.names)
-        self.model.add_rows(
-            "value",
-            np.zeros(len(arcs)),
-            (arcs, self.credit, 1),
-            (arcs[:, None], self.classes.holds[self._viewed], -self.classes.values),
-        )
+    def _sees_only_what_is_near(self) -> None:
+        # The least class needs no row: a vertex's own object is at least as good.
+        sees, holds, graph = self.sees[:, :-1], self.holds[:, :-1], self.problem.graph
+        rows = row_numbers(sees)
+        own, neighbours = (rows, holds, -1), (rows[graph.sources], holds[graph.targets], -1)
+        self.model.add_rows("near", np.zeros(rows.shape), (rows, sees, 1), own, neighbours)
 
     def encode(self, placement: Placement) -> Ints:
+        """The allocation as a feasible point."""
         point = np.zeros(len(self.model.cost), np.int64)
-        self.classes.encode(placement, point)
-        best = np.full(self.problem.n, -1)
-        for vertex, (source, _) in externalities(self.problem, placement).items():
-            best[vertex] = source
-        value_at = point[self.classes.holds] @ self.classes.values
-        point[self.names] = best[self._viewer] == self._viewed
-        point[self.credit] = point[self.names] * value_at[self._viewed]
+        class_at = dict(zip(placement, self._class_of.tolist(), strict=True))
+        for vertex, (best, _) in externalities(self.problem, placement).items():
+            point[self.holds[vertex, class_at[vertex]]] = 1
+            point[self.sees[vertex, class_at[best]]] = 1
+        point[self.occupied] = point[self.holds[: len(self.occupied)]].sum(axis=1)
         return point
 
     def decode(self, solution: Floats) -> Placement:
-        return self.classes.decode(solution)
+        """An allocation at least as good as the point, if that is feasible."""
+        held = solution[self.holds] > 0.5
+        spare = (solution[self.sees].sum(axis=1) > 0.5) & ~held.any(axis=1)
+        placement: dict[int, None] = {}
+        for column, copies in zip(held.T, self._copies.tolist(), strict=True):
+            preferred = np.lexsort((~spare, ~column)).tolist()
+            placement.update(dict.fromkeys([v for v in preferred if v not in placement][:copies]))
+        return tuple(placement)

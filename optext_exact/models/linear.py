@@ -51,19 +51,17 @@ class Rows:
 
 
 class LinearModel:
-    """Minimise `offset + cost @ x` over 0 ≤ x ≤ `upper`. All data are integers, and so is the
+    """Minimise `cost @ x` over 0 ≤ x ≤ `upper`. All data are integers, and so is the
     optimum, even where `integral` lets a variable be continuous.
     """
 
     def __init__(self) -> None:
-        self.offset = 0
         self.cost: Ints = np.zeros(0, np.int64)
         self.upper: Ints = np.zeros(0, np.int64)
         self.integral: NDArray[np.bool_] = np.zeros(0, bool)
         self.rows: list[Rows] = []
-        self.maxima: list[tuple[int, Ints]] = []
-        """Each variable here equals the largest of the others beside it. For CP-SAT only."""
-        self._families: list[tuple[str, tuple[int, ...]]] = []
+        self._families: list[tuple[str, tuple[int, ...] | Ints]] = []
+        """Each has a shape, or a row of subscripts for each variable."""
 
     def add_variables(
         self,
@@ -81,6 +79,22 @@ class LinearModel:
         self._families.append((name, shape))
         return indices
 
+    def add_sparse_variables(
+        self,
+        name: str,
+        subscripts: Ints,
+        *,
+        upper: ArrayLike = 1,
+        cost: ArrayLike = 0,
+        integral: bool = True,
+    ) -> Ints:
+        """The indices of the new variables, one for each row of subscripts."""
+        indices = self.add_variables(
+            name, len(subscripts), upper=upper, cost=cost, integral=integral
+        )
+        self._families[-1] = (name, subscripts)
+        return indices
+
     def add_rows(self, name: str, limits: ArrayLike, *terms: Term, equal: bool = False) -> None:
         """One constraint for each limit. No variable may occur twice in a row."""
         flat = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
@@ -95,8 +109,8 @@ class LinearModel:
         """By index only: users' labels would collide, or break a model file."""
         return [
             "_".join([name, *map(str, index)])
-            for name, shape in self._families
-            for index in np.ndindex(shape)
+            for name, layout in self._families
+            for index in (np.ndindex(layout) if isinstance(layout, tuple) else layout.tolist())
         ]
 
 

@@ -7,32 +7,18 @@ import numpy as np
 
 from optext_exact.errors import SolverError
 from optext_exact.models.linear import LinearModel
-from optext_exact.models.max_equality import MaxEqualityModel
 from optext_exact.problem.graph import Ints
-from optext_exact.solvers.engine import (
-    OnBound,
-    OnSolution,
-    rescale,
-    run_engine,
-    solve_level_model,
-    whole_bound,
-)
+from optext_exact.solvers.assignment import solve_assignment_model
+from optext_exact.solvers.engine import OnBound, OnSolution, solve_level_model, whole_bound
 from optext_exact.solvers.ledger import Ledger
 
 
 def solve_assignment(ledger: Ledger) -> None:
-    ledger.isolate(_solve_assignment)
+    ledger.isolate(partial(solve_assignment_model, run_cpsat))
 
 
 def solve_levels(ledger: Ledger) -> None:
     ledger.isolate(partial(solve_level_model, run_cpsat))
-
-
-def _solve_assignment(ledger: Ledger) -> None:
-    rescaled = rescale(ledger)
-    with ledger.building():
-        formulation = MaxEqualityModel(rescaled.problem)
-    run_engine(run_cpsat, formulation, rescaled, ledger)
 
 
 def to_cpsat(model: LinearModel) -> tuple[Any, list[Any]]:
@@ -45,9 +31,7 @@ def to_cpsat(model: LinearModel) -> tuple[Any, list[Any]]:
         for indices, coefficients, limit in family:
             left = LinearExpr.weighted_sum([variables[i] for i in indices], coefficients)
             program.add(left == limit if family.equal else left <= limit)
-    for target, sources in model.maxima:
-        program.add_max_equality(variables[target], [variables[i] for i in sources])
-    program.minimize(LinearExpr.weighted_sum(variables, model.cost.tolist()) + model.offset)
+    program.minimize(LinearExpr.weighted_sum(variables, model.cost.tolist()))
     return program, variables
 
 
@@ -82,7 +66,10 @@ def run_cpsat(
     parameters.num_workers = ledger.settings.threads
     parameters.catch_sigint_signal = False
     parameters.optimize_with_lb_tree_search = bound_first
-    if any(np.abs(rows.coefficients).sum() >= 2**31 for rows in model.rows):
+    if any(
+        np.abs(numbers).sum() >= 2**31
+        for numbers in [model.cost, *(r.coefficients for r in model.rows)]
+    ):
         parameters.presolve_inclusion_work_limit = 0  # a wrong OPTIMAL otherwise: or-tools#5293
     # With few workers the default portfolio leaves out the full LP, which is what proves bounds.
     parameters.linearization_level = 2

@@ -5,6 +5,7 @@ from math import ceil, isfinite
 
 from optext_exact.models.levels import LevelModel, horizon_of
 from optext_exact.models.linear import Floats, Formulation, LinearModel
+from optext_exact.models.sizes import SizeModel
 from optext_exact.problem.graph import Ints
 from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers.ledger import Ledger
@@ -25,12 +26,13 @@ def whole_bound(lower_bound: float) -> int:
     )
 
 
-def rescale(ledger: Ledger, limit: int = LOSS_LIMIT) -> Rescaled:
+def rescale(ledger: Ledger) -> Rescaled:
     """The ledger's problem in numbers that an engine can carry."""
-    rescaled = Rescaled(ledger.problem, limit)
+    rescaled = Rescaled(ledger.problem, LOSS_LIMIT)
     if not rescaled.exact:
         ledger.note(
-            f"the values span more than this solver can tell apart (T(G) / gcd above {limit:.0e}), "
+            "the values span more than this solver can tell apart "
+            f"(T(G) / gcd above {LOSS_LIMIT:.0e}), "
             "so its bound is rounded outwards and may not close; auto and search are exact"
         )
     return rescaled
@@ -46,6 +48,15 @@ def run_engine(
         lambda loss: ledger.offer_bound(rescaled.bound(loss)),
         formulation.encode(ledger.placement),
     )
+
+
+def solve_size_model(engine: Engine, ledger: Ledger) -> None:
+    """The star-size model is exact as it stands, so one run settles it."""
+    rescaled = rescale(ledger)
+    if any(rescaled.problem.gaps) and not ledger.done:
+        with ledger.building():
+            formulation = SizeModel(rescaled.problem)
+        run_engine(engine, formulation, rescaled, ledger)
 
 
 def solve_level_model(engine: Engine, ledger: Ledger) -> None:

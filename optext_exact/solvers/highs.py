@@ -62,13 +62,13 @@ def run_loaded(
     on_bound: OnBound,
     start: Ints | None,
 ) -> None:
-    """`highs` holds the model without its offset, and with variable i in `columns[i]`."""
+    """`highs` holds the model with variable i in `columns[i]`."""
 
     def report_solution(event: Any) -> None:
         on_solution(np.asarray(event.data_out.mip_solution)[columns])
 
     def report_bound(event: Any) -> None:
-        on_bound(model.offset + whole_bound(event.data_out.mip_dual_bound / _UNIT))
+        on_bound(whole_bound(event.data_out.mip_dual_bound / _UNIT))
         if ledger.done:
             event.interrupt()
 
@@ -90,4 +90,4 @@ def run_loaded(
         raise SolverError(f"solver fault: HiGHS ended with {highs.modelStatusToString(status)!r}")
     if highs.getSolution().value_valid:
         on_solution(np.asarray(highs.getSolution().col_value)[columns])
-    on_bound(model.offset + whole_bound(highs.getInfo().mip_dual_bound / _UNIT))
+    on_bound(whole_bound(highs.getInfo().mip_dual_bound / _UNIT))

@@ -8,6 +8,7 @@ SOLVERS = {
     "search": "optext_exact.solvers.search.solver:solve",
     "milp-assignment": "optext_exact.solvers.milp:solve_assignment",
     "milp-levels": "optext_exact.solvers.milp:solve_levels",
+    "milp-sizes": "optext_exact.solvers.milp:solve_sizes",
     "cpsat-assignment": "optext_exact.solvers.cpsat:solve_assignment",
     "cpsat-levels": "optext_exact.solvers.cpsat:solve_levels",
     "exhaustive": "optext_exact.solvers.exhaustive:solve",

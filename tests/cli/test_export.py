@@ -20,3 +20,9 @@ def test_a_solver_without_a_model(tmp_path):
     assert done.returncode == 2
     assert "search has no model" in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_large_values_get_a_caution(tmp_path):
+    done = optext("export", "path:3", "--values", "10000000,1,0", "--out", tmp_path / "m.lp")
+    assert done.returncode == 0
+    assert "caution: many engines stop at a relative gap" in done.stderr

@@ -16,7 +16,7 @@ from optext_exact.solvers.registry import SOLVERS
 from tests.support import optimum_by_definition, optimum_by_subsets, random_problem
 
 GENERAL = [name for name in SOLVERS if name != "partial-domination"]
-BY_LEVELS = ["auto", "search", "milp-levels", "cpsat-levels"]
+BY_LEVELS = ["auto", "search", "milp-levels", "cpsat-levels", "milp-sizes"]
 
 
 @pytest.fixture(autouse=True)
@@ -102,5 +102,5 @@ def test_large_values_never_give_a_false_proof(solver, size):
         problem = Problem(small.graph, values)
         value, bound = interval(solver, problem)
         assert value <= optimum_by_definition(problem) <= bound
-        if solver in ("auto", "search", "exhaustive"):
+        if solver in ("auto", "search", "exhaustive", "milp-assignment", "cpsat-assignment"):
             assert value == bound

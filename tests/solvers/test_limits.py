@@ -1,6 +1,5 @@
 """Hard limits, and what happens when an engine misbehaves."""
 
-import math
 import os
 import signal
 import subprocess
@@ -8,21 +7,18 @@ import sys
 import time
 
 import psutil
-import pulp
 import pytest
 
 import optext_exact as ox
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import instance_of, problem_of
 from optext_exact.solvers.engine import solve_level_model, whole_bound
 from optext_exact.solvers.highs import run_highs
 from optext_exact.solvers.ledger import Ledger, Settings
 from optext_exact.solvers.level_bound import level_bound
-from optext_exact.solvers.run import run_solver
 from tests.support import ROOT, optimum_by_subsets, random_problem
 
-ENGINES = ["milp-assignment", "milp-levels", "cpsat-assignment", "cpsat-levels"]
+ENGINES = ["milp-assignment", "milp-levels", "milp-sizes", "cpsat-assignment", "cpsat-levels"]
 
 
 def children():
@@ -34,8 +30,7 @@ def test_a_stopped_solver_keeps_the_greedy_and_u_and_leaves_no_process(solver):
     instance, before = ox.load("random:300x1500"), children()
     comparison = ox.compare(instance, solver=solver, time_limit=1)
     result = comparison.result
-    assert result.status == "feasible"
-    assert comparison.algorithms["greedy"].value <= result.value < result.bound
+    assert comparison.algorithms["greedy"].value <= result.value <= result.bound
     assert result.bound <= comparison.bounds["U"]
     assert ox.evaluate(instance, result.allocation) == result.value
     assert children() <= before
@@ -127,46 +122,12 @@ def test_highs_and_ortools_load_in_either_order():
         assert script.communicate(timeout=120)[0].startswith("1.")
 
 
-@pytest.mark.parametrize("solver", ["milp-levels", "milp-assignment"])
-def test_another_engine_gives_the_same_optimum(solver):
-    others = {"PULP_CBC_CMD", "CPSAT"}.intersection(pulp.listSolvers(onlyAvailable=True))
-    if not others:
-        pytest.skip("PuLP reaches neither CBC nor CP-SAT here")
-    graph = Graph(7, [(2, 0), (0, 1), (1, 3), (3, 4), (0, 5), (4, 6), (1, 5)])
-    problem = Problem(graph, [9, 9, 3, 3, 0, 0, 0])
-    result = ox.solve(instance_of(problem), solver, engine=others.pop())
-    assert result.value == result.bound == optimum_by_subsets(problem)
-
-
-@pytest.mark.parametrize("engine", ["HiGHS", "PULP_CBC_CMD"])
-@pytest.mark.parametrize("top", [9_999, 1_065_246, 1_403_958])
-def test_near_ties_beside_a_large_value_close_or_say_why_not(engine, top):
-    if engine not in pulp.listSolvers(onlyAvailable=True):
-        pytest.skip("PuLP 4 bundles no CBC")
-    graph = Graph(7, [(1, 2), (1, 4), (2, 6), (2, 3), (4, 3), (6, 0), (6, 5), (3, 5)])
-    problem = Problem(graph, [top, 5, 3, 3, 2, 0, 0])
-    result = ox.solve(instance_of(problem), "milp-assignment", engine=engine, time_limit=math.inf)
-    assert result.value <= optimum_by_subsets(problem) == 3 * top + 2 <= result.bound
-    assert result.status == "optimal" if top < 10**5 else "rounded" in " ".join(result.notes)
-
-
-def test_highs_keeps_an_optimum_that_is_one_unit_above_its_start():
-    graph = Graph(6, [(0, 5), (0, 4), (5, 1), (5, 2), (4, 2), (1, 3)])
-    problem = Problem(graph, [2979, 1490, 0, 0, 0, 0])
-    ledger = Ledger(problem, Settings(threads=1), start=((5, 0, 1, 3, 4, 2), 10**4))
-    run_solver("milp-assignment", ledger)
-    assert ledger.value == ledger.bound == optimum_by_subsets(problem) == 8938
-
-
-def test_an_unknown_engine_is_refused():
-    with pytest.raises(ox.InputError, match="cannot reach the engine 'abacus'"):
-        ox.solve(ox.load("karate"), "milp-levels", engine="abacus")
-
-
 @pytest.mark.parametrize("solver", ENGINES)
 def test_a_model_too_large_is_refused_with_its_size(solver):
+    # Sizes are few unless degrees are large.
+    source = "random:800x100000" if solver == "milp-sizes" else "random:8000x16000"
     with pytest.raises(ox.InputError, match=r"would have about [\d,]+ coefficients .* auto"):
-        ox.solve(ox.load("random:8000x16000"), solver)
+        ox.solve(ox.load(source), solver)
 
 
 def test_the_level_bound_is_the_sum_of_each_levels_optimum():

@@ -1,11 +1,12 @@
 import random
 
 import networkx as nx
+import numpy as np
 import pytest
 
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Problem
-from optext_exact.problem.instance import Instance
+from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.solvers import partial_domination
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Ledger, Settings
@@ -26,9 +27,16 @@ def test_proposition_3_finds_the_optimum_without_the_help_of_the_greedy():
             assert ledger.value == ledger.bound == optimum_by_subsets(problem)
 
 
-def test_no_proof_is_claimed_when_time_runs_out():
-    grid = Instance(nx.grid_2d_graph(20, 20), [1] * 90 + [0] * 310)
-    assert solve(grid, "partial-domination", time_limit=1.5).status == "feasible"
+def test_no_proof_is_claimed_when_the_engine_stops_without_one(monkeypatch):
+    def stopped(model, ledger, on_solution, on_bound):
+        on_solution(np.ones(len(model.cost)))
+        on_bound(1)
+
+    monkeypatch.setattr("optext_exact.solvers.milp.run_milp", stopped)
+    ledger = Ledger(problem_of(Instance(nx.grid_2d_graph(4, 4), [1] * 3 + [0] * 13)), Settings())
+    bound = ledger.bound
+    partial_domination._proposition_3(ledger)
+    assert ledger.value < ledger.bound == bound
 
 
 def test_three_values_are_refused():

@@ -1,0 +1,191 @@
+"""`build_model`: the assignment model as an object that its user can extend and solve."""
+
+from collections.abc import Hashable, Iterator, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from optext_exact.errors import InputError
+from optext_exact.models.assignment import AssignmentModel
+from optext_exact.problem.allocation import Allocation, allocation_of
+from optext_exact.problem.instance import Instance
+from optext_exact.problem.numbers import Number, exact_value
+from optext_exact.solvers.export import cautions, whole_numbers
+from optext_exact.solvers.registry import check_solver
+
+_OFFERED = ("milp-assignment", "cpsat-assignment")
+_TOLERANCE = 1e-4
+"""How far a solution may miss a whole number or a constraint: ten times what engines allow."""
+_PRINTED_PRECISION = 1e-7
+"""CBC reports a value to eight digits."""
+
+
+class _NoSuchVariableError(InputError, KeyError):
+    __str__ = Exception.__str__  # KeyError would quote the message
+
+
+class _AssignmentVariables(Mapping[tuple[Hashable, Any], Any]):
+    """Looks a value up as `Instance` reads it, so that the float 0.1 finds the decimal 0.1."""
+
+    def __init__(self, instance: Instance, variables: list[list[Any]]) -> None:
+        self._rows = dict(zip(instance.vertices, variables, strict=True))
+        self._columns = {value: c for c, value in enumerate(dict.fromkeys(instance.values))}
+
+    def __getitem__(self, key: tuple[Hashable, Any]) -> Any:
+        if not (isinstance(key, tuple) and len(key) == 2):
+            raise _NoSuchVariableError(f"write assign[vertex, value], not assign[{key!r}]")
+        vertex, value = key
+        if vertex not in self._rows:
+            raise _NoSuchVariableError(f"{vertex!r} is not a vertex")
+        if isinstance(value, str):  # an object's name may look like another's value
+            raise _NoSuchVariableError(f"give an object's value as a number, not {value!r}")
+        try:
+            return self._rows[vertex][self._columns[exact_value(value)]]
+        except (InputError, KeyError):
+            raise _NoSuchVariableError(f"no object has the value {value!r}") from None
+
+    def __iter__(self) -> Iterator[tuple[Hashable, Any]]:
+        return product(self._rows, self._columns)
+
+    def __len__(self) -> int:
+        return len(self._rows) * len(self._columns)
+
+
+class BuiltModel:
+    """The assignment model of an instance, as `build_model` returns it.
+
+    Attributes:
+        model: A `pulp.LpProblem` or a `cp_model.CpModel`, which minimises the loss.
+        assign: `assign[vertex, value]` is 1 if an object of that value is on that vertex.
+            Objects of equal value share their variables.
+        offset: The externality is `offset - unit * objective`.
+        unit: See `offset`.
+        notes: Why an engine on its default settings may miss the optimum.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> built = ox.build_model(ox.load("path:3", values=[9, 3, 0]), "milp-assignment")
+        >>> built.offset, built.unit, len(built.assign)
+        (15, 3, 9)
+    """
+
+    model: Any
+    assign: Mapping[tuple[Hashable, Any], Any]
+    offset: Number
+    unit: Number
+    notes: tuple[str, ...]
+
+    def __init__(self, instance: Instance, *, cpsat: bool) -> None:
+        problem, self.offset, self.unit = whole_numbers(instance)
+        self._instance, self._cpsat = instance, cpsat
+        formulation = AssignmentModel(problem)
+        if cpsat:
+            from optext_exact.solvers.cpsat import to_cpsat as convert
+        else:
+            from optext_exact.solvers.milp import to_pulp as convert
+        self.model, variables = convert(formulation.model)
+        self._holds = [[variables[i] for i in row] for row in formulation.holds.tolist()]
+        self.assign = _AssignmentVariables(instance, self._holds)
+        self.notes = () if cpsat else cautions(problem)
+
+    def allocation(self, solver: Any = None) -> Allocation:
+        """The solution that the engine found, which is optimal only if the engine says so.
+
+        Args:
+            solver: The `CpSolver` that solved the model. A PuLP model needs none.
+
+        Returns:
+            A mapping from each occupied vertex to its value, which `evaluate` accepts.
+
+        Raises:
+            InputError: If the model is unsolved, infeasible, or was solved as a relaxation.
+
+        Example:
+            >>> import optext_exact as ox
+            >>> from ortools.sat.python.cp_model import CpSolver
+            >>> built = ox.build_model(ox.load("path:3", values=[9, 0, 0]), "cpsat-assignment")
+            >>> solver = CpSolver()
+            >>> _ = solver.solve(built.model)
+            >>> built.allocation(solver)
+            {'2': 9, '1': 0, '3': 0}
+        """
+        held = np.array(self._cpsat_values(solver) if self._cpsat else self._pulp_values(), float)
+        if np.any(np.abs(held - held.round()) > _TOLERANCE):
+            raise InputError("the solution is fractional, so it is no allocation; solve the MILP")
+        *_, placement = np.nonzero(held.T > 0.5)
+        if not len(placement) == len(set(placement)) == len(self._instance.values):
+            raise InputError("the solution does not put every object on a vertex of its own")
+        return allocation_of(self._instance, placement.tolist())
+
+    def _pulp_values(self) -> list[list[float]]:
+        values = [[variable.varValue for variable in row] for row in self._holds]
+        if any(None in row for row in values):
+            raise InputError("the model has no solution: it is not solved yet, or infeasible")
+        # Engines leave a point behind on an infeasible model, and PuLP 4 keeps no status.
+        for constraint in self.model.constraints():
+            if not _is_satisfied(constraint):
+                raise InputError(
+                    f"the engine's point breaks the constraint {constraint.name or constraint}: "
+                    "the model is infeasible, was stopped too early, or has changed since"
+                )
+        return values
+
+    def _cpsat_values(self, solver: Any) -> list[list[float]]:
+        from ortools.sat.python import cp_model
+
+        if not isinstance(solver, cp_model.CpSolver):
+            raise InputError("pass the CpSolver that solved the model: allocation(solver)")
+        try:
+            response = solver.response_proto
+        except RuntimeError:
+            raise InputError("the model has no solution: it is not solved yet") from None
+        if response.status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            status = solver.status_name(response.status)
+            raise InputError(f"the model has no solution: CP-SAT ended with {status}")
+        if len(response.solution) != len(self.model.proto.variables):
+            raise InputError("this CpSolver last solved another model, or the model has changed")
+        return [[solver.value(variable) for variable in row] for row in self._holds]
+
+
+def _is_satisfied(constraint: Any) -> bool:
+    if constraint.value() is None:
+        return False
+    size = sum(abs(factor * variable.varValue) for variable, factor in constraint.items())
+    return bool(constraint.valid(_TOLERANCE + _PRINTED_PRECISION * size))
+
+
+def build_model(instance: Instance, solver: str = "milp-assignment") -> BuiltModel:
+    """Build the assignment model, to add constraints to it and solve it with any engine.
+
+    Args:
+        instance: What to model.
+        solver: `"milp-assignment"` for a PuLP model, or `"cpsat-assignment"` for CP-SAT's.
+
+    Returns:
+        The model, its variables under the instance's labels and values, and a decoder.
+
+    Raises:
+        InputError: If that solver's model would be wrong under side constraints, or the
+            instance is too large or has values with too many digits.
+
+    Example:
+        >>> import networkx as nx, pulp
+        >>> import optext_exact as ox
+        >>> instance = ox.Instance(nx.path_graph("abc"), [9, 1, 0])
+        >>> built = ox.build_model(instance, "milp-assignment")
+        >>> built.model += built.assign["a", 9] == 1
+        >>> _ = built.model.solve(pulp.HiGHS(msg=False, gapRel=0))
+        >>> built.allocation()
+        {'a': 9, 'c': 1, 'b': 0}
+    """
+    check_solver(solver)
+    if solver not in _OFFERED:
+        reason = (
+            "its model chooses only centres, and assumes that any object may go on any vertex, "
+            "so a side constraint would make it wrong"
+            if solver.startswith(("milp", "cpsat"))
+            else "it has no single model"
+        )
+        raise InputError(f"{solver} cannot be built: {reason}; choose {' or '.join(_OFFERED)}")
+    return BuiltModel(instance, cpsat=solver.startswith("cpsat"))
