@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from optext_exact.comparison.notebook import comparison_html
 from optext_exact.comparison.table import comparison_table
 from optext_exact.problem.numbers import Number
 from optext_exact.solvers.run import Result
@@ -39,6 +40,9 @@ class Comparison:
     bounds: dict[str, Number]
     """`"U"` and `"T"`, after `"L"` if it was asked for."""
     algorithms: dict[str, Score]
+
+    def _repr_html_(self) -> str:
+        return comparison_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext compare --json`."""

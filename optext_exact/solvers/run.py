@@ -13,6 +13,7 @@ from optext_exact.problem.numbers import Number
 from optext_exact.progress import reporting
 from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
+from optext_exact.solvers.notebook import result_html
 from optext_exact.solvers.registry import SOLVERS, check_solver
 from optext_exact.solvers.users import GRACE_SECONDS, check_claim, solver_caller, within_limit
 from optext_exact.user_code import UserCode, find_code
@@ -52,6 +53,9 @@ class Result:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "status", "optimal" if self.value == self.bound else "feasible")
+
+    def _repr_html_(self) -> str:
+        return result_html(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext solve --json`."""

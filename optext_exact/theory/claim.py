@@ -16,6 +16,7 @@ from optext_exact.problem.bounds import ratio
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import Instance, instance_of
+from optext_exact.theory.notebook import findings_html
 
 MAX_ENUMERATED = 16
 """The most vertices for general values. Ones and zeros on every vertex may have more."""
@@ -97,6 +98,9 @@ class Finding:
     @property
     def holds(self) -> bool:
         return self.fault is None
+
+    def _repr_html_(self) -> str:
+        return findings_html([self])
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext validate --json`."""
