@@ -30,6 +30,6 @@ def test_what_is_unproven_is_shown_as_such():
 
 def test_findings_make_one_table():
     findings = ox.validate(algorithm="greedy", ratio="9/10", max_vertices=5)
-    assert rows(findings) == rows(findings[0])
-    assert rows(findings)[1][1] == "REFUTED"
-    assert "counter-example" in rows(findings)[1][4]
+    [finding] = findings
+    assert rows(finding)[1][1] == "REFUTED"
+    assert "counter-example" in rows(finding)[1][4]

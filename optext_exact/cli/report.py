@@ -8,6 +8,8 @@ import typer
 from optext_exact.cli.console import Exit, note, stdout
 from optext_exact.progress import ProgressBar
 
+_LOG_SECONDS = 30
+
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The --out of optext bench.")],
@@ -17,8 +19,8 @@ def command(
     from optext_exact.campaigns.report.page import write_report
 
     findings = read_findings(folder)
-    with ProgressBar("drawing the figures"):
-        page = write_report(findings, folder)
+    with ProgressBar("report", "tables and figures", log_after=_LOG_SECONDS) as bar:
+        page = write_report(findings, folder, bar.count)
     stdout.print(f"wrote {page}, {folder / 'figures'} and {folder / 'tables'}", soft_wrap=True)
     for warning in findings.warnings:
         note(f"warning: {warning}")

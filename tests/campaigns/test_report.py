@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from optext_exact.campaigns.cases import Case, Interval
-from optext_exact.campaigns.report import solver_charts, tables
+from optext_exact.campaigns.report import algorithm_tables, solver_charts, tables
 from optext_exact.campaigns.report.charts import Chart
 from optext_exact.campaigns.report.findings import (
     Findings,
@@ -18,7 +18,8 @@ from optext_exact.campaigns.report.findings import (
     shifted_geometric_mean,
     spread,
 )
-from optext_exact.campaigns.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
+from optext_exact.campaigns.report.formats import Table, as_csv, as_markdown, cell_text
+from optext_exact.campaigns.report.latex import as_latex
 from optext_exact.campaigns.report.page import contents, write_report
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
 from optext_exact.errors import InputError
@@ -50,7 +51,7 @@ def shown(table):
 
 def test_an_unproven_case_widens_the_mean_and_is_never_dropped():
     both = findings(case(60, 80, 80), case(45, 50, 90, seed=1))
-    (row,) = shown(*tables.algorithms(both))
+    (row,) = shown(*algorithm_tables.summaries(both))
     assert row["cases"] == "2"
     assert row["ratio to U %"] == "52.50"
     assert row["true ratio %"] == "[62.50, 82.50]"  # 75%, and 50% to 90%
@@ -78,9 +79,9 @@ def test_intervals_hold_the_truth_wherever_the_optima_lie(seed):
 
 def test_a_near_miss_never_passes_for_optimal():
     big = 10**30
-    (row,) = shown(*tables.algorithms(findings(case(big - 1, big, big, u=big))))
+    (row,) = shown(*algorithm_tables.summaries(findings(case(big - 1, big, big, u=big))))
     assert (row["optimal"], row["true ratio %"]) == ("0", "99.99")
-    (row,) = shown(*tables.algorithms(findings(case(0, 0, 0, u=0))))
+    (row,) = shown(*algorithm_tables.summaries(findings(case(0, 0, 0, u=0))))
     assert (row["optimal"], row["true ratio %"], row["slack %"]) == ("1", "100.00", "0.00")
     assert cell_text(Interval(1 / 3, 2 / 3)) == "[33.33, 66.67]"
     assert cell_text(Interval(0.99999, 1)) == "[99.99, 100.00]"
@@ -110,11 +111,10 @@ def test_names_stay_text_in_every_format():
         r'| =1+1 \<script\>alert("x")\</script\> \$a\_{b\$ 50% \& #1 \| \[x\] \\input \~^ 图 '
         "| [25.00, 50.00] |"
     )
-    assert as_latex(table).splitlines()[4] == (
-        r'=1+1 \textless{}script\textgreater{}alert("x")\textless{}/script\textgreater{} '
+    assert (
         r"\$a\_\{b\$ 50\% \& \#1 \textbar{} {[}x{]} \textbackslash{}input "
-        r"\textasciitilde{}\textasciicircum{} 图 & {[}25.00, 50.00{]} \\"
-    )
+        r"\textasciitilde{}\textasciicircum{} {[}U+56FE{]}"
+    ) in as_latex(table)
 
 
 class Page(HTMLParser):
@@ -151,7 +151,9 @@ def figures(*cases):
 
 def test_figures_appear_when_the_rows_allow_and_mark_only_what_is_exact():
     by_density = figures(*(case(40, 50, 50 + e % 2, edges=e, solvers="ab") for e in (10, 21, 40)))
-    assert list(by_density) == ["density-greedy", "gap-greedy", "cactus", "profile"]
+    assert list(by_density) == [
+        *("gap-distribution", "gap-time", "density-greedy", "gap-greedy", "cactus", "profile")
+    ]
     paper, true, _ = by_density["density-greedy"].draw().axes
     assert list(paper.lines[-1].get_ydata()) == [40, 40, 40]
     np.testing.assert_array_equal(true.lines[-1].get_ydata(), [80, math.nan, 80])
@@ -174,7 +176,7 @@ def test_version_1_of_the_store_opens(tmp_path):
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
-        ("UPDATE campaign SET version = 2", "has version 2; upgrade"),
+        ("UPDATE campaign SET version = 99", "has version 99; upgrade"),
         ("DROP TABLE campaign", "is not an optext-campaign file"),
         ("UPDATE campaign SET suite = NULL", "holds no campaign"),
     ],

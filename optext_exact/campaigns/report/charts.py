@@ -1,6 +1,7 @@
 """What all figures share: one style, colours that survive colour blindness, and saving."""
 
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,11 +15,14 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from optext_exact.campaigns.report.formats import one_line
+
 WIDTH = 7.0
 """Inches: the text width of a two-column paper."""
 
 # Okabe and Ito's palette. Markers tell the series apart in black and white.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
+_TITLE_LENGTH, _LEGEND_LENGTH = 75, 100
 _MARKERS = "os^DvPX<>"
 
 _STYLE: dict[Any, Any] = {
@@ -57,6 +61,8 @@ class Chart:
         files = {}
         with _styled():
             figure = self.draw()
+            heading = textwrap.fill(one_line(self.title), _TITLE_LENGTH, max_lines=2)
+            figure.suptitle(heading, fontsize=10, fontweight="bold")
             for format in formats:
                 buffer = io.BytesIO()
                 figure.savefig(buffer, format=format, dpi=dpi, metadata=undated.get(format))
@@ -75,7 +81,7 @@ def _styled() -> Iterator[None]:
 def panels(
     columns: int, rows: int = 1, *, height: float, **layout: Any
 ) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(WIDTH, height))
+    figure = Figure(figsize=(WIDTH, height + 0.25))
     return figure, list(figure.subplots(rows, columns, squeeze=False, **layout).flat)
 
 
@@ -84,8 +90,12 @@ def series_style(index: int) -> dict[str, Any]:
 
 
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int) -> None:
-    handles, labels = zip(*entries, strict=True)
-    figure.legend(handles, map(shortened, labels), loc="outside lower center", ncols=columns)
+    """In fewer columns if the names are long. The figure grows to hold it."""
+    handles, names = zip(*entries, strict=True)
+    labels = [shortened(name, _LEGEND_LENGTH) for name in names]
+    columns = max(1, min(columns, _LEGEND_LENGTH // (max(map(len, labels)) + 5)))
+    figure.set_figheight(figure.get_figheight() + 0.16 * ((len(labels) - 1) // columns))
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 
 
 def plain_log_ticks(axis: Axis, multiples: Sequence[float] = (1,)) -> None:
@@ -95,5 +105,5 @@ def plain_log_ticks(axis: Axis, multiples: Sequence[float] = (1,)) -> None:
 
 
 def shortened(name: str, most: int = 40) -> str:
-    name = " ".join(name.split())
+    name = one_line(name)
     return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-most // 2 :]}"

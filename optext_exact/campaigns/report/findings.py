@@ -1,22 +1,56 @@
 """A campaign's cases, grouped and summed up as tables and figures need them."""
 
 import math
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
+from itertools import chain, count
 from pathlib import Path
 from statistics import fmean
 from typing import Any, TypeVar
 
 from optext_exact.campaigns.cases import Case, Interval, Score, mean
+from optext_exact.campaigns.results import case_status
 from optext_exact.campaigns.runs import Kind, Outcome, Status
 from optext_exact.campaigns.store import reading
+from optext_exact.comparison.text import printable
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 SHIFT_SECONDS = 10
+_FAILURES = Status.TIMEOUT, Status.MEMORY, Status.ERROR
+_LONGEST_STEM = 60
+_RESERVED_STEMS = "distribution", "time"  # gap-distribution and gap-time are figures too
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An algorithm on one case, where every repeat gave an allocation."""
+
+    case: Case
+    value: Fraction
+    true_ratio: Interval
+    scores: list[Score]
+    """One for each repeat. The other figures are their means."""
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Field:
+    """Algorithms whose means can be compared, because they are over the same cases."""
+
+    cases: list[Case]
+    """Those that the algorithms apply to."""
+    answers: dict[str, list[Answer]]
+    """On the shared cases, in one order. An algorithm that answered no case at all has no entry."""
+
+    @property
+    def shared(self) -> int:
+        return len(next(iter(self.answers.values()), ()))
 
 
 @dataclass(frozen=True)
@@ -33,8 +67,83 @@ class Findings:
         """By label: the cases of a group differ in their seed alone."""
         return grouped(self.cases, lambda case: case.label)
 
+    @property
+    def algorithms(self) -> list[str]:
+        return list(self.suite["algorithms"])
+
+    def answer(self, case: Case, algorithm: str) -> Answer | None:
+        """None if a repeat gave no allocation: a mean of the others would flatter."""
+        return self._answers[id(case), algorithm]
+
+    def answers(self, algorithm: str, cases: Iterable[Case] | None = None) -> list[Answer]:
+        found = (self.answer(case, algorithm) for case in (self.cases if cases is None else cases))
+        return list(filter(None, found))
+
     def scores(self, algorithm: str) -> list[Score]:
-        return list(filter(None, (case.score(algorithm) for case in self.cases)))
+        return scores_of(self.answers(algorithm))
+
+    def lapse(self, case: Case, algorithm: str) -> str | None:
+        """Why there is no answer, if there is none."""
+        return None if self.answer(case, algorithm) else case_status(case, algorithm)
+
+    def applies(self, case: Case, algorithm: str) -> bool:
+        return self.lapse(case, algorithm) != Status.SKIPPED
+
+    def unanswered(self, algorithm: str, cases: Iterable[Case] | None = None) -> int:
+        """How many of the cases it applies to and did not answer."""
+        lapses = (self.lapse(case, algorithm) for case in (self.cases if cases is None else cases))
+        return sum(lapse not in (None, Status.SKIPPED) for lapse in lapses)
+
+    def field(self, cases: list[Case], algorithms: Iterable[str]) -> Field:
+        present = [name for name in algorithms if self.answers(name, cases)]
+        shared = [case for case in cases if all(self.answer(case, name) for name in present)]
+        return Field(cases, {name: self.answers(name, shared) for name in present})
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """One for each set of cases that some algorithm applies to, by its name. Largest first.
+
+        An algorithm for stars thus leaves the others' means on all graphs alone.
+        """
+        scopes = {
+            name: frozenset(i for i, case in enumerate(self.cases) if self.applies(case, name))
+            for name in self.algorithms
+            if self.answers(name)
+        }
+        return {
+            names[0]: self.field(
+                [self.cases[i] for i in sorted(scope)],
+                (name for name in scopes if scope <= scopes[name]),
+            )
+            for scope, names in sorted(
+                grouped(scopes, scopes.__getitem__).items(), key=lambda item: -len(item[0])
+            )
+        }
+
+    @property
+    def main_field(self) -> Field:
+        return next(iter(self.fields.values()), Field([], {}))
+
+    @cached_property
+    def stems(self) -> dict[str, str]:
+        """For each algorithm's files. They differ also where case or punctuation does not count."""
+        stems: dict[str, str] = {}
+        for name in self.algorithms:
+            plain = re.sub(r"[^\w-]+", "-", name, flags=re.ASCII)[:_LONGEST_STEM].strip("-")
+            numbered = (f"{plain}-{number}".lstrip("-") for number in count(2 if plain else 1))
+            taken = {"", *_RESERVED_STEMS, *map(str.lower, stems.values())}
+            stems[name] = next(s for s in chain([plain], numbered) if s.lower() not in taken)
+        return stems
+
+    @cached_property
+    def raced(self) -> list[Case]:
+        """The cases on which every solver has run. A solver that has not begun is left out."""
+        begun = [name for name in self.suite["solvers"] if solver_runs(self.cases, name)]
+        return [c for c in self.cases if all(c.outcome(Kind.SOLVER, name) for name in begun)]
+
+    @cached_property
+    def _answers(self) -> dict[tuple[int, str], Answer | None]:
+        return {(id(c), name): _answer(c, name) for c in self.cases for name in self.algorithms}
 
     @property
     def warnings(self) -> list[str]:
@@ -44,7 +153,26 @@ class Findings:
                 f"{self.unfinished} of the {self.runs} runs are missing or crashed; "
                 "the same optext bench command runs them"
             )
+        for name in self.algorithms:
+            lapses = Counter(self.lapse(case, name) for case in self.cases)
+            if failed := [f"{lapses[why]} {why}" for why in _FAILURES if lapses[why]]:
+                lines.append(
+                    f"{printable(name)} has no answer on some of the {len(self.cases)} cases "
+                    f"({', '.join(failed)}); means that compare algorithms are over shared cases"
+                )
         return lines
+
+
+def _answer(case: Case, algorithm: str) -> Answer | None:
+    score = case.score(algorithm)
+    if score is None:
+        return None
+    seconds = fmean(run.seconds for run in case.repeats(algorithm) if run)
+    return Answer(case, score.value, score.true_ratio, case.scores(algorithm), seconds)
+
+
+def scores_of(answers: Iterable[Answer]) -> list[Score]:
+    return [score for answer in answers for score in answer.scores]
 
 
 def read_findings(folder: Path) -> Findings:
@@ -89,12 +217,20 @@ def spread(scores: Sequence[Score]) -> Spread:
 
 
 def solver_runs(cases: Iterable[Case], solver: str) -> list[Outcome]:
-    return list(filter(None, (case.outcome(Kind.SOLVER, solver) for case in cases)))
+    """A run whose bound some allocation beats has proven nothing, and counts as a crash."""
+    runs = ((case, case.outcome(Kind.SOLVER, solver)) for case in cases)
+    return [
+        replace(run, status=Status.ERROR, bound=None)
+        if run.bound is not None and run.bound < case.optimum[0]
+        else run
+        for case, run in runs
+        if run
+    ]
 
 
-def proof_seconds(run: Outcome | None) -> float:
+def proof_seconds(run: Outcome) -> float:
     """Infinite without a proof."""
-    return run.seconds if run and run.status == Status.OPTIMAL else math.inf
+    return run.seconds if run.status == Status.OPTIMAL else math.inf
 
 
 def shifted_geometric_mean(runs: Sequence[Outcome], time_limit: float) -> float:

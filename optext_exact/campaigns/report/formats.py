@@ -1,14 +1,43 @@
-"""A table as CSV, Markdown and LaTeX. Names stay text in each."""
+"""A table, and that table as CSV and Markdown. Names stay text in each."""
 
 import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import compress
+from types import UnionType
 
 from optext_exact.campaigns.cases import Interval
+from optext_exact.comparison.text import printable
 from optext_exact.io.spreadsheet import csv_bytes
 
-Cell = str | int | Decimal | Interval | None
+
+class Command(str):
+    """For a shell, where every space counts."""
+
+
+@dataclass(frozen=True)
+class Missing:
+    """Why a column of numbers has none here."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Part:
+    count: int
+    whole: int
+
+
+@dataclass(frozen=True)
+class Best:
+    """The best of its row; or, if not `certain`, one that unproven optima may make the best."""
+
+    share: Interval
+    certain: bool
+
+
+Cell = str | int | Decimal | Interval | Best | Part | Missing | None
 """An `Interval` is shown in per cent, and as one number where its ends meet."""
 
 
@@ -20,21 +49,42 @@ class Table:
     caption: str
     header: list[str]
     rows: list[list[Cell]]
+    keys: int = 1
+    """How many columns name a row."""
+    for_print: bool = True
+    """If not, its only file is CSV, and the page folds it away if it is long."""
 
     @property
     def numeric(self) -> list[bool]:
         return [not self.holds(str, column) for column in range(len(self.header))]
 
-    def holds(self, kind: type, column: int) -> bool:
+    def holds(self, kind: type | UnionType, column: int) -> bool:
         return any(isinstance(row[column], kind) for row in self.rows)
 
 
+def is_bold(cell: Cell) -> bool:
+    return isinstance(cell, Best) and cell.certain
+
+
 def cell_text(cell: Cell) -> str:
-    if isinstance(cell, Interval):
-        return _percent(cell)
-    if isinstance(cell, Decimal):
-        return format(cell, "f")
-    return "–" if cell is None else " ".join(str(cell).split())
+    match cell:
+        case Best(share, certain):
+            return _percent(share) + "?" * (not certain)
+        case Interval():
+            return _percent(cell)
+        case Part(count, whole):
+            return f"{count} of {whole}"
+        case Missing(reason):
+            return reason
+        case Decimal():
+            return format(cell, "f")
+        case Command():
+            return cell
+    return "–" if cell is None else one_line(str(cell))
+
+
+def one_line(name: str) -> str:
+    return printable(" ".join(name.split()))
 
 
 def _percent(share: Interval) -> str:
@@ -42,34 +92,50 @@ def _percent(share: Interval) -> str:
     low, high = (round(10_000 * end, 8) for end in share)  # 0.29 * 10_000 falls short of 2900
     if low != high:
         return f"[{math.floor(low) / 100:.2f}, {math.ceil(high) / 100:.2f}]"
-    nearest = min(max(round(low), 1), 9_999) if 0 < share.low < 1 else round(low)
-    return f"{nearest / 100:.2f}"
+    size = round(abs(low))
+    if share.low:
+        size = max(size, 1)
+    if abs(share.low) != 1 and size == 10_000:
+        size += 1 if abs(share.low) > 1 else -1
+    return f"{'-' * (share.low < 0)}{size / 100:.2f}"
+
+
+def seconds_cell(seconds: float) -> Decimal:
+    return Decimal(f"{seconds:.4f}" if seconds < 0.1 else f"{seconds:.3f}")
 
 
 def as_csv(table: Table) -> bytes:
-    """For further work: an interval takes two columns."""
-    split = [table.holds(Interval, column) for column in range(len(table.header))]
+    """For further work: an interval takes two columns, and a missing number is empty."""
+    split = [table.holds(Interval | Best, column) for column in range(len(table.header))]
 
     def widen(cell: Cell, in_two: bool) -> list[object]:
+        cell = cell.share if isinstance(cell, Best) else cell
+        cell = cell.count if isinstance(cell, Part) else cell
         if isinstance(cell, Interval):
             return [round(100 * end, 8) for end in cell]
-        return [cell] * (1 + in_two)
+        return [None if isinstance(cell, Missing) else cell] * (1 + in_two)
+
+    def best(row: list[Cell]) -> str:
+        return "; ".join(compress(table.header, map(is_bold, row)))
 
     header = [
         f"{name}{end}"
         for name, in_two in zip(table.header, split, strict=True)
         for end in ([" low", " high"] if in_two else [""])
     ]
-    rows = (
+    rows = [
         [part for pair in zip(row, split, strict=True) for part in widen(*pair)]
         for row in table.rows
-    )
+    ]
+    if any(table.holds(Best, column) for column in range(len(table.header))):
+        header.append("best")
+        rows = [[*cells, best(row)] for cells, row in zip(rows, table.rows, strict=True)]
     return csv_bytes([header, *rows])
 
 
 def as_markdown(table: Table) -> str:
     def escaped(cell: Cell) -> str:
-        text = cell_text(cell)
+        text = f"**{cell_text(cell)}**" if is_bold(cell) else cell_text(cell)
         return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", text) if isinstance(cell, str) else text
 
     lines = [
@@ -78,37 +144,3 @@ def as_markdown(table: Table) -> str:
         *(map(escaped, row) for row in table.rows),
     ]
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
-
-
-_LATEX = str.maketrans(
-    {
-        **{special: f"\\{special}" for special in "&%$#_{}"},
-        # A bracket or star that opens a row would be read as an argument of the \\ before it.
-        **{special: f"{{{special}}}" for special in "[]*"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "–": "--",
-    }
-)
-
-
-def as_latex(table: Table) -> str:
-    def line(cells: list[str] | list[Cell]) -> str:
-        return " & ".join(cell_text(cell).translate(_LATEX) for cell in cells) + r" \\"
-
-    columns = "".join("r" if numeric else "l" for numeric in table.numeric)
-    lines = [
-        rf"\begin{{tabular}}{{{columns}}} % needs \usepackage{{booktabs}}",
-        *(r"\toprule", line(table.header), r"\midrule"),
-        *map(line, table.rows),
-        *(r"\bottomrule", r"\end{tabular}"),
-    ]
-    return "\n".join(lines) + "\n"
-
-
-def file_stem(*words: str) -> str:
-    return re.sub(r"[^\w-]+", "-", "-".join(words), flags=re.ASCII).strip("-")

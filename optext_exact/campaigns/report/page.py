@@ -6,27 +6,52 @@ from pathlib import Path
 
 import jinja2
 
-from optext_exact.campaigns.report import ratio_charts, solver_charts, tables
+from optext_exact.campaigns.report import (
+    algorithm_tables,
+    contest_charts,
+    head_to_head,
+    latex,
+    ratio_charts,
+    replays,
+    solver_charts,
+    tables,
+)
 from optext_exact.campaigns.report.charts import Chart
 from optext_exact.campaigns.report.findings import Findings
-from optext_exact.campaigns.report.formats import Table, as_csv, as_latex, as_markdown, cell_text
+from optext_exact.campaigns.report.formats import (
+    Command,
+    Missing,
+    Table,
+    as_csv,
+    as_markdown,
+    cell_text,
+    is_bold,
+)
 from optext_exact.errors import InputError
 from optext_exact.io.atomic import atomic_write
 
 SECTIONS: dict[str, list[Callable[[Findings], Iterable[Table | Chart]]]] = {
+    "Head to head": [
+        head_to_head.true_ratios,
+        head_to_head.pairs,
+        contest_charts.gaps,
+        head_to_head.spreads,
+        head_to_head.times,
+    ],
     "Algorithms": [
-        tables.algorithms,
+        algorithm_tables.summaries,
         ratio_charts.densities,
         ratio_charts.ones,
         ratio_charts.gaps,
-        tables.algorithm_by_instance,
+        algorithm_tables.by_instance,
     ],
     "Bounds": [tables.bounds],
     "Solvers": [tables.solvers, solver_charts.comparisons, solver_charts.growth],
     "Open and failed runs": [tables.unproven, tables.failures],
+    "Replay": [replays.worst_runs, replays.all_runs],
     "Set-up": [tables.machines],
 }
-_MOST_ROWS_ON_PAGE = 300
+_MOST_ROWS_ON_PAGE, _MOST_ROWS_FOLDED = 300, 10_000
 
 
 def contents(findings: Findings) -> dict[str, list[Table | Chart]]:
@@ -37,18 +62,35 @@ def contents(findings: Findings) -> dict[str, list[Table | Chart]]:
     return {title: items for title, items in sections.items() if items}
 
 
-def write_report(findings: Findings, folder: Path) -> Path:
+def write_report(
+    findings: Findings, folder: Path, progress: Callable[[int, int], None] = lambda *_: None
+) -> Path:
     sections, pictures = contents(findings), {}
+    items = [item for section in sections.values() for item in section]
     files: dict[str, bytes] = {}
-    for item in (item for items in sections.values() for item in items):
-        if isinstance(item, Table):
-            files[f"tables/{item.name}.csv"] = as_csv(item)
-            files[f"tables/{item.name}.md"] = as_markdown(item).encode()
-            files[f"tables/{item.name}.tex"] = as_latex(item).encode()
-        else:
+    printed = []
+    for done, item in enumerate(items):
+        progress(done, len(items))
+        if isinstance(item, Chart):
             rendered = item.render(["png", "pdf", "svg"])
             pictures[item.name] = b64encode(rendered.pop("svg")).decode()
             files |= {f"figures/{item.name}.{format}": data for format, data in rendered.items()}
+            printed.append((item.title, item.caption, f"figures/{item.name}.pdf"))
+            continue
+        files[f"tables/{item.name}.csv"] = as_csv(item)
+        if item.for_print:
+            files[f"tables/{item.name}.md"] = as_markdown(item).encode()
+            files[f"tables/{item.name}.tex"] = latex.as_latex(item).encode()
+            printed.append((item.title, item.caption, f"tables/{item.name}.tex"))
+    files["preview.tex"] = latex.preview(findings.suite["name"], printed).encode()
+    files["report.html"] = _page(findings, sections, pictures).encode(errors="backslashreplace")
+    _replace_files(folder, files)
+    return folder / "report.html"
+
+
+def _page(
+    findings: Findings, sections: dict[str, list[Table | Chart]], pictures: dict[str, str]
+) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -57,15 +99,18 @@ def write_report(findings: Findings, folder: Path) -> Path:
         undefined=jinja2.StrictUndefined,
     )
     environment.filters["cell"] = cell_text
-    page = environment.get_template("page.html").render(
+    environment.tests |= {
+        "bold": is_bold,
+        "command": lambda cell: isinstance(cell, Command),
+        "missing": lambda cell: isinstance(cell, Missing),
+    }
+    return environment.get_template("page.html").render(
         findings=findings,
         proven=sum(case.proven for case in findings.cases),
         sections=sections,
         pictures=pictures,
-        most_rows=_MOST_ROWS_ON_PAGE,
+        most_rows={True: _MOST_ROWS_ON_PAGE, False: _MOST_ROWS_FOLDED},
     )
-    _replace_files(folder, files | {"report.html": page.encode()})
-    return folder / "report.html"
 
 
 def _replace_files(folder: Path, files: dict[str, bytes]) -> None:

@@ -13,14 +13,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from optext_exact.campaigns.cases import Interval, Score
+from optext_exact.campaigns.cases import Case, Interval, Score
 from optext_exact.campaigns.report import charts
 from optext_exact.campaigns.report.charts import Chart
-from optext_exact.campaigns.report.findings import Findings, grouped, spread
-from optext_exact.campaigns.report.formats import file_stem
+from optext_exact.campaigns.report.findings import Findings, grouped, scores_of, spread
 
 _MOST_BARS = 40
-_MOST_PANELS = 6
+_MOST_PANELS, _MOST_GRAPHS = 6, 24
+_NO_POINT = "A point is drawn only if all its cases have an answer."
 _LEAST_POINTS = 3  # for a curve
 _TRUE, _LOSS, _SLACK, _TO_U = charts.COLOURS[0], charts.COLOURS[1], "#b8c2cc", "#7a848e"
 
@@ -33,12 +33,13 @@ def gaps(findings: Findings) -> Iterator[Chart]:
         worst = sorted(groups, key=lambda label: spread(groups[label]).lowest)[:_MOST_BARS]
         if groups:
             yield Chart(
-                file_stem("gap", name),
-                f"{name}: the true ratio, and whose the gap to U(G) is",
-                "Left: a mark for each seed; a line is the interval of an unproven optimum. "
+                f"gap-{findings.stems[name]}",
+                f"{name}: true ratio, and the gap to U(G) split into loss and slack",
+                "Left: a mark for each run; a line is the interval of an unproven optimum. "
                 "Right: means over the seeds."
                 + f" Shown are the worst {len(worst)} of {len(groups)} instances."
-                * (len(worst) < len(groups)),
+                * (len(worst) < len(groups))
+                + _left_out(findings, [name], "Those cases are not drawn."),
                 partial(_draw_gaps, {label: groups[label] for label in groups if label in worst}),
             )
 
@@ -95,20 +96,20 @@ def _draw_seeds(axes: Axes, row: int, scores: Sequence[Score]) -> None:
 def densities(findings: Findings) -> Iterator[Chart]:
     """The paper's Figure 2, wherever graphs of one size come in several densities."""
     for name in findings.suite["algorithms"]:
-        sizes = grouped(findings.scores(name), lambda s: (s.case.vertices, s.case.valuation))
+        sizes = grouped(findings.cases, lambda case: (case.vertices, case.valuation))
         curves: dict[str, Curve] = {}
-        for (n, valuation), scores in sizes.items():
-            curve = grouped(
-                (s for s in scores if s.case.edges), lambda s: s.case.edges / s.case.vertices
-            )
+        for (n, valuation), cases in sizes.items():
+            points = grouped((c for c in cases if c.edges), lambda c: c.edges / c.vertices)
+            curve = _curve(findings, name, points)
             if len(curve) >= _LEAST_POINTS and not valuation.startswith("ones:"):
                 curves[f"n = {n}" + f", {valuation}" * bool(valuation)] = curve
         if 0 < len(curves) <= len(charts.COLOURS):
             yield Chart(
-                file_stem("density", name),
-                f"{name} by density",
+                f"density-{findings.stems[name]}",
+                f"{name}: ratios by density",
                 "Means over the seeds. The left ratio is the product of the other two on every "
-                "case. Where an optimum is not proven, the mean lies within the bar.",
+                "case. Where an optimum is not proven, the mean lies within the bar."
+                + _left_out(findings, [name], _NO_POINT),
                 partial(_draw_densities, name, curves),
             )
 
@@ -144,18 +145,21 @@ def _draw_densities(name: str, curves: Mapping[str, Curve]) -> Figure:
 def ones(findings: Findings) -> Iterator[Chart]:
     """All algorithms together as the number of ones grows."""
     graphs: dict[str, dict[str, Curve]] = {}
-    for name in findings.suite["algorithms"]:
-        scores = (s for s in findings.scores(name) if s.case.valuation.startswith("ones:"))
-        for graph, on_graph in grouped(scores, lambda score: score.case.name).items():
-            curve = grouped(on_graph, lambda s: float(s.case.valuation.removeprefix("ones:")))
-            if len(curve) >= _LEAST_POINTS:
+    with_ones = (case for case in findings.cases if case.valuation.startswith("ones:"))
+    for graph, cases in grouped(with_ones, lambda case: case.name).items():
+        points = grouped(cases, lambda case: float(case.valuation.removeprefix("ones:")))
+        for name in findings.algorithms:
+            if len(curve := _curve(findings, name, points)) >= _LEAST_POINTS:
                 graphs.setdefault(graph, {})[name] = curve
     everything = list(graphs.items())
-    for first in range(0, min(len(everything), 4 * _MOST_PANELS), _MOST_PANELS):
+    for first in range(0, min(len(everything), _MOST_GRAPHS), _MOST_PANELS):
         yield Chart(
             f"ones-{first // _MOST_PANELS + 1}",
             "True ratio by the number of ones",
-            "Means over the seeds. Where an optimum is not proven, the mean lies within the bar.",
+            "Means over the seeds. Where an optimum is not proven, the mean lies within the bar."
+            + f" These figures show the first {_MOST_GRAPHS} of {len(graphs)} graphs."
+            * (len(graphs) > _MOST_GRAPHS)
+            + _left_out(findings, findings.algorithms, _NO_POINT),
             partial(
                 _draw_ones, dict(everything[first:][:_MOST_PANELS]), findings.suite["algorithms"]
             ),
@@ -182,6 +186,17 @@ def _draw_ones(graphs: Mapping[str, Mapping[str, Curve]], algorithms: list[str])
     _end_at_100(grid[0], "y")
     charts.legend(figure, [(line, name) for name, line in lines.items()], 3)
     return figure
+
+
+def _curve(findings: Findings, algorithm: str, points: Mapping[float, list[Case]]) -> Curve:
+    """Only the points whose every case it answered: the easy ones alone would flatter it."""
+    answers = {at: findings.answers(algorithm, cases) for at, cases in points.items()}
+    return {at: scores_of(found) for at, found in answers.items() if len(found) == len(points[at])}
+
+
+def _left_out(findings: Findings, algorithms: Sequence[str], consequence: str) -> str:
+    counts = [f"{name} on {n}" for name in algorithms if (n := findings.unanswered(name))]
+    return f" Cases with no answer: {', '.join(counts)}. {consequence}" * bool(counts)
 
 
 def _draw_curve(axes: Axes, at: Sequence[float], shares: Sequence[Interval], index: int) -> Line2D:

@@ -20,7 +20,7 @@ from optext_exact.campaigns.report.findings import (
     shifted_geometric_mean,
     solver_runs,
 )
-from optext_exact.campaigns.runs import Kind, Status
+from optext_exact.campaigns.runs import Status
 
 _FLOOR_SECONDS = 0.001  # differences below this are noise
 _MOST_PANELS = 3
@@ -31,13 +31,9 @@ Times = Mapping[str, NDArray[np.float64]]
 
 def proof_times(findings: Findings) -> Times:
     return {
-        name: np.array(
-            [
-                max(_FLOOR_SECONDS, proof_seconds(c.outcome(Kind.SOLVER, name)))
-                for c in findings.cases
-            ]
-        )
+        name: np.array([max(_FLOOR_SECONDS, proof_seconds(run)) for run in runs])
         for name in findings.suite["solvers"]
+        if (runs := solver_runs(findings.raced, name))
     }
 
 
@@ -54,8 +50,8 @@ def comparisons(findings: Findings) -> Iterator[Chart]:
     floor = "Times under 1 ms count as 1 ms."
     yield Chart(
         "cactus",
-        "Cactus plot",
-        f"How many of the {len(findings.cases)} cases each solver proves within a time. {floor}",
+        "Cases proven within a time (cactus plot)",
+        f"How many of the {len(findings.raced)} cases each solver proves within a time. {floor}",
         partial(
             _draw_steps, times, "time limit for a case, s", findings.suite["time_limit"], False
         ),
@@ -63,7 +59,7 @@ def comparisons(findings: Findings) -> Iterator[Chart]:
     if len(times) > 1:
         yield Chart(
             "profile",
-            "Performance profile",
+            "Performance profile of the solvers",
             f"The share of cases that each solver proves within a factor of the fastest. {floor}",
             partial(_draw_steps, slowdowns(times), "factor of the fastest solver's time", 2, True),
         )
@@ -94,13 +90,13 @@ def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> 
 
 
 def growth(findings: Findings) -> Iterator[Chart]:
-    valuations = grouped(findings.cases, lambda case: case.valuation)
+    valuations = grouped(findings.raced, lambda case: case.valuation)
     sizes = {name: grouped(cases, lambda case: case.vertices) for name, cases in valuations.items()}
     several_sizes = sizes and min(map(len, sizes.values())) >= 3
     if len(findings.suite["solvers"]) > 1 and several_sizes and len(sizes) <= _MOST_PANELS:
         yield Chart(
             "growth",
-            "Time by the number of vertices",
+            "Time to a proof, by the number of vertices",
             "The shifted geometric mean. A hollow mark has runs with no proof, which count at the "
             "limit (dashed). A solver has no mark where it takes none of the cases.",
             partial(_draw_growth, sizes, findings.suite["solvers"], findings.suite["time_limit"]),

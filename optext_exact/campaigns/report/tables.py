@@ -1,4 +1,4 @@
-"""The tables of a report. Each function gives those that the campaign has rows for."""
+"""Tables on bounds, solvers and the set-up, where the campaign has rows for them."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -6,66 +6,17 @@ from decimal import Decimal
 from statistics import fmean
 
 from optext_exact import exact_json
-from optext_exact.campaigns.cases import Case, Interval, Score, mean
+from optext_exact.campaigns.cases import Case, Interval, mean
 from optext_exact.campaigns.report.findings import (
     SHIFT_SECONDS,
     Findings,
     grouped,
     shifted_geometric_mean,
     solver_runs,
-    spread,
 )
-from optext_exact.campaigns.report.formats import Cell, Table, file_stem
-from optext_exact.campaigns.runs import Kind, Outcome, Status
+from optext_exact.campaigns.report.formats import Cell, Missing, Table
+from optext_exact.campaigns.runs import Outcome, Status
 from optext_exact.problem.bounds import ratio
-from optext_exact.problem.numbers import Number
-
-_GAP_HEADER = ["ratio to U %", "true ratio %", "loss %", "slack %", "lowest true ratio %"]
-
-
-def algorithms(findings: Findings) -> Iterator[Table]:
-    rows: list[list[Cell]] = []
-    for name in findings.suite["algorithms"]:
-        runs = list(filter(None, (case.outcome(Kind.ALGORITHM, name) for case in findings.cases)))
-        failed = sum(run.status not in (Status.DONE, Status.SKIPPED) for run in runs)
-        if scores := findings.scores(name):
-            optimal = sum(score.optimal for score in scores)
-            worst = str(spread(scores).worst) if optimal < len(scores) else None
-            rows.append([name, len(scores), failed, optimal, *_gap_cells(scores), worst])
-        elif runs:
-            rows.append([name, 0, failed, 0, *[None] * len(_GAP_HEADER), None])
-    if rows:
-        yield Table(
-            "algorithms",
-            "Each algorithm over all its cases",
-            "Means over the cases that it answered. No answer: it hit a limit or crashed. "
-            "Optimal: cases where it is proven to be. Worst: the case whose true ratio may be "
-            "the lowest.",
-            ["algorithm", "cases", "no answer", "optimal", *_GAP_HEADER, "worst case"],
-            rows,
-        )
-
-
-def algorithm_by_instance(findings: Findings) -> Iterator[Table]:
-    for name in findings.suite["algorithms"]:
-        rows: list[list[Cell]] = []
-        for label, scores in grouped(findings.scores(name), lambda s: s.case.label).items():
-            case, proven = scores[0].case, sum(score.case.proven for score in scores)
-            counts = case.vertices, case.edges, len(scores), proven
-            rows.append([label, *counts, *_gap_cells(scores), spread(scores).highest])
-        if rows:
-            yield Table(
-                file_stem("ratios", name),
-                f"{name}, by instance",
-                "Means over the seeds, and the lowest and highest true ratio of any seed.",
-                ["instance", "n", "edges", "seeds", "proven", *_GAP_HEADER, "highest %"],
-                rows,
-            )
-
-
-def _gap_cells(scores: Sequence[Score]) -> list[Cell]:
-    over = spread(scores)
-    return [Interval(over.to_u, over.to_u), over.true_ratio, over.loss, over.slack, over.lowest]
 
 
 def bounds(findings: Findings) -> Iterator[Table]:
@@ -83,26 +34,27 @@ def bounds(findings: Findings) -> Iterator[Table]:
         )
 
 
-def _tightness(cases: Sequence[Case], name: str) -> Interval | None:
-    def bound(case: Case) -> Number | None:
-        run = case.outcome(Kind.BOUND, name)
-        return run.bound if run else case.bounds.get(name)
-
-    shares = [case.share_of(found) for case in cases if (found := bound(case)) is not None]
-    return mean(shares) if len(shares) == len(cases) else None
+def _tightness(cases: Sequence[Case], name: str) -> Cell:
+    shares = [case.share_of(found) for case in cases if (found := case.bound(name)) is not None]
+    return (
+        mean(shares)
+        if len(shares) == len(cases)
+        else Missing(f"{len(shares)}/{len(cases)} answered")
+    )
 
 
 def solvers(findings: Findings) -> Iterator[Table]:
     limit, names = findings.suite["time_limit"], findings.suite["solvers"]
-    runs_of = {name: runs for name in names if (runs := solver_runs(findings.cases, name))}
+    runs_of = {name: runs for name in names if (runs := solver_runs(findings.raced, name))}
     if runs_of:
         yield Table(
             "solvers",
-            "Each solver over all cases",
+            "Each solver over the same cases",
+            f"The {len(findings.raced)} of {len(findings.cases)} cases on which all have run. "
             f"Time is the geometric mean shifted by {SHIFT_SECONDS} s, with every run that gave "
             f"no proof counted at the limit of {limit:g} s. Gap is the mean of "
-            "(bound − value) / bound over the open runs. The peak includes the other solvers "
-            "that a worker had loaded.",
+            "(bound − value) / bound, with 100% for a run that gave no answer. A refuted bound "
+            "counts as a crash. The peak includes the other solvers that a worker had loaded.",
             [
                 "solver",
                 "runs",
@@ -124,7 +76,7 @@ def solvers(findings: Findings) -> Iterator[Table]:
             ["instance", *runs_of],
             [
                 [label, *(_time_cell(solver_runs(cases, name), limit) for name in runs_of)]
-                for label, cases in findings.groups.items()
+                for label, cases in grouped(findings.raced, lambda case: case.label).items()
             ],
         )
 
@@ -132,11 +84,14 @@ def solvers(findings: Findings) -> Iterator[Table]:
 def _solver_cells(runs: Sequence[Outcome], limit: float) -> list[Cell]:
     count = Counter(run.status for run in runs)
     proven, skipped, crashed = count[Status.OPTIMAL], count[Status.SKIPPED], count[Status.ERROR]
-    gaps = [1 - ratio(r.value, r.bound) for r in runs if r.bound and r.value not in (None, r.bound)]
+    gap = fmean(
+        1 if run.value is None or run.bound is None else 1 - ratio(run.value, run.bound)
+        for run in runs
+    )
     return [
         *(len(runs), proven, len(runs) - proven - skipped - crashed, skipped, crashed),
         Decimal(f"{shifted_geometric_mean(runs, limit):.3f}"),
-        Interval(fmean(gaps), fmean(gaps)) if gaps else None,
+        Interval(gap, gap),
         round(max(run.peak_mb for run in runs)),
     ]
 
@@ -162,6 +117,7 @@ def unproven(findings: Findings) -> Iterator[Table]:
             "Each lies between the best value and the best bound of any run.",
             ["instance", "seed", "best value", "best bound", "gap %"],
             rows,
+            keys=2,
         )
 
 
@@ -174,7 +130,9 @@ def failures(findings: Findings) -> Iterator[Table]:
     ]
     if rows:
         header = ["instance", "seed", "run", "status", "cause"]
-        yield Table("failures", "Runs with no answer", "Crashes and hard limits.", header, rows)
+        yield Table(
+            "failures", "Runs with no answer", "Crashes and hard limits.", header, rows, keys=2
+        )
 
 
 def machines(findings: Findings) -> Iterator[Table]:

@@ -1,0 +1,81 @@
+"""Each algorithm summed up, and each of its runs."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from optext_exact.campaigns.cases import Interval, Score
+from optext_exact.campaigns.report.findings import Field, Findings, grouped, scores_of, spread
+from optext_exact.campaigns.report.formats import Cell, Missing, Part, Table, seconds_cell
+
+_GAP_HEADER = ["ratio to U %", "true ratio %", "loss %", "slack %", "lowest true ratio %"]
+_SUMMARY_HEADER = [
+    *("algorithm", "cases", "no answer", "optimal", *_GAP_HEADER, "worst case", "time s")
+]
+
+
+def summaries(findings: Findings) -> Iterator[Table]:
+    """The first has a row for every algorithm. One that is for special graphs has its own."""
+    if not (findings.algorithms and findings.cases):
+        return
+    main = findings.main_field
+    yield Table(
+        "algorithms",
+        "Each algorithm over the shared cases",
+        f"Means over the {main.shared} of {len(findings.cases)} cases that are shared. "
+        "No answer: the cases where it hit a limit, crashed or has not run. Optimal: "
+        "cases where every run is proven to be. Worst: the case whose true ratio may be lowest.",
+        _SUMMARY_HEADER,
+        [_summary(findings, main, name) for name in findings.algorithms],
+    )
+    for special, field in list(findings.fields.items())[1:]:
+        yield Table(
+            f"algorithms-{findings.stems[special]}",
+            f"Where {special} applies",
+            f"The same, over the {field.shared} shared cases of the {len(field.cases)} that it "
+            "applies to.",
+            _SUMMARY_HEADER,
+            [_summary(findings, field, name) for name in field.answers],
+        )
+
+
+def _summary(findings: Findings, field: Field, name: str) -> list[Cell]:
+    answers = field.answers.get(name)
+    if not answers:
+        blanks = [None] * (len(_GAP_HEADER) + 3)
+        return [name, 0, findings.unanswered(name), *blanks]
+    optimal = sum(all(score.optimal for score in answer.scores) for answer in answers)
+    scores = scores_of(answers)
+    return [
+        *(name, len(answers), findings.unanswered(name, field.cases), optimal),
+        *_gap_cells(scores),
+        str(spread(scores).worst) if optimal < len(answers) else None,
+        seconds_cell(fmean(answer.seconds for answer in answers)),
+    ]
+
+
+def by_instance(findings: Findings) -> Iterator[Table]:
+    for name in filter(findings.answers, findings.algorithms):
+        applying = (case for case in findings.cases if findings.applies(case, name))
+        rows: list[list[Cell]] = []
+        for label, cases in grouped(applying, lambda case: case.label).items():
+            answers = findings.answers(name, cases)
+            proven, scores = sum(answer.case.proven for answer in answers), scores_of(answers)
+            figures: list[Cell] = [Missing(str(findings.lapse(cases[0], name))), *[None] * 5]
+            if scores:
+                figures = [*_gap_cells(scores), spread(scores).highest]
+            sizes = cases[0].vertices, cases[0].edges
+            seeds = len(cases) if len(answers) == len(cases) else Part(len(answers), len(cases))
+            rows.append([label, *sizes, seeds, proven, *figures])
+        yield Table(
+            f"ratios-{findings.stems[name]}",
+            f"{name}, by instance",
+            "Means over the seeds that it answered, and the lowest and highest true ratio of any "
+            "run.",
+            ["instance", "n", "edges", "seeds", "proven", *_GAP_HEADER, "highest %"],
+            rows,
+        )
+
+
+def _gap_cells(scores: Sequence[Score]) -> list[Cell]:
+    over = spread(scores)
+    return [Interval(over.to_u, over.to_u), over.true_ratio, over.loss, over.slack, over.lowest]

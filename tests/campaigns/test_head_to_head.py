@@ -1,0 +1,200 @@
+import csv
+import io
+import itertools
+import random
+import shutil
+import statistics
+import subprocess
+from fractions import Fraction
+
+import pytest
+from scipy import stats
+
+from optext_exact.campaigns.cases import Case, Interval, Listing
+from optext_exact.campaigns.report import contest, latex
+from optext_exact.campaigns.report.findings import Findings
+from optext_exact.campaigns.report.formats import Table, as_csv, as_markdown, cell_text
+from optext_exact.campaigns.report.page import contents
+from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
+
+HOSTILE = '=1+1 <b>"x"</b> $a_{b$ 50% & #1 | [x] \\input ~^ 图 é α \x01'
+
+
+def case(name, optimum, seed=0, **algorithms):
+    """Each algorithm has a value or a status, or a list of them for its repeats."""
+    best, bound = optimum if isinstance(optimum, tuple) else (optimum, optimum)
+    status = Status.OPTIMAL if best == bound else Status.FEASIBLE
+    outcomes, listings = {Method(Kind.SOLVER, "auto"): Outcome(status, best, bound, 1)}, {}
+    for algorithm, given in algorithms.items():
+        runs = given if isinstance(given, list) else [given]
+        words = ["--algorithm", algorithm]
+        listings[Method(Kind.ALGORITHM, algorithm)] = Listing(True, len(runs), words)
+        for repeat, run in enumerate(runs):
+            outcome = (
+                Outcome(run) if isinstance(run, Status) else Outcome(Status.DONE, run, None, 2)
+            )
+            outcomes[Method(Kind.ALGORITHM, algorithm, repeat)] = outcome
+    sizes, bounds = (9, 9, 9), {"U": 2 * bound, "T": 3 * bound}
+    return Case(name, "", seed, f"{name}{seed}", *sizes, bounds, outcomes, None, [name], listings)
+
+
+def findings(*cases, solvers=("auto",)):
+    names = [method.name for method in cases[0].listings]
+    suite = {"algorithms": names, "solvers": list(solvers), "bounds": ["U"], "time_limit": 9}
+    return Findings(suite, list(cases), runs=0, unfinished=0)
+
+
+def parts(*cases, **keys):
+    sections = contents(findings(*cases, **keys)).values()
+    return {part.name: part for section in sections for part in section}
+
+
+def rows(table):
+    lines = as_markdown(table).splitlines()[2:]
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines]
+
+
+def test_timeouts_do_not_flatter():
+    cases = [
+        case("easy", 100, greedy=100, slow=100),
+        case("hard", 100, greedy=90, slow=Status.TIMEOUT),
+        case("harder", 100, greedy=80, slow=Status.TIMEOUT),
+    ]
+    report = parts(*cases)
+    assert rows(report["head-to-head"]) == [
+        ["easy", "1", "**100.00**", "**100.00**"],
+        ["hard", "1", "90.00", "timeout"],
+        ["harder", "1", "80.00", "timeout"],
+        ["all shared cases", "1 of 3", "**100.00**", "**100.00**"],
+    ]
+    assert [row[:6] for row in rows(report["algorithms"])] == [
+        ["greedy", "1", "0", "1", "50.00", "100.00"],
+        ["slow", "1", "2", "1", "50.00", "100.00"],
+    ]
+    assert rows(report["wins"]) == [["greedy", "slow", "0", "1", "0", "2", "0"]]
+    assert [row[3] for row in rows(report["ratios-slow"])] == ["1", "0 of 1", "0 of 1"]
+    assert "1 shared case of 3" in report["gap-distribution"].title
+    assert "slow has no answer on some of the 3 cases (2 timeout)" in findings(*cases).warnings[0]
+
+
+def test_one_failed_repeat_leaves_the_case_unanswered():
+    report = parts(
+        case("g", 100, 0, a=[100, Status.MEMORY], b=50), case("g", 100, 1, a=[60, 80], b=75)
+    )
+    assert rows(report["head-to-head"]) == [["g", "1 of 2", "70.00", "**75.00**"]]
+    assert rows(report["spread-repeats"])[0][2] == "14.14"  # 10 √2
+    worst = report["worst-runs"].rows[0]
+    assert worst[2:] == [Interval(0.6, 0.6), "optext compare g --seed 1 --algorithm a"]
+
+
+def test_special_and_silent_algorithms_leave_the_others_their_cases():
+    report = parts(
+        case("star", 100, a=100, stars=100, dead=Status.ERROR),
+        case("grid", 100, a=80, stars=Status.SKIPPED, dead=Status.ERROR),
+    )
+    assert rows(report["head-to-head"])[1:] == [
+        ["grid", "1", "80.00", "n/a", "error"],
+        ["all shared cases", "2", "90.00", "1/2 answered", "error"],
+    ]
+    assert [row[:2] for row in rows(report["algorithms-stars"])] == [["a", "1"], ["stars", "1"]]
+
+
+def test_a_winner_is_named_unless_the_unproven_optima_decide():
+    report = parts(
+        case("clear", (90, 100), a=90, b=89),
+        case("open", (50, 100), 0, a=50, b=40),  # a leads by 10% to 20%
+        case("open", 100, 1, a=85, b=100),  # and trails by 15%
+        case("close", 10**30, a=10**30 - 2, b=10**30 - 1),
+    )
+    assert [row[2:] for row in rows(report["head-to-head"])[:3]] == [
+        ["**[90.00, 100.00]**", "[89.00, 98.89]"],
+        ["[67.50, 92.50]?", "[70.00, 90.00]?"],
+        ["99.99", "**99.99**"],
+    ]
+    assert rows(report["wins"])[0][2:5] == ["2", "0", "2"]
+    exported = csv.DictReader(io.StringIO(as_csv(report["head-to-head"]).decode("utf-8-sig")))
+    assert [row["best"] for row in exported][:3] == ["a", "", "b"]
+
+
+def duel(cases):
+    found = findings(*cases)
+    return contest.duel(found.answers("a"), found.answers("b"))
+
+
+@pytest.mark.parametrize(("graphs", "seeds"), [(6, 3), (1, 7), (2, 1)])
+def test_the_confidence_interval_is_the_paired_t_interval(graphs, seeds):
+    rng = random.Random(graphs)
+    values = [[[rng.randint(50, 100) for _ in "ab"] for _ in range(seeds)] for _ in range(graphs)]
+    cases = [
+        case(f"g{graph}", 100, seed, a=a, b=b)
+        for graph, pairs in enumerate(values)
+        for seed, (a, b) in enumerate(pairs)
+    ]
+    means = [[sum(side) / seeds for side in zip(*pairs, strict=True)] for pairs in values]
+    draws = means if graphs > 1 else values[0]
+    expected = stats.ttest_rel(*zip(*draws, strict=True)).confidence_interval()
+    assert [100 * end for end in duel(cases).confidence] == pytest.approx(list(expected))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_interval_holds_wherever_the_optima_lie(seed):
+    rng = random.Random(seed)
+    draws = [[rng.randint(20, 50), rng.randint(20, 50), 50, rng.randint(50, 90)] for _ in range(4)]
+
+    def cases(optima):
+        each = enumerate(zip(draws, optima, strict=True))
+        return [case(f"g{i % 3}", opt, i, a=a, b=b) for i, ((a, b, *_), opt) in each]
+
+    unproven = cases([(low, high) for *_, low, high in draws])
+    wide, deviation = duel(unproven), contest.seed_deviation(findings(*unproven).answers("a"))
+    for optima in itertools.product(*((low, high) for *_, low, high in draws)):
+        true = duel(cases(optima)).confidence
+        assert wide.confidence.low - 1e-12 <= true.low <= true.high <= wide.confidence.high + 1e-12
+        ratios = [Fraction(a, optimum) for (a, *_), optimum in zip(draws, optima, strict=True)]
+        assert deviation.low - 1e-12 <= statistics.stdev(ratios) <= deviation.high + 1e-12
+
+
+def test_a_small_difference_keeps_its_sign():
+    assert [cell_text(Interval(x, x)) for x in (-1e-9, 0.0, 1 + 1e-9)] == [
+        "-0.01",
+        "0.00",
+        "100.01",
+    ]
+
+
+def test_solvers_are_compared_on_the_same_cases_and_a_refuted_proof_is_none():
+    both, refuted, begun = (case(name, 100, a=100) for name in "xyz")
+    both.outcomes[Method(Kind.SOLVER, "mine")] = Outcome(Status.TIMEOUT)
+    refuted.outcomes[Method(Kind.SOLVER, "mine")] = Outcome(Status.OPTIMAL, 90, 90)
+    table = parts(both, refuted, begun, solvers=["auto", "mine"])["solvers"]
+    assert [row[:8] for row in rows(table)] == [
+        ["auto", "2", "2", "0", "0", "0", "1.000", "0.00"],
+        ["mine", "2", "0", "1", "0", "1", "9.000", "100.00"],
+    ]
+
+
+def test_no_two_algorithms_share_a_file():
+    names = ["a b", "a-b", "A-B", "图", "表", "time", "x" * 300, "../up"]
+    sections = contents(findings(case("g", 9, **dict.fromkeys(names, 9)))).values()
+    files = [part.name.lower() for section in sections for part in section]
+    assert len(set(files)) == len(files)
+    assert all(len(name) < 99 and "/" not in name for name in files)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_every_latex_table_fits_an_article_page(tmp_path):
+    names = [HOSTILE, "W" * 70, "a name of several words " * 4, *"abcdef"]
+    cases = [
+        case(label, (10**25, 2 * 10**25), **dict.fromkeys(names, 10**24))
+        for label in [HOSTILE, "[m]" * 30, *map(str, range(45))]
+    ]
+    cases.append(case("proven", 9, **dict.fromkeys(names[:2], 9)))
+    tables = [part for part in parts(*cases).values() if isinstance(part, Table) and part.for_print]
+    body = "".join(latex.as_latex(table) for table in tables if "ratios-" not in table.name[:7])
+    body += latex.as_latex(next(table for table in tables if table.name == "ratios-a"))
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "t.tex").write_text(preamble + body + r"\end{document}", encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "t.tex"]
+    log = subprocess.run(command, cwd=tmp_path, capture_output=True, errors="replace", check=False)
+    assert log.returncode == 0, log.stdout[-1000:]
+    assert "Overfull" not in log.stdout
