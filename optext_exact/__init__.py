@@ -13,6 +13,7 @@ from optext_exact.version import __version__ as __version__
 __all__ = [
     "AlgorithmError",
     "BuiltModel",
+    "Campaign",
     "Certified",
     "Comparison",
     "Finding",
@@ -23,6 +24,7 @@ __all__ = [
     "SolverError",
     "Verdict",
     "WorstRatio",
+    "bench",
     "build_model",
     "certify",
     "compare",

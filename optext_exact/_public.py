@@ -1,5 +1,7 @@
 """Where each public name lives."""
 
+from optext_exact.campaigns.library import Campaign as Campaign
+from optext_exact.campaigns.library import bench as bench
 from optext_exact.certificates.certify import Certified as Certified
 from optext_exact.certificates.certify import certify as certify
 from optext_exact.certificates.verify import Verdict as Verdict

@@ -1,13 +1,19 @@
 """One seed for the randomness of a user's function, whichever command calls it."""
 
+import inspect
 import random
-from collections.abc import Iterator
-from contextlib import contextmanager
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 
 from optext_exact.errors import InputError
+from optext_exact.user_modules import is_installed
+
+_SEED_BITS = 128
 
 
 def check_seed(seed: int) -> int:
@@ -16,20 +22,79 @@ def check_seed(seed: int) -> int:
     return int(seed)
 
 
+def generators_among(things: Iterable[object]) -> list[Any]:
+    """Such as a module's `rng = random.Random()`, which would carry one run into the next."""
+    kinds = random.Random, np.random.RandomState, np.random.Generator
+    return list({id(thing): thing for thing in things if type(thing) in kinds}.values())
+
+
 @contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Seed `random`, `numpy.random` and each unseeded `default_rng()`, and then put them back."""
-    seed = check_seed(seed)
-    python_state, numpy_state = random.getstate(), np.random.get_state(legacy=False)
-    # NumPy has no public hook for the entropy of a new generator. This is where it gets it.
-    numpy_names = vars(np.random.bit_generator)
-    entropy = numpy_names.get("randbits")
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-    numpy_names["randbits"] = random.getrandbits
-    try:
+def seeded(seed: int, generators: Sequence[Any] = ()) -> Iterator[None]:
+    """Seed `random`, `numpy.random`, `generators` and each new generator that is given no seed.
+
+    Seed 0 leaves `generators` as their owner seeded them. Afterwards every state is as it was.
+    """
+    with ExitStack() as afterwards:
+        for generator in (random, np.random, *generators):
+            _keep_state(generator, afterwards)
+        random.seed(seed)
+        np.random.seed(seed % 2**32)
+        for number, generator in enumerate(generators if seed else ()):
+            _reseed(generator, random.Random(f"{seed}:{number}").getrandbits(32))
+        afterwards.enter_context(_entropy)
         yield
-    finally:
-        numpy_names["randbits"] = entropy
-        random.setstate(python_state)
-        np.random.set_state(numpy_state)
+
+
+def _keep_state(generator: Any, afterwards: ExitStack) -> None:
+    if isinstance(generator, np.random.Generator):
+        bits = generator.bit_generator
+        afterwards.callback(setattr, bits, "state", bits.state)
+    elif hasattr(generator, "get_state"):
+        afterwards.callback(generator.set_state, generator.get_state(legacy=False))
+    else:
+        afterwards.callback(generator.setstate, generator.getstate())
+
+
+def _reseed(generator: Any, seed: int) -> None:
+    if isinstance(generator, np.random.Generator):
+        generator.bit_generator.state = type(generator.bit_generator)(seed).state
+    else:
+        generator.seed(seed)
+
+
+class _SeededEntropy:
+    """Within this, `default_rng()` and a user's `Random()` take their seeds from `random`.
+
+    Neither library has a public hook for that.
+    """
+
+    def __init__(self) -> None:
+        self._depth, self._lock = 0, threading.Lock()
+        self._numpy = vars(np.random.bit_generator)
+        self._originals = self._numpy.get("randbits"), random.Random.__init__
+
+    def __enter__(self) -> None:
+        def initialise(generator: random.Random, x: Any = None) -> None:
+            frame = inspect.currentframe()
+            caller = frame and frame.f_back
+            # A library's own, such as that for temporary names, must stay unpredictable.
+            if x is None and caller and not is_installed(caller.f_code.co_filename):
+                x = random.getrandbits(_SEED_BITS)
+            self._originals[1](generator, x)
+
+        with self._lock:
+            self._depth += 1
+            self._install(random.getrandbits, initialise)
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._depth -= 1
+            if not self._depth:
+                self._install(*self._originals)
+
+    def _install(self, entropy: Any, initialise: Any) -> None:
+        self._numpy["randbits"] = entropy
+        random.Random.__init__ = initialise  # type: ignore[method-assign]
+
+
+_entropy = _SeededEntropy()

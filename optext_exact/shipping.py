@@ -2,11 +2,13 @@
 
 import dis
 import hashlib
+import io
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -14,6 +16,7 @@ from typing import Any
 
 from optext_exact.user_modules import is_installed, take_snapshot
 
+_CACHED = type(lru_cache(print))
 _BOOKKEEPING = {"_abc_impl", "__builtins__", "__cached__", "__dict__", "__file__", "__loader__"}
 _BOOKKEEPING |= {"__firstlineno__", "__path__", "__slotnames__", "__spec__", "__weakref__"}
 
@@ -43,13 +46,70 @@ def pack(function: Callable[..., Any]) -> Parcel:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
         with suppress(Exception):  # then by name, which suits a module that holds a lock or a file
-            return Parcel(cloudpickle.dumps(function), fingerprint.hash.hexdigest())
+            return Parcel(_dumps(function), fingerprint.hash.hexdigest())
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
     for module in modules:
         fingerprint.add(Path(str(module.__file__)).read_bytes())
-    return Parcel(cloudpickle.dumps(function), fingerprint.hash.hexdigest())
+    return Parcel(_dumps(function), fingerprint.hash.hexdigest())
+
+
+def _dumps(function: object) -> bytes:
+    import cloudpickle
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, thing: Any) -> Any:
+            # `functools.cache` pickles by name, which a notebook's function lacks in a worker.
+            if type(thing) is _CACHED and not is_installed(_file_of(thing.__wrapped__)):
+                return _cached, (thing.__wrapped__, thing.cache_parameters())
+            return super().reducer_override(thing)
+
+    buffer = io.BytesIO()
+    Pickler(buffer).dump(function)
+    return buffer.getvalue()
+
+
+def _file_of(function: object) -> str:
+    return function.__code__.co_filename if isinstance(function, FunctionType) else __file__
+
+
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
+
+
+def referred_to(function: object) -> Iterator[object]:
+    """The values that a user's function names, also through the functions that it calls."""
+    seen: set[int] = set()
+    waiting = [function]
+    while waiting:
+        thing = waiting.pop()
+        if id(thing) not in seen:
+            seen.add(id(thing))
+            yield thing
+            if isinstance(thing, partial):
+                waiting += [thing.func, *thing.args, *thing.keywords.values()]
+            elif isinstance(thing, FunctionType):
+                waiting += [*_closure(thing), *(thing.__defaults__ or ())]
+                if not is_installed(thing.__code__.co_filename):
+                    waiting += _globals(thing).values()
+
+
+def _closure(function: FunctionType) -> Iterator[object]:
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # not assigned yet
+            yield cell.cell_contents
+
+
+def _globals(function: FunctionType) -> dict[str, object]:
+    names = _operands(function.__code__, "LOAD_GLOBAL", "LOAD_NAME")
+    return {name: function.__globals__.get(name) for name in sorted(names)}
+
+
+def _operands(code: CodeType, *operations: str) -> set[str]:
+    own = {step.argval for step in dis.get_instructions(code) if step.opname in operations}
+    inner = (each for each in code.co_consts if isinstance(each, CodeType))
+    return own.union(*(_operands(each, *operations) for each in inner))
 
 
 class _Fingerprint:
@@ -105,20 +165,14 @@ class _Fingerprint:
         return *reduced[:3], *(tuple(items or ()) for items in reduced[3:5])
 
     def _function_parts(self, function: FunctionType) -> tuple[Any, ...]:
-        closure = []
-        for cell in function.__closure__ or ():
-            with suppress(ValueError):
-                closure.append(cell.cell_contents)
         if is_installed(function.__code__.co_filename):
-            return function.__module__, function.__qualname__, *closure
+            return function.__module__, function.__qualname__, *_closure(function)
         self._is_users(function.__module__)
-        steps = _instructions(function.__code__)
-        used = {step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
-        imported = {step.argval for step in steps if step.opname == "IMPORT_NAME"}
         return (
-            *(function.__code__, function.__defaults__, function.__kwdefaults__, *closure),
-            *((name, function.__globals__.get(name)) for name in sorted(used)),
-            *map(_source_digest, sorted(imported)),
+            *(function.__code__, function.__defaults__, function.__kwdefaults__),
+            *_closure(function),
+            *_globals(function).items(),
+            *map(_source_digest, sorted(_operands(function.__code__, "IMPORT_NAME"))),
         )
 
     def _is_users(self, name: str) -> bool:
@@ -129,11 +183,6 @@ class _Fingerprint:
         if own := file.endswith(".py") and not is_installed(file):
             self.modules.add(module)
         return own
-
-
-def _instructions(code: CodeType) -> list[dis.Instruction]:
-    inner = (each for each in code.co_consts if isinstance(each, CodeType))
-    return [*dis.get_instructions(code), *(step for each in inner for step in _instructions(each))]
 
 
 def _source_digest(module: str) -> str | None:

@@ -7,7 +7,7 @@ import reprlib
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -23,8 +23,8 @@ from optext_exact.errors import AlgorithmError, InputError, one_line
 from optext_exact.problem.instance import Instance, in_units
 from optext_exact.problem.numbers import Number, unscale
 from optext_exact.references import Reference, Wanted, function_of, reference_of
-from optext_exact.seeding import check_seed, seeded
-from optext_exact.shipping import Parcel, pack
+from optext_exact.seeding import check_seed, generators_among, seeded
+from optext_exact.shipping import Parcel, pack, referred_to
 from optext_exact.user_modules import Snapshot, importer_of, take_snapshot
 
 _EXTRA_PLACES = 12
@@ -95,12 +95,22 @@ class UserCode:
 
         Whatever it raises becomes an `AlgorithmError` that names the instance and the line.
         """
-        return partial(self._call, self.load(), check_seed(seed))
+        function = self.load()
+        source = self.source
+        modules = importer_of(source).values() if isinstance(source, Snapshot) else ()
+        generators = generators_among([*referred_to(function), *modules])
+        return partial(self._call, function, partial(self._running, check_seed(seed), generators))
 
-    def _call(self, function: Callable[..., Any], seed: int, subject: Any, *more: Any) -> Any:
+    def _call(
+        self,
+        function: Callable[..., Any],
+        running: Callable[[], AbstractContextManager[None]],
+        subject: Any,
+        *more: Any,
+    ) -> Any:
         # A function that changes a list it was given must not change the next run.
         arguments, keywords = deepcopy((self.reference.arguments, self.reference.keywords))
-        with self._running(seed):
+        with running():
             try:
                 return function(subject, *more, *arguments, **keywords)
             except (Exception, SystemExit) as error:
@@ -110,10 +120,10 @@ class UserCode:
                 ) from error
 
     @contextmanager
-    def _running(self, seed: int) -> Iterator[None]:
+    def _running(self, seed: int, generators: Sequence[object] = ()) -> Iterator[None]:
         source = self.source
         modules = importer_of(source).active() if isinstance(source, Snapshot) else nullcontext()
-        with seeded(seed), modules:
+        with seeded(seed, generators), modules:
             yield
 
     def _check_keywords(self, function: Callable[..., Any]) -> None:

@@ -75,6 +75,7 @@ class Importer(SourceLoader):
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._modules: dict[str, ModuleType] = {}
+        self._first_modules: list[str] | None = None
         self._asked: list[str] = []
         self._search_path: list[str] = []
         """What the user's code put on `sys.path`."""
@@ -100,6 +101,13 @@ class Importer(SourceLoader):
             self._modules = {name: sys.modules.pop(name) for name in own if name in sys.modules}
             self._asked.clear()
             sys.modules.update(hidden)
+
+    def values(self) -> Iterator[object]:
+        """The globals of the modules that importing the entry has run."""
+        if self._first_modules is None:  # later imports depend on which runs came before
+            self._first_modules = sorted(self._modules)
+        for name in self._first_modules:
+            yield from getattr(self._modules.get(name), "__dict__", {}).values()
 
     def _hide_namesakes(self) -> dict[str, ModuleType]:
         """A module that the caller imported from the very same file is shared, as Python would."""

@@ -22,11 +22,12 @@ SIGNATURES = {
     "evaluate": "(instance, allocation)",
     "solve": f"(instance, solver='auto', *, {LIMITS}, allocation=None, seed=0, progress=None)",
     "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
-    "choices=None, ties=False, level_bound=False, progress=None)",
+    "choices=None, ties=False, level_bound=False, bounds=None, seed=0, progress=None)",
     "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",
     "build_model": "(instance, solver='milp-assignment')",
     "plot": "(result, ax=None, *, allocation=None, algorithm=None, seed=0)",
     "ratio": "(algorithm='greedy', *, max_degree=None, certificate=None)",
+    "bench": "(suite, out, *, jobs=None, scheduler=None, progress=None, **keys)",
     "verify": "(path, instance=None)",
     "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
     "graphs=None, seed=0, threads=None, progress=None)",
@@ -43,6 +44,8 @@ ATTRIBUTES = {
     "fault counter_example to_dict",
     "WorstRatio": "algorithm max_degree low high instance choices to_dict",
     "BuiltModel": "model assign offset unit notes allocation",
+    "Campaign": "folder runs new_runs statuses cases proven certified contradictions to_pandas "
+    "report",
 }
 SCORE_ATTRIBUTES = "value ratio_low ratio_high ratio_to_U worst_ties best_ties to_dict"
 ERRORS = {
@@ -56,14 +59,15 @@ ERRORS = {
 INSTANCE = "--values --ones --seed=0 --format"
 SOLVING = "--solver=auto --time-limit=60.0 --threads --engine=HiGHS --json --verbose"
 FLAGS = {
-    "compare": f"ARG... {INSTANCE} {SOLVING} --algorithm --allocation --ties --level-bound",
+    "compare": f"ARG... {INSTANCE} {SOLVING} --algorithm --allocation --ties --level-bound "
+    "--bound --algorithm-seed --only",
     "solve": f"ARG {INSTANCE} {SOLVING} --out --plot --certificate",
     "verify": f"ARG --instance {INSTANCE} --json",
     "validate": "--claim --algorithm --ratio --bound --max-vertices --graphs --out=. --seed=0 "
     "--threads --json",
     "hunt": "--algorithm=greedy --out --ratio --time-limit=60.0 --max-vertices --seed=0 --json",
     "bench": "ARG --out --jobs --scheduler --seeds --time-limit --memory-limit --threads "
-    "--certify --json",
+    "--certify --json --verbose",
     "ratio": "--algorithm=greedy --max-degree --out --certificate --json",
     "report": "ARG",
     "plot": f"ARG {INSTANCE} --out --algorithm --allocation --no-optimum --time-limit=60.0 "
@@ -114,6 +118,7 @@ def test_attributes(tmp_path):
     [finding] = ox.validate(["theorem-1"], max_vertices=2)
     things = instance, comparison.result, comparison, certified, certified.verdict, finding
     things += (ox.ratio(max_degree=2), ox.build_model(instance))
+    things += (ox.bench({"instances": instance, "solvers": "exhaustive"}, tmp_path),)
     for thing, (name, expected) in zip(things, ATTRIBUTES.items(), strict=True):
         assert type(thing) is getattr(ox, name)
         same(public(thing), expected)

@@ -44,8 +44,14 @@ class Summary:
         self.contradictions += filter(None, [case.contradiction])
 
     @property
+    def failures(self) -> list[str]:
+        crashes = self.statuses[Status.ERROR]
+        crashed = [f"{crashes} of the runs crashed; the same command tries them again"]
+        return crashed * bool(crashes) + [f"CONTRADICTION: {each}" for each in self.contradictions]
+
+    @property
     def failed(self) -> bool:
-        return bool(self.contradictions or self.statuses[Status.ERROR])
+        return bool(self.failures)
 
 
 def run_campaign(
@@ -59,6 +65,10 @@ def run_campaign(
     tracebacks: bool = False,
 ) -> Summary:
     """`progress` gets the number of runs stored and the number wanted. Ctrl-C loses no row."""
+    if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
+        raise InputError(f"the number of jobs must be 1 or more, not {jobs!r}")
+    if jobs and scheduler:
+        raise InputError("give --jobs or --scheduler, not both: a cluster runs one job a thread")
     methods = methods_of(suite)
     places = Places(suite.folder or Path.cwd(), Path.cwd())
     with writing(folder) as store:

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from optext_exact.campaigns.runs import Limits
+from optext_exact.comparison.bounds import check_bound
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.io.formats.registry import parse_hints
 from optext_exact.problem.instance import Instance
-from optext_exact.references import Wanted, is_users, listed, reference_of
+from optext_exact.references import Wanted, listed, reference_of
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("suites").glob("*.toml"))}
-BOUNDS = ("U", "T", "L")
 MOST_SEEDS = 1_000_000
 MOST_REPEATS = 10_000
 
@@ -167,18 +167,6 @@ def _methods(
     return parse
 
 
-def _check_bound(wanted: Wanted) -> None:
-    reference = reference_of(wanted, "bound")
-    if is_users(wanted, "bound"):
-        if reference.name in BOUNDS:
-            raise InputError(f"{reference.name} is a built-in bound; give yours another name")
-    elif reference.target not in BOUNDS:
-        unknown = unknown_name("bound", reference.target, BOUNDS)
-        raise InputError(f"{unknown}, or give your own as MODULE:FUNCTION")
-    elif reference.name != reference.target:
-        raise InputError(f"the built-in bound {reference.target} cannot be renamed")
-
-
 _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "description": ("text", _such_that(lambda value: isinstance(value, str))),
     "instances": ("a list of files, catalogue names or generators", _list_of(_instance, 1)),
@@ -189,7 +177,7 @@ _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "repeats": (f"a whole number from 1 to {MOST_REPEATS:,}", _repeats),
     "solvers": ("a list of one or more names", _methods("solver", check_solver, 1)),
     "algorithms": ("a list of names", _methods("algorithm", lambda _: None)),
-    "bounds": ("a list of names", _methods("bound", _check_bound)),
+    "bounds": ("a list of names", _methods("bound", check_bound)),
     "time_limit": ("a positive number of seconds", lambda value: float(_amount(value))),
     "memory_limit": ("a positive number of MB", lambda value: float(_amount(value))),
     "threads": ("a whole number from 1", _count),

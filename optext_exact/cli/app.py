@@ -6,13 +6,17 @@ import io
 import sys
 from collections.abc import Container
 from pkgutil import resolve_name
+from typing import Any
 
 import typer
 
 from optext_exact.cli.console import Exit, note
 from optext_exact.cli.options import wants_traceback
+from optext_exact.cli.restart import fix_hash_order
 from optext_exact.errors import InputError, OptextError, traceback_of
 from optext_exact.version import __version__
+
+_HELP = ["-h", "--help"]
 
 COMMANDS = {
     "compare": "The optimum beside algorithms and bounds, with true ratios.",
@@ -36,7 +40,7 @@ def create_app(wanted: Container[str]) -> typer.Typer:
     app = typer.Typer(
         help=f"optext-exact {__version__}: true optima, certificates and gaps for OPT-EXT.",
         add_completion=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": _HELP},
         pretty_exceptions_enable=False,
     )
     for name, summary in COMMANDS.items():
@@ -46,6 +50,17 @@ def create_app(wanted: Container[str]) -> typer.Typer:
         else:
             app.command(name, short_help=summary)(command)
     return app
+
+
+def _with_plain_switches(command: Any) -> Any:
+    """Typer would show a switch as `--json <bool>`, as if it took a value."""
+    context = typer.Context(command, help_option_names=_HELP)
+    for parameter in command.get_params(context):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        _with_plain_switches(subcommand)
+    return command
 
 
 def main() -> None:
@@ -58,8 +73,10 @@ def main() -> None:
     if arguments == ["--version"]:
         typer.echo(f"optext-exact {__version__}")
         return
+    fix_hash_order(arguments)
     try:
-        sys.exit(create_app(arguments)(arguments, prog_name="optext", standalone_mode=False))
+        command = _with_plain_switches(typer.main.get_command(create_app(arguments)))
+        sys.exit(command(arguments, prog_name="optext", standalone_mode=False))
     except typer.TyperException as error:
         note(f"error: {error.format_message()}")
         sys.exit(Exit.BAD_INPUT)

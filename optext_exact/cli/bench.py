@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from optext_exact.cli.console import Exit, note, print_json, stdout
-from optext_exact.cli.options import JsonOption
+from optext_exact.cli.options import JsonOption, VerboseOption, wants_traceback
 from optext_exact.errors import InputError
 from optext_exact.progress import ProgressBar
 
@@ -54,13 +54,12 @@ def command(
         bool, typer.Option("--certify", help="Certify every optimum, and keep the proofs.")
     ] = False,
     json: JsonOption = False,
+    verbose: VerboseOption = False,
 ) -> None:
     """Run instances × seeds × solvers. The same command resumes."""
     from optext_exact.campaigns.campaign import run_campaign
     from optext_exact.campaigns.suite import read_suite
 
-    if jobs and scheduler:
-        raise InputError("give --jobs or --scheduler, not both: a cluster runs one job a thread")
     overrides = {
         "seeds": None if seeds is None else _parse_seeds(seeds),
         "time_limit": time_limit,
@@ -72,7 +71,13 @@ def command(
     try:
         with ProgressBar(chosen.name, "runs", log_after=_LOG_SECONDS) as bar:
             summary = run_campaign(
-                chosen, out, jobs=jobs, scheduler=scheduler, note=note, progress=bar.count
+                chosen,
+                out,
+                jobs=jobs,
+                scheduler=scheduler,
+                note=note,
+                progress=bar.count,
+                tracebacks=wants_traceback(verbose),
             )
     except KeyboardInterrupt:
         note("interrupted; finished runs are kept, and the same command resumes")
@@ -117,7 +122,5 @@ def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> 
         )
     if certify and summary.certified < summary.proven:
         note("warning: some optima have no full certificate; a longer --time-limit may give one")
-    if crashes := summary.statuses[Status.ERROR]:
-        note(f"error: {crashes} of the runs crashed; the same command tries them again")
-    for contradiction in summary.contradictions:
-        note(f"error: CONTRADICTION: {contradiction}")
+    for failure in summary.failures:
+        note(f"error: {failure}")

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from optext_exact.algorithms.choices import replay
-from optext_exact.algorithms.registry import ALGORITHMS
+from optext_exact.algorithms.registry import ALGORITHMS, find_algorithm, own_name
 from optext_exact.cli.console import Exit, announcing_compile, note, print_json
 from optext_exact.cli.inputs import (
     FormatOption,
@@ -30,9 +30,9 @@ from optext_exact.cli.options import (
 from optext_exact.cli.progress import Progress
 from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
-from optext_exact.comparison.run import algorithms_for
 from optext_exact.errors import InputError
 from optext_exact.io.allocation_reading import read_allocation
+from optext_exact.references import split_references
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
@@ -42,9 +42,23 @@ AlgorithmsOption = Annotated[
     typer.Option(
         "--algorithm",
         metavar="NAME",
-        help=f"{', '.join(ALGORITHMS)}, or your own as MODULE:FUNCTION. May be repeated.",
+        help=f"{', '.join(ALGORITHMS)}, or your own as MODULE:FUNCTION or "
+        "'NAME=MODULE:FUNCTION(key=1)'. May be repeated.",
         show_default="the paper's that apply",
     ),
+]
+BoundsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--bound", metavar="MODULE:FUNCTION", help="Measure your own upper bound. May be repeated."
+    ),
+]
+AlgorithmSeedOption = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="For your own code's randomness.", show_default="--seed"),
+]
+OnlyOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="One graph of a file, such as trees#3.")
 ]
 AllocationOption = Annotated[
     Path | None,
@@ -64,7 +78,10 @@ def command(
     ones: OnesOption = None,
     seed: SeedOption = 0,
     format: FormatOption = None,
+    only: OnlyOption = None,
     algorithms: AlgorithmsOption = None,
+    algorithm_seed: AlgorithmSeedOption = None,
+    bounds: BoundsOption = None,
     allocation_file: AllocationOption = None,
     ties: TiesOption = False,
     level_bound: LevelBoundOption = False,
@@ -77,14 +94,20 @@ def command(
 ) -> None:
     """The optimum beside each algorithm and the bounds U and T, with true ratios."""
     check_solver(solver)
-    names = algorithms and [name.strip() for given in algorithms for name in given.split(",")]
+    names = algorithms and [name for given in algorithms for name in split_references(given)]
     # A fault in the last instance should not cost the wait for all the others.
     inputs = list(read_instances(sources, values=values, ones=ones, seed=seed, format=format))
+    if only is not None:
+        known = [loaded.instance.name for loaded in inputs]
+        if not (inputs := [loaded for loaded in inputs if loaded.instance.name == only]):
+            raise InputError(f"no instance is called {only!r}; the first is {known[0]!r}")
     with redirect_stdout(sys.stderr):  # what a user's algorithm prints is no result
-        for loaded in inputs:
-            algorithms_for(loaded.instance, names or ())
-            if loaded.choices is not None:
-                replay(loaded.instance, loaded.choices)
+        chosen = [find_algorithm(name) for name in names or ()]
+    for loaded in inputs:
+        for algorithm in chosen:
+            algorithm.check_applies(loaded.instance)
+        if loaded.choices is not None:
+            replay(loaded.instance, loaded.choices)
     allocation = None
     if allocation_file:
         if len(inputs) != 1:
@@ -101,11 +124,13 @@ def command(
         allocation=allocation,
         ties=ties,
         level_bound=level_bound,
+        bounds=[name for given in bounds or () for name in split_references(given)],
+        seed=seed if algorithm_seed is None else algorithm_seed,
     )
     finished: list[Comparison] = []
     try:
         # A solver notes its own compile in its result, but algorithms run before there is one.
-        compiles = "local-search" in (names or ())
+        compiles = "local-search" in map(own_name, chosen)
         with reusing_workers(), announcing_compile() if compiles else nullcontext():
             for count, loaded in enumerate(inputs, start=1):
                 position = f"{count}/{len(inputs)} " if len(inputs) > 1 else ""
@@ -122,6 +147,9 @@ def command(
     finally:
         if finished and not json:  # after an error too, so that no finished row is lost
             print_comparisons(finished)
+        if 0 < len(finished) < len(inputs):
+            note(f"no rows for the last {len(inputs) - len(finished)} of {len(inputs)} instances")
     if unproven := sum(comparison.result.status != "optimal" for comparison in finished):
         note(f"not proven on {unproven} of {len(finished)}: OPT and its ratios are intervals there")
+    if unproven or any(None in comparison.bounds.values() for comparison in finished):
         raise typer.Exit(Exit.UNPROVEN)

@@ -1,20 +1,17 @@
 """A comparison as a notebook shows it."""
 
-from typing import TYPE_CHECKING
-
-from optext_exact.comparison.text import interval, ratio_interval
+from optext_exact.comparison.scores import AlgorithmScore, Scoreboard
+from optext_exact.comparison.text import MISSING, interval, ratio_interval
 from optext_exact.html_table import html_table
 
-if TYPE_CHECKING:
-    from optext_exact.comparison.outcome import Comparison, Score
 
-
-def comparison_html(comparison: "Comparison") -> str:
+def comparison_html(comparison: Scoreboard) -> str:
     """What is not proven is an interval, `low..high`."""
     result = comparison.result
     optimum = interval(result.value, result.bound)
+    bounds = (MISSING if bound is None else bound for bound in comparison.bounds.values())
     instance = html_table(
-        [[result.instance.name, optimum, *comparison.bounds.values()]],
+        [[result.instance.name, optimum, *bounds]],
         header=["instance", "OPT", *comparison.bounds],
     )
     rows = []
@@ -27,6 +24,6 @@ def comparison_html(comparison: "Comparison") -> str:
     return instance + scores + notes
 
 
-def _row(name: str, score: "Score") -> list[object]:
+def _row(name: str, score: AlgorithmScore) -> list[object]:
     true_ratio = ratio_interval(score.ratio_low, score.ratio_high)
     return [name, score.value, true_ratio, ratio_interval(score.ratio_to_U, score.ratio_to_U)]

@@ -1,45 +1,30 @@
 """What a comparison found."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 from optext_exact.comparison.notebook import comparison_html
+from optext_exact.comparison.scores import Scoreboard
 from optext_exact.comparison.table import comparison_table
-from optext_exact.problem.numbers import Number
-from optext_exact.solvers.run import Result
-
-
-@dataclass(frozen=True)
-class Score:
-    """An algorithm's value. Its true ratio lies between `ratio_low` and `ratio_high`."""
-
-    value: Number
-    ratio_low: Fraction
-    ratio_high: Fraction
-    ratio_to_U: Fraction  # noqa: N815 (the paper's U, and the name in JSON)
-    worst_ties: "Score | None" = None
-    """The score under the worst free choices, if they were all tried."""
-    best_ties: "Score | None" = None
-
-    def to_dict(self) -> dict[str, Any]:
-        ties = {"worst_ties": self.worst_ties, "best_ties": self.best_ties}
-        return {
-            "value": self.value,
-            "ratio_low": float(self.ratio_low),
-            "ratio_high": float(self.ratio_high),
-            "ratio_to_U": float(self.ratio_to_U),
-            **{name: score.to_dict() for name, score in ties.items() if score},
-        }
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
-    result: Result
-    """The best allocation and bound known, whether the solver or an algorithm found them."""
-    bounds: dict[str, Number]
-    """`"U"` and `"T"`, after `"L"` if it was asked for."""
-    algorithms: dict[str, Score]
+class Comparison(Scoreboard):
+    """An optimum beside algorithms and bounds. It prints as a table.
+
+    Attributes:
+        result: The best allocation and bound known, whether the solver or an algorithm found them.
+        bounds: `"L"` if it was asked for, `"U"`, `"T"`, and then your own by name. One of yours
+            is `None` if it passed the time limit.
+        algorithms: By name, each algorithm's `value`, its `ratio_to_U`, and its true ratio, which
+            lies between `ratio_low` and `ratio_high`.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> comparison = ox.compare(ox.load("path:3", values=[9, 1, 0]), "greedy")
+        >>> comparison.algorithms["greedy"].value, comparison.bounds
+        (17, {'U': 17, 'T': 17})
+    """
 
     def _repr_html_(self) -> str:
         return comparison_html(self)

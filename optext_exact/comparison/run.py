@@ -1,27 +1,36 @@
 """`compare`: run the algorithms, solve, and score each against the best that is known."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from optext_exact.algorithms.choices import replay
-from optext_exact.algorithms.registry import ALGORITHMS, Algorithm, UserFunction, find_algorithm
+from optext_exact.algorithms.registry import ALGORITHMS, Algorithm, find_algorithm, own_name
 from optext_exact.algorithms.ties import TooManyTiesError
 from optext_exact.algorithms.two_values import greedy_half
-from optext_exact.comparison.outcome import Comparison, Score
+from optext_exact.comparison.bounds import check_bound, measure
+from optext_exact.comparison.outcome import Comparison
+from optext_exact.comparison.scores import AlgorithmScore
 from optext_exact.errors import SolverError
 from optext_exact.problem.allocation import allocation_of, placement_of
 from optext_exact.problem.bounds import degree_bound, ratio, trivial_bound
 from optext_exact.problem.core import Placement, externality
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.problem.numbers import Number
+from optext_exact.progress import reporting
+from optext_exact.references import Several, Wanted, is_users, listed
+from optext_exact.seeding import check_seed
+from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.solvers.registry import check_solver
-from optext_exact.solvers.run import Result, solve
+from optext_exact.solvers.run import Result, describe, solve
+from optext_exact.solvers.users import check_claim
+from optext_exact.user_code import UserCode, find_code
 
-Wanted = str | UserFunction
+_Claim = tuple[UserCode, Number | None]
+"""A user's bound, and what it gave in time."""
 
 
 @dataclass(frozen=True)
@@ -35,9 +44,9 @@ class _Entry:
 
 def compare(
     instance: Instance,
-    algorithms: Iterable[Wanted] | Wanted | None = None,
+    algorithms: Several | None = None,
     *,
-    solver: str = "auto",
+    solver: Wanted = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     threads: int | None = None,
     engine: str = "HiGHS",
@@ -45,62 +54,114 @@ def compare(
     choices: Mapping[str, Any] | None = None,
     ties: bool = False,
     level_bound: bool = False,
-    progress: Callable[[Comparison], None] | None = None,
+    bounds: Several | None = None,
+    seed: int = 0,
+    progress: Callable[[Comparison], None] | bool | None = None,
 ) -> Comparison:
-    """The optimum beside `algorithms`: names or functions, by default the paper's that apply.
+    """The optimum beside algorithms and bounds, with each algorithm's true ratio.
 
-    `allocation` is scored as well, under that name. `choices` replays a recorded run of the
-    matching half of `two-values`. `ties` adds the worst and best outcome of all free choices, and
-    `level_bound` the bound L, which gets up to half of `time_limit`. `progress` gets the
-    comparison so far whenever it changes. The time limit does not cover the algorithms.
+    Args:
+        instance: The graph and the values.
+        algorithms: One, a list, or a dict by name; by default the paper's that apply. Each is a
+            built-in name, a function from an instance to a mapping of vertex to value, or text
+            such as `"NAME=MODULE:FUNCTION(key=1)"`.
+        solver: The exact method, ours or your own, as in `solve`.
+        time_limit: A hard limit in seconds for the solver, and as much again for each of your
+            own bounds. It does not cover the algorithms.
+        threads: The cores to use; by default all.
+        engine: PuLP's name for the MILP engine.
+        allocation: A mapping of vertex to value, which is scored under that name.
+        choices: A recorded run of the matching half of `two-values`, to replay.
+        ties: Add the worst and best outcome of all free choices.
+        level_bound: Add the bound L, which takes up to half of the solver's time.
+        bounds: Your own upper bounds, given like `algorithms`: functions from an instance to a
+            number. They are measured and checked, and never count towards a proof.
+        seed: Each call of a function of yours starts from it, in `random` and `numpy.random`.
+            Your own random state is left as it was.
+        progress: `True` for a progress bar, or a function that gets the comparison so far
+            whenever it changes.
+
+    Returns:
+        A `Comparison`. Where the optimum is not proven, each true ratio is an interval.
+
+    Raises:
+        InputError: An argument cannot be used, or a method does not apply to the instance.
+        AlgorithmError: A function of yours raised, or returned something invalid.
+        SolverError: The solver crashed, or an allocation beats a bound.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> def in_order(instance):
+        ...     return dict(zip(instance.vertices, instance.values))
+        >>> ox.compare(ox.load("path:3", values=[9, 1, 0]), {"mine": in_order})
+        instance  OPT  mine   U   T  mine/OPT  mine/U
+        path:3     17     9  17  17    0.5294  0.5294
     """
-    problem = problem_of(instance)
+    problem, seed = problem_of(instance), check_seed(seed)
     check_solver(solver)
     Settings.of(time_limit, threads)  # fail before the work
+    asked = [] if bounds is None else listed(bounds)
+    for wanted in asked:
+        check_bound(wanted)
+    codes = [find_code(wanted, "bound") for wanted in asked if is_users(wanted, "bound")]
+    users_solver = find_code(solver, "solver") if is_users(solver, "solver") else None
     notes: list[str] = []
-    entries = _run_all(instance, algorithms_for(instance, algorithms), choices, ties, notes)
-    if allocation is not None:
-        entries[_unused("allocation", entries)] = _entry(
-            instance, placement_of(instance, allocation)
-        )
-    bounds = {
-        "U": in_units(instance, degree_bound(problem)),
-        "T": in_units(instance, trivial_bound(problem)),
-    }
-    if level_bound:
-        from optext_exact.solvers.level_bound import level_bound as per_level_bound
-
-        started = time.monotonic()
-        bounds = {"L": per_level_bound(instance, time_limit / 2, threads), **bounds}
-        time_limit -= min(time_limit / 2, time.monotonic() - started)
-
-    def scored(solved: Result) -> Comparison:
-        best = _best_known(replace(solved, notes=(*notes, *solved.notes)), entries, bounds)
-        scores = {
-            name: _score(entry.value, best, bounds["U"], entry.tie_range)
-            for name, entry in entries.items()
+    with reporting(progress, instance.name, lambda so_far: describe(so_far.result)) as report:
+        chosen = algorithms_for(instance, algorithms, seed)
+        entries = _run_all(instance, chosen, choices, ties, notes)
+        if allocation is not None:
+            placement = placement_of(instance, allocation)
+            entries[_unused("allocation", entries)] = _entry(instance, placement)
+        claims = _measure_all(instance, codes, time_limit, seed, notes)
+        ours = {
+            "U": in_units(instance, degree_bound(problem)),
+            "T": in_units(instance, trivial_bound(problem)),
         }
-        return Comparison(best, bounds, scores)
+        if level_bound or "L" in asked:
+            from optext_exact.solvers.level_bound import level_bound as per_level_bound
 
-    report = (lambda so_far: progress(scored(so_far))) if progress else None
-    return scored(
-        solve(
-            instance, solver, time_limit=time_limit, threads=threads, engine=engine, progress=report
+            started = time.monotonic()
+            ours = {"L": per_level_bound(instance, time_limit / 2, threads), **ours}
+            time_limit -= min(time_limit / 2, time.monotonic() - started)
+
+        def scored(solved: Result) -> Comparison:
+            solved = replace(solved, notes=(*notes, *solved.notes))
+            return _scored(solved, entries, ours, claims, users_solver)
+
+        solved = solve(
+            instance,
+            solver,
+            time_limit=time_limit,
+            threads=threads,
+            engine=engine,
+            seed=seed,
+            progress=(lambda so_far: report(scored(so_far))) if report else None,
         )
-    )
+        return scored(solved)
 
 
-def algorithms_for(instance: Instance, wanted: Iterable[Wanted] | Wanted | None) -> list[Algorithm]:
+def algorithms_for(instance: Instance, wanted: Several | None, seed: int = 0) -> list[Algorithm]:
     """The algorithms named, each of which must apply; or with `None`, the default ones that do."""
     if wanted is None:
         problem = problem_of(instance)
         return [a for a in ALGORITHMS.values() if a.by_default and not a.objection(problem)]
-    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
-        wanted = [wanted]
-    algorithms = list(map(find_algorithm, wanted))
+    algorithms = [find_algorithm(each, seed) for each in listed(wanted)]
     for algorithm in algorithms:
         algorithm.check_applies(instance)
     return algorithms
+
+
+def _measure_all(
+    instance: Instance, codes: list[UserCode], time_limit: float, seed: int, notes: list[str]
+) -> dict[str, _Claim]:
+    claims: dict[str, _Claim] = {}
+    with reusing_workers():
+        for code in codes:
+            bound = measure(code, instance, time_limit, seed)
+            claims[_unused(code.name, claims)] = code, bound
+            if bound is None:
+                notes.append(f"{code} passed the time limit of {time_limit:g} s, and was stopped")
+    return claims
 
 
 def _run_all(
@@ -111,18 +172,19 @@ def _run_all(
     notes: list[str],
 ) -> dict[str, _Entry]:
     replayed = {} if choices is None else _replayed(instance, choices)
-    if any(algorithm.name in replayed for algorithm in algorithms):
+    if any(own_name(algorithm) in replayed for algorithm in algorithms):
         notes.append("the matching half of two-values replays the recorded choices")
     entries: dict[str, _Entry] = {}
     for algorithm in algorithms:
-        entry = _entry(instance, replayed.get(algorithm.name) or algorithm.place(instance))
+        ours = own_name(algorithm)
+        entry = _entry(instance, replayed.get(ours or "") or algorithm.place(instance))
         if ties and algorithm.tie_range:
             try:
                 extremes = algorithm.tie_range(problem_of(instance))
                 entry = replace(entry, tie_range=tuple(in_units(instance, x) for x in extremes))
             except TooManyTiesError as error:
                 notes.append(f"no worst and best ties for {algorithm.name}: {error}")
-        elif ties and algorithm.name not in ALGORITHMS:
+        elif ties and not ours:
             notes.append(f"no worst and best ties for {algorithm.name}: only it knows its choices")
         entries[_unused(algorithm.name, entries)] = entry
     return entries
@@ -144,20 +206,42 @@ def _unused(name: str, taken: Mapping[str, object]) -> str:
     return next(candidate for candidate in names if candidate not in taken)
 
 
-def _best_known(solved: Result, entries: dict[str, _Entry], bounds: dict[str, Number]) -> Result:
+def _scored(
+    solved: Result,
+    entries: dict[str, _Entry],
+    ours: dict[str, Number],
+    claims: dict[str, _Claim],
+    users_solver: UserCode | None,
+) -> Comparison:
     """An algorithm may beat a solver that ran out of time, and L may beat its bound."""
-    best = replace(solved, bound=min(solved.bound, *bounds.values()))
+    reached, finder = max(
+        (solved.value, f"the allocation of solver {solved.solver}"),
+        *((value, name) for name, e in entries.items() for value in (e.value, *e.tie_range)),
+        (0, "any allocation"),
+    )
+    for code, bound in [*claims.values(), (users_solver, solved.bound)]:
+        if code and bound is not None:
+            check_claim(code, solved.instance, bound, reached, finder)
+    best = replace(solved, bound=min(solved.bound, *ours.values()))
+    if reached > best.bound:
+        raise SolverError(f"solver fault: a bound of {best.bound} beside a value of {reached}")
     leader = max(entries.values(), key=lambda entry: entry.value, default=None)
     if leader and leader.value > best.value:
         allocation = allocation_of(best.instance, leader.placement)
         best = replace(best, value=leader.value, allocation=allocation)
-    reached = max([best.value, *(x for entry in entries.values() for x in entry.tie_range)])
-    if reached > best.bound:
-        raise SolverError(f"solver fault: a bound of {best.bound} beside a value of {reached}")
-    return best
+        if users_solver and best.bound < min(ours.values()):
+            beaten = (
+                f"{users_solver} found only {solved.value}, so its bound of {solved.bound} "
+                "is not used for another method's allocation"
+            )
+            best = replace(best, bound=min(ours.values()), notes=(*best.notes, beaten))
+    scores = {name: _score(e.value, best, ours["U"], e.tie_range) for name, e in entries.items()}
+    return Comparison(best, {**ours, **{name: claim[1] for name, claim in claims.items()}}, scores)
 
 
-def _score(value: Number, best: Result, u: Number, tie_range: tuple[Number, ...] = ()) -> Score:
+def _score(
+    value: Number, best: Result, u: Number, tie_range: tuple[Number, ...] = ()
+) -> AlgorithmScore:
     extremes = (_score(extreme, best, u) for extreme in tie_range)
     high = ratio(value, max(value, best.value))  # the best ties may beat every allocation in hand
-    return Score(value, ratio(value, best.bound), high, ratio(value, u), *extremes)
+    return AlgorithmScore(value, ratio(value, best.bound), high, ratio(value, u), *extremes)

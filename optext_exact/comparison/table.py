@@ -1,22 +1,24 @@
 """Comparisons as one table, in the most compact layout that fits."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
-from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
-from optext_exact.comparison.text import aligned, interval, number, printable, ratio_interval
-
-if TYPE_CHECKING:
-    from optext_exact.comparison.outcome import Comparison, Score
+from optext_exact.comparison.scores import AlgorithmScore, Scoreboard
+from optext_exact.comparison.text import (
+    MISSING,
+    aligned,
+    interval,
+    number,
+    printable,
+    ratio_interval,
+)
 
 _SCORE_HEADER = ["algorithm", "value", "alg/OPT", "alg/U"]
 
 
-def comparison_table(comparisons: Sequence[Comparison], width: int = 80) -> list[str]:
+def comparison_table(comparisons: Sequence[Scoreboard], width: int = 80) -> list[str]:
     """The header's line, then the others. What is not proven is an interval, `low..high`."""
     for layout in (_row_per_instance, _row_per_algorithm):
         lines = layout(comparisons)
@@ -25,13 +27,22 @@ def comparison_table(comparisons: Sequence[Comparison], width: int = 80) -> list
     return _block_per_instance(comparisons, width)
 
 
-def _row_per_instance(comparisons: Sequence[Comparison]) -> list[str]:
+def _row_per_instance(comparisons: Sequence[Scoreboard]) -> list[str]:
     """Only for a single algorithm, whose name can then move to the header."""
     names, *others = {tuple(row[0] for row in _score_rows(each)) for each in comparisons}
     if others or len(names) != 1:
         return []
     [name] = names
-    rows = [["instance", "OPT", name, *comparisons[0].bounds, f"{name}/OPT", f"{name}/U"]]
+    rows = [
+        [
+            "instance",
+            "OPT",
+            name,
+            *map(printable, comparisons[0].bounds),
+            f"{name}/OPT",
+            f"{name}/U",
+        ]
+    ]
     for comparison in comparisons:
         instance, optimum, *bounds = _instance_cells(comparison)
         [[_, value, *ratios]] = _score_rows(comparison)
@@ -39,8 +50,8 @@ def _row_per_instance(comparisons: Sequence[Comparison]) -> list[str]:
     return aligned(rows, left={0})
 
 
-def _row_per_algorithm(comparisons: Sequence[Comparison]) -> list[str]:
-    header = ["instance", "OPT", *comparisons[0].bounds]
+def _row_per_algorithm(comparisons: Sequence[Scoreboard]) -> list[str]:
+    header = ["instance", "OPT", *map(printable, comparisons[0].bounds)]
     rows = [header + _SCORE_HEADER]
     for comparison in comparisons:
         cells = _instance_cells(comparison)
@@ -50,27 +61,29 @@ def _row_per_algorithm(comparisons: Sequence[Comparison]) -> list[str]:
     return aligned(rows, left={0, len(header)})
 
 
-def _block_per_instance(comparisons: Sequence[Comparison], width: int) -> list[str]:
+def _block_per_instance(comparisons: Sequence[Scoreboard], width: int) -> list[str]:
     """For long numbers: each instance's own figures move to a line above its algorithms."""
     scores = [list(_score_rows(comparison)) for comparison in comparisons]
     rows = iter(aligned([_SCORE_HEADER, *(row for block in scores for row in block)], left={0}))
     lines = [f"  {next(rows)}"]
     for comparison, block in zip(comparisons, scores, strict=True):
         instance, *figures = _instance_cells(comparison)
-        named = map("=".join, zip(["OPT", *comparison.bounds], figures, strict=True))
+        named = map(
+            "=".join, zip(["OPT", *map(printable, comparison.bounds)], figures, strict=True)
+        )
         heading = f"{instance}: {', '.join(named)}"
         lines += wrap(heading, width, break_long_words=False, break_on_hyphens=False)
         lines += [f"  {next(rows)}" for _ in block]
     return lines
 
 
-def _instance_cells(comparison: Comparison) -> list[str]:
+def _instance_cells(comparison: Scoreboard) -> list[str]:
     result = comparison.result
-    bounds = map(number, comparison.bounds.values())
+    bounds = (MISSING if bound is None else number(bound) for bound in comparison.bounds.values())
     return [printable(result.instance.name), interval(result.value, result.bound), *bounds]
 
 
-def _score_rows(comparison: Comparison) -> Iterator[list[str]]:
+def _score_rows(comparison: Scoreboard) -> Iterator[list[str]]:
     for name, score in comparison.algorithms.items():
         yield _score_row(printable(name), score)
         if score.worst_ties and score.best_ties:
@@ -78,6 +91,6 @@ def _score_rows(comparison: Comparison) -> Iterator[list[str]]:
             yield _score_row("  best ties", score.best_ties)
 
 
-def _score_row(name: str, score: Score) -> list[str]:
+def _score_row(name: str, score: AlgorithmScore) -> list[str]:
     true_ratio = ratio_interval(score.ratio_low, score.ratio_high)
     return [name, number(score.value), true_ratio, ratio_interval(*[score.ratio_to_U] * 2)]

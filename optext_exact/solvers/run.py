@@ -37,7 +37,7 @@ class Result:
     Example:
         >>> import optext_exact as ox
         >>> result = ox.solve(ox.load("path:3", values=[9, 1, 0]))
-        >>> result.value, result.bound, result.allocation[2]
+        >>> result.value, result.bound, result.allocation["2"]
         (17, 17, 9)
     """
 
@@ -120,8 +120,8 @@ def solve(
         >>> result = ox.solve(path)
         >>> result.status, result.value
         ('optimal', 17)
-        >>> ox.solve(path, allocation={1: 0, 2: 9, 3: 1}).allocation
-        {2: 9, 3: 1, 1: 0}
+        >>> ox.solve(path, allocation={"1": 0, "2": 9, "3": 1}).allocation
+        {'2': 9, '3': 1, '1': 0}
     """
     ledger = Ledger(problem_of(instance), Settings.of(time_limit, threads, engine))
     check_solver(solver)

@@ -1,0 +1,142 @@
+"""`bench`: a campaign from Python."""
+
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from optext_exact.errors import InputError
+from optext_exact.progress import counting
+
+_TEXT_COLUMNS = ("instance", "values", "solver", "message", "host")
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A campaign in its folder. The counts cover the whole suite, whichever call ran each part.
+
+    Attributes:
+        folder: Where its rows are kept.
+        runs: How many runs the suite asks for.
+        new_runs: How many of them this call ran.
+        statuses: How many runs have each status.
+        cases: The number of instances, times their values and seeds.
+        proven: On how many cases the optimum is proven.
+        certified: On how many a checked certificate proves it.
+        contradictions: A line for each case where an allocation beats a bound.
+
+    Example:
+        >>> import optext_exact as ox, tempfile
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     campaign = ox.bench({"instances": ["path:4"], "solvers": ["exhaustive"]}, out)
+        >>> campaign.statuses
+        {'done': 1, 'optimal': 1}
+    """
+
+    folder: Path
+    runs: int
+    new_runs: int
+    statuses: dict[str, int]
+    cases: int
+    proven: int
+    certified: int
+    contradictions: list[str]
+
+    def to_pandas(self) -> Any:
+        """The rows of `results.csv`.
+
+        Returns:
+            A `pandas.DataFrame`, in which names are text as they were given.
+
+        Raises:
+            InputError: pandas is not installed, or the folder has lost its rows.
+        """
+        from optext_exact.campaigns.results import FILE_NAME
+        from optext_exact.io.spreadsheet import cell_text
+
+        path = self.folder / FILE_NAME
+        try:
+            frame = import_module("pandas").read_csv(
+                path,
+                converters=dict.fromkeys(_TEXT_COLUMNS, cell_text),
+                keep_default_na=False,
+                na_values=[""],
+            )
+        except ImportError:
+            raise InputError("to_pandas needs pandas: pip install pandas") from None
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        return frame.rename(columns=cell_text)
+
+    def report(self) -> Path:
+        """Write the tables, the figures and the web page, as `optext report` does.
+
+        Returns:
+            The path of `report.html`.
+
+        Raises:
+            InputError: The folder cannot be read or written.
+        """
+        from optext_exact.campaigns.report.findings import read_findings
+        from optext_exact.campaigns.report.page import write_report
+
+        return write_report(read_findings(self.folder), self.folder)
+
+
+def bench(
+    suite: str | PathLike[str] | Mapping[str, Any],
+    out: str | PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | bool | None = None,
+    **keys: Any,
+) -> Campaign:
+    """Run a campaign, or resume it: only the runs that `out` does not hold yet are run.
+
+    Args:
+        suite: A TOML file, a built-in suite's name, or a dict of a suite's keys. In a dict,
+            `instances` may hold `Instance` objects, and `algorithms`, `solvers` and `bounds` may
+            hold functions, also as `{"NAME": function}`.
+        out: The folder for the rows.
+        jobs: Runs at a time; by default cores / threads.
+        scheduler: The address of a Dask cluster to run on.
+        progress: `True` for a progress bar, or a function that gets the runs done and wanted.
+        **keys: Replace the suite's keys, as in `seeds=30` or `algorithms={"mine": place}`.
+
+    Returns:
+        The `Campaign`. A crashed run or a contradiction also gives a `RuntimeWarning`.
+
+    Raises:
+        InputError: The suite is wrong, or the folder is in use or cannot be written.
+        OptextError: The cluster was lost. The same call resumes.
+
+    Example:
+        >>> import optext_exact as ox, tempfile
+        >>> suite = {"instances": ["path:4"], "seeds": 3, "solvers": ["exhaustive"]}
+        >>> with tempfile.TemporaryDirectory() as out:
+        ...     ox.bench(suite, out).proven, ox.bench(suite, out).new_runs
+        (3, 0)
+    """
+    from optext_exact.campaigns.campaign import run_campaign
+    from optext_exact.campaigns.suite import read_suite
+
+    if not isinstance(out, str | PathLike):
+        raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
+    chosen, folder = read_suite(suite, keys), Path(out).absolute()
+    with counting(progress, chosen.name, "runs") as count:
+        summary = run_campaign(
+            chosen, folder, jobs=jobs, scheduler=scheduler, note=_note, progress=count
+        )
+    for failure in summary.failures:
+        warnings.warn(failure, RuntimeWarning, stacklevel=2)
+    statuses = {str(status): runs for status, runs in sorted(summary.statuses.items())}
+    return Campaign(folder, **vars(summary) | {"statuses": statuses})
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr)
