@@ -25,8 +25,9 @@ def loaded(name):
         ("example-1", 13),
         ("example-2", 3),
         ("not-submodular", 2),
-        ("worst-known", 33),
-        ("worst-known-tree", 18),
+        ("worst-degree-3", 18),
+        ("worst-degree-4", 30),
+        ("worst-matching-degree-4", 16),
         ("smallest-below-two-thirds", 8),
     ],
 )
@@ -42,8 +43,6 @@ def test_the_certificate_proves_the_optimum(name, optimum):
     [
         ("example-2", 2, 2),
         ("not-submodular", 2, 2),
-        ("worst-known", 20, 18),
-        ("worst-known-tree", 11, 10),
         ("smallest-below-two-thirds", 5, 4),
     ],
 )
@@ -52,3 +51,16 @@ def test_both_halves_replay(name, by_greedy, by_matching):
     problem = problem_of(instance)
     assert externality(problem, ALGORITHMS["two-values-greedy"].place(instance)) == by_greedy
     assert externality(problem, replay(instance, choices)) == by_matching
+
+
+@pytest.mark.parametrize(
+    ("name", "algorithm", "earned"),
+    [
+        ("worst-degree-3", "greedy", 11),
+        ("worst-degree-4", "greedy", 18),
+        ("worst-matching-degree-4", "greedy-matching", 10),
+    ],
+)
+def test_the_algorithm_falls_for_its_worst_case(name, algorithm, earned):
+    instance = loaded(name).instance
+    assert externality(problem_of(instance), ALGORITHMS[algorithm].place(instance)) == earned
