@@ -85,7 +85,7 @@ def suite(scratch: Path, name: str, flags: list[str]) -> None:
         f"`{' '.join(['optext bench', name, *flags])}` proved {proven} of {len(findings.cases)} "
         f"optima in {seconds:.1f} s{target}. Seeds: {len(keys['seeds'])}; "
         f"limit: {keys['time_limit']:g} s a run; threads a run: {keys['threads']}. "
-        "[The manual](../../../docs/campaigns.md#reports) explains the columns and intervals.",
+        "[The manual](../../../docs/reports.md#terms) explains the columns and intervals.",
         *(answer(findings) for answer in ANSWERS.get(name, [])),
         *(section(name, parts[part]) for part in SHOWN[name] if part in parts),
     )

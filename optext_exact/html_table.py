@@ -5,6 +5,10 @@ from decimal import Decimal
 from html import escape
 
 
+class Strong(str):
+    """A cell in bold."""
+
+
 def html_table(
     rows: Iterable[Sequence[object]], *, header: Sequence[str] = (), left: Collection[int] = (0,)
 ) -> str:
@@ -25,4 +29,5 @@ def html_table(
 
 def _text(cell: object) -> str:
     text = "" if cell is None else format(cell, "f") if isinstance(cell, Decimal) else str(cell)
-    return escape("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text))
+    safe = escape("".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text))
+    return f"<strong>{safe}</strong>" if isinstance(cell, Strong) else safe

@@ -5,7 +5,7 @@ A page runs from top to bottom in a scratch folder with a copy of instances/:
 - In a `console` block, each `$ ` line must exit with 0, or with N if it ends in `# exits N`. Any
   output shown must match, with `...` for any text. That is stdout, or stderr if stdout is empty.
 - `pycon` blocks are doctests, and share their names.
-- A `python` block that opens with `# NAME.py` is written to that file. No other block is run.
+- A block that opens with `# NAME.py` or `# NAME.toml` is written to that file. No other is run.
 """
 
 import doctest
@@ -98,7 +98,7 @@ def test_the_examples_run(page, scratch):
             run_console(body)
         elif kind == "pycon":
             run_doctest(body, names, page, line)
-        elif kind == "python" and (name := re.match(r"# (\w+\.py)\n", body)):
+        elif name := re.match(r"# (\w+\.(?:py|toml))\n", body):
             (scratch / name[1]).write_text(body, encoding="utf-8")
 
 

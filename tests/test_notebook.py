@@ -1,8 +1,11 @@
+import shutil
 from xml.etree import ElementTree
 
 import networkx as nx
 
 import optext_exact as ox
+from optext_exact.campaigns.library import Campaign
+from tests.support import ROOT
 
 HOSTILE = "<script>alert(1)</script> $x$ & co"
 
@@ -33,3 +36,9 @@ def test_findings_make_one_table():
     [finding] = findings
     assert rows(finding)[1][1] == "REFUTED"
     assert "counter-example" in rows(finding)[1][4]
+
+
+def test_a_campaign_of_the_first_version_shows_its_head_to_head(tmp_path):
+    shutil.copy(ROOT / "tests" / "samples" / "campaign-v1.sqlite", tmp_path / "campaign.sqlite")
+    campaign = Campaign(tmp_path, 3, 0, {}, 1, 1, 0, [])
+    assert ["path:3 (9,4,0.5)", "1", "100.00"] in rows(campaign)

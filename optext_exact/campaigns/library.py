@@ -46,6 +46,11 @@ class Campaign:
     certified: int
     contradictions: list[str]
 
+    def _repr_html_(self) -> str:
+        from optext_exact.campaigns.report.notebook import campaign_html
+
+        return campaign_html(self.folder)
+
     def to_pandas(self) -> Any:
         """The rows of `results.csv`.
 

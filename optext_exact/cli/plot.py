@@ -51,11 +51,14 @@ def command(
     if no_optimum and not (algorithms or allocations):
         raise InputError("--no-optimum leaves nothing to draw; give --algorithm or --allocation")
     check_outputs([out], inputs=[source, values, *map(str, allocations or ())])
-    instance = read_instance(source, values=values, ones=ones, seed=seed, format=format).instance
+    loaded = read_instance(source, values=values, ones=ones, seed=seed, format=format)
+    instance = loaded.instance
     check_plot(instance, out)
     given = [(str(path), read_allocation(instance, path, format)) for path in allocations or ()]
     with redirect_stdout(sys.stderr):  # what a user's algorithm prints is no result
-        panels: list[Panel] = [algorithm_panel(instance, name, seed) for name in algorithms or ()]
+        panels: list[Panel] = [
+            algorithm_panel(instance, name, seed, loaded.choices) for name in algorithms or ()
+        ]
     progress = Progress[Result](instance.name, verbose=False)
     if not no_optimum:
         with progress.watching():

@@ -4,18 +4,22 @@ import math
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from optext_exact.algorithms.registry import UserFunction, find_algorithm
+from optext_exact.algorithms.choices import replay
+from optext_exact.algorithms.registry import UserFunction, find_algorithm, own_name
+from optext_exact.algorithms.two_values import greedy_half
 from optext_exact.drawing.layout import layout
 from optext_exact.drawing.stress import Points
 from optext_exact.errors import InputError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.text import Source
 from optext_exact.problem.allocation import allocation_of, evaluate
+from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.solvers.run import Result
 
@@ -53,9 +57,20 @@ def result_panel(result: Result) -> Panel:
     return "optimum" if result.status == "optimal" else unproven, result.allocation
 
 
-def algorithm_panel(instance: Instance, wanted: str | UserFunction, seed: int) -> Panel:
-    algorithm = find_algorithm(wanted, seed)
-    return algorithm.name, allocation_of(instance, algorithm.place(instance))
+def algorithm_panel(
+    instance: Instance,
+    wanted: str | UserFunction,
+    seed: int,
+    choices: Mapping[str, Any] | None = None,
+) -> Panel:
+    """The run that `compare` scores: `choices` are those of the matching half of `two-values`."""
+    algorithm, problem = find_algorithm(wanted, seed), problem_of(instance)
+    if choices is not None and own_name(algorithm) in ("two-values", "two-values-matching"):
+        halves = [greedy_half(problem)] if own_name(algorithm) == "two-values" else []
+        placement = max([*halves, replay(instance, choices)], key=partial(externality, problem))
+    else:
+        placement = algorithm.place(instance)
+    return algorithm.name, allocation_of(instance, placement)
 
 
 def title(instance: Instance, panel: Panel) -> str:

@@ -74,7 +74,7 @@ def test_timeouts_do_not_flatter():
     assert rows(report["wins"]) == [["greedy", "slow", "0", "1", "0", "2", "0"]]
     assert [row[3] for row in rows(report["ratios-slow"])] == ["1", "0 of 1", "0 of 1"]
     assert "1 shared case of 3" in report["gap-distribution"].title
-    assert "slow has no answer on some of the 3 cases (2 timeout)" in findings(*cases).warnings[0]
+    assert "slow has no answer on 2 of 3 cases (2 timeout)" in findings(*cases).warnings[0]
 
 
 def test_one_failed_repeat_leaves_the_case_unanswered():

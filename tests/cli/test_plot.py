@@ -1,6 +1,9 @@
 import re
 
-from tests.support import optext
+import optext_exact as ox
+from optext_exact.drawing.figure import algorithm_panel
+from optext_exact.io.load import load_many
+from tests.support import ROOT, optext
 
 
 def test_a_heuristic_and_a_file_are_drawn_beside_the_optimum(tmp_path):
@@ -11,3 +14,13 @@ def test_a_heuristic_and_a_file_are_drawn_beside_the_optimum(tmp_path):
     assert done.returncode == 0, done.stderr
     totals = re.findall(r"total externality (\d+)", (tmp_path / "p.svg").read_text("utf-8"))
     assert totals == ["9", "1", "5"]
+
+
+def test_recorded_choices_are_drawn_as_compare_scores_them():
+    [loaded] = load_many([str(ROOT / "instances" / "smallest-below-two-thirds.json")])
+    instance, choices = loaded.instance, loaded.choices
+    _, allocation = algorithm_panel(instance, "two-values", 0, choices)
+    scores = ox.compare(instance, "two-values", choices=choices, time_limit=0).algorithms
+    assert ox.evaluate(instance, allocation) == scores["two-values"].value
+    _, unrecorded = algorithm_panel(instance, "two-values", 0)
+    assert ox.evaluate(instance, unrecorded) > scores["two-values"].value

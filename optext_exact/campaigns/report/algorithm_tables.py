@@ -23,7 +23,9 @@ def summaries(findings: Findings) -> Iterator[Table]:
         "Each algorithm over the shared cases",
         f"Means over the {main.shared} of {len(findings.cases)} cases that are shared. "
         "No answer: the cases where it hit a limit, crashed or has not run. Optimal: "
-        "cases where every run is proven to be. Worst: the case whose true ratio may be lowest.",
+        "cases where every run is proven to be. Worst: the case whose true ratio may be lowest."
+        + " One that applies to fewer cases has a table of its own."
+        * (len(findings.fields) > 1),
         _SUMMARY_HEADER,
         [_summary(findings, main, name) for name in findings.algorithms],
     )

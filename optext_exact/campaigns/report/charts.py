@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import matplotlib as mpl
@@ -22,7 +23,7 @@ WIDTH = 7.0
 
 # Okabe and Ito's palette. Markers tell the series apart in black and white.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
-_TITLE_LENGTH, _LEGEND_LENGTH = 75, 100
+_TITLE_LENGTH, _LEGEND_LENGTH = 75, 110
 _MARKERS = "os^DvPX<>"
 
 _STYLE: dict[Any, Any] = {
@@ -92,8 +93,9 @@ def series_style(index: int) -> dict[str, Any]:
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int) -> None:
     """In fewer columns if the names are long. The figure grows to hold it."""
     handles, names = zip(*entries, strict=True)
-    labels = [shortened(name, _LEGEND_LENGTH) for name in names]
-    columns = max(1, min(columns, _LEGEND_LENGTH // (max(map(len, labels)) + 5)))
+    labels = [shortened(name, _TITLE_LENGTH) for name in names]
+    widths = sorted((len(label) + 5 for label in labels), reverse=True)
+    columns = max(1, sum(total <= _LEGEND_LENGTH for total in accumulate(widths[:columns])))
     figure.set_figheight(figure.get_figheight() + 0.16 * ((len(labels) - 1) // columns))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 

@@ -49,7 +49,7 @@ def gaps(findings: Findings) -> Iterator[Chart]:
 
 def _gaps(ratios: Sequence[Interval]) -> NDArray[np.float64]:
     """In per cent: a row of the most that they may be, and a row of the least."""
-    return 100 * (1 - np.array(ratios).T)
+    return np.asarray(100 * (1 - np.array(ratios).T))
 
 
 def _draw_distribution(answers: Answers) -> Figure:

@@ -13,7 +13,7 @@ from statistics import fmean
 from typing import Any, TypeVar
 
 from optext_exact.campaigns.cases import Case, Interval, Score, mean
-from optext_exact.campaigns.results import case_status
+from optext_exact.campaigns.results import NOT_RUN, case_status
 from optext_exact.campaigns.runs import Kind, Outcome, Status
 from optext_exact.campaigns.store import reading
 from optext_exact.comparison.text import printable
@@ -156,9 +156,10 @@ class Findings:
         for name in self.algorithms:
             lapses = Counter(self.lapse(case, name) for case in self.cases)
             if failed := [f"{lapses[why]} {why}" for why in _FAILURES if lapses[why]]:
+                failed += [f"{lapses[NOT_RUN]} {NOT_RUN}"] * bool(lapses[NOT_RUN])
                 lines.append(
-                    f"{printable(name)} has no answer on some of the {len(self.cases)} cases "
-                    f"({', '.join(failed)}); means that compare algorithms are over shared cases"
+                    f"{printable(name)} has no answer on {self.unanswered(name)} of "
+                    f"{len(self.cases)} cases ({', '.join(failed)}), which shared means leave out"
                 )
         return lines
 

@@ -32,13 +32,15 @@ class _Size(NamedTuple):
     column_gap: float
     header_room: float
     """In ems: a header that is wider than this and than its column is wrapped."""
+    text_room: float = 1.0
+    """The share of the usual width at which text is wrapped."""
 
 
 _SIZES = [
     _Size("small", 9.25, 11, 10, _WIDEST_KEY),
     _Size("small", 9.25, 11, 7, 3.6),
     _Size("footnotesize", 8.5, 9.5, 6, 3.6),
-    _Size("scriptsize", 8.0, 8, 5, 2.8),
+    _Size("scriptsize", 8.0, 8, 5, 2.8, text_room=0.7),
 ]
 
 
@@ -70,7 +72,7 @@ def as_latex(table: Table) -> str:
 
 def _column(table: Table, index: int, size: _Size) -> _Column:
     numeric = not table.holds(str, index)
-    widest = _WIDEST_KEY if index < table.keys else _WIDEST_CELL
+    widest = size.text_room * (_WIDEST_KEY if index < table.keys else _WIDEST_CELL)
     body = [_box(row[index], widest) for row in table.rows]
     header = cell_text(table.header[index])
     longest_word = max(map(ems, header.split()), default=0)

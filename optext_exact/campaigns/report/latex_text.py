@@ -1,7 +1,7 @@
 """Any text as pdfLaTeX prints it with no package loaded, and how wide that is."""
 
-import re
 import unicodedata
+from string import ascii_letters
 
 _SPECIAL = {
     **{mark: f"\\{mark}" for mark in "&%$#_{}"},
@@ -71,7 +71,8 @@ def _command(mark: str) -> str | None:
     if mark in _GREEK:
         name = unicodedata.name(mark).split()[-1].replace("LAMDA", "LAMBDA")
         return f"$\\{name.title() if mark.isupper() else name.lower()}$"
-    letter, *accents = unicodedata.normalize("NFD", mark)
-    if re.fullmatch("[A-Za-z]", letter) and len(accents) == 1 and accents[0] in _ACCENTS:
-        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
+    parts = unicodedata.normalize("NFD", mark)
+    letter, accent = parts[0], parts[1:]
+    if letter in ascii_letters and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{letter}}}"
     return None
