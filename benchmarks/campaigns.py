@@ -25,7 +25,7 @@ SHOWN = {
     "paper-table": ["gap-greedy", "ratios-greedy", "solvers"],
     "paper-random": ["density-greedy", "ratios-greedy"],
     "two-values": ["ones-1", "algorithms"],
-    "special": ["gap-greedy", "algorithms"],
+    "special": ["gap-greedy", "head-to-head"],
     "values": ["gap-greedy", "ratios-greedy"],
     "solvers": ["growth", "profile", "solvers", "solvers-by-instance"],
     "smoke": ["algorithms", "solvers"],

@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from decimal import Decimal
 from html import escape
 
+_CELL_STYLE = "white-space: pre-wrap; padding: 0.2em 0.6em"
+
 
 class Strong(str):
     """A cell in bold."""
@@ -17,7 +19,7 @@ def html_table(
     def line(tag: str, cells: Sequence[object]) -> str:
         aligns = ("left" if column in left else "right" for column in range(len(cells)))
         written = (
-            f'<{tag} style="text-align: {align}; white-space: pre-wrap">{_text(cell)}</{tag}>'
+            f'<{tag} style="text-align: {align}; {_CELL_STYLE}">{_text(cell)}</{tag}>'
             for align, cell in zip(aligns, cells, strict=True)
         )
         return f"<tr>{''.join(written)}</tr>"

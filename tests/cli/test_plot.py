@@ -1,6 +1,10 @@
 import re
 
+import pytest
+import typer
+
 import optext_exact as ox
+from optext_exact.cli import solve
 from optext_exact.drawing.figure import algorithm_panel
 from optext_exact.io.load import load_many
 from tests.support import ROOT, optext
@@ -19,8 +23,15 @@ def test_a_heuristic_and_a_file_are_drawn_beside_the_optimum(tmp_path):
 def test_recorded_choices_are_drawn_as_compare_scores_them():
     [loaded] = load_many([str(ROOT / "instances" / "smallest-below-two-thirds.json")])
     instance, choices = loaded.instance, loaded.choices
-    _, allocation = algorithm_panel(instance, "two-values", 0, choices)
-    scores = ox.compare(instance, "two-values", choices=choices, time_limit=0).algorithms
-    assert ox.evaluate(instance, allocation) == scores["two-values"].value
-    _, unrecorded = algorithm_panel(instance, "two-values", 0)
-    assert ox.evaluate(instance, unrecorded) > scores["two-values"].value
+    name = "two-values-matching"
+    scored = ox.compare(instance, name, choices=choices, time_limit=0).algorithms[name]
+    drawn = [algorithm_panel(instance, name, 0, given)[1] for given in (choices, None)]
+    assert scored.value == ox.evaluate(instance, drawn[0]) < ox.evaluate(instance, drawn[1])
+
+
+def test_solve_prints_its_result_before_it_draws(tmp_path, monkeypatch, capsys):
+    printed = []
+    monkeypatch.setattr(solve, "draw", lambda *_: printed.append(capsys.readouterr().out))
+    with pytest.raises(typer.Exit):
+        solve.command("path:3", values="9,1,0", solver="exhaustive", plot=tmp_path / "p.png")
+    assert "optimal" in printed[0]

@@ -44,7 +44,8 @@ def _summary(findings: Findings, field: Field, name: str) -> list[Cell]:
     answers = field.answers.get(name)
     if not answers:
         blanks = [None] * (len(_GAP_HEADER) + 3)
-        return [name, 0, findings.unanswered(name), *blanks]
+        elsewhere = name not in field.answers and findings.answers(name)
+        return [name, Missing("own table") if elsewhere else 0, findings.unanswered(name), *blanks]
     optimal = sum(all(score.optimal for score in answer.scores) for answer in answers)
     scores = scores_of(answers)
     return [

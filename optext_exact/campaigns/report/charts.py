@@ -18,12 +18,12 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from optext_exact.campaigns.report.formats import one_line
 
-WIDTH = 7.0
-"""Inches: the text width of a two-column paper."""
+WIDTH, NARROW = 7.0, 4.8
+"""Inches: the text width of a two-column paper, and of an `article`."""
 
 # Okabe and Ito's palette. Markers tell the series apart in black and white.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#888888"]
-_TITLE_LENGTH, _LEGEND_LENGTH = 75, 110
+_TITLE_LETTERS, _LEGEND_LETTERS = 11, 16  # to an inch
 _MARKERS = "os^DvPX<>"
 
 _STYLE: dict[Any, Any] = {
@@ -62,7 +62,8 @@ class Chart:
         files = {}
         with _styled():
             figure = self.draw()
-            heading = textwrap.fill(one_line(self.title), _TITLE_LENGTH, max_lines=2)
+            room = int(_TITLE_LETTERS * figure.get_figwidth())
+            heading = textwrap.fill(one_line(self.title), room, max_lines=2)
             figure.suptitle(heading, fontsize=10, fontweight="bold")
             for format in formats:
                 buffer = io.BytesIO()
@@ -80,9 +81,9 @@ def _styled() -> Iterator[None]:
 
 
 def panels(
-    columns: int, rows: int = 1, *, height: float, **layout: Any
+    columns: int, rows: int = 1, *, height: float, width: float = WIDTH, **layout: Any
 ) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(WIDTH, height + 0.25))
+    figure = Figure(figsize=(width, height + 0.25))
     return figure, list(figure.subplots(rows, columns, squeeze=False, **layout).flat)
 
 
@@ -93,9 +94,10 @@ def series_style(index: int) -> dict[str, Any]:
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int) -> None:
     """In fewer columns if the names are long. The figure grows to hold it."""
     handles, names = zip(*entries, strict=True)
-    labels = [shortened(name, _TITLE_LENGTH) for name in names]
+    room = int(_LEGEND_LETTERS * figure.get_figwidth())
+    labels = [shortened(name, 3 * room // 4) for name in names]
     widths = sorted((len(label) + 5 for label in labels), reverse=True)
-    columns = max(1, sum(total <= _LEGEND_LENGTH for total in accumulate(widths[:columns])))
+    columns = max(1, sum(total <= room for total in accumulate(widths[:columns])))
     figure.set_figheight(figure.get_figheight() + 0.16 * ((len(labels) - 1) // columns))
     figure.legend(handles, labels, loc="outside lower center", ncols=columns)
 

@@ -53,7 +53,7 @@ def _gaps(ratios: Sequence[Interval]) -> NDArray[np.float64]:
 
 
 def _draw_distribution(answers: Answers) -> Figure:
-    figure, (axes,) = charts.panels(1, height=3.3)
+    figure, (axes,) = charts.panels(1, height=2.9, width=charts.NARROW)
     series = {
         name: np.sort(_gaps([score.true_ratio for score in scores_of(own)]))
         for name, own in answers.items()
@@ -75,7 +75,7 @@ def _draw_distribution(answers: Answers) -> Figure:
 
 
 def _draw_against_time(answers: Answers) -> Figure:
-    figure, (axes,) = charts.panels(1, height=3.3)
+    figure, (axes,) = charts.panels(1, height=2.9, width=charts.NARROW)
     entries: list[tuple[Artist, str]] = []
     for index, (name, own) in enumerate(answers.items()):
         style = charts.series_style(index)
