@@ -1,4 +1,4 @@
-"""How fast `validate` sweeps and `hunt` finds. It needs nauty, and takes about three minutes."""
+"""How fast `validate` enumerates and `hunt` finds. It needs nauty, and about three minutes."""
 
 import shutil
 import subprocess
@@ -11,7 +11,7 @@ from common import OPTEXT, table, timed, write_result
 
 from optext_exact import exact_json
 
-SWEPT = ["--claim", "theorem-1,greedy-guarantee"]
+COMPILED = ["--claim", "theorem-1,greedy-guarantee"]
 PLAIN_GREEDY = """
 def greedy(instance):
     graph, values, placed = instance.graph, list(instance.values), {}
@@ -36,7 +36,7 @@ def run(*arguments: object) -> tuple[list[dict], float, float]:
     return findings, seconds, megabytes
 
 
-def sweep_row(title: str, *arguments: object) -> list[object]:
+def validation_row(title: str, *arguments: object) -> list[object]:
     findings, seconds, megabytes = run("validate", *arguments)
     theorem = next(finding for finding in findings if finding["claim"] == "theorem-1")
     return [
@@ -52,7 +52,7 @@ def sweep_row(title: str, *arguments: object) -> list[object]:
 def order_row(geng: str, order: int) -> list[object]:
     subprocess.run([geng, "-q", str(order), "graphs.g6"], check=True)
     title = f"`theorem-1` and `greedy-guarantee`, order {order}, from a file"
-    return sweep_row(title, *SWEPT, "--graphs", "graphs.g6")
+    return validation_row(title, *COMPILED, "--graphs", "graphs.g6")
 
 
 def hunt_row(algorithm: str, below: str, limit: int, seeds: int) -> list[object]:
@@ -68,11 +68,11 @@ def main() -> None:
     geng = shutil.which("geng") or shutil.which("nauty-geng") or sys.exit("skipped: needs nauty")
     with TemporaryDirectory() as folder, chdir(folder):
         Path("plain.py").write_text(PLAIN_GREEDY)
-        run("validate", "--max-vertices", 8, *SWEPT)  # these two compile the kernels
+        run("validate", "--max-vertices", 8, *COMPILED)  # these two compile the kernels
         run("hunt", "--time-limit", 0)
-        sweeps = [
-            sweep_row("every claim, up to 7 vertices"),
-            sweep_row("every claim, up to 8 vertices", "--max-vertices", 8),
+        validations = [
+            validation_row("every claim, up to 7 vertices"),
+            validation_row("every claim, up to 8 vertices", "--max-vertices", 8),
             order_row(geng, 9),
             order_row(geng, 10),
         ]
@@ -81,7 +81,10 @@ def main() -> None:
         "theory",
         "Validation and the hunt",
         "Whole commands, start-up included, with the kernels already compiled.",
-        table(["`validate`", "graphs", "claims that hold", "Theorem 1's worst", "s", "MB"], sweeps),
+        table(
+            ["`validate`", "graphs", "claims that hold", "Theorem 1's worst", "s", "MB"],
+            validations,
+        ),
         "A hunt stops below the ratio: 0.626 means that it has reached 5/8. `plain:greedy` is the "
         "greedy as a user's function in plain Python.",
         table(["`hunt`", "below", "seeds that got there", "median s", "longest s"], hunts),

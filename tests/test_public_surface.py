@@ -30,9 +30,9 @@ SIGNATURES = {
     "bench": "(suite, out, *, jobs=None, scheduler=None, progress=None, **keys)",
     "verify": "(path, instance=None)",
     "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
-    "graphs=None, seed=0, threads=None, progress=None)",
-    "hunt": "(algorithm='greedy', *, ratio=None, time_limit=60.0, max_vertices=None, seed=0, "
-    "progress=None)",
+    "graphs=None, graph_class=None, seed=0, threads=None, progress=None)",
+    "hunt": "(algorithm=None, *, ratio=None, bound=None, solver=None, graph_class=None, "
+    "time_limit=60.0, max_vertices=None, seed=0, progress=None)",
 }
 ATTRIBUTES = {
     "Instance": "name graph vertices values object_names repairs",
@@ -41,7 +41,7 @@ ATTRIBUTES = {
     "Certified": "result verdict",
     "Verdict": "valid status value bound reason to_dict",
     "Finding": "claim statement scope holds checked instances worst_ratio worst_instance choices "
-    "fault counter_example to_dict",
+    "fault counter_example passed_over to_dict",
     "WorstRatio": "algorithm max_degree low high instance choices to_dict",
     "BuiltModel": "model assign offset unit notes allocation",
     "Campaign": "folder runs new_runs statuses cases proven certified contradictions to_pandas "
@@ -64,8 +64,9 @@ FLAGS = {
     "solve": f"ARG {INSTANCE} {SOLVING} --out --plot --certificate",
     "verify": f"ARG --instance {INSTANCE} --json",
     "validate": "--claim --algorithm --ratio --bound --max-vertices --graphs --out=. --seed=0 "
-    "--threads --json",
-    "hunt": "--algorithm=greedy --out --ratio --time-limit=60.0 --max-vertices --seed=0 --json",
+    "--class --threads --json",
+    "hunt": "--algorithm --bound --solver --class --out --ratio --time-limit=60.0 --max-vertices "
+    "--seed=0 --json",
     "bench": "ARG --out --jobs --scheduler --seeds --time-limit --memory-limit --threads "
     "--certify --json --verbose",
     "ratio": "--algorithm=greedy --max-degree --out --certificate --json",
@@ -86,6 +87,7 @@ VERDICT_FIELDS = "valid status value bound reason"
 SCORE_FIELDS = "value ratio_low ratio_high ratio_to_U"
 FINDING_FIELDS = (
     "claim holds checked worst_ratio instances statement scope worst_instance fault counter_example"
+    " passed_over"
 )
 HEAVY = "dask distributed highspy matplotlib networkx numba ortools pulp scipy"
 

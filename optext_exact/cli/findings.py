@@ -1,6 +1,7 @@
 """What `validate` and `hunt` share: their flags, their progress, and showing a finding."""
 
 import re
+import shlex
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
@@ -12,14 +13,31 @@ import typer
 
 from optext_exact.cli.console import Exit, announcing_compile, note, print_json, stdout
 from optext_exact.errors import InputError
+from optext_exact.io.instance_file import instance_document, write_instance
 from optext_exact.progress import ProgressBar
-from optext_exact.theory.claim import Finding
+from optext_exact.theory.claim import Finding, progress_text
 
 RatioOption = Annotated[
     str | None,
     typer.Option("--ratio", metavar="P/Q", help="The share of the optimum that it should earn."),
 ]
 SeedOption = Annotated[int, typer.Option("--seed", metavar="N", help="For every random choice.")]
+BoundOption = Annotated[
+    str | None,
+    typer.Option(
+        "--bound", metavar="MODULE:FUNCTION", help="Test this upper bound on the optimum."
+    ),
+]
+ClassOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--class",
+        metavar="NAME",
+        help="Keep to these graphs: tree, connected, bipartite, planar, max-degree:D, regular:D "
+        "or MODULE:FUNCTION. Repeat it to combine them.",
+    ),
+]
+LONGEST_STEM = 100
 
 
 class Watch:
@@ -32,10 +50,7 @@ class Watch:
 
     def update(self, findings: Sequence[Finding]) -> None:
         self.latest = findings
-        line = f"instances {max(finding.instances for finding in findings):,}"
-        if ratios := [(f.worst_ratio, f.claim) for f in findings if f.worst_ratio is not None]:
-            line += ", worst ratio {} for {}".format(*min(ratios))
-        self._bar.say(line)
+        self._bar.say(progress_text(*findings))
 
     @contextmanager
     def watching(self) -> Iterator[None]:
@@ -53,13 +68,41 @@ class Watch:
     def exit(self) -> None:
         if self.interrupted:
             raise typer.Exit(Exit.INTERRUPTED)
-        if not all(finding.holds for finding in self.latest):
+        if any(finding.fault for finding in self.latest):
             raise typer.Exit(Exit.FAILED)
+        if untested := [finding.claim for finding in self.latest if not finding.holds]:
+            note(f"not tested: {', '.join(untested)}")
+            raise typer.Exit(Exit.UNPROVEN)
+
+
+class Record:
+    """An instance file that holds a finding's counter-example, or else its worst instance."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._saved: object = None
+
+    def keep(self, finding: Finding) -> None:
+        instance = finding.counter_example or finding.worst_instance
+        if instance and (document := instance_document(instance, finding.choices)) != self._saved:
+            write_instance(instance, self.path, finding.choices)
+            self._saved = document
+
+    def announce(self, seed: int = 0, **methods: str | None) -> None:
+        """Say where it is, and how `compare` runs the same methods on it."""
+        if not self._saved:
+            return
+        note(f"saved {self.path}")
+        if flags := [
+            word for kind, name in methods.items() if name for word in (f"--{kind}", name)
+        ]:
+            words = ["optext", "compare", str(self.path), *flags, "--seed", str(seed)]
+            note(f"to replay it: {shlex.join(words)}")
 
 
 def unused_path(folder: Path, title: str) -> Path:
     """A new name for an instance file: an earlier one may have taken hours to find."""
-    stem = re.sub(r"\W+", "-", title).strip("-")
+    stem = re.sub(r"\W+", "-", title)[:LONGEST_STEM].strip("-")
     paths = (folder / f"{stem}{f'-{i}' * (i > 1)}.json" for i in count(1))
     try:
         folder.mkdir(parents=True, exist_ok=True)

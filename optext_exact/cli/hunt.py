@@ -5,10 +5,18 @@ from typing import Annotated
 
 import typer
 
-from optext_exact.cli.console import note
-from optext_exact.cli.findings import RatioOption, SeedOption, Watch, show, unused_path
+from optext_exact.cli.findings import (
+    BoundOption,
+    ClassOption,
+    RatioOption,
+    Record,
+    SeedOption,
+    Watch,
+    show,
+    unused_path,
+)
 from optext_exact.cli.options import JsonOption
-from optext_exact.io.instance_file import instance_document, write_instance
+from optext_exact.cli.outputs import check_outputs
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.theory.claim import Finding
 from optext_exact.theory.hunt import hunt
@@ -16,8 +24,17 @@ from optext_exact.theory.hunt import hunt
 
 def command(
     algorithm: Annotated[
-        str, typer.Option(metavar="NAME", help="A built-in algorithm, or MODULE:FUNCTION.")
-    ] = "greedy",
+        str | None,
+        typer.Option(
+            metavar="NAME", help="A built-in algorithm, or MODULE:FUNCTION.", show_default="greedy"
+        ),
+    ] = None,
+    bound: BoundOption = None,
+    solver: Annotated[
+        str | None,
+        typer.Option(metavar="MODULE:FUNCTION", help="Test your exact method against true optima."),
+    ] = None,
+    graph_class: ClassOption = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The instance file, rewritten at each new record."),
@@ -37,23 +54,25 @@ def command(
     seed: SeedOption = 0,
     json: JsonOption = False,
 ) -> None:
-    """Search for the instance on which an algorithm does worst."""
-    path = out or unused_path(Path(), f"worst-{algorithm}")
-    watch, saved = Watch(), None
+    """Search for the instance on which an algorithm does worst, or a solver or bound is wrong."""
+    if algorithm is None and solver is None and bound is None:
+        algorithm = "greedy"
+    record = Record(out or unused_path(Path(), f"worst-{algorithm or solver or bound}"))
+    check_outputs([record.path], inputs=[])
+    watch = Watch()
 
     def keep(finding: Finding) -> None:
-        nonlocal saved
         watch.update([finding])
-        instance = finding.counter_example or finding.worst_instance
-        if instance and (document := instance_document(instance, finding.choices)) != saved:
-            write_instance(instance, path, finding.choices)
-            saved = document
+        record.keep(finding)
 
     with watch.watching():
         keep(
             hunt(
                 algorithm,
                 ratio=ratio,
+                bound=bound,
+                solver=solver,
+                graph_class=graph_class,
                 time_limit=time_limit,
                 max_vertices=max_vertices,
                 seed=seed,
@@ -62,6 +81,5 @@ def command(
         )
     for finding in watch.latest:
         show(finding, json=json)
-    if saved:
-        note(f"saved {path}")
+    record.announce(seed, algorithm=algorithm, solver=solver, bound=bound)
     watch.exit()

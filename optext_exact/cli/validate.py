@@ -6,10 +6,19 @@ from typing import Annotated
 import typer
 
 from optext_exact.cli.console import note
-from optext_exact.cli.findings import RatioOption, SeedOption, Watch, show, unused_path
+from optext_exact.cli.findings import (
+    BoundOption,
+    ClassOption,
+    RatioOption,
+    Record,
+    SeedOption,
+    Watch,
+    show,
+    unused_path,
+)
 from optext_exact.cli.options import JsonOption, ThreadsOption
 from optext_exact.cli.outputs import check_outputs
-from optext_exact.io.instance_file import write_instance
+from optext_exact.theory.claim import Finding
 from optext_exact.theory.validate import DEFAULT_MAX_VERTICES, validate
 
 
@@ -23,10 +32,8 @@ def command(
         typer.Option(metavar="NAME", help="Test this algorithm: built in, or MODULE:FUNCTION."),
     ] = None,
     ratio: RatioOption = None,
-    bound: Annotated[
-        str | None,
-        typer.Option(metavar="MODULE:FUNCTION", help="Test this upper bound on the optimum."),
-    ] = None,
+    bound: BoundOption = None,
+    graph_class: ClassOption = None,
     max_vertices: Annotated[
         int | None,
         typer.Option(
@@ -48,23 +55,39 @@ def command(
     if out != Path():
         check_outputs([unused_path(out, "counter-example")], inputs=[])
     watch = Watch()
+    records: dict[int, Record] = {}  # by the finding's position, since two may share a name
+
+    def keep(findings: list[Finding]) -> None:
+        watch.update(findings)
+        for position, finding in enumerate(findings):
+            if position in records:
+                records[position].keep(finding)
+            elif finding.fault:
+                record = Record(unused_path(out, f"counter-example-{finding.claim}"))
+                record.keep(finding)
+                records[position] = record
+                note(f"{finding.claim} is refuted ({finding.fault}): see {record.path}")
+
     with watch.watching():
-        watch.latest = validate(
-            [name for listed in claims or () for name in listed.split(",")],
-            algorithm=algorithm,
-            ratio=ratio,
-            bound=bound,
-            max_vertices=max_vertices,
-            graphs=graphs,
-            seed=seed,
-            threads=threads,
-            progress=watch.update,
+        keep(
+            validate(
+                [name for listed in claims or () for name in listed.split(",")],
+                algorithm=algorithm,
+                ratio=ratio,
+                bound=bound,
+                max_vertices=max_vertices,
+                graphs=graphs,
+                graph_class=graph_class,
+                seed=seed,
+                threads=threads,
+                progress=keep,
+            )
         )
     for finding in watch.latest:
         show(finding, json=json)
-    for finding in watch.latest:
-        if finding.counter_example:
-            path = unused_path(out, f"counter-example-{finding.claim}")
-            write_instance(finding.counter_example, path, finding.choices)
-            note(f"saved {path}")
+    # The user's own claims come last, in this order.
+    own = [{kind: name} for kind, name in [("algorithm", algorithm), ("bound", bound)] if name]
+    methods = dict(enumerate(own, start=len(watch.latest) - len(own)))
+    for position, record in sorted(records.items()):
+        record.announce(seed, **methods.get(position, {}))
     watch.exit()

@@ -1,45 +1,44 @@
 """Simulated annealing against the greedy, compiled.
 
 The rival solution is planted: ones on the last vertices, which lose every tie. The walk widens
-its lead over the greedy, so no step has to find an optimum.
+its lead over the greedy, so no step has to find an optimum. `closed` is a graph as in
+`coverage.py`: int64 (n,), with bit w of entry v set if w is in N[v].
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from optext_exact.jit import kernel, lowest_bit, popcount
-from optext_exact.problem.graph import Ints
+from optext_exact.jit import kernel, popcount
+from optext_exact.problem.graph import Graph, Ints
 from optext_exact.theory.coverage import greedy_pick, masks_of
-from optext_exact.theory.samples import random_graph
+from optext_exact.theory.structure import Structure, has_structure, mutate
 
 STEPS_A_STAGE = 20_000
 LARGEST_DRAW = 1 << 30
+SHARE_OF_ONES = 0.15, 0.4
+"""The range that each walk draws from, as a share of the vertices."""
+PLANTED_WEIGHT = 0.68, 0.85
+"""A walk lowers earned − weight · planted. Below the greedy's ratio, the empty graph would win."""
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.2, 0.06
+PAIRS_A_STAGE = 12
+"""A walk on n vertices takes about n² / this many stages."""
 
 
-def anneal(rng: np.random.Generator, n: int) -> Iterator[tuple[Ints, int, int, int]]:
-    """Cool one random graph. Each stage yields its worst: (graph, ones, earned, planted)."""
-    ones = max(1, round(n * rng.uniform(0.15, 0.4)))
-    weight = rng.uniform(0.68, 0.85)  # below the greedy's ratio, the empty graph would win
-    closed = masks_of(random_graph(rng, n))
-    for temperature in np.geomspace(0.2, 0.06, 1 + n * n // 12):
+def draw_ones(rng: np.random.Generator, n: int) -> int:
+    return max(1, round(n * rng.uniform(*SHARE_OF_ONES)))
+
+
+def anneal(
+    rng: np.random.Generator, start: Graph, structure: Structure
+) -> Iterator[tuple[Ints, int, int, int]]:
+    """Cool one graph. Each stage yields its worst: (graph, ones, earned, planted)."""
+    ones, weight = draw_ones(rng, start.n), rng.uniform(*PLANTED_WEIGHT)
+    closed, moves = masks_of(start), structure.moves()
+    stages = 1 + start.n**2 // PAIRS_A_STAGE
+    for temperature in np.geomspace(FIRST_TEMPERATURE, LAST_TEMPERATURE, stages):
         worst, seed = closed.copy(), int(rng.integers(LARGEST_DRAW))
-        yield worst, ones, *_walk(closed, ones, weight, temperature, seed, worst)
-
-
-@kernel
-def mutate(closed: Ints, kind: int, u: int, v: int, draw: int) -> None:
-    """Kind 0 adds the edge uv, kind 1 drops an edge at u, and any other kind does both."""
-    neighbours = closed[u] ^ 1 << u
-    if kind != 0 and neighbours:
-        for _ in range(draw % popcount(neighbours)):
-            neighbours &= neighbours - 1
-        dropped = lowest_bit(neighbours)
-        closed[u] ^= 1 << dropped
-        closed[dropped] ^= 1 << u
-    if kind != 1:
-        closed[u] |= 1 << v
-        closed[v] |= 1 << u
+        yield worst, ones, *_walk(closed, structure, moves, ones, weight, temperature, seed, worst)
 
 
 @kernel
@@ -54,11 +53,18 @@ def _earnings(closed: Ints, ones: int) -> tuple[int, int]:
 
 @kernel
 def _walk(
-    closed: Ints, ones: int, weight: float, temperature: float, seed: int, worst: Ints
+    closed: Ints,
+    structure: Structure,
+    moves: Ints,  # int64 (4,): `Structure.moves`
+    ones: int,
+    weight: float,
+    temperature: float,
+    seed: int,
+    worst: Ints,  # int64 (n,): receives the graph of the lowest ratio
 ) -> tuple[int, int]:
-    """Move `closed` on. Keep the graph of the lowest ratio in `worst`, and return its earnings."""
+    """Move `closed` on, and return the earnings on `worst`."""
     np.random.seed(seed)  # Numba's own generator, not NumPy's
-    n, trial = len(closed), closed.copy()
+    n, trial = len(closed), closed.copy()  # int64 (n,): the graph after the move being weighed
     earned, planted = _earnings(closed, ones)
     energy = earned - weight * planted
     worst_earned = worst_planted = 1
@@ -66,9 +72,10 @@ def _walk(
         for v in range(n):
             trial[v] = closed[v]
         draw = np.random.randint(LARGEST_DRAW)
-        mutate(trial, draw & 3, np.random.randint(n), np.random.randint(n), draw >> 2)
+        mutate(trial, moves[draw & 3], np.random.randint(n), np.random.randint(n), draw >> 2)
         earned, planted = _earnings(trial, ones)
-        if earned - weight * planted <= energy + temperature * np.random.exponential():
+        is_accepted = earned - weight * planted <= energy + temperature * np.random.exponential()
+        if is_accepted and has_structure(trial, structure):
             energy = earned - weight * planted
             for v in range(n):
                 closed[v] = trial[v]

@@ -1,5 +1,6 @@
 """What a claim is, what one instance says about it, and what many instances say."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -10,19 +11,22 @@ from typing import Any
 from numpy.random import Generator
 
 from optext_exact.algorithms.choices import Choices
-from optext_exact.errors import InputError
+from optext_exact.algorithms.ties import TooManyTiesError
+from optext_exact.errors import InputError, OptextError
 from optext_exact.io.instance_file import instance_document
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.problem.instance import Instance, instance_of
+from optext_exact.problem.instance import Instance, instance_of, problem_of
 from optext_exact.theory.notebook import findings_html
 
 MAX_ENUMERATED = 16
-"""The most vertices for general values. Ones and zeros on every vertex may have more."""
+"""The most vertices on which the optimum is found by enumeration."""
 
 Ratio = Fraction | Decimal | float | str
 Bound = Callable[[Instance], object]
+ClassName = str | Callable[[Any], object]
+"""A name, `MODULE:FUNCTION`, or a function of a networkx graph."""
 
 
 def exact_ratio(ratio: Ratio) -> Fraction:
@@ -45,6 +49,8 @@ class Trial:
     fault: str | None = None
     """How the instance contradicts the claim, if it does."""
     choices: Choices | None = None
+    slack: float = 0.0
+    """How far a bound is from being refuted."""
 
     @cached_property
     def ratio(self) -> Fraction | None:
@@ -55,6 +61,17 @@ class Trial:
         """Lower is worse: a fault, then a low ratio or none at all, then few vertices."""
         return not self.fault, Fraction(-1) if self.ratio is None else self.ratio, self.problem.n
 
+    @property
+    def energy(self) -> float:
+        """What a hunt tries to lower."""
+        return self.slack if self.ratio is None else float(self.ratio)
+
+
+class UndecidedError(OptextError):
+    """A check ran out of time, so its instance says nothing about the claim."""
+
+
+UNDECIDED = UndecidedError, TooManyTiesError
 
 Check = Callable[[Problem], Trial | None]
 """`None` for an instance that the claim does not speak of."""
@@ -74,30 +91,53 @@ class Conjecture:
     examples: tuple[Graph, ...] = ()
     """Graphs that it is always tried on."""
     screened: bool = False
-    """Its ratio is never below the greedy's, so the compiled screen can pass over most graphs."""
+    """Its ratio is never below the greedy's, so the compiled screen can settle most graphs."""
+    caveat: tuple[int, str] | None = None
+    """An order, and what the scope must add once a larger graph has been tried."""
+    hunted_orders: tuple[int, int] = 12, MAX_ENUMERATED
+    """The largest graphs that a hunt tries unasked, and the largest that it can score."""
 
 
 @dataclass(frozen=True)
 class Finding:
-    """What `validate` or `hunt` found. `holds` means that it found no counter-example."""
+    """What `validate` or `hunt` found about one claim.
+
+    Attributes:
+        claim: Its name.
+        statement: What it says, and of which class of graphs.
+        scope: Which valuations and ties were covered, and where the optima came from.
+        checked: How many graphs were tried. In a hunt, how many steps were taken.
+        instances: How many instances were tried on those graphs.
+        worst_ratio: The lowest share of the optimum that was earned, if the claim has one.
+        worst_instance: The instance on which it was earned.
+        choices: The run of the matching half of `two-values` on that instance.
+        fault: What goes wrong on the counter-example, if there is one.
+        counter_example: Shrunken. If there is a worst instance too, it is the same.
+        passed_over: How many graphs were not checked, by reason.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> [finding] = ox.validate("theorem-1", max_vertices=5)
+        >>> finding.holds, finding.checked, finding.worst_ratio
+        (True, 52, Fraction(2, 3))
+    """
 
     claim: str
     statement: str
     scope: str
     checked: int
-    """Graphs."""
     instances: int
     worst_ratio: Fraction | None
     worst_instance: Instance | None
     choices: dict[str, Any] | None = field(repr=False)
-    """The run of the matching half of `two-values` on the counter-example, else on the worst."""
     fault: str | None
     counter_example: Instance | None
-    """Shrunken. `fault` says what goes wrong on it."""
+    passed_over: dict[str, int] = field(default_factory=dict, hash=False)
 
     @property
     def holds(self) -> bool:
-        return self.fault is None
+        """Some graph was checked, and no counter-example was found."""
+        return self.checked > 0 and self.fault is None
 
     def _repr_html_(self) -> str:
         return findings_html([self])
@@ -109,6 +149,7 @@ class Finding:
             "claim": self.claim,
             "holds": self.holds,
             "checked": self.checked,
+            "passed_over": self.passed_over,
             "worst_ratio": None if self.worst_ratio is None else str(self.worst_ratio),
             "instances": self.instances,
             "statement": self.statement,
@@ -119,18 +160,19 @@ class Finding:
         }
 
     def __str__(self) -> str:
-        verdict = "no counter-example found" if self.holds else "REFUTED"
+        verdict = "REFUTED" if self.fault else "no counter-example found"
         lines = [
-            f"{self.claim}: {verdict if self.checked else 'not tested'}",
+            f"{self.claim}: {verdict if self.checked or self.fault else 'not tested'}",
             f"claim: {self.statement}",
         ]
         if self.checked:
             graphs, instances = _count(self.checked, "graph"), _count(self.instances, "instance")
             lines.append(f"checked {instances} on {graphs}: {self.scope}")
-        else:
-            lines.append("no graph was of its class and small enough")
+        elif not (self.passed_over or self.fault):
+            lines.append("no graph was found that it speaks of")
+        lines += [f"passed over {_count(n, 'graph')}: {why}" for why, n in self.passed_over.items()]
         if self.worst_ratio is not None:
-            worst = self.worst_instance if self.holds and self.worst_ratio < 1 else None
+            worst = self.worst_instance if not self.fault and self.worst_ratio < 1 else None
             where = f" on {_describe(worst)}" if worst else ""
             lines.append(f"worst ratio {self.worst_ratio}{where}")
         if self.counter_example:
@@ -145,32 +187,62 @@ class Tally:
     graphs: int = 0
     instances: int = 0
     worst: Trial | None = None
+    largest_order: int = 0
+    passed_over: Counter[str] = field(default_factory=Counter)
 
     def add(self, trial: Trial | None) -> None:
-        if trial and (self.worst is None or trial.rank < self.worst.rank):
-            self.worst = trial
+        if trial:
+            self.largest_order = max(self.largest_order, trial.problem.n)
+            if self.worst is None or trial.rank < self.worst.rank:
+                self.worst = trial
+
+    def pass_over(self, reason: str, graphs: int = 1) -> None:
+        if graphs:
+            self.passed_over[reason] += graphs
 
     @property
     def ratio(self) -> Fraction | None:
         return self.worst.ratio if self.worst else None
 
-    def finding(self, claim: Conjecture, shrunken: Trial | None = None) -> Finding:
-        """`shrunken` stands for the worst trial as the counter-example."""
-        shown = shrunken or self.worst
-        refuting = shown if shown and shown.fault else None
-        worst = self.worst if self.ratio is not None else None
+    @property
+    def fault(self) -> str | None:
+        return self.worst.fault if self.worst else None
+
+    def finding(self, claim: Conjecture) -> Finding:
+        """One trial gives the ratio, the fault and both instances, so they cannot disagree."""
+        worst, scope = self.worst, claim.scope
+        if claim.caveat and self.largest_order > claim.caveat[0]:
+            scope += "; above {} vertices {}".format(*claim.caveat)
+
+        def named(title: str, is_shown: bool) -> Instance | None:
+            name = f"{title} {claim.name}"
+            return instance_of(worst.problem, name) if worst and is_shown else None
+
         return Finding(
             claim.name,
             claim.statement,
-            claim.scope,
+            scope,
             self.graphs,
             self.instances,
             self.ratio,
-            instance_of(worst.problem, f"worst for {claim.name}") if worst else None,
-            shown.choices._asdict() if shown and shown.choices else None,
-            refuting.fault if refuting else None,
-            instance_of(refuting.problem, f"counter-example to {claim.name}") if refuting else None,
+            named("worst for", self.ratio is not None),
+            worst.choices._asdict() if worst and worst.choices else None,
+            self.fault,
+            named("counter-example to", bool(self.fault)),
+            dict(self.passed_over),
         )
+
+
+def progress_text(*findings: Finding) -> str:
+    line = f"instances {max(finding.instances for finding in findings):,}"
+    if ratios := [(f.worst_ratio, f.claim) for f in findings if f.worst_ratio is not None]:
+        line += ", worst ratio {} for {}".format(*min(ratios))
+    return line
+
+
+def edge_text(graph: Graph) -> str:
+    edges = " ".join(f"{u}-{v}" for u, v in graph.edges.tolist()) or "none"
+    return f"n = {graph.n}, edges {edges}"
 
 
 def _count(number: int, noun: str) -> str:
@@ -178,6 +250,4 @@ def _count(number: int, noun: str) -> str:
 
 
 def _describe(instance: Instance) -> str:
-    edges = " ".join(f"{u}-{v}" for u, v in instance.graph.edges) or "none"
-    values = ",".join(map(str, instance.values))
-    return f"n = {len(instance.vertices)}, edges {edges}, values {values}"
+    return f"{edge_text(problem_of(instance).graph)}, values {','.join(map(str, instance.values))}"

@@ -1,7 +1,8 @@
 """Ones and zeros on a small graph, compiled: the optimum, and the greedy under its worst ties.
 
-A graph is its closed neighbourhoods as bit masks. By the definition alone, ones on a set S with
-zeros on every other vertex earn |N[S]| − |S|.
+A graph is `closed`, its closed neighbourhoods as bit masks: int64 (n,), with bit w of entry v set
+if w is in N[v]. By the definition alone, ones on a set S with zeros on every other vertex earn
+|N[S]| − |S|.
 """
 
 import numpy as np
@@ -11,6 +12,8 @@ from optext_exact.problem.graph import Graph, Ints
 
 MAX_VERTICES = 62
 """A set of vertices is one machine word, and graph6 gives the order in one byte."""
+LARGEST_UNSCREENED = 6
+"""Up to this order an algorithm always runs itself, so that a fault in its code shows too."""
 
 
 def masks_of(graph: Graph) -> Ints:
@@ -27,7 +30,7 @@ def graph_of(closed: Ints) -> Graph:
 def best_coverage(closed: Ints, k: int, floor: int) -> int:
     """The largest |N[S]| with |S| <= k, or `floor` if that is larger."""
     n = len(closed)
-    with_gain = np.empty(n + 1, np.int64)
+    with_gain = np.empty(n + 1, np.int64)  # by gain, how many allowed vertices have it
     stack = [(0, (1 << n) - 1, k)]
     while stack:
         covered, allowed, picks_left = stack.pop()
@@ -85,13 +88,13 @@ def worst_greedy_run(
 ) -> tuple[int, int, int]:
     """The lowest ratio of the greedy over all its ties, and from `fewest` to `most` ones.
 
-    Returns (ones, earned, optimum) and fills in `worst_picks`. If no run is below
-    numerator / denominator, which is at most 1, it returns zeros.
+    Returns (ones, earned, optimum) and fills in `worst_picks`, int64 (most,), with that run's
+    vertices. If no run is below numerator / denominator, which is at most 1, it returns zeros.
     """
     n = len(closed)
     worst = (0, 0, 0)
-    picks = np.empty(n + 1, np.int64)
-    least_earned = np.full(n + 1, n)
+    picks = np.empty(n + 1, np.int64)  # by k from 1, the k-th vertex of the present run
+    least_earned = np.full(n + 1, n, np.int64)  # by k, the least that k picks have earned
     stack = [(0, 0, -1, 0)]
     while stack:
         k, covered, pick, pick_gain = stack.pop()
@@ -123,10 +126,15 @@ def worst_greedy_run(
 
 @kernel
 def next_below(closed: Ints, starts: Ints, first: int, numerator: int, denominator: int) -> int:
-    """The next graph of a batch on which a run of the greedy is below the ratio, or -1."""
-    picks = np.empty(MAX_VERTICES, np.int64)
+    """The next graph that is tiny, or on which a run of the greedy is below the ratio; or -1.
+
+    `closed` and `starts` are the arrays of a `Batch`.
+    """
+    picks = np.empty(MAX_VERTICES, np.int64)  # receives each graph's worst run, which is not used
     for index in range(first, len(starts) - 1):
         graph = closed[starts[index] : starts[index + 1]]
+        if len(graph) <= LARGEST_UNSCREENED:
+            return index
         if worst_greedy_run(graph, 1, len(graph), numerator, denominator, picks)[0]:
             return index
     return -1

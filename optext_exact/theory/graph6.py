@@ -3,11 +3,12 @@
 networkx reads both, but a thousand times more slowly than nauty writes them.
 """
 
+import select
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from io import BufferedIOBase
-from typing import IO, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ from optext_exact.theory.coverage import MAX_VERTICES, graph_of, masks_of
 Bytes = NDArray[np.uint8]
 
 BATCH_BYTES = 1 << 17
+PATIENCE_SECONDS = 0.05
+"""How long a pipe may be silent before what has come is passed on."""
 _ZERO, _COLON, _NEWLINE = b"?:\n"
 
 
@@ -28,12 +31,15 @@ class Batch:
     """Graph i has the closed neighbourhoods `closed[starts[i]:starts[i + 1]]`."""
 
     closed: Ints
+    """int64 (vertices of all graphs,): bit masks, as in `coverage.py`."""
     starts: Ints
+    """int64 (graphs + 1,)"""
 
     @classmethod
     def of(cls, graphs: Iterable[Graph]) -> Self:
         masks = [masks_of(graph) for graph in graphs]
-        return cls(np.concatenate(masks), np.cumsum([0, *map(len, masks)], dtype=np.int64))
+        closed = np.concatenate([np.empty(0, np.int64), *masks])
+        return cls(closed, np.cumsum([0, *map(len, masks)], dtype=np.int64))
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -41,11 +47,22 @@ class Batch:
     def __getitem__(self, index: int) -> Graph:
         return graph_of(self.closed[self.starts[index] : self.starts[index + 1]])
 
+    def only(self, kept: NDArray[np.bool_]) -> "Batch":
+        """`kept` has one entry for each graph."""
+        orders = np.diff(self.starts)
+        return Batch(self.closed[np.repeat(kept, orders)], np.append(0, np.cumsum(orders[kept])))
 
-def read_batches(stream: IO[bytes] | BufferedIOBase, name: str) -> Iterator[Batch]:
+
+PAUSE = Batch.of([])
+"""The source may now keep its reader waiting, so results should not be held back."""
+
+
+def read_batches(stream: BufferedIOBase, name: str) -> Iterator[Batch]:
     lines_read = 0
-    while block := stream.read(BATCH_BYTES):
-        block += stream.readline(BATCH_BYTES)
+    for block in _whole_lines(stream):
+        if not block:
+            yield PAUSE
+            continue
         for ignored in (BOM_UTF8, b">>graph6<<", b">>sparse6<<", b"\r"):
             block = block.replace(ignored, b"")
         text = np.frombuffer(block.removesuffix(b"\n") + b"\n", np.uint8)
@@ -60,9 +77,37 @@ def read_batches(stream: IO[bytes] | BufferedIOBase, name: str) -> Iterator[Batc
             yield Batch(closed, starts)
 
 
+def _whole_lines(stream: BufferedIOBase) -> Iterator[bytes]:
+    """Blocks of about `BATCH_BYTES`. Before a wait, it gives what it has and an empty block."""
+    pending = b""
+    while chunk := stream.read1(BATCH_BYTES):
+        pending += chunk
+        is_silent = _is_silent(stream)
+        if is_silent or len(pending) >= BATCH_BYTES:
+            block, newline, pending = pending.rpartition(b"\n")
+            if newline:
+                yield block + newline
+            elif len(pending) > BATCH_BYTES:
+                break  # no graph is so long, and the decoder will say so
+        if is_silent:
+            yield b""
+    if pending:
+        yield pending
+
+
+def _is_silent(stream: BufferedIOBase) -> bool:
+    try:
+        return not select.select([stream], [], [], PATIENCE_SECONDS)[0]
+    except (OSError, ValueError):  # it is in memory, or this system cannot tell
+        return False
+
+
 @kernel
 def _decode(text: Bytes, line_ends: Ints) -> tuple[Ints, Ints, int]:
-    """A batch's arrays, and the number of the first line that is no graph (0 if none is)."""
+    """A `Batch`'s arrays, and the number of the first line that is no graph (0 if none is).
+
+    `text` is uint8 (bytes,), and `line_ends` int64 (lines,): the position of each newline.
+    """
     closed = np.empty(len(line_ends) * MAX_VERTICES, np.int64)
     starts = np.zeros(len(line_ends) + 1, np.int64)
     count = 0
@@ -91,6 +136,7 @@ def _decode(text: Bytes, line_ends: Ints) -> tuple[Ints, Ints, int]:
 
 @kernel
 def _add_graph6_edges(graph: Ints, body: Bytes) -> None:
+    """`graph` is int64 (n,), the masks to fill; `body` is uint8, the line after its order."""
     position = 0
     for v in range(len(graph)):
         for u in range(v):
@@ -102,6 +148,7 @@ def _add_graph6_edges(graph: Ints, body: Bytes) -> None:
 
 @kernel
 def _add_sparse6_edges(graph: Ints, body: Bytes) -> None:
+    """The arrays are those of `_add_graph6_edges`."""
     width = 0
     while 1 << width < len(graph):
         width += 1

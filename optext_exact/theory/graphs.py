@@ -1,75 +1,88 @@
 """Where the graphs come from: the atlas, nauty, a file, or a class's own generator."""
 
-import shutil
-import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
+from io import BufferedIOBase
 from itertools import accumulate, islice, pairwise, product
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from optext_exact.errors import InputError, OptextError
+from optext_exact.errors import InputError
 from optext_exact.io import generators
 from optext_exact.io.text import UNPACKING_ERRORS, unpacker
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.theory import augmentation, nauty
+from optext_exact.theory.classes import GraphClass
 from optext_exact.theory.coverage import MAX_VERTICES
-from optext_exact.theory.graph6 import Batch, read_batches
+from optext_exact.theory.graph6 import PAUSE, Batch, read_batches
 
 LARGEST_IN_ATLAS = 7
 LARGEST_GENERATED = 12  # there are 5 · 10¹³ graphs on 13 vertices
 LARGEST_MEMBER = 10
+GRAPHS_A_BATCH = 1000
 
 
-def all_graphs(max_vertices: int) -> Iterator[Batch]:
-    """Every graph of 1 to `max_vertices` vertices, up to isomorphism."""
+def all_graphs(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
+    """Every member of 1 to `max_vertices` vertices, up to isomorphism."""
+    most = nauty.LARGEST_FOR_GENG if graph_class.is_thin else LARGEST_GENERATED
+    if not (isinstance(max_vertices, int) and 1 <= max_vertices <= most):
+        raise InputError(f"the largest order must be 1 to {most}, not {max_vertices!r}")
+    if max_vertices > LARGEST_IN_ATLAS and not (graph_class.names or nauty.program("geng")):
+        raise InputError(
+            f"all graphs of more than {LARGEST_IN_ATLAS} vertices need nauty's geng: "
+            f"{nauty.HOW_TO_INSTALL}, or give a graph6 file with --graphs"
+        )
+    is_empty = True
+    for batch in _members(max_vertices, graph_class):
+        is_empty &= not len(batch)
+        yield batch
+    if is_empty:
+        raise InputError(f"the class {graph_class} has no graph of 1 to {max_vertices} vertices")
+
+
+def _members(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
     from networkx import graph_atlas_g
 
-    if not (isinstance(max_vertices, int) and 1 <= max_vertices <= LARGEST_GENERATED):
-        raise InputError(
-            f"the largest order must be 1 to {LARGEST_GENERATED}, not {max_vertices!r}"
-        )
-    geng = _find_geng() if max_vertices > LARGEST_IN_ATLAS else ""
-    yield from given_graphs(graph for graph in graph_atlas_g() if 1 <= len(graph) <= max_vertices)
+    atlas = [graph for graph in graph_atlas_g() if 1 <= len(graph) <= max_vertices]
+    yield from map(graph_class.members_of, given_graphs(atlas))
     for n in range(LARGEST_IN_ATLAS + 1, max_vertices + 1):
-        # If the reader stops early, closing the pipe ends geng.
-        with subprocess.Popen([geng, "-q", str(n)], stdout=subprocess.PIPE) as process:
-            assert process.stdout
-            yield from read_batches(process.stdout, geng)
-        if process.returncode:
-            raise OptextError(f"{geng} failed on order {n}, with status {process.returncode}")
-
-
-def _find_geng() -> str:
-    if found := shutil.which("geng") or shutil.which("nauty-geng"):
-        return found
-    raise InputError(
-        f"graphs of more than {LARGEST_IN_ATLAS} vertices need nauty's geng: install it "
-        "(apt install nauty, brew install nauty), or give a graph6 file with --graphs"
-    )
+        if graph_class.edge_counts(n):
+            yield from nauty.generate(n, graph_class) or map(
+                graph_class.members_of, _batches(augmentation.grow(n, graph_class.structure))
+            )
 
 
 def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]:
     """From a graph6 or sparse6 file, which may be packed, `-` for stdin, or networkx graphs."""
     if source == "-":
-        yield from read_batches(sys.stdin.buffer, "stdin")
+        yield from read_batches(cast(BufferedIOBase, sys.stdin.buffer), "stdin")
     elif isinstance(source, str | PathLike):
         try:
             with Path(source).open("rb") as file:
                 unpacked = unpacker(file.peek())
-                yield from read_batches(unpacked(file) if unpacked else file, str(source))
+                yield from read_batches(
+                    cast(BufferedIOBase, unpacked(file) if unpacked else file), str(source)
+                )
         except UNPACKING_ERRORS as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {source}: {reason}") from None
     elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):
         graphs = (LabelledGraph.of(graph).graph for graph in source)
-        while some := list(islice(graphs, 1000)):
-            if not all(1 <= graph.n <= MAX_VERTICES for graph in some):
-                raise InputError(f"claims are tried on graphs of 1 to {MAX_VERTICES} vertices")
-            yield Batch.of(some)
+        # A generator may take any time over its next graph.
+        yield from _batches(graphs, GRAPHS_A_BATCH if isinstance(source, Sized) else 1)
     else:
         raise InputError(f"graphs must be a file or a list of graphs, not {type(source).__name__}")
+
+
+def _batches(graphs: Iterator[Graph], size: int = GRAPHS_A_BATCH) -> Iterator[Batch]:
+    while some := list(islice(graphs, size)):
+        if not all(1 <= graph.n <= MAX_VERTICES for graph in some):
+            raise InputError(f"claims are tried on graphs of 1 to {MAX_VERTICES} vertices")
+        yield Batch.of(some)
+        if size == 1:
+            yield PAUSE
 
 
 def star_collections() -> Iterator[Graph]:

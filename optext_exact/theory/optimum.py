@@ -1,4 +1,4 @@
-"""True optima of small instances, from the definition: no solver, bound or theorem is used."""
+"""True optima. `optimum` follows the definition, and uses no solver, bound or theorem."""
 
 from functools import lru_cache
 
@@ -7,8 +7,14 @@ import numpy as np
 from optext_exact.jit import kernel, lowest_bit, popcount
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Ints
-from optext_exact.theory.claim import MAX_ENUMERATED
+from optext_exact.solvers.ledger import Ledger, Settings
+from optext_exact.solvers.run import run_solver
+from optext_exact.theory.claim import MAX_ENUMERATED, UndecidedError
 from optext_exact.theory.coverage import best_coverage, masks_of
+
+SEARCH_SECONDS = 5
+"""For one instance. Most of up to 62 vertices take milliseconds."""
+UNPROVEN = f"the search did not prove an optimum within {SEARCH_SECONDS} s"
 
 _cached_masks = lru_cache(maxsize=1)(masks_of)  # a graph's valuations come one after another
 
@@ -25,16 +31,28 @@ def optimum(problem: Problem) -> int:
     return _enumerate(closed, np.array(problem.values, dtype=np.int64))
 
 
+def optimum_of_any_order(problem: Problem) -> int:
+    """From the search where enumeration cannot go. That uses U, so the paper's claims do not."""
+    if problem.n <= MAX_ENUMERATED:
+        return optimum(problem)
+    ledger = Ledger(problem, Settings(SEARCH_SECONDS, threads=1))
+    run_solver("search", ledger)
+    if not ledger.proven:
+        raise UndecidedError(UNPROVEN)
+    return ledger.value
+
+
 @kernel
 def _enumerate(closed: Ints, values: Ints) -> int:
     """For every set of occupied vertices, place the objects on it in every order, best first.
 
     A vertex sees the first object put in its closed neighbourhood. So what is still to be seen
-    depends on the set that is filled, and not on its order.
+    depends on the set that is filled, and not on its order. `closed` is int64 (n,), as in
+    `coverage.py`, and `values` is int64 (objects,), largest first.
     """
     best = 0
     seen = np.zeros(1 << len(closed), np.int64)  # by filled set, the largest total of values seen
-    reached = np.zeros(1 << len(closed), np.int64)
+    reached = np.zeros(1 << len(closed), np.int64)  # by filled set, the occupied vertices beside it
     for occupied in range(1 << len(closed)):
         if popcount(occupied) != len(values):
             continue

@@ -10,6 +10,8 @@ from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 
 SAMPLED_VALUATIONS = 6
+SHARE_FULL = 0.6
+"""Of the random valuations, how many have an object for every vertex."""
 RENUMBERINGS = {3: 4, 4: 12, 5: 24, 6: 4}
 """By order, and else one. Small graphs are few, and give the plainest counter-examples."""
 
@@ -54,7 +56,7 @@ def renumbered_samples(graph: Graph, rng: Generator) -> Iterator[Problem]:
 
 def random_values(rng: Generator, n: int) -> list[int]:
     """For all vertices or fewer: a few classes, the paper's 0..4n, or far apart."""
-    objects = n if rng.random() < 0.6 else rng.integers(1, n + 1)
+    objects = n if rng.random() < SHARE_FULL else rng.integers(1, n + 1)
     top, power = [(2, 1), (4 * n, 1), (9, 3)][rng.integers(3)]
     return [value**power for value in rng.integers(top + 1, size=objects).tolist()]
 

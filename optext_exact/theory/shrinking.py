@@ -1,41 +1,85 @@
-"""Make a bad instance as small as it can be while it stays bad."""
+"""Make a bad instance as small as it can be while it stays as bad, and stays in its class."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
-from optext_exact.theory.claim import Check, Trial
+from optext_exact.problem.graph import Graph, Ints
+from optext_exact.theory.claim import UNDECIDED, Check, Tally
+from optext_exact.theory.classes import GraphClass
 
 MAX_SECONDS = 5
 
 
-def shrink(trial: Trial, check: Check, still_bad: Callable[[Trial], bool]) -> Trial:
-    """Until no single step helps, or time is up."""
+def shrink(tally: Tally, check: Check, graph_class: GraphClass | None) -> None:
+    """Replace the tally's worst trial until no single step helps, or time is up.
+
+    With no class to stay in, the graph is kept as it is.
+    """
+    assert tally.worst
     deadline = time.monotonic() + MAX_SECONDS
-    candidates = _simpler(trial.problem)
+    candidates = _simpler(tally.worst.problem, graph_class)
     while (problem := next(candidates, None)) and time.monotonic() < deadline:
-        if (simpler := check(problem)) and still_bad(simpler):
-            trial, candidates = simpler, _simpler(simpler.problem)
-    return trial
+        with suppress(*UNDECIDED):
+            if (simpler := check(problem)) and simpler.rank[:2] <= tally.worst.rank[:2]:
+                tally.worst, candidates = simpler, _simpler(simpler.problem, graph_class)
 
 
-def _simpler(problem: Problem) -> Iterator[Problem]:
-    """With one vertex, edge or object fewer, or with smaller values."""
-    graph, values, edges = problem.graph, problem.values, problem.graph.edges
+def _simpler(problem: Problem, graph_class: GraphClass | None) -> Iterator[Problem]:
+    """With fewer vertices, edges or objects, or with smaller values."""
+    graph, values = problem.graph, problem.values
     distinct = sorted(set(values))
     firsts = [values.index(value) for value in distinct]
     fewer = [values[:i] + values[i + 1 :] for i in firsts if problem.m > 1]
-    for vertex in np.argsort(graph.degrees, kind="stable"):  # lone vertices are likeliest to go
-        kept = edges[(edges != vertex).all(axis=1)]
-        smaller = Graph(problem.n - 1, kept - (kept > vertex))
-        yield from (Problem(smaller, rest) for rest in [values, *fewer] if len(rest) < problem.n)
-    for index in range(len(edges)):
-        yield Problem(Graph(problem.n, np.delete(edges, index, axis=0)), values)
+    for smaller in _smaller_members(graph, graph_class) if graph_class else ():
+        lost = graph.n - smaller.n
+        trimmed = [values[top : max(0, problem.m - lost + top)] for top in range(lost + 1)]
+        for rest in dict.fromkeys([values, *(fewer if lost else ()), *trimmed]):
+            if 0 < len(rest) <= smaller.n:
+                yield Problem(smaller, rest)
     yield from (Problem(graph, rest) for rest in fewer)
     for rank, old in enumerate(distinct):
         for new in sorted({0, rank, old // 2, old - 1}):
             if 0 <= new < old:
                 yield Problem(graph, [new if value == old else value for value in values])
+
+
+def _smaller_members(graph: Graph, graph_class: GraphClass) -> Iterator[Graph]:
+    return (smaller for smaller in _smaller_graphs(graph) if smaller.n and smaller in graph_class)
+
+
+def _smaller_graphs(graph: Graph) -> Iterator[Graph]:
+    """The later kinds stay inside classes that the earlier ones leave, such as cubic graphs."""
+    edges = graph.edges
+    for vertex in np.argsort(graph.degrees, kind="stable").tolist():  # lone ones are likeliest
+        yield _without(graph.n, edges, [vertex])
+    for index in range(len(edges)):
+        yield Graph(graph.n, np.delete(edges, index, axis=0))
+    for component in _components(graph):
+        yield _without(graph.n, edges, component)
+    for u, v in edges.tolist():
+        yield _without(graph.n, np.where(edges == v, u, edges), [v])  # the edge contracted
+    for gone in [*([v] for v in range(graph.n)), *edges.tolist()]:
+        ends = [w for v in gone for w in graph.neighbours[v] if w not in gone]
+        if len(ends) % 2 == 0:  # join the loose ends in pairs, which keeps their degrees
+            for pairs in (np.reshape(ends, (-1, 2)), np.reshape(ends, (2, -1)).T) if ends else ():
+                yield _without(graph.n, np.vstack([edges, pairs]), gone)
+
+
+def _without(n: int, edges: Ints, gone: list[int]) -> Graph:
+    kept = edges[~np.isin(edges, gone).any(axis=1)]
+    return Graph(n - len(gone), kept - np.searchsorted(sorted(gone), kept))
+
+
+def _components(graph: Graph) -> Iterator[list[int]]:
+    unseen = set(range(graph.n))
+    while unseen:
+        component = [min(unseen)]
+        unseen.remove(component[0])
+        for vertex in component:
+            component += sorted(unseen.intersection(graph.neighbours[vertex]))
+            unseen.difference_update(graph.neighbours[vertex])
+        yield component

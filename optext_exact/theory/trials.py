@@ -1,40 +1,63 @@
-"""One run of an algorithm or a bound, set against the optimum."""
+"""One run of an algorithm, a solver or a bound, set against the optimum."""
 
-from decimal import Decimal
-from numbers import Real
+from collections.abc import Callable
 
 from optext_exact.algorithms.registry import Algorithm
-from optext_exact.errors import AlgorithmError, one_line
+from optext_exact.errors import AlgorithmError, SolverError
 from optext_exact.problem.core import Problem, externality
-from optext_exact.problem.instance import instance_of
-from optext_exact.theory.claim import Bound, Conjecture, Trial
-from optext_exact.theory.optimum import optimum
-from optext_exact.theory.samples import (
-    levels_and_samples,
-)
+from optext_exact.problem.instance import Instance, instance_of
+from optext_exact.problem.numbers import Number
+from optext_exact.solvers.users import Solution
+from optext_exact.theory.claim import Trial, edge_text
+from optext_exact.theory.optimum import optimum_of_any_order
+
+LARGEST_SLACK = 2
 
 
 def run(algorithm: Algorithm, problem: Problem) -> Trial | None:
     if algorithm.objection(problem):
         return None
     try:
-        placement = algorithm.place(instance_of(problem, "this instance"))
+        placement = algorithm.place(_instance(problem))
     except AlgorithmError as error:
         return Trial(problem, fault=str(error))
-    return Trial(problem, externality(problem, placement), optimum(problem))
+    return _scored(problem, externality(problem, placement))
 
 
-def upper_bound(name: str, bound: Bound) -> Conjecture:
-    def check(problem: Problem) -> Trial:
-        try:
-            claimed = bound(instance_of(problem))
-        except (Exception, SystemExit) as error:
-            return Trial(problem, fault=f"bound {name} failed on this instance: {one_line(error)}")
-        if not isinstance(claimed, Real | Decimal) or claimed != claimed:
-            return Trial(problem, fault=f"bound {name} returned {claimed!r}, which is no number")
-        if claimed < (best := optimum(problem)):
-            return Trial(problem, fault=f"the bound is {claimed}, and the optimum {best}")
-        return Trial(problem)
+def run_solver(solver: Callable[[Instance], Solution], problem: Problem) -> Trial:
+    """It need not prove optimality, but what it claims must be true."""
+    try:
+        solution = solver(_instance(problem))
+    except (AlgorithmError, SolverError) as error:
+        return Trial(problem, fault=str(error))
+    trial = _scored(problem, solution.value)
+    if solution.bound < trial.optimum:
+        return Trial(
+            problem, fault=f"its bound is {solution.bound}, and the optimum {trial.optimum}"
+        )
+    return trial
 
-    statement = f"{name} is never below the optimum"
-    return Conjecture(name, statement, "a sample of valuations", levels_and_samples, check)
+
+def run_bound(bound: Callable[[Instance], Number], problem: Problem) -> Trial:
+    try:
+        claimed = bound(_instance(problem))
+    except (AlgorithmError, SolverError) as error:
+        return Trial(problem, fault=str(error))
+    if claimed < (best := optimum_of_any_order(problem)):
+        return Trial(problem, fault=f"the bound is {claimed}, and the optimum {best}")
+    # Where nothing can be earned every bound is safe, so a hunt is kept away.
+    slack = float(min(claimed, (1 + LARGEST_SLACK) * best)) / best - 1 if best else LARGEST_SLACK
+    return Trial(problem, slack=slack)
+
+
+def _instance(problem: Problem) -> Instance:
+    return instance_of(problem, "this instance")
+
+
+def _scored(problem: Problem, earned: int) -> Trial:
+    if earned > (best := optimum_of_any_order(problem)):
+        raise SolverError(
+            f"solver fault: an optimum of {best} beside an allocation of {earned}, on "
+            f"{edge_text(problem.graph)}, values {problem.values}"
+        )
+    return Trial(problem, earned, best)

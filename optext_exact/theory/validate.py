@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable
 from os import PathLike
 from typing import Any
 
-from optext_exact.algorithms.registry import UserFunction, find_algorithm, import_function
+from optext_exact.algorithms.registry import UserFunction
 from optext_exact.errors import InputError, unknown_name
+from optext_exact.progress import reporting
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Settings
-from optext_exact.theory.claim import Bound, Conjecture, Finding, Ratio, Tally, exact_ratio
+from optext_exact.theory.claim import Bound, ClassName, Conjecture, Finding, Ratio, progress_text
+from optext_exact.theory.notebook import FindingList
 from optext_exact.theory.pace import Pace
-from optext_exact.theory.shrinking import shrink
 
 DEFAULT_MAX_VERTICES = 7
 
@@ -23,39 +24,72 @@ def validate(
     bound: str | Bound | None = None,
     max_vertices: int | None = None,
     graphs: str | PathLike[str] | Iterable[Any] | None = None,
+    graph_class: ClassName | Iterable[ClassName] | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: Callable[[list[Finding]], None] | None = None,
+    progress: Callable[[list[Finding]], None] | bool | None = None,
 ) -> list[Finding]:
-    """One finding for each named claim, for `algorithm` and for `bound`; with none, every claim.
+    """Try claims against true optima, on every small graph or on given ones.
 
-    `algorithm` is to earn at least `ratio` of the optimum. `bound`, a function of an instance, is
-    never to be below it. They are tried on all graphs of up to `max_vertices` (7), or on `graphs`:
-    a graph6 file or networkx graphs. `progress` gets the findings so far.
+    Args:
+        claims: The paper's claims, by name. With no claim, algorithm or bound, all of them.
+        algorithm: One of ours by name, a function, or `NAME=MODULE:FUNCTION(key=1)`.
+        ratio: The share of the optimum that `algorithm` is claimed to earn, such as "3/4".
+        bound: A function of an instance that is claimed never to be below the optimum.
+        max_vertices: Try all graphs up to this order. The default is 7.
+        graphs: Try these instead: a graph6 or sparse6 file, "-" for stdin, or networkx graphs.
+            A counter-example then keeps its graph.
+        graph_class: Keep to "tree", "connected", "bipartite", "planar", "max-degree:D",
+            "regular:D", or the networkx graphs that a function accepts. A list means all of them.
+        seed: For the sampled valuations, and for each run of a randomised function.
+        threads: For the compiled claims. The default is all cores.
+        progress: `True` for a progress bar, or a function that gets the findings so far, now and
+            then and as soon as a claim is refuted.
+
+    Returns:
+        A finding for each claim, then for `algorithm` and for `bound`. One that no graph tested
+        does not hold.
+
+    Raises:
+        InputError: A name, function or file cannot be used, or there are no graphs.
+
+    Example:
+        >>> [finding] = validate(algorithm="greedy", ratio="3/4", graph_class="tree")
+        >>> finding.holds, finding.fault
+        (False, 'it earns 2 of 3')
     """
+    from optext_exact.theory.classes import ALL_GRAPHS, find_class
+    from optext_exact.theory.conjectures import within
     from optext_exact.theory.enumeration import Enumeration
     from optext_exact.theory.graphs import all_graphs, given_graphs
+    from optext_exact.theory.shrinking import shrink
 
     if graphs is not None and max_vertices is not None:
         raise InputError("give the graphs or their largest order, not both")
     largest = DEFAULT_MAX_VERTICES if max_vertices is None else max_vertices
     settings = Settings() if threads is None else Settings(threads=threads)
-    chosen, pace = _choose(claims, algorithm, ratio, bound), Pace()
+    members, pace = find_class(graph_class), Pace()
+    chosen = [within(members, claim) for claim in _choose(claims, algorithm, ratio, bound, seed)]
 
-    def report() -> None:
-        if progress and pace.is_due():
-            progress([tally.finding(claim) for claim, tally in enumeration.tallies.items()])
+    def on_step() -> None:
+        if report and pace.is_due([tally.fault for tally in tallies.values()]):
+            report([tally.finding(claim) for claim, tally in tallies.items()])
 
-    enumeration = Enumeration(chosen, seed, report)
-    with reusing_workers():
-        enumeration.run(
-            all_graphs(largest) if graphs is None else given_graphs(graphs), settings.threads
-        )
-        for claim in chosen:
-            members = claim.larger_members() if graphs is None else ()
-            for graph in (*claim.examples, *(graph for graph in members if graph.n > largest)):
+    enumeration = Enumeration(chosen, seed, on_step)
+    tallies = enumeration.tallies
+    showing = reporting(progress, "validate", lambda so_far: progress_text(*so_far))
+    with reusing_workers(), showing as report:
+        if graphs is None:
+            enumeration.run(all_graphs(largest, members), ALL_GRAPHS, settings.threads)
+        else:
+            enumeration.run(given_graphs(graphs), members, settings.threads)
+        for claim, tally in tallies.items():
+            larger = claim.larger_members() if graphs is None else ()
+            for graph in (*claim.examples, *(g for g in larger if g.n > largest and g in members)):
                 enumeration.try_graph(claim, graph)
-        return [_conclude(claim, tally) for claim, tally in enumeration.tallies.items()]
+            if tally.fault:
+                shrink(tally, claim.check, members if graphs is None else None)
+    return FindingList(tally.finding(claim) for claim, tally in tallies.items())
 
 
 def _choose(
@@ -63,10 +97,10 @@ def _choose(
     algorithm: str | UserFunction | None,
     ratio: Ratio | None,
     bound: str | Bound | None,
+    seed: int,
 ) -> list[Conjecture]:
-    from optext_exact.theory.guarantees import guarantee
+    from optext_exact.theory.conjectures import about_algorithm, about_bound
     from optext_exact.theory.registry import CLAIMS, FALSE_CLAIMS
-    from optext_exact.theory.trials import upper_bound
 
     if not isinstance(names, Iterable):
         raise InputError("claims are given by name; give a function as algorithm= or bound=")
@@ -76,20 +110,9 @@ def _choose(
             raise unknown_name("claim", str(name), known)
         chosen.append(known[name])
     if algorithm is not None:
-        share = None if ratio is None else exact_ratio(ratio)
-        chosen.append(guarantee(find_algorithm(algorithm), share))
+        chosen.append(about_algorithm(algorithm, ratio, seed))
     elif ratio is not None:
         raise InputError("a ratio needs an algorithm that is to reach it")
-    if callable(bound):
-        chosen.append(upper_bound(getattr(bound, "__name__", "the bound"), bound))
-    elif bound is not None:
-        if ":" not in str(bound):
-            raise InputError(f"a bound must be a function, or MODULE:FUNCTION, not {bound!r}")
-        chosen.append(upper_bound(bound, import_function(bound, "bound")))
+    if bound is not None:
+        chosen.append(about_bound(bound, seed))
     return chosen or list(CLAIMS.values())
-
-
-def _conclude(claim: Conjecture, tally: Tally) -> Finding:
-    if tally.worst and tally.worst.fault:
-        return tally.finding(claim, shrink(tally.worst, claim.check, lambda o: bool(o.fault)))
-    return tally.finding(claim)

@@ -8,67 +8,106 @@ from numpy.random import Generator
 
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.theory.annealing import LARGEST_DRAW, STEPS_A_STAGE, anneal, mutate
-from optext_exact.theory.claim import MAX_ENUMERATED, Conjecture, Tally, Trial
-from optext_exact.theory.coverage import MAX_VERTICES, graph_of, masks_of
-from optext_exact.theory.samples import ones_and_zeros, random_graph, random_values, renumbered
+from optext_exact.theory.annealing import LARGEST_DRAW, STEPS_A_STAGE, anneal, draw_ones
+from optext_exact.theory.claim import Check, Conjecture, Tally, Trial
+from optext_exact.theory.classes import GraphClass
+from optext_exact.theory.coverage import graph_of, masks_of
+from optext_exact.theory.members import random_members
+from optext_exact.theory.samples import ones_and_zeros, random_values, renumbered
+from optext_exact.theory.structure import SWITCH, mutate
+
+SMALLEST_START = 5
+SHARE_OF_GENERAL_VALUES = 0.4
+"""Of the walks. The others start from ones and zeros."""
+STEPS_A_VERTEX = 100
+FIRST_TEMPERATURE, LAST_TEMPERATURE = 0.3, 0.05
+"""In units of 1/n, which is about what one move changes a ratio by."""
+EDGE_MOVE, RENUMBER, COPY_VALUE, NEW_VALUE = np.cumsum([0.7, 0.15, 0.08, 0.05]).tolist()
+"""The share of each move, summed. The rest take an object away."""
+SHARE_OF_SWITCHES = 0.25
+"""Of the edge moves in a user's class, which may fix the degrees."""
 
 Steps = Iterator[tuple[int, Trial | None]]
 """How many instances were tried since the last step, and one that is worth a look."""
 
 
-def orders(claim: Conjecture) -> tuple[int, int]:
-    """The largest graphs to try unasked, and the largest that can be scored."""
-    if claim.screened and claim.name != "two-values":
-        return 40, MAX_VERTICES
-    return (14 if claim.screened else 12), MAX_ENUMERATED
-
-
-def restarts(claim: Conjecture, rng: Generator, largest: int, tally: Tally) -> Steps:
-    """For ever, each from a random graph of a random order."""
+def restarts(
+    claim: Conjecture, graph_class: GraphClass, rng: Generator, orders: list[int], tally: Tally
+) -> Steps:
+    """For ever, each from a random member of one of the orders."""
+    orders = [n for n in orders if n >= SMALLEST_START] or orders[-1:]
     while True:
-        n = int(rng.integers(min(5, largest), largest + 1))
-        yield from _against_greedy(claim, rng, n, tally) if claim.screened else _walk(claim, rng, n)
+        n = orders[rng.integers(len(orders))]
+        starts = random_members(rng, n, graph_class)
+        # The kernel cannot ask networkx or the user, so in such a class it takes only half.
+        if not claim.screened or (not graph_class.is_compiled and rng.integers(2)):
+            yield from _walk(claim, graph_class, rng, starts, tally)
+        elif start := next(starts, None):
+            yield from _against_greedy(claim.check, graph_class, rng, start, tally)
+        yield 0, None  # lets the hunt look at the clock, even if it never finds a start
 
 
-def _against_greedy(claim: Conjecture, rng: Generator, n: int, tally: Tally) -> Steps:
+def _against_greedy(
+    check: Check, graph_class: GraphClass, rng: Generator, start: Graph, tally: Tally
+) -> Steps:
     """Only a graph that may beat the record is scored in full."""
-    for closed, ones, earned, planted in anneal(rng, n):
-        record = tally.worst
-        promising = not record or (Fraction(earned, planted), n) < record.rank[1:]
-        problem = ones_and_zeros(graph_of(closed), ones)
-        yield STEPS_A_STAGE, claim.check(problem) if promising else None
+    for closed, ones, earned, planted in anneal(rng, start, graph_class.structure):
+        record, graph = tally.worst, graph_of(closed)
+        if graph not in graph_class:
+            yield 0, None
+            continue
+        promising = not record or (Fraction(earned, planted), graph.n) < record.rank[1:]
+        trial = check(ones_and_zeros(graph, ones)) if promising else None
+        yield (STEPS_A_STAGE if graph_class.is_compiled else 1), trial
 
 
-def _walk(claim: Conjecture, rng: Generator, n: int) -> Steps:
-    """Anneal in plain Python, from the first of a few starts that the algorithm applies to."""
-    two_valued = ones_and_zeros(Graph(n), int(rng.integers(1, n // 2 + 1))).values
-    path = Graph(n, [(v, v + 1) for v in range(n - 1)])
-    starts = (
-        claim.check(Problem(graph, values))
-        for values in [random_values(rng, n) if rng.random() < 0.4 else two_valued, two_valued]
-        for graph in [random_graph(rng, n), path, Graph(n)]
-    )
-    current = next(filter(None, starts))
+def _walk(
+    claim: Conjecture,
+    graph_class: GraphClass,
+    rng: Generator,
+    starts: Iterator[Graph],
+    tally: Tally,
+) -> Steps:
+    """Anneal in plain Python, from the first start that the claim speaks of."""
+    for problem in (problem for graph in starts for problem in _valued(claim, rng, graph)):
+        if current := claim.check(problem):
+            break
+        if tally.passed_over:  # checks run out of time, so the hunt must look at its own
+            yield 0, None
+    else:
+        return
     yield 1, current
-    for temperature in np.geomspace(0.3, 0.05, 100 * n) / n:
-        trial = claim.check(_neighbour(current.problem, rng))
+    n = current.problem.n
+    for temperature in np.geomspace(FIRST_TEMPERATURE, LAST_TEMPERATURE, STEPS_A_VERTEX * n) / n:
+        problem = _neighbour(current.problem, graph_class, rng)
+        is_member = problem.graph is current.problem.graph or problem.graph in graph_class
+        trial = claim.check(problem) if is_member else None
         yield trial is not None, trial
-        if trial and trial.rank[1] <= current.rank[1] + rng.exponential(temperature):
+        if trial and trial.energy <= current.energy + rng.exponential(temperature):
             current = trial
 
 
-def _neighbour(problem: Problem, rng: Generator) -> Problem:
+def _valued(claim: Conjecture, rng: Generator, graph: Graph) -> Iterator[Problem]:
+    if claim.screened:
+        yield ones_and_zeros(graph, draw_ones(rng, graph.n))
+    if rng.random() < SHARE_OF_GENERAL_VALUES:
+        yield Problem(graph, random_values(rng, graph.n))
+    yield ones_and_zeros(graph, int(rng.integers(1, graph.n // 2 + 1)))
+
+
+def _neighbour(problem: Problem, graph_class: GraphClass, rng: Generator) -> Problem:
     n, values = problem.n, list(problem.values)
     u, v, draw = rng.integers([n, n, LARGEST_DRAW]).tolist()
     move = rng.random()
-    if move < 0.7:
-        closed = masks_of(problem.graph)
-        mutate(closed, draw & 3, u, v, draw >> 2)
+    if move < EDGE_MOVE:
+        closed, kind = masks_of(problem.graph), int(graph_class.structure.moves()[draw & 3])
+        if graph_class.tests and rng.random() < SHARE_OF_SWITCHES:
+            kind = SWITCH
+        mutate(closed, kind, u, v, draw >> 2)
         return Problem(graph_of(closed), values)
-    if move < 0.85:
+    if move < RENUMBER:
         return renumbered(problem, [u])
     # Change a value, add an object where a vertex is empty, or take one away.
-    value = values[v % problem.m] if move < 0.93 else draw % (max(values) + 2)
-    values[u : u + 1] = [value] if move < 0.98 or problem.m == 1 else []
+    value = values[v % problem.m] if move < COPY_VALUE else draw % (max(values) + 2)
+    values[u : u + 1] = [value] if move < NEW_VALUE or problem.m == 1 else []
     return Problem(problem.graph, values)

@@ -5,7 +5,7 @@ from tests.support import optext
 
 
 def test_the_saved_instance_reproduces_the_ratio(tmp_path):
-    arguments = "--algorithm two-values --ratio 3/4 --max-vertices 8 --time-limit 600 --json"
+    arguments = "--algorithm two-values --ratio 3/4 --max-vertices 8 --time-limit inf --json"
     done = optext("hunt", *arguments.split(), cwd=tmp_path)
     assert done.returncode == 1
     row = json.loads(optext("compare", tmp_path / "worst-two-values.json", "--json").stdout)

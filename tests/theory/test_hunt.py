@@ -1,18 +1,24 @@
+import math
+import random
+import time
 from fractions import Fraction
 
+import networkx as nx
 import pytest
 
+import optext_exact as ox
 from optext_exact.algorithms.choices import replay
 from optext_exact.algorithms.greedy import greedy
 from optext_exact.errors import InputError
 from optext_exact.problem.allocation import allocation_of
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import problem_of
+from optext_exact.theory import conjectures
 from optext_exact.theory.hunt import hunt
 from tests.support import optimum_by_subsets
 
-# Each hunt ends by reaching its ratio. The limit only keeps a broken one from running for ever.
-LIMIT = 600
+# Each hunt ends by finding what it is after, so no result depends on the clock.
+LIMIT = math.inf
 
 
 def plain_greedy(instance):
@@ -58,7 +64,72 @@ def test_a_crash_ends_the_hunt():
     assert len(finding.counter_example.vertices) == 1
 
 
-@pytest.mark.parametrize("bad", [{"max_vertices": 63}, {"time_limit": -1}, {"ratio": "most"}])
+def test_the_worst_tree_is_a_tree():
+    finding = hunt(ratio="2/3", graph_class="tree", max_vertices=14, time_limit=LIMIT)
+    assert nx.is_tree(finding.counter_example.graph)
+    assert finding.worst_ratio == greedy_ratio(finding.counter_example) == Fraction(5, 8)
+
+
+def test_a_class_with_no_member_to_start_from_is_not_tested():
+    finding = hunt(graph_class=lambda _: False, time_limit=0)
+    assert (finding.holds, finding.checked, finding.fault) == (False, 0, None)
+
+
+def shuffled(instance):
+    return dict(
+        zip(random.sample(instance.vertices, len(instance.values)), instance.values, strict=True)
+    )
+
+
+@pytest.mark.parametrize("seed", [0, 5])
+def test_a_randomised_worst_case_replays_in_compare(seed):
+    state = random.getstate()
+    hunted = hunt(shuffled, time_limit=0, seed=seed)
+    [validated] = ox.validate(algorithm=shuffled, graphs=[nx.cycle_graph(7)], seed=seed)
+    assert random.getstate() == state
+    for finding in (hunted, validated):
+        again = ox.compare(finding.worst_instance, [shuffled], solver="exhaustive", seed=seed)
+        earned = again.algorithms["shuffled"].value
+        assert finding.worst_ratio == (
+            Fraction(earned, again.result.value) if again.result.value else 1
+        )
+
+
+def test_a_false_bound_is_refuted_beside_an_algorithm():
+    finding = hunt("greedy", bound=lambda instance: instance.values[0], time_limit=LIMIT)
+    instance = finding.counter_example
+    assert instance.values[0] < optimum_by_subsets(problem_of(instance))
+    assert finding.claim == "greedy and <lambda>"
+
+
+def test_a_solver_that_calls_the_greedy_optimal_is_refuted():
+    def hasty(instance, _time_limit):
+        allocation = allocation_of(instance, greedy(problem_of(instance)))
+        return allocation, ox.evaluate(instance, allocation)
+
+    finding = hunt(solver=hasty, max_vertices=6, time_limit=LIMIT)
+    assert finding.fault.startswith("its bound is")
+    assert greedy_ratio(finding.counter_example) < 1
+
+
+def test_a_bound_that_never_returns_is_killed_and_not_tested(monkeypatch):
+    monkeypatch.setattr(conjectures, "GRACE_SECONDS", -1)
+    finding = hunt(bound=lambda _: time.sleep(10**6), time_limit=0)
+    assert not finding.holds
+    assert finding.passed_over == {"bound <lambda> gave no answer within 1 s": 1}
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"max_vertices": 63},
+        {"time_limit": -1},
+        {"ratio": "most"},
+        {"graph_class": "regular:40"},
+        {"bound": len, "ratio": 1},
+        {"solver": "auto"},
+    ],
+)
 def test_bad_input(bad):
     with pytest.raises(InputError):
         hunt(**bad)

@@ -8,17 +8,18 @@ from fractions import Fraction
 import networkx as nx
 import pytest
 
-from optext_exact.algorithms import caterpillar, degree_two, stars
+from optext_exact.algorithms import caterpillar, degree_two, stars, ties
 from optext_exact.algorithms.greedy import greedy
+from optext_exact.algorithms.two_values import two_values
 from optext_exact.errors import InputError
 from optext_exact.problem.allocation import allocation_of, evaluate
 from optext_exact.problem.bounds import degree_bound
-from optext_exact.problem.core import Problem
+from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.instance import problem_of
-from optext_exact.theory import examples, graph6, graphs, guarantees, reductions
+from optext_exact.theory import examples, graph6, graphs, guarantees, optimum, reductions
 from optext_exact.theory.registry import CLAIMS
 from optext_exact.theory.validate import validate
-from tests.support import optimum_by_definition
+from tests.support import optimum_by_definition, optimum_by_subsets
 
 needs_geng = pytest.mark.skipif(
     not (shutil.which("geng") or shutil.which("nauty-geng")), reason="nauty is not installed"
@@ -94,17 +95,25 @@ def test_three_quarters_is_refuted_and_two_thirds_is_not(algorithm):
     assert "no counter-example found" in str(finding)
 
 
-def test_a_counter_example_is_shrunken():
-    padded = nx.disjoint_union(nx.path_graph(5), nx.star_graph(5))
-    (finding,) = validate(algorithm="greedy", ratio=0.9, graphs=[padded])
-    assert len(finding.worst_instance.vertices) == 11
-    assert len(finding.counter_example.vertices) == 5
+def true_ratio(instance, algorithm=plain_greedy):
+    return Fraction(
+        evaluate(instance, algorithm(instance)), optimum_by_subsets(problem_of(instance))
+    )
+
+
+@pytest.mark.parametrize("algorithm", ["greedy", plain_greedy])
+def test_a_given_graph_is_kept_and_the_ratio_is_its_own(algorithm):
+    padded = nx.Graph([(2, 1), (1, 0), (2, 3), (3, 4), (5, 6)])  # the middle of a path comes first
+    (finding,) = validate(algorithm=algorithm, ratio=0.9, graphs=[padded])
+    assert nx.is_isomorphic(finding.counter_example.graph, padded)
+    assert true_ratio(finding.counter_example) == true_ratio(finding.worst_instance)
+    assert true_ratio(finding.counter_example) == finding.worst_ratio < 0.9
 
 
 def test_proposition_4_fails_as_written():
-    (finding,) = validate("proposition-4-literal", graphs=FIVE_VERTICES)
+    (finding,) = validate("proposition-4-literal", max_vertices=1)
     assert finding.worst_ratio == 0
-    assert len(finding.counter_example.vertices) <= 4
+    assert len(finding.counter_example.vertices) == 3
 
 
 def test_bounds():
@@ -125,14 +134,101 @@ def test_a_crash_is_reported_with_its_instance():
         assert nx.is_forest(instance.graph), "a cycle"
         return plain_greedy(instance)
 
-    (finding,) = validate(algorithm=fragile, graphs=[nx.complete_graph(5)])
+    (finding,) = validate(algorithm=fragile, max_vertices=4)
     assert "algorithm fragile failed" in finding.fault
     assert nx.is_isomorphic(finding.counter_example.graph, nx.cycle_graph(3))
+    assert (finding.checked, finding.passed_over) == (7, {"the claim was already refuted": 11})
     assert "is wrong" in validate(algorithm=lambda _: {}, max_vertices=2)[0].fault
 
 
-def test_a_claim_with_no_graph_of_its_class_says_so():
-    assert "not tested" in str(validate("theorem-2", graphs=[nx.complete_graph(4)])[0])
+def test_an_untested_claim_does_not_hold():
+    (finding,) = validate("theorem-2", graphs=[nx.complete_graph(4), nx.path_graph(17)])
+    assert (finding.holds, finding.checked, finding.fault) == (False, 0, None)
+    assert finding.passed_over == {
+        "not of the kind that it speaks of": 1,
+        "more than 16 vertices": 1,
+    }
+    assert "not tested" in str(finding)
+
+
+def test_beyond_enumeration_the_optimum_is_the_searchs():
+    tree = nx.Graph([(0, 1), (1, 2), (0, 3), (3, 4), *((v, v + 1) for v in range(4, 16))])
+    (finding,) = validate(algorithm=plain_greedy, ratio="99/100", graphs=[tree])
+    assert (finding.holds, finding.checked) == (False, 1)
+    assert finding.worst_ratio == true_ratio(finding.counter_example)
+    assert "the search's" in finding.scope
+    assert "the search's" not in validate(algorithm=plain_greedy, max_vertices=2)[0].scope
+    assert validate(bound=lambda _: 0, graphs=[tree])[0].fault.startswith("the bound is 0")
+
+
+def test_a_graph_with_an_unproven_optimum_is_not_checked(monkeypatch):
+    monkeypatch.setattr(optimum, "run_solver", lambda *_: None)
+    (finding,) = validate(algorithm=plain_greedy, graphs=[nx.random_labeled_tree(17, seed=1)])
+    assert (finding.holds, finding.passed_over) == (False, {optimum.UNPROVEN: 1})
+
+
+@pytest.mark.parametrize("algorithm", ["greedy", plain_greedy])
+def test_a_refutation_is_reported_before_the_next_graph_is_asked_for(algorithm):
+    reports = []
+
+    def stream():
+        yield nx.path_graph(5)
+        assert reports[-1][0].fault == "it earns 2 of 3"
+        yield nx.path_graph(2)
+
+    (finding,) = validate(
+        algorithm=algorithm, ratio="3/4", graphs=stream(), progress=reports.append
+    )
+    assert finding.checked == 2
+
+
+def test_of_equally_bad_graphs_the_threads_do_not_choose(monkeypatch):
+    monkeypatch.setattr(graphs, "GRAPHS_A_BATCH", 2)
+    padded = nx.disjoint_union(nx.path_graph(5), nx.empty_graph(1))
+    stream = [padded, *[nx.path_graph(2)] * 6, nx.path_graph(5)]
+    for threads in (1, 8):
+        (finding,) = validate("greedy-guarantee", graphs=stream, threads=threads)
+        assert len(finding.worst_instance.vertices) == 6
+
+
+def test_a_ratio_of_two_values_is_that_of_a_run_where_matchings_are_too_many():
+    tree = nx.parse_adjlist(
+        [
+            "0 3 5 10",
+            "1 4 5 13",
+            "2 16 17",
+            "3 6 8",
+            "4 15",
+            "5 12",
+            "6 7",
+            "8 9",
+            "10 11",
+            "13 14",
+            "15 16",
+            "17 18",
+        ]
+    )
+    (finding,) = validate(algorithm="two-values", graphs=[tree])
+    problem = problem_of(finding.worst_instance)
+    earned = externality(problem, two_values(problem))
+    assert finding.worst_ratio == Fraction(earned, optimum.optimum(problem))
+    assert "default ties" in finding.scope
+
+
+def test_a_graph_with_too_many_ties_is_passed_over(monkeypatch):
+    monkeypatch.setattr(ties, "MAX_GREEDY_STEPS", 0)
+    (finding,) = validate(algorithm="greedy-matching", graphs=[nx.path_graph(5)])
+    assert (finding.holds, finding.instances, sum(finding.passed_over.values())) == (False, 0, 1)
+
+
+def test_a_broken_algorithm_does_not_hide_behind_the_screen(monkeypatch):
+    monkeypatch.setattr(guarantees, "greedy_matching", lambda problem: [*range(problem.m)][::-1])
+    assert validate(algorithm="greedy-matching", ratio="3/5", graphs=FIVE_VERTICES)[0].fault
+
+
+def test_the_greedy_keeps_its_worst_ties_under_another_name():
+    (finding,) = validate(algorithm="mine=greedy", max_vertices=5)
+    assert (finding.claim, finding.scope) == ("mine", "all valuations, worst ties")
 
 
 @pytest.mark.parametrize(
