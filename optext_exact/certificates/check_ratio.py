@@ -30,6 +30,7 @@ MAX_BYTES = 2**21
 MAX_DEGREE = 10**9
 MAX_LEVEL = 16
 MAX_ITEMS = 2_000  # in any one list
+MAX_GAINS = 100  # the last gains, and the rows for one of them
 MAX_DIGITS = 120
 
 COVERAGE = Fraction(632, 1000)  # below 1 - 1/e
@@ -247,7 +248,8 @@ class RatioClaim(NamedTuple):
 def check_rows(claim: RatioClaim, last_gain: int, proof: Any) -> None:
     """Lemma 3. There is a multiplier for each d from the last gain on."""
     (rows,) = record(proof, "rows", "a proof by rows")
-    multipliers = fractions(listed(rows, "the rows"), "a multiplier")
+    require(len(listed(rows, "the rows")) <= MAX_GAINS, f"more than {MAX_GAINS} rows")
+    multipliers = fractions(rows, "a multiplier")
     require(min(multipliers, default=0) >= 0, "a multiplier is negative")
     require(claim.low <= sum(multipliers) <= 1, "the multipliers' sum is not from low to 1")
     charge = sum(multiplier * (d - 1) for d, multiplier in enumerate(multipliers, last_gain))
@@ -279,6 +281,7 @@ def check_prices(claim: RatioClaim, last_gain: int, proof: Any) -> None:
 
 def check_low(claim: RatioClaim, proofs: list[Any]) -> None:
     """The proofs are for the last gains 1, 2, and so on. Lemma 4 takes all the larger ones."""
+    require(len(proofs) <= MAX_GAINS, f"more than {MAX_GAINS} last gains")
     rest = len(proofs) + 1
     require(claim.holds_from(rest), f"there is no proof for a last gain of {rest}")
     for last_gain, proof in enumerate(proofs, 1):
@@ -335,7 +338,7 @@ def check(file: bytes) -> RatioClaim:
     """The claim that the file proves. Raises RefusalError if it does not."""
     require(len(file) <= MAX_BYTES, f"the file has more than {MAX_BYTES} bytes")
     try:
-        document = json.loads(file.decode(), object_pairs_hook=unique)
+        document = json.loads(file.decode("utf-8-sig"), object_pairs_hook=unique)
     except (ValueError, RecursionError):
         raise RefusalError("the file is cut short, damaged or not JSON") from None
     require(type(document) is dict and document.get("format") == FORMAT, f"it is no {FORMAT}")
