@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from common import DATA, table, timed, write_result
+from openpyxl import Workbook
 
 from optext_exact.io.generators import random_graph
 
@@ -60,6 +61,28 @@ def files(graph):
     yield "json", json.dumps(document | {"edges": edges})
 
 
+def other_files(graph):
+    """As `files`, for the shapes that have no target."""
+    edges = graph.edges.tolist()
+    rows = "".join(f"{i},{u},{v}\n" for i, (u, v) in enumerate(edges))
+    yield "indexed.csv", ",source,target\n" + rows
+    lists = ([v, *row] for v, row in enumerate(graph.neighbours))
+    yield "adjlist", "".join(" ".join(map(str, row)) + "\n" for row in lists)
+    yield "dot", "graph {\n" + "".join(f"  {u} -- {v};\n" for u, v in edges) + "}\n"
+    links = [{"source": u, "target": v} for u, v in edges]
+    nodes = [{"id": v} for v in range(graph.n)]
+    yield "node-link.json", json.dumps({"nodes": nodes, "links": links})
+    yield "records.json", json.dumps(links)
+
+
+def write_workbook(graph, path):
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in [["source", "target"], *graph.edges.tolist()]:
+        sheet.append(row)
+    book.save(path)
+
+
 def run(*arguments):
     status, seconds, megabytes = timed([sys.executable, "-c", JOB, *arguments])
     if status:
@@ -67,20 +90,31 @@ def run(*arguments):
     return seconds, megabytes
 
 
+def verdict(seconds, megabytes):
+    return "met" if seconds <= SECONDS and megabytes <= MEGABYTES else "MISSED"
+
+
 def main():
-    measured = {}
+    measured, with_target = {}, set()
     with tempfile.TemporaryDirectory() as folder:
         for edges in SIZES:
-            for suffix, text in files(random_graph(edges // 5, edges)):
-                path = Path(folder) / f"random.{suffix}"
-                path.write_text(text, encoding="utf-8")
-                measured.setdefault(suffix, []).append(run(path, "greedy", edges))
+            graph = random_graph(edges // 5, edges)
+            for source in files, other_files:
+                for suffix, text in source(graph):
+                    path = Path(folder) / f"random.{suffix}"
+                    path.write_text(text, encoding="utf-8")
+                    measured.setdefault(suffix, []).append(run(path, "greedy", edges))
+                    if source is files:
+                        with_target.add(suffix)
+            path = Path(folder) / "random.xlsx"
+            write_workbook(graph, path)
+            measured.setdefault("xlsx", []).append(run(path, "greedy", edges))
     rows = [
         [
             f"`.{suffix}`",
             *(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in (small, large)),
             f"{large[0] / small[0]:.1f}, {large[1] / small[1]:.1f}",
-            "met" if large[0] <= SECONDS and large[1] <= MEGABYTES else "MISSED",
+            verdict(*large) if suffix in with_target else "none",
         ]
         for suffix, (small, large) in measured.items()
     ]

@@ -53,7 +53,7 @@ def instance_document(
 
 def instance_from_document(document: Any) -> Instance:
     """The inverse of `instance_document`."""
-    contents = _contents(document, Text("instance", ""))
+    contents = instance_contents(document, Text("instance", ""))
     if contents.values is None:
         raise InputError('the instance has no "values"')
     return Instance(contents.graph, contents.values, name=contents.name or "instance")
@@ -70,7 +70,7 @@ def write_instance(
 
 
 def read_instance_file(text: Text) -> Iterator[Contents]:
-    yield _contents(parse_json(text), text)
+    yield instance_contents(parse_json(text), text)
 
 
 def json_label(label: Hashable) -> Any:
@@ -88,7 +88,7 @@ def label_from_json(item: Any) -> Hashable:
     return item
 
 
-def _contents(document: Any, text: Text) -> Contents:
+def instance_contents(document: Any, text: Text) -> Contents:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'not an instance file: it needs "format": "{FORMAT}"')
     if document.get("version") != VERSION:

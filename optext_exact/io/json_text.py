@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,13 @@ from optext_exact.errors import InputError
 from optext_exact.io.limits import check_nesting
 from optext_exact.io.text import Text, quote
 
+_START = re.compile(r'\s*(\{\s*["}]|\{\s*$|\[\s*(?!\d+\] +\d)[-\d"\[\]{])')
+_RECORD_LINES = re.compile(r"(\s*+\{.*\}[ \t]*+(\n|\Z))++\s*")
+"""JSON Lines: a record on each line."""
+
 
 def is_json(text: Text) -> bool:
-    return re.match(r'\s*(\{\s*["}]|\{\s*$|\[\s*[-\d"\[\]{])', text.content) is not None
+    return not text.delimiter and _START.match(text.content) is not None
 
 
 def parse_json(text: Text) -> Any:
@@ -24,6 +29,9 @@ def parse_json(text: Text) -> Any:
     try:
         return simplejson.loads(text.content, use_decimal=True, object_pairs_hook=_without_repeats)
     except simplejson.JSONDecodeError as error:
+        if error.msg == "Extra data" and _RECORD_LINES.fullmatch(text.content):
+            lines = filter(str.strip, text.content.split("\n"))
+            return parse_json(replace(text, content=f"[{','.join(lines)}]"))
         text.line = error.lineno
         if error.pos >= len(text.content.rstrip()) or "Unterminated" in error.msg:
             raise InputError("the file is cut short: its JSON does not end") from None

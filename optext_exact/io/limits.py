@@ -7,13 +7,18 @@ MAX_EDGES = 20_000_000
 MAX_BYTES = 500_000_000
 """Of one file, after unpacking."""
 MAX_NESTING = 64
-"""Of brackets in JSON and GML, and of elements in XML."""
+"""Of brackets in JSON, GML and DOT, and of elements in XML."""
 
 
 def check_size(vertices: int = 0, edges: int = 0) -> None:
     for count, limit, what in (vertices, MAX_VERTICES, "vertices"), (edges, MAX_EDGES, "edges"):
         if count > limit:
             raise InputError(f"{count:,} {what} are over the limit of {limit:,}")
+
+
+def check_bytes(length: int, what: str) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"{what} holds more than the limit of {MAX_BYTES // 10**6} MB")
 
 
 def check_nesting(depth: int) -> None:

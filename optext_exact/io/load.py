@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from numbers import Integral
 from pathlib import Path
@@ -43,13 +43,27 @@ def load(
 ) -> Instance:
     """The instance of a graph file, an instance file, a catalogue name or a generator.
 
-    `values` is a list, a mapping from name to value, a file, or a distribution such as "skewed".
-    `ones=k` gives k ones and zeros on the other vertices. With neither, and none in the file, n
-    values are drawn from 0..4n. Whatever is random depends on `seed` alone. `format` settles what
-    a file leaves open, as in "metis" or "csv,no-header".
+    Args:
+        source: A file in any format of the manual, "-" for standard input, a catalogue name
+            such as "karate", or a generator such as "grid:10x10".
+        values: A file, a distribution such as "skewed", or whatever `Instance` takes as values.
+            With neither this nor `ones`, and none in the source, n values are drawn from 0..4n.
+        ones: Gives this many ones, and zeros on the other vertices.
+        seed: Whatever is random depends on it alone.
+        format: Words that settle what a file leaves open, as in "metis" or "csv,no-header". A
+            word such as "values:header" applies to the file of values alone.
 
-    >>> load("grid:2x3", values=[9, 5, 4, 1])
-    <Instance 'grid:2x3': 6 vertices, 7 edges, 4 objects>
+    Returns:
+        The instance. Its `repairs` list what was dropped or skipped in the graph's file.
+
+    Raises:
+        InputError: A file is missing, damaged, over a limit or can be read in two ways, the
+            source holds several graphs, or the values do not fit it. The message names the
+            line, and the word for `format` if one would settle it.
+
+    Example:
+        >>> load("grid:2x3", values=[9, 5, 4, 1])
+        <Instance 'grid:2x3': 6 vertices, 7 edges, 4 objects>
     """
     return only(load_many([source], values=values, ones=ones, seed=seed, format=format)).instance
 
@@ -74,7 +88,13 @@ def load_many(
 ) -> Iterator[Loaded]:
     """As `load`, for each graph of each source. Values are read once: they may be a pipe."""
     hints = parse_hints(format)
-    valuation = _valuation(values, ones, seed, hints)
+    sources = list(sources)
+    value_hints = parse_hints(format, "values")
+    if not any(map(_is_file_or_stdin, sources)):
+        value_hints = replace(value_hints, is_own_header=True)
+    if not _is_file_or_stdin(values):
+        hints = replace(hints, is_own_header=True)
+    valuation = _valuation(values, ones, seed, value_hints)
     for source in sources:
         for name, contents in _read(source, seed, hints):
             try:
@@ -86,6 +106,10 @@ def load_many(
             yield Loaded(instance, (*instance.repairs, *notes), choices)
 
 
+def _is_file_or_stdin(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and (os.fspath(source) == "-" or is_file(source))
+
+
 def _read(source: Source, seed: int, hints: Hints) -> Iterator[tuple[str, Contents]]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
@@ -93,7 +117,7 @@ def _read(source: Source, seed: int, hints: Hints) -> Iterator[tuple[str, Conten
             "for a graph in memory use Instance(graph, values)"
         )
     word = os.fspath(source)
-    if word == "-" or is_file(source):
+    if _is_file_or_stdin(source):
         yield from read_graphs(read_text(source, hints))
     elif ":" in word and word.lower().partition(":")[0] in RECIPES:
         yield word, generate(word, seed)

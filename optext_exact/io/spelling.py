@@ -16,6 +16,8 @@ class Spelling:
 
     def __init__(self, text: Text, delimiter: str | None, cells: Iterable[str]) -> None:
         shown = {mark for cell in cells if (mark := _evident_mark(cell))}
+        if text.delimiter:  # A workbook's numbers are written with a point, whatever its text has.
+            shown.clear()
         self._mark = text.hints.decimal_mark or (shown.pop() if len(shown) == 1 else None)
         self._usual = "," if delimiter == ";" else "."
 

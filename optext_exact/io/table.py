@@ -8,9 +8,13 @@ from itertools import islice
 
 from optext_exact.errors import InputError
 from optext_exact.io.text import Text, quote
+from optext_exact.problem.headings import is_running
 
 Row = tuple[str, ...]
 """Trimmed cells, without empty ones at the end."""
+
+MISSING = {"NA", "<NA>", "#N/A", "nan", "NaN", "None", "NULL", "null"}
+"""How R, pandas, spreadsheets and databases write an empty cell."""
 
 TOP_ROWS = 30
 """How far down a header is looked for."""
@@ -19,7 +23,11 @@ _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’ \xa0\u202f]*+|[.,]\d+)([eE][-+]?\d+)
 _SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?\s*')
 _ERROR_CELL = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 _NUMBERED_EDGE = re.compile(r"\s*\d+\s+\d+(\s|$)")
-_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_DEFAULT_HEADING = re.compile(r"[VX]1|[iux]")
+_TUPLE = r"\((?:[^()]++|\((?:[^()]++|\([^()]*+\))*+\))*+\)"
+_WORD = re.compile(rf'"((?:[^"]|"")*+)"(?!\S)|({_TUPLE}(?!\S)|\S+)')
+_ENCLOSED = re.compile(rf'"[^"]*"|(?<![^\s,;|]){_TUPLE}|\s\{{.*|\s#\s.*')
+_COMMA_CELL = re.compile(rf"(?:^|,)(\s*{_TUPLE}\s*(?=,|$)|[^,]*)")
 
 
 def is_number(cell: str) -> bool:
@@ -27,24 +35,74 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def heading(cell: str) -> str:
-    """A column's name without case, punctuation or a unit in brackets."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", cell[:200].casefold())
+def is_positional(row: Row) -> bool:
+    """Whether a row is `0, 1`, which pandas writes above columns that have no names."""
+    return is_running(row, starts=[0])
 
 
-def column(headings: list[str], wanted: list[str]) -> int | None:
-    """The position of the first wanted heading that is there."""
-    return next((headings.index(name) for name in wanted if name in headings), None)
+class Table:
+    """The rows of a text, with the first few at hand."""
+
+    def __init__(self, text: Text, delimiter: str | None = None) -> None:
+        self.text = text
+        self.delimiter = delimiter or find_delimiter(text)
+        numbered = [(text.line, row) for row in islice(self.rows(), TOP_ROWS)]
+        self.lines = [line for line, _ in numbered]
+        self.top = [row for _, row in numbered]
+
+    def rows(self, start: int = 0) -> Iterator[Row]:
+        """The rows that are neither empty nor comments. `text.line` follows them."""
+        text, delimiter = self.text, self.delimiter
+        rows = _delimited_rows(text, delimiter) if delimiter else _spaced_rows(text)
+        return islice(rows, start, None)
+
+    def header_at(self, position: int) -> Row:
+        """That row, with an empty cell in front if the rows below start with names of their own.
+
+        R's `write.table` leaves that cell out, and among spaces it does not show.
+        """
+        header, below = self.top[position], self.top[position + 1 :]
+        names = [row[0] for row in below]
+        if max(map(len, below), default=0) != len(header) + 1 or len(set(names)) < len(names):
+            return header
+        told = self.text.hints.index
+        if told is None:
+            first, second = (self._line(self.lines[position + i]) for i in (0, 1))
+            is_quoted = first.startswith('"') and second.startswith('"')
+            is_indented = first.startswith(" ") and not second.startswith(" ")
+            is_counted = is_running(names) and not is_number(header[0])
+            told = (
+                (is_quoted and (len(header) == 1 or all(map(str.isdecimal, names))))
+                or (is_indented and len(below[0]) > len(header))
+                or (is_counted and not all(is_number(row[-1]) for row in below))
+                or (is_counted and _DEFAULT_HEADING.fullmatch(header[0]) is not None)
+            )
+        return ("", *header) if told else header
+
+    def error_at(self, position: int, message: str) -> InputError:
+        self.text.line = self.lines[min(position, len(self.lines) - 1)]
+        return InputError(message)
+
+    def note_titles(self, count: int) -> None:
+        for line, row in zip(self.lines, self.top[:count], strict=False):
+            self.text.note_title(line, row)
+
+    def _line(self, number: int) -> str:
+        return next(islice(self.text.lines(), number - 1, None))
 
 
 def find_delimiter(text: Text) -> str | None:
     """The mark that splits the most lines, or None where spaces do."""
+    if text.delimiter:
+        return text.delimiter
     lines = list(islice((line.strip(" ") for line in text.lines() if line.strip()), 500))
     if lines and (declared := _SEPARATOR_LINE.fullmatch(lines[0])):
         return declared[1]
     data = [line for line in lines if line[0] not in "#%"] or lines
-    # Quoted text, networkx's {attributes} and remarks may hold any mark.
-    bare = [re.sub(r'"[^"]*"|\s\{.*|\s#\s.*', "x", line[:1000]) for line in data]
+    # Quoted text, tuples, networkx's {attributes} and remarks may hold any mark.
+    bare = [_ENCLOSED.sub("x", line[:1000]) for line in data]
+    if data[1:] and data[0].startswith("\t") and "\t" in data[1][1:] and data[1][0] != "\t":
+        return "\t"  # The empty corner above row names.
     votes = Counter({mark: sum(mark in line.strip() for line in bare) for mark in "\t;,|"})
     mark, count = votes.most_common(1)[0]
     spaced = sum(mark not in line and len(line.split()) > 1 for line in bare)
@@ -57,23 +115,17 @@ def find_delimiter(text: Text) -> str | None:
     return mark if count >= max(spaced, 1) else None
 
 
-def read_rows(text: Text, delimiter: str | None) -> Iterator[Row]:
-    """The rows that are neither empty nor comments. `text.line` follows them."""
-    if delimiter is None:
-        return _spaced_rows(text)
-    return _delimited_rows(text, delimiter)
-
-
 def _spaced_rows(text: Text) -> Iterator[Row]:
     for line in text.lines():
         words = line.split()
         if not words:
             continue
         if words[0][0] in "#%" and not _ERROR_CELL.match(words[0]):
-            if len(words) <= 3 and words[0][1:2].isalpha():
+            is_script = words[0].endswith(".py")  # networkx names the script that wrote the file.
+            if len(words) <= 3 and words[0][1:2].isalpha() and not is_script:
                 _note_doubtful_comment(text, line)
             continue
-        if '"' in line or "#" in line:
+        if '"' in line or "#" in line or "(" in line:
             words = []
             for quoted, plain in _WORD.findall(line):
                 if plain == "#":
@@ -95,7 +147,12 @@ def _delimited_rows(text: Text, delimiter: str) -> Iterator[Row]:
                 if has_rows:
                     _note_doubtful_comment(text, line)
                 continue
-        cells = _quoted_cells(line, lines, delimiter) if '"' in line else line.split(delimiter)
+        if '"' in line:
+            cells = _quoted_cells(line, lines, delimiter)
+        elif delimiter == "," and line.startswith("("):
+            cells = _COMMA_CELL.findall(line)
+        else:
+            cells = line.split(delimiter)
         while cells and not cells[-1].strip():
             cells.pop()
         if cells:

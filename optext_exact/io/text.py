@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from optext_exact.errors import InputError
-from optext_exact.io.limits import MAX_BYTES
+from optext_exact.io.limits import check_bytes
+from optext_exact.io.workbook import is_workbook, sheet_as_csv
 
 Source = str | os.PathLike[str]
 
@@ -34,6 +35,18 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_BINARY = {
+    rb"(?s)PK\x03\x04.{26}mimetypeapplication/vnd.oasis": "an OpenDocument file",
+    rb"PK\x03\x04": "an archive, or a workbook that is cut short",
+    rb"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
+    rb"PAR1\x15": "a Parquet file",
+    rb"ARROW1\0": "a Feather file",
+    rb"\x93NUMPY": "a NumPy array",
+    rb"\x89HDF": "an HDF5 file",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"RD[XA][23]\n|X\n\0\0": "an R data file",
+    rb"MATLAB \d": "a MATLAB file",
+}
 _CHUNK = 1 << 20
 
 
@@ -45,6 +58,12 @@ class Hints:
     header: bool | None = None
     decimal_mark: str | None = None
     encoding: str | None = None
+    index: bool | None = None
+    """Whether the first column numbers the rows."""
+    na_is_missing: bool | None = None
+    sheet: str | None = None
+    is_own_header: bool = False
+    """Whether `header` can only be meant for this file, and not for another of the command."""
 
 
 @dataclass
@@ -56,6 +75,8 @@ class Text:
     hints: Hints = field(default_factory=Hints)
     notes: list[str] = field(default_factory=list)
     line: int = 1
+    delimiter: str | None = None
+    """Known where the content was made from the cells of a workbook or of JSON."""
 
     @property
     def file_name(self) -> Path:
@@ -101,7 +122,7 @@ def read_text(source: Source, hints: Hints) -> Text:
         if source == "-":
             return text_of("stdin", read_limited(sys.stdin.buffer, "stdin"), hints)
         with Path(source).open("rb") as file:
-            _check_length(os.fstat(file.fileno()).st_size, str(source))
+            check_bytes(os.fstat(file.fileno()).st_size, str(source))
             return text_of(str(source), read_limited(file, str(source)), hints)
     except OSError as error:
         raise InputError(f"cannot read {source}: {error.strerror or error}") from None
@@ -109,7 +130,12 @@ def read_text(source: Source, hints: Hints) -> Text:
 
 def text_of(origin: str, data: bytes, hints: Hints) -> Text:
     text = Text(origin, "", hints)
-    content = _decode(unpack(data, origin), text).replace("\ufeff", "").rstrip("\x1a")
+    data = unpack(data, origin)
+    if is_workbook(data):
+        text.content = sheet_as_csv(origin, data, hints.sheet, hints.decimal_mark)
+        text.delimiter = ","
+        return text
+    content = _decode(data, text).replace("\ufeff", "").rstrip("\x1a")
     if "\r" in content:
         # CR CR LF is what CRLF becomes when Windows writes it in text mode.
         content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -166,18 +192,15 @@ def _chunks(stream: Any, origin: str) -> Iterator[bytes]:
     length = 0
     while chunk := stream.read(_CHUNK):
         length += len(chunk)
-        _check_length(length, origin)
+        check_bytes(length, origin)
         yield chunk
 
 
-def _check_length(length: int, origin: str) -> None:
-    if length > MAX_BYTES:
-        raise InputError(f"{origin} holds more than the limit of {MAX_BYTES // 10**6} MB")
-
-
 def _decode(data: bytes, text: Text) -> str:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or is_tar(data):
-        raise InputError(f"{text.origin} is an archive or a workbook; unpack it, or save it as CSV")
+    kinds = (kind for mark, kind in _BINARY.items() if re.match(mark, data))
+    if kind := "an archive" if is_tar(data) else next(kinds, None):
+        remedy = "unpack it, or save it" if kind.startswith("an archive") else "save it"
+        raise InputError(f"{text.origin} is {kind}; {remedy} as CSV or .xlsx")
     encoding = _unicode_encoding(data)
     if encoding is None:
         try:

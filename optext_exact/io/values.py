@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -10,29 +9,32 @@ from itertools import pairwise
 from optext_exact.errors import InputError
 from optext_exact.io.distributions import DISTRIBUTIONS
 from optext_exact.io.formats.parts import Values
+from optext_exact.io.json_table import become_table
 from optext_exact.io.json_text import is_json, parse_json
 from optext_exact.io.limits import MAX_VERTICES
 from optext_exact.io.spelling import Spelling
 from optext_exact.io.spreadsheet import cell_text
-from optext_exact.io.table import (
-    TOP_ROWS,
-    Row,
-    column,
-    find_delimiter,
-    heading,
-    is_number,
-    read_rows,
-)
+from optext_exact.io.table import TOP_ROWS, Row, Table, is_number, is_positional
 from optext_exact.io.text import Hints, Source, Text, is_file, quote, read_text
+from optext_exact.io.value_columns import name_column, value_column
+from optext_exact.problem.headings import (
+    NAME_HEADINGS,
+    VALUE_HEADINGS,
+    distinct_names,
+    heading,
+    is_index_heading,
+    is_running,
+)
 from optext_exact.problem.numbers import Number, exact_value
-
-_VALUE_HEADINGS = ["value", "values", "valuation", "score", "worth", "weight", "price", "rating"]
-_NAME_HEADINGS = ["name", "object", "label", "item", "title", "id"]
 
 _MISTYPED = re.compile(r"(?i)^[^(\[]*\d|^#|^(nan|inf|n/?a|null|none)$")
 _YEAR = re.compile(r"(199|20\d)\d")
 _GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?")
 _ONLY_A_GROUP = re.compile(r"0\d\d(\.\d+)?")
+_TITLE_OR_OBJECT = (
+    "{} may be a title or an object; say which with --format header or --format no-header "
+    "(values:header leaves the graph's file alone)"
+)
 
 Lines = Sequence[tuple[int, Row]]
 
@@ -69,23 +71,38 @@ def _inline(listed: str, hints: Hints) -> list[Number]:
 def _from_json(text: Text) -> Values:
     document = parse_json(text)
     items = document.values() if isinstance(document, dict) else document
-    if any(isinstance(item, bool | list | dict) for item in items):
+    if any(isinstance(item, list | dict) for item in items):
+        if isinstance(document, dict) and "format" in document:
+            raise InputError("this is an instance or allocation file, and no list of values")
+        become_table(text, document)
+        return _from_rows(text)
+    if any(isinstance(item, bool) for item in items):
         raise InputError("expected a list of numbers, or an object of names and numbers")
     values = [exact_value(item) for item in items]
     return dict(zip(document, values, strict=True)) if isinstance(document, dict) else values
 
 
 def _from_rows(text: Text) -> Values:
-    delimiter = find_delimiter(text)
-    if delimiter == "," and text.hints.decimal_mark == "," and '"' not in text.content:
-        delimiter = ";"
+    table = Table(text)
+    if table.delimiter == "," and text.hints.decimal_mark == "," and '"' not in text.content:
+        table = table if text.delimiter else Table(text, ";")
+    delimiter = table.delimiter
+    _check_cells(text)
     lines = []
-    for row in read_rows(text, delimiter):
+    for row in table.rows():
         lines.append((text.line, row))
         if len(lines) > MAX_VERTICES + TOP_ROWS:
             raise InputError(f"the values are over the limit of {MAX_VERTICES:,}")
-    header, body = _split_header(text, lines)
-    if len(header) == 1 and delimiter == "," and max(len(row) for _, row in body) == 2:
+    position = _written_header(table)
+    if position is None:
+        header, body = _split_header(text, lines)
+    else:
+        table.note_titles(position)
+        header, body = table.header_at(position), lines[position + 1 :]
+    if not body:
+        raise InputError("found no values")
+    is_cut = delimiter == "," and not text.delimiter
+    if len(header) == 1 and is_cut and max(len(row) for _, row in body) == 2:
         # One column, so a spreadsheet saw no need to quote its decimal commas.
         body = [(line, (",".join(row),)) for line, row in body]
     has_names = any(len(row) > 1 and not all(map(is_number, filter(None, row))) for _, row in body)
@@ -96,11 +113,72 @@ def _from_rows(text: Text) -> Values:
     return _tabled(text, delimiter, header, body)
 
 
+def _check_cells(text: Text) -> None:
+    if empty := re.search(r'(?m)^""$', text.content):  # pandas' missing value in a lone column.
+        text.move_to(empty.start())
+        raise InputError("a value is missing")
+    if printed := re.search(r"(?m)^ *\[\d+\] ", text.content):
+        text.move_to(printed.start())
+        raise InputError("this looks like R's printed output; save the values with write.csv")
+
+
+def _written_header(table: Table) -> int | None:
+    """The position of a header that pandas or R wrote, which need not be made of words."""
+    text, hints = table.text, table.text.hints
+    position = next((i for i, row in enumerate(table.top) if any(map(is_number, row))), None)
+    if position is None or hints.header is False:
+        return None
+    row, below = table.top[position], table.top[position + 1 :]
+    if position and len(table.header_at(position - 1)) > len(table.top[position - 1]):
+        return position - 1
+    if position and (text.hints.header or len(table.top[position - 1]) == len(row)):
+        if text.hints.is_own_header and text.delimiter:
+            return position - 1
+        if not (len(row) > 1 and not row[0] and is_positional(row[1:])):
+            return None
+    if not below:
+        return None
+    has_corner = not row[0] and all(later[0] for later in below)
+    is_unnamed = is_positional(row) or (len(row) == 2 and row[1] == "0")
+    is_above_names = is_positional(row) and any(
+        len(later) > 1 and not all(map(is_number, later)) for later in below[:1]
+    )
+    if has_corner and len(row) > 1 and (is_positional(row[1:]) or hints.header is None):
+        if is_positional(row[1:]) or is_running(later[0] for later in below):
+            return position
+        raise table.error_at(position, _TITLE_OR_OBJECT.format(quote(", ".join(row))))
+    if len(table.header_at(position)) > len(row) or (
+        is_above_names and len(row) == len(below[0]) > 1
+    ):
+        return position
+    if is_index_heading(row[0]) and is_positional(row[1:]):
+        return position
+    # pandas writes a zero among decimals as 0.0.
+    is_unlike = (
+        is_unnamed
+        and all("." in later[-1] for later in below)
+        and any(later[-1].endswith(".0") for later in below)
+    )
+    is_as_wide = len(row) == len(below[0])
+    if hints.header and is_as_wide and (is_unnamed or hints.is_own_header):
+        text.note_header(table.lines[position], row)
+        return position
+    if is_unlike or (is_positional(row) and len(row) > 2 and table.delimiter):
+        raise table.error_at(position, _TITLE_OR_OBJECT.format(quote(", ".join(row))))
+    is_only_zero = not any(later[-1] == "0" for later in table.rows(position + 1))
+    if is_unnamed and (is_only_zero or text.delimiter or text.file_name.suffix == ".csv"):
+        text.notes.append(
+            f"kept the first row, {quote(', '.join(row))}, as an object; if it is the header that "
+            "pandas gives a column with no name, use --format values:header"
+        )
+    return None
+
+
 def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
     """The header, if there is one, and the rows below it."""
     top = [row for _, row in lines[:TOP_ROWS]]
     named = [
-        not any(map(is_number, row)) and any(heading(cell) in _VALUE_HEADINGS for cell in row)
+        not any(map(is_number, row)) and any(heading(cell) in VALUE_HEADINGS for cell in row)
         for row in top
     ]
     below_named = (
@@ -113,10 +191,7 @@ def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
     if not any(named[:start]) and text.hints.header is not False and _may_be_a_title(lines[start:]):
         text.line, row = lines[start]
         if not text.hints.header:
-            raise InputError(
-                f"{quote(', '.join(row))} may be a title or an object; "
-                "say which with --format header or --format no-header"
-            )
+            raise InputError(_TITLE_OR_OBJECT.format(quote(", ".join(row))))
         text.note_header(*lines[start])
         return _split_header(text, lines[start + 1 :])
     if start == 0:
@@ -143,7 +218,7 @@ def _may_be_a_title(lines: Lines) -> bool:
     if not below or words[0] in below:
         return False
     is_dated = any(map(_YEAR.fullmatch, first)) and all(len(c) < 4 for c in below if is_number(c))
-    is_heading = heading(" ".join(words)).removesuffix("s") in _NAME_HEADINGS + _VALUE_HEADINGS
+    is_heading = heading(" ".join(words)).removesuffix("s") in NAME_HEADINGS + VALUE_HEADINGS
     return is_dated or is_heading or all(map(is_number, below))
 
 
@@ -157,7 +232,7 @@ def _may_be_thousands(body: Lines) -> bool:
 
 
 def _listed(text: Text, delimiter: str | None, body: Lines) -> list[Number]:
-    if delimiter in (",", None) and _may_be_thousands(body):
+    if delimiter in (",", None) and not text.delimiter and _may_be_thousands(body):
         text.line, row = next((line, row) for line, row in body if len(row) > 1)
         if not text.hints.decimal_mark:
             raise InputError(
@@ -173,6 +248,9 @@ def _listed(text: Text, delimiter: str | None, body: Lines) -> list[Number]:
             f"{quote((delimiter or ' ').join(row))} may be several values, or a name and a value; "
             f"add a header with the columns name and value, or put one value on a line{commas}"
         )
+    if len(body) > 2 and min(widths) > 1 and is_running(row[0] for _, row in body):
+        text.line = body[0][0]
+        raise InputError("the first column seems to number the rows; add a header with `value`")
     spelling = Spelling(text, delimiter, (cell for _, row in body for cell in row))
     values = []
     for text.line, row in body:
@@ -183,28 +261,14 @@ def _listed(text: Text, delimiter: str | None, body: Lines) -> list[Number]:
 def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Values:
     text.line, first = body[0]
     width = len(header or first)
-    names = [heading(cell) for cell in header]
-    value_column = column(names, _VALUE_HEADINGS)
-    name_column = column(names, _NAME_HEADINGS)
-    numeric = [i for i, cell in enumerate(first[:width]) if is_number(cell) and i != name_column]
-    if value_column is None:
-        if len(numeric) > 1 and width > 2:
-            raise InputError("several columns hold numbers; call one of them `value` in a header")
-        value_column = numeric[-1] if numeric else width - 1
-    if header and len(numeric) > 1 and names[value_column] != "value":
-        text.notes.append(
-            f"took the values from the column {quote(header[value_column])}; "
-            "to use another, call it `value`"
-        )
-    others = [i for i in range(width) if i != value_column]
-    if name_column not in others:
-        wordy = (i for i in others if i < len(first) and not is_number(first[i]))
-        name_column = next(wordy, others[0] if others else value_column)
-
-    spelling = Spelling(text, delimiter, ("".join(row[value_column:][:1]) for _, row in body))
+    rows = [(*row, *[""] * (width - len(row))) for _, row in body if row != header] or [first]
+    columns = [[row[i] for row in rows] for i in range(width)]
+    at_value = value_column(text, header, columns)
+    at_name = name_column(header, columns, at_value)
+    spelling = Spelling(text, delimiter, columns[at_value])
     objects = []
     for text.line, row in body:
-        if row == header:
+        if row == header and not is_number(row[-1]):
             continue
         if len(row) > width:
             raise InputError(
@@ -212,12 +276,13 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
                 'the separator in "quotes"'
             )
         cells = (*row, *[""] * (width - len(row)))
-        if not cells[value_column]:
+        if not cells[at_value]:
             raise InputError(f"{quote(' '.join(row))} has no value")
-        objects.append((cell_text(cells[name_column]), spelling.value(cells[value_column])))
+        objects.append((cell_text(cells[at_name]), spelling.value(cells[at_value])))
     if _ends_in_total(objects):
         text.notes.append(f"skipped the row {quote(objects.pop()[0])}, which adds up the others")
-    return _with_distinct_names(objects)
+    names = distinct_names(name for name, _ in objects)
+    return dict(zip(names, (value for _, value in objects), strict=True))
 
 
 def _ends_in_total(objects: list[tuple[str, Number]]) -> bool:
@@ -229,16 +294,3 @@ def _ends_in_total(objects: list[tuple[str, Number]]) -> bool:
             "delete it, or rename it if it is an object"
         )
     return True
-
-
-def _with_distinct_names(objects: list[tuple[str, Number]]) -> dict[str, Number]:
-    """The second `advert` becomes `advert (2)`."""
-    values: dict[str, Number] = {}
-    uses: Counter[str] = Counter()
-    for written, value in objects:
-        distinct = name = written or "unnamed"
-        while distinct in values:
-            uses[name] += 1
-            distinct = f"{name} ({uses[name] + 1})"
-        values[distinct] = value
-    return values

@@ -6,6 +6,7 @@ from typing import Any
 
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Placement, externality
+from optext_exact.problem.frames import allocation_in, is_pandas
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.problem.numbers import Number, exact_value
 
@@ -20,6 +21,8 @@ def allocation_of(instance: Instance, placement: Placement) -> Allocation:
 
 def placement_of(instance: Instance, allocation: Mapping[Any, Any]) -> Placement:
     """Check a user's allocation against the instance. `None` marks an empty vertex."""
+    if is_pandas(allocation):
+        allocation = allocation_in(allocation)
     if not isinstance(allocation, Mapping):
         kind = type(allocation).__name__
         raise InputError(f"an allocation must be a mapping of vertex to value, not {kind}")
@@ -41,7 +44,27 @@ def placement_of(instance: Instance, allocation: Mapping[Any, Any]) -> Placement
 
 
 def evaluate(instance: Instance, allocation: Mapping[Any, Any]) -> Number:
-    """The total externality of a mapping from vertex to value, exactly."""
+    """The total externality of an allocation, in exact arithmetic.
+
+    Each object gains the difference to the most valuable object next to it, if that is positive.
+
+    Args:
+        instance: The graph and the values.
+        allocation: A mapping from a vertex's label to the value on it, a pandas Series with the
+            labels as its index, or a DataFrame with the columns `vertex` and `value`. A vertex
+            is empty if it is left out or holds `None`, or in pandas a missing value.
+
+    Returns:
+        The sum of the gains in the units of the values: an `int`, or a `Decimal` if not whole.
+
+    Raises:
+        InputError: A label is no vertex, or the objects are not each placed exactly once.
+
+    Example:
+        >>> import networkx as nx
+        >>> evaluate(Instance(nx.path_graph(3), [9, 4, 1]), {0: 4, 1: 9, 2: 1})
+        13
+    """
     return in_units(instance, externality(problem_of(instance), placement_of(instance, allocation)))
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Problem
+from optext_exact.problem.frames import is_pandas, values_in
+from optext_exact.problem.in_memory import labelled_graph
 from optext_exact.problem.labelled import LabelledGraph
 from optext_exact.problem.numbers import Number, exact_value, scale, unscale
 
@@ -13,8 +15,29 @@ from optext_exact.problem.numbers import Number, exact_value, scale, unscale
 class Instance:
     """A graph, and at most as many valued objects as it has vertices.
 
-    `graph` is a networkx graph or an adjacency matrix. `values` is a list of non-negative numbers,
-    or a mapping from each object's name to its value.
+    Directions, weights, loops and repeated edges are dropped, and `repairs` says so.
+
+    Args:
+        graph: A networkx or igraph graph; a NumPy or SciPy adjacency matrix, in which 0, `inf`
+            and a masked entry are no edge; or a pandas DataFrame. A DataFrame is an adjacency
+            matrix, whose index and columns are matched by label, or a list of edges in columns
+            such as `source` and `target`.
+        values: Non-negative numbers: a list, a mapping from each object's name to its value, a
+            pandas Series, whose index names the objects, or a DataFrame with a column `value` or
+            just one column of numbers. A float means the decimal that it prints as.
+        name: What tables and messages call the instance.
+
+    Raises:
+        InputError: The graph or the values are of another kind or can be read in two ways, a
+            value is negative or no number, or there are more objects than vertices.
+
+    Example:
+        >>> import networkx as nx
+        >>> evening = Instance(nx.path_graph(3), {"quiz": 2.5, "final": 8}, name="evening")
+        >>> evening
+        <Instance 'evening': 3 vertices, 2 edges, 2 objects>
+        >>> evening.object_names, evening.values
+        (('final', 'quiz'), (8, Decimal('2.5')))
     """
 
     name: str
@@ -30,9 +53,16 @@ class Instance:
     def __init__(
         self, graph: Any, values: Iterable[object] | Mapping[Any, object], *, name: str = "instance"
     ) -> None:
-        if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-            raise InputError("values must be a list of numbers, or a mapping of names to numbers")
-        labelled = LabelledGraph.of(graph)
+        if is_pandas(values):
+            values = values_in(values)
+        # To iterate over another library's table would give its columns, or their names.
+        is_table = hasattr(values, "columns")
+        if is_table or isinstance(values, str | bytes) or not isinstance(values, Iterable):
+            raise InputError(
+                "values must be a list of numbers, a mapping of names to numbers, or a pandas "
+                f"Series or DataFrame, not {type(values).__name__}"
+            )
+        labelled = labelled_graph(graph)
         self.name = name
         self.vertices = labelled.labels
         self.repairs = labelled.repairs

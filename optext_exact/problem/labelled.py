@@ -1,14 +1,18 @@
 """A graph with the user's labels, and a record of what was dropped to make it simple."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from optext_exact.errors import InputError
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Graph, Ints
+
+_MARGINS = ("All", "Total", "Sum")
+"""What pandas, spreadsheets and R call the totals of a cross-tabulation."""
 
 
 @dataclass(frozen=True)
@@ -41,47 +45,63 @@ class LabelledGraph:
         ]
         return cls(tuple(labels), graph, (*repairs, *(note for seen, note in found if seen)))
 
-    @classmethod
-    def of(cls, source: Any) -> "LabelledGraph":
-        """From any networkx graph, or a NumPy or SciPy adjacency matrix."""
-        if isinstance(source, LabelledGraph):
-            return source
-        if hasattr(source, "is_directed"):
-            return cls._from_networkx(source)
-        if hasattr(source, "shape"):
-            return cls._from_matrix(source)
-        raise InputError(
-            f"a graph must be a networkx graph or an adjacency matrix, not {type(source).__name__}"
-        )
+    @staticmethod
+    def of(source: object) -> "LabelledGraph":
+        """From another library's graph."""
+        from optext_exact.problem.in_memory import labelled_graph
+
+        return labelled_graph(source)
 
     @classmethod
-    def _from_networkx(cls, source: Any) -> Self:
-        index = {label: vertex for vertex, label in enumerate(source)}
-        return cls.from_edges(
-            list(index),
-            [(index[u], index[v]) for u, v in source.edges()],
-            directed=source.is_directed(),
-            weighted=any("weight" in data for *_, data in source.edges(data=True)),
-        )
-
-    @classmethod
-    def _from_matrix(cls, source: Any) -> Self:
-        from scipy.sparse import coo_array
-
-        if len(source.shape) != 2 or source.shape[0] != source.shape[1]:
-            raise InputError(f"an adjacency matrix must be square, not of shape {source.shape}")
-        try:
-            matrix = coo_array(source, dtype=float).tocsr()
-        except (TypeError, ValueError):
-            raise InputError("an adjacency matrix must hold numbers") from None
-        if np.isnan(matrix.data).any():
+    def from_entries(
+        cls,
+        rows: Sequence[Hashable],
+        columns: Sequence[Hashable],
+        places: tuple[ArrayLike, ArrayLike],
+        entries: NDArray[np.float64],
+        *,
+        repairs: Sequence[str] = (),
+    ) -> Self:
+        """From an adjacency matrix's non-zero entries. Rows and columns meet by their labels."""
+        check_distinct(rows, "the matrix's rows")
+        check_distinct(columns, "the matrix's columns")
+        if np.isnan(entries).any():
             raise InputError("the adjacency matrix holds NaN; write 0 where there is no edge")
-        matrix.eliminate_zeros()
-        pattern = matrix.astype(bool)
-        either_way = np.column_stack((pattern + pattern.T).nonzero())
+        index = {label: vertex for vertex, label in enumerate(dict.fromkeys([*rows, *columns]))}
+        n, tails = len(index), np.asarray(places[0], dtype=np.int64)
+        heads = np.array([index[label] for label in columns], dtype=np.int64)[
+            np.asarray(places[1], dtype=np.int64)
+        ]
+        if len(rows) > 1 and rows[-1] in _MARGINS and rows[-1] == columns[-1]:
+            is_total = tails == len(rows) - 1
+            if entries[is_total].sum() == entries[~is_total].sum() > 0:
+                raise InputError(f"the matrix's row and column {rows[-1]!r} are totals; drop them")
+        finite = np.isfinite(entries)
+        if not finite[tails != heads].all():
+            diagonal = len(rows) + len(columns) - n
+            if np.count_nonzero(tails != heads) < len(rows) * len(columns) - diagonal:
+                raise InputError(
+                    "the adjacency matrix holds both inf and 0, and either may mean no edge; "
+                    "write 0 where there is none, and 1 where there is one"
+                )
+            repairs = [*repairs, "took inf for no edge"]
+        edges, directed = merge_arcs(np.column_stack([tails, heads])[finite], n)
+        weighted = bool((entries[finite] != 1).any())
         return cls.from_edges(
-            range(source.shape[0]),
-            either_way[either_way[:, 0] <= either_way[:, 1]],
-            directed=(pattern != pattern.T).nnz > 0,
-            weighted=bool((matrix.data != 1).any()),
+            list(index), edges, directed=directed, weighted=weighted, repairs=repairs
         )
+
+
+def merge_arcs(arcs: ArrayLike, n: int) -> tuple[Ints, bool]:
+    """The edges of a format that lists each from both ends, and whether some lack their reverse."""
+    pairs = np.asarray(arcs, dtype=np.int64).reshape(-1, 2)
+    up, down = pairs[:, 0] < pairs[:, 1], pairs[:, 0] > pairs[:, 1]
+    if np.array_equal(np.sort(pairs[up] @ [n, 1]), np.sort(pairs[down] @ [1, n])):
+        return pairs[~down], False
+    return np.unique(np.sort(pairs), axis=0), True
+
+
+def check_distinct(labels: Sequence[Hashable], where: str) -> None:
+    if len(set(labels)) < len(labels):
+        label, uses = Counter(labels).most_common(1)[0]
+        raise InputError(f"{label!r:.40} appears {uses} times among {where}")

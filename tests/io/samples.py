@@ -1,5 +1,7 @@
 """One small graph in every format: a triangle 1-2-3, a tail 3-5, and the isolated vertex 4."""
 
+import json
+
 from optext_exact.io.formats.registry import parse_hints, read_graphs
 from optext_exact.io.text import text_of
 
@@ -34,6 +36,15 @@ SAMPLES = {
     + "</nodes><edges>\n"
     + _edges('<edge source="n{}" target="n{}"/>')
     + "</edges></graph></gexf>\n",
+    "g.dot": "graph {\n" + _nodes("{};") + _edges("{} -- {};") + "}\n",
+    "g.adjlist": "1 2 3\n2 3\n3 5\n4\n5\n",
+    "matrix.csv": ",1,2,3,4,5\n1,0,1,1,0,0\n2,1,0,1,0,0\n3,1,1,0,0,1\n4,0,0,0,0,0\n5,0,0,1,0,0\n",
+    "links.json": json.dumps(
+        {
+            "nodes": [{"id": v} for v in range(1, 6)],
+            "links": [{"source": u, "target": v} for u, v in _PAIRS],
+        }
+    ),
     "g.g6": "DwG\n",
     "g.s6": ":Da@on\n",
     "g.json": '{"format": "optext-instance", "version": 1,\n"vertices": [1, 2, 3, 4, 5],\n'

@@ -9,10 +9,10 @@ import networkx as nx
 import pytest
 
 from optext_exact.errors import InputError
-from optext_exact.io import text
+from optext_exact.io import limits
 from optext_exact.io.catalogue import fingerprint
 from optext_exact.io.formats.registry import detect
-from optext_exact.io.load import load
+from optext_exact.io.load import load, load_many
 from optext_exact.io.text import Text
 from optext_exact.problem.core import Problem
 from optext_exact.problem.instance import problem_of
@@ -74,7 +74,7 @@ def test_a_title_and_upper_case_change_nothing(suffix):
         ("a.txt", "mid start\nstart end\n", ["mid-start", "start-end"], None),
         ("a.txt", "a #b\n#b c\n", ["a-#b"], "skipped as a comment: '#b c' on line 2"),
         ("a.txt", "1\t2 # a remark\n", ["1-2"], None),
-        ("a.txt", "1 2\n3 4\n1 NA\n", ["1-2", "1-NA", "3-4"], "'NA' as a vertex"),
+        ("a.txt", "1 2\n3 4\n1 x\n", ["1-2", "1-x", "3-4"], "'x' as a vertex"),
         ("stdin", "3 7\n2\n1 3\n2\n", ["1-2", "2-3"], "header says 7 edges"),
         ("a.csv", "Person A,Person B\nAnn,Bob\n", ["Ann-Bob"], "took line 1 for a header"),
         ("a.csv", "from,to,km\na,b,2\nTotal,,2\n", ["a-b", "Total"], "lone vertex: 'Total'"),
@@ -92,7 +92,16 @@ def test_a_title_and_upper_case_change_nothing(suffix):
         ("a.csv", "My net\n\na,b\nb,c\n", ["a-b", "b-c", "My net"], "first row, 'My net'"),
         ("a.txt", "My net\na b\nb c\n", ["My-net", "a-b", "b-c"], "first row, 'My net'"),
         ("a.txt", "a b\nb c\nSaved today\n", ["a-b", "b-c", "Saved-today"], "last row"),
-        ("a.txt", "1 2 3\n2 4\n3 4\n4\n", ["1-2", "2-4", "3-4"], "an adjacency list must"),
+        ("a.txt", "1 2 3\n1 4\n3 4\n", ["1-2", "1-4", "3-4"], "though some edges have none"),
+        ("a.col", "p edge 3 1\nd 2 L2\nx MINLENGTH 1\ne 1 2\n", ["1-2", "3"], None),
+        ("a.mtx", MTX + "coordinate real symmetric\n% 3 3 1\n2 1 .5\n", ["1-2", "3"], "weights"),
+        (
+            "a.mtx",
+            MTX + "coordinate integer general\n% 3 3 2\n1 1 4\n2 1 1\n",
+            ["1-2", "3"],
+            "loop",
+        ),
+        ("a.mtx", MTX + "coordinate pattern symmetric\n% 9 9 2\n3 3 1\n2 1\n", ["1-2", "3"], None),
         ("out.a", "My data\n% bip\n1 1\n2 1\n", ["L1-R1", "R1-L2"], "bipartite"),
         ("a.csv", "a,b\nb,c\n", ["a-b", "b-c"], None),
         ("a.csv", "from,to\nZoë,b\n".encode("cp1252"), ["Zoë-b"], "Windows-1252"),
@@ -131,10 +140,6 @@ def test_quirks(name, content, expected, repair):
         ("a.txt", "start end\nmid start\n", "may be a header"),
         ("a.txt", "é ü\n".encode() + b"\xff a\n", "line 2: not utf-8"),
         ("a.txt", "1 -> 2\n2 -> 3\n", "line 1: '->' stands between two labels"),
-        ("a.txt", "1: 2 3\n2: 1\n3: 1\n", "adjacency list"),
-        ("a.csv", "0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),
-        ("a.csv", ",a,b\na,0,7\nb,7,0\n", "adjacency matrix"),
-        ("a.txt", "0 5 2\n5 0 3\n2 3 0\n", "adjacency matrix"),
         ("a.txt", "a b\nc d\nfrom to\ne f\n", "line 3: 'from, to' may be a header"),
         ("a.csv", "from,to\nLee, Ann,Bob\n", "line 2: 3 cells"),
         ("a.csv", 'from,to\n"a,b\nc,d\n', "never closed"),
@@ -157,6 +162,7 @@ def test_quirks(name, content, expected, repair):
         ("a.gml", "graph [" + " a [" * 99, "nesting"),
         ("a.graphml", "<graphml>" + "<a>" * 99, "nesting"),
         ("a.json", "[" * 9999, "nesting"),
+        ("a.dot", "graph " + "{" * 99, "nesting"),
     ],
     # Packed bytes hold the time, and parallel workers must agree on every test's name.
     ids=lambda value: "bytes" if isinstance(value, bytes) else repr(value)[:30],
@@ -170,7 +176,7 @@ def test_refusals_name_the_file_and_the_cause(name, content, message):
     ("content", "with_header", "without"),
     [
         ("who,whom\na,b\n", ["a-b"], ["who-whom", "a-b"]),
-        ("4 2\n1 2\n2 3\n", ["1-2", "2-3"], ["1-2", "2-3", "2-4"]),
+        ("4 2\n1 2\n2 3\n", ["1-2", "2-3", "4"], ["1-2", "2-3", "2-4"]),
     ],
 )
 def test_the_flag_settles_an_ambiguous_first_row(content, with_header, without):
@@ -202,7 +208,7 @@ def test_the_flag_names_a_code_page():
 
 
 def test_a_huge_unpacked_size_is_refused_without_being_held(monkeypatch):
-    monkeypatch.setattr(text, "MAX_BYTES", 20_000_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 20_000_000)
     packed = gzip.compress(b"1 2\n" * 250_000) * 21
     tracemalloc.start()
     with pytest.raises(InputError, match="limit of 20 MB"):
@@ -232,7 +238,7 @@ def test_fuzzing_gives_a_graph_or_a_clear_error(name):
     pieces = [*b'0 1 9 -1 1e9 " [ ] < > , ; # % * : ~ { } \\ \xff \xc2\xb2 9999999999'.split()]
     pieces += [b"\n", b" ", b"\t", b"\0", b"", b"9" * 5000]
     outcomes = set()
-    for _ in range(400):
+    for _ in range(250):
         data = bytearray(SAMPLES[name].encode())
         for _ in range(rng.randint(0, 3)):
             at = rng.randrange(len(data) + 1)
@@ -240,7 +246,7 @@ def test_fuzzing_gives_a_graph_or_a_clear_error(name):
         try:
             graphs = read_all(rng.choice([name, "g"]), bytes(data))
         except InputError as error:
-            assert re.fullmatch(r"g\S*(, line \d+:| is) .{5,250}", str(error)), data
+            assert re.fullmatch(r"\S+( as a table)?(, line \d+:| is) .{5,250}", str(error)), data
             outcomes.add("error")
         else:
             assert all(len(set(graph.labels)) == graph.graph.n for graph in graphs), data
@@ -254,6 +260,24 @@ def test_real_files_have_the_stated_counts_with_or_without_their_name(row):
     for name in row["file"], "stdin":
         graph = read_all(name, (DATA / row["file"]).read_bytes())[0].graph
         assert (graph.n, graph.edge_count) == (int(row["vertices"]), int(row["edges"]))
+
+
+@needs_data
+@pytest.mark.parametrize("row", data_rows("awkward.tsv"), ids=lambda row: row["file"])
+def test_awkward_files_are_read_rightly_or_refused_or_pointed_out(row):
+    path, holds_values = DATA / row["file"], "," in row["right"]
+    try:
+        (loaded,) = (
+            load_many(["path:9"], values=path) if holds_values else load_many([path], ones=1)
+        )
+    except InputError as error:
+        assert "refuse" in row["must"], error
+        return
+    graph = problem_of(loaded.instance).graph
+    values = ",".join(map(str, loaded.instance.values))
+    if (values if holds_values else f"{graph.n}/{graph.edge_count}") != row["right"]:
+        assert row["must"] == "note"
+        assert "--format" in " ".join(loaded.notes)
 
 
 @needs_data

@@ -25,7 +25,8 @@ def read_dimacs(text: Text) -> Iterator[Contents]:
     directed = weighted = False
     for words in rows:
         kind = words[0]
-        if kind[0] in "c%#":
+        # `d` and `x` lines hold the geometry and parameters that the graph was made with.
+        if kind[0] in "c%#" or kind in ("d", "x"):
             continue
         if kind in ("n", "v"):
             weighted = True
@@ -56,7 +57,7 @@ def _problem_line(text: Text, rows: Iterator[list[str]]) -> tuple[str, int, int]
             return words[1], n, m
         if words[0] in ("e", "a", "p") or all(word.isdecimal() for word in words):
             break
-        if words[0] != "c" and words[0][0] not in "%#":
+        if words[0] not in ("c", "d", "x") and words[0][0] not in "%#":
             text.note_title(text.line, words)
     raise InputError(
         "expected a line such as `p edge VERTICES EDGES` before the edges; "

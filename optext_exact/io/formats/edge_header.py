@@ -1,187 +1,321 @@
-"""Where the edges of a list or table start, and in which columns their ends are.
+"""Where the edges of a list start, and in which columns their ends are.
 
-A header taken for an edge adds two vertices, and the reverse loses an edge. So this decides on
-evidence, says what it skipped, and refuses where there is none.
+A header taken for an edge adds two vertices, and the reverse loses an edge. Three questions are
+settled apart, each by one rule of the manual: are there counts, is there a header, and which
+columns are the ends? Where the evidence allows two answers, the file is refused.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import pairwise, takewhile
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import is_whole
-from optext_exact.io.table import TOP_ROWS, Row, heading, is_number, read_rows
-from optext_exact.io.text import Text, quote
+from optext_exact.io.table import Row, Table, is_number, is_positional
+from optext_exact.io.text import quote
+from optext_exact.problem.headings import end_columns, heading, is_index_heading, is_running
 
-_NOUN = "(?:node|vertex|id|name|label)*"
-_ENDS = [
-    re.compile(f"{_NOUN}(?:source|src|from|origin|start|tail)(?:{_NOUN})|(?:node|vertex|id)+[1au]"),
-    re.compile(
-        f"{_NOUN}(?:target|tgt|dst|dest|destination|to|end|head){_NOUN}|(?:node|vertex|id)+[2bv]"
-    ),
-]
+Counts = tuple[int | None, int | None]
+"""Of vertices and of edges."""
+
+_WEIGHT = re.compile(
+    r"w|.*(weight|cost|length|dist|distance|value|count|capacity|time|km|rating)s?"
+)
+_NO_END = re.compile(
+    r"(neighbou?rs?|adj|adjacent|adjacency)\d+|neighbou?rs|adjacency|values?|weights?"
+)
+_TELLING_STEM = 3
+"""Letters. `Person A, Person B` is a header, but `v1, v2` may be an edge."""
 
 
 @dataclass(frozen=True)
-class Layout:
+class EdgeLayout:
     rows_above: int = 0
     """Rows before the first edge."""
     header: Row | None = None
+    """With an empty cell above row names."""
     columns: tuple[int, int] = (0, 1)
-    counts: tuple[int, int] | None = None
-    """Vertices and edges, if the first row gives them."""
+    counts: Counts | None = None
 
 
-def find_layout(text: Text, delimiter: str | None) -> Layout:
-    top = [(text.line, row) for row in islice(read_rows(text, delimiter), TOP_ROWS)]
-    if text.hints.header is False or not top:
-        return Layout()
-    rows = [row for _, row in top]
-    layout = _named_columns(rows)
-    if layout is None:
-        layout = _by_evidence(text, delimiter, top)
-    elif not text.hints.header and _may_be_an_edge(layout, rows):
-        raise _ambiguous(text, top[layout.rows_above - 1], "a header")
-    titles = layout.rows_above - bool(layout.header or layout.counts)
-    for line, row in top[:titles]:
-        text.note_title(line, row)
-    if layout.header:
-        others = [name for i, name in enumerate(layout.header) if name and i not in layout.columns]
-        if others:
-            text.notes.append(f"dropped the columns {', '.join(map(quote, others))}")
-    return layout
+def find_layout(table: Table) -> EdgeLayout:
+    if not table.top:
+        return EdgeLayout()
+    if table.text.hints.header is False:
+        return EdgeLayout(columns=_ends_without_header(table, 0))
+    position = _named_header(table)
+    if position is None:
+        titles = _titles(table)
+        if counted := _counted(table, titles):
+            return counted
+        position = _unnamed_header(table, titles)
+        if position is None:
+            if table.text.hints.header and not titles:  # A title, with no header below it.
+                titles = next(i for i, row in enumerate(table.top) if len(row) > 1)
+            table.note_titles(titles)
+            return EdgeLayout(titles, columns=_ends_without_header(table, titles))
+        table.text.note_header(table.lines[position], table.top[position])
+    table.note_titles(position)
+    header = table.header_at(position)
+    columns = end_columns(header) or _ends_below(table, position, header)
+    others = [name for i, name in enumerate(header) if name and i not in columns]
+    if others:
+        table.text.notes.append(f"dropped the columns {', '.join(map(quote, others))}")
+    return EdgeLayout(position + 1, header, columns)
 
 
-def _named_columns(rows: list[Row]) -> Layout | None:
-    for above, row in enumerate(rows):
-        names = [heading(cell) for cell in row]
-        first, second = (
-            sorted(
-                (i for i, name in enumerate(names) if end.fullmatch(name)),
-                key=lambda i: names[i] in ("start", "end"),  # beside `from` and `to`, times
-            )
-            for end in _ENDS
-        )
-        # `start end` further down, among rows of its own shape, is an edge like any other.
-        earlier = {cell for before in rows[:above] for cell in before}
-        if first and second and not {row[first[0]], row[second[0]]} & earlier:
-            return Layout(above + 1, row, (first[0], second[0]))
-    return None
-
-
-def _may_be_an_edge(layout: Layout, rows: list[Row]) -> bool:
-    """Whether `source` or `target` is a vertex too, or what is above them looks like edges."""
-    *above, header = rows[: layout.rows_above]
-    below = {cell for row in rows[layout.rows_above :] if row != header for cell in row}
-    alike = [row for row in above if len(row) == len(header)]
-    labels = [header[i] for i in layout.columns] + [cell for row in alike for cell in row]
-    return len(alike) > 1 or not below.isdisjoint(labels)
-
-
-def _ambiguous(text: Text, place: tuple[int, Row], meaning: str) -> InputError:
-    text.line, row = place
-    return InputError(
-        f"{quote(', '.join(row))} may be {meaning} or an edge; "
-        "say which with --format header or --format no-header"
+def _ambiguous(table: Table, position: int, meaning: str) -> InputError:
+    return table.error_at(
+        position,
+        f"{quote(', '.join(table.top[position]))} may be {meaning} or part of the graph; "
+        "say which with --format header or --format no-header",
     )
 
 
-def _by_evidence(text: Text, delimiter: str | None, top: list[tuple[int, Row]]) -> Layout:
-    def rows_from(start: int) -> Iterator[Row]:
-        return islice(read_rows(text, delimiter), start, None)
-
-    rows = [row for _, row in top]
-    if _is_matrix(rows) and len(rows[-1]) - 1 <= sum(1 for _ in rows_from(0)) <= len(rows[-1]) + 1:
-        text.line = top[0][0]
-        raise InputError(
-            "this looks like an adjacency matrix; save it as an edge list or in Matrix Market "
-            "format, or use --format no-header if each row is an edge"
-        )
-    if all(row[0].endswith(":") for row in rows) and any(len(row) > 1 for row in rows):
-        text.line = top[0][0]
-        raise InputError("this looks like an adjacency list; save it with one edge on a line")
-    told = text.hints.header
-    wide = next((i for i, row in enumerate(rows) if len(row) > 1), 0)
-    first = rows[wide]
-    if len(first) == 2 and all(map(is_whole, first)) and wide == 0:
-        n, m = map(int, first)
-        if told:
-            return Layout(1, counts=(n, m))
-        if _fits_counts(n, m, rows_from(1)):
-            raise _ambiguous(text, top[0], "the counts of vertices and edges")
-
-    numeric = next((i for i, row in enumerate(rows) if all(map(is_number, row[:2]))), 0)
-    if numeric and all(all(map(is_number, row[:2])) for row in rows_from(numeric)):
-        # Words above nothing but numbers.
-        last = rows[numeric - 1]
-        if not told and any(any(map(is_number, row[:2])) for row in rows[:numeric]):
-            if numeric > 1:
-                return Layout()
-            raise _ambiguous(text, top[0], "a title")
-        if _is_pair(last) and len(last) + 1 == len(rows[numeric]):  # R numbers its rows
-            text.note_header(*top[numeric - 1])
-            return Layout(numeric, ("", *last), (1, 2))
-        if len(last) < 2 or len(last) != len(rows[numeric]):
-            return Layout(numeric)
-        return _header_at(text, top, numeric - 1)
-
-    below = rows[wide + 1 :]
-    weights = [row[2] for row in below if len(row) > 2]
-    names_weights = len(first) > 2 and weights and all(map(is_number, weights))
-    if told and wide and any(not set(first[:2]).isdisjoint(row) for row in rows_from(wide + 1)):
-        return Layout(wide)  # a title, with no header below it
-    if told or (names_weights and not is_number(first[2])):
-        return _header_at(text, top, wide)
-    is_table = delimiter is not None and len(first) > 1 and not any(map(is_number, first[:2]))
-    if is_table and below and all(set(first[:2]).isdisjoint(row) for row in rows_from(wide + 1)):
-        if _is_numbered_pair(first, below):
-            return _header_at(text, top, wide)
-        raise _ambiguous(text, top[wide], "a header")
-    return Layout()
+# Counts: whole numbers at the top that agree with the rows below them.
 
 
-def _header_at(text: Text, top: list[tuple[int, Row]], position: int) -> Layout:
-    line, row = top[position]
-    text.note_header(line, row)
-    # pandas writes its row numbers in a first column with no name.
-    is_numbered = len(row) > 2 and (not row[0] or (heading(row[0]) == "id" and _is_pair(row[1:])))
-    return Layout(position + 1, row, (1, 2) if is_numbered else (0, 1))
+def _counted(table: Table, titles: int) -> EdgeLayout | None:
+    hints, first = table.text.hints, table.top[titles]
+    if titles and table.delimiter and len(table.top[titles - 1]) > 1:
+        return None  # Below a header.
+    for rows_above in titles + 2, titles + 1:
+        if counts := counts_in(table, rows_above, titles=titles):
+            if not hints.header:
+                raise _ambiguous(table, titles, "the count of vertices or edges")
+            table.note_titles(titles)
+            return EdgeLayout(rows_above, counts=counts)
+    may_be_counts = len(first) <= 2 and all(map(is_whole, first)) and not is_positional(first)
+    if not hints.header or titles or not may_be_counts or len(table.header_at(0)) > len(first):
+        return None
+    n, *m = map(int, first)
+    if hints.is_own_header and table.delimiter and not _fits(n, _ends(table.rows(1))):
+        return None  # Columns that are named by numbers.
+    if not hints.is_own_header and not _fits(n, _ends(table.rows(1))):
+        raise _not_a_header(table, 0)
+    return EdgeLayout(1, counts=(n, m[0] if m else None))
 
 
-def _is_pair(row: Row) -> bool:
-    """Whether the first two headings belong together, as `V1, V2` and `u, v` do."""
-    return _shared_stem(row) is not None
+def _not_a_header(table: Table, position: int) -> InputError:
+    return table.error_at(
+        position,
+        f"{quote(' '.join(table.top[position]))} looks like an edge; write --format graph:header "
+        "if it is none, or values:header if the word is meant for the values",
+    )
 
 
-def _is_numbered_pair(row: Row, below: list[Row]) -> bool:
-    """`Person A, Person B` above labels that are not `Person` anything."""
-    stem = _shared_stem(row) or ""
-    return len(stem) >= 3 and not any(stem in heading(cell) for row in below for cell in row)
+def counts_in(
+    table: Table, rows_above: int, *, titles: int | None = None, lists: bool = False
+) -> Counts | None:
+    """The counts that the rows above state, if the rest of the table bears them out."""
+    above = table.top[rows_above - 1 if titles is None else titles : rows_above]
+    cells = [cell for row in above for cell in row]
+    if len(table.top) <= rows_above or not 0 < len(cells) <= 3 or not all(map(is_whole, cells)):
+        return None
+    numbers = list(map(int, cells))
+    # Three are rows, columns and entries, as in Matrix Market.
+    if len(numbers) == 3 and (len(above) > 1 or numbers[0] != numbers.pop(1)):
+        return None
+    n, m = numbers[0], numbers[-1]
+    labels: set[str] = set()
+    rows = arcs = 0
+    for row in table.rows(rows_above):
+        labels.update(row if lists else row[:2])
+        rows, arcs = rows + 1, arcs + (len(row) - 1 if lists else len(row) > 1)
+        if len(numbers) == 2 and (arcs > 2 * m or len(labels) > n):
+            return None
+    if lists:
+        is_own = cells[0] in labels and rows < n  # The first row is the list that was lacking.
+        fits = n == len(labels) and not is_own and (len(numbers) == 1 or arcs in (m, 2 * m))
+        return (n, None) if fits else None
+    if len(numbers) == 2:
+        is_doubled = arcs == 2 * m and len(labels) == n and cells[0] not in labels
+        is_evident = m > 1 or len(above) > 1 or (cells[0] not in labels and len(labels) == n)
+        fits = (arcs == m and is_evident) or is_doubled
+        return (n, arcs) if fits and _fits(n, labels) else None
+    # A lone number may be a vertex with no edges, as others further down are.
+    if rows > arcs or (cells[0] in labels and n == len(labels)):
+        return None
+    if n == len(labels) or (n != arcs and all(map(is_whole, labels)) and _fits(n, labels)):
+        return n, None
+    return (None, n) if n == arcs else None
+
+
+def _ends(rows: Iterable[Row]) -> Iterable[str]:
+    return (cell for row in rows for cell in row[:2])
+
+
+def _fits(n: int, labels: Iterable[str]) -> bool:
+    """Whether no label is a number too large for n vertices."""
+    return all(int(label) <= n for label in labels if is_whole(label))
+
+
+# The header: a row that names the ends, or that is of another kind than the rows below it.
+
+
+def _named_header(table: Table) -> int | None:
+    for position, row in enumerate(table.top):
+        columns = end_columns(row)
+        above, names = table.top[:position], [row[i] for i in columns or ()]
+        # `start end` further down, among rows of its own shape, is an edge like any other.
+        if not names or any(name in earlier for earlier in above for name in names):
+            continue
+        alike = [earlier for earlier in above if len(earlier) == len(row)]
+        below = {cell for later in table.top[position + 1 :] if later != row for cell in later}
+        recurs = not below.isdisjoint([*names, *(cell for earlier in alike for cell in earlier)])
+        if (recurs or len(alike) > 1) and not table.text.hints.header:
+            raise _ambiguous(table, position, "a header")
+        return position
+    return None
+
+
+def _titles(table: Table) -> int:
+    """How many rows of words stand above nothing but numbers. The last may be a header."""
+    words = list(takewhile(lambda row: not _starts_with_numbers(row), table.top))
+    if not 0 < len(words) < len(table.top):
+        return 0
+    if not all(map(_starts_with_numbers, table.rows(len(words)))):
+        return 0
+    has_number = any(is_number(cell) for row in words for cell in row[:2] if row[0])
+    is_reset = is_index_heading(words[-1][0]) and is_positional(words[-1][1:])
+    if has_number and not is_reset and not table.text.hints.header:
+        if len(words) > 1:
+            return 0
+        raise _ambiguous(table, 0, "a title")
+    return len(words)
+
+
+def _starts_with_numbers(row: Row) -> bool:
+    return all(is_number(cell) for cell in row[:2] if cell) and bool(row[0])
+
+
+def _unnamed_header(table: Table, titles: int) -> int | None:
+    if titles:
+        width = len(table.header_at(titles - 1))
+        return titles - 1 if width == max(map(len, table.top[titles:])) > 1 else None
+    position = next((i for i, row in enumerate(table.top) if len(row) > 1), 0)
+    row, below = table.top[position], table.top[position + 1 :]
+    told = table.text.hints.header
+    if not below or len(row) < 2:
+        return position if told else None
+    if len(table.header_at(position)) > len(row) or (not row[0] and len(row) > 2):
+        return position  # Row names below an empty corner.
+    weights = [later[2] for later in below if len(later) > 2]
+    if len(row) > 2 and weights and all(map(is_number, weights)) and not is_number(row[2]):
+        return position
+    if not row[0] and is_running(later[0] for later in below) and not told:
+        raise _ambiguous(table, position, "the header of a column with row numbers")
+    is_apart = all(set(row[:2]).isdisjoint(later[:2]) for later in table.rows(position + 1))
+    if is_positional(row):
+        if is_apart and not any(is_number(cell) for later in below for cell in later[:2]):
+            return position
+        if told and not table.delimiter and not table.text.hints.is_own_header:
+            raise _not_a_header(table, position)
+    elif is_index_heading(row[0]) and is_positional(row[1:]):
+        return position  # pandas' `reset_index`.
+    if told:
+        return position if is_apart or not position else None
+    if not is_apart or any(map(is_number, row[:2])):
+        return None
+    stem = _shared_stem(row)
+    is_own_stem = stem and not any(stem in heading(cell) for later in below for cell in later)
+    if is_own_stem and len(stem or "") >= _TELLING_STEM:
+        return position
+    has_weight = any(is_number(cell) or cell.startswith("{") for cell in row[2:3])
+    if (table.delimiter or is_own_stem) and not has_weight:
+        raise _ambiguous(table, position, "a header")
+    return None
 
 
 def _shared_stem(row: Row) -> str | None:
-    pair = re.fullmatch(r"(\w*)[1a] \1[2b]|u v|i j", " ".join(map(heading, row[:2])))
-    return None if pair is None else pair[1] or ""
+    """What two headings that belong together have in common, as `V1, V2` and `u, v` do."""
+    names = " ".join(map(heading, row[:2]))
+    pair = re.fullmatch(r"(\w*)[1a] \1[2b]|(\w*)0 \2[1]|u v|i j|x y|row col", names)
+    return None if pair is None else pair[1] or pair[2] or ""
 
 
-def _fits_counts(n: int, m: int, rows: Iterator[Row]) -> bool:
-    count = 0
-    for count, row in enumerate(rows, start=1):
-        if count > m or not all(is_whole(cell) and int(cell) <= n for cell in row[:2]):
-            return False
-    return count == m > 1
+# The ends: the first two columns that do not number the rows.
 
 
-def _is_matrix(rows: list[Row]) -> bool:
-    """Named the same along the top and the side, or with a diagonal of zeros, or all 0 and 1."""
-    if len(rows) < 3 or len(rows[-1]) < 3:
+def _ends_below(table: Table, position: int, header: Row) -> tuple[int, int]:
+    first = 0
+    while len(header) > first + 2 and _numbers_rows(table, position, header, first):
+        first += 1
+    names = header[first : first + 2]
+    is_series = header == ("", "0")
+    is_other = is_series or any(_NO_END.fullmatch(heading(name)) for name in names)
+    if is_other and table.text.hints.format != "edges":
+        raise table.error_at(
+            position,
+            f"the columns {quote(', '.join(names))} do not look like the ends of edges; call the "
+            "ends source and target, or use --format edges, or adjlist,header for adjacency lists",
+        )
+    return first, first + 1
+
+
+def _numbers_rows(table: Table, position: int, header: Row, at: int) -> bool:
+    """Whether the column `at` stands before the ends. Its heading counts first, then its cells."""
+    told, name = table.text.hints.index, heading(header[at])
+    if told is not None and at == 0:
+        return told
+    is_weighted = len(header) == at + 3 and _WEIGHT.fullmatch(heading(header[at + 2]))
+    if _shared_stem(header[at:]) is not None or is_weighted or header[at:][:2] == ("", ""):
         return False
-    side = tuple(row[0] for row in rows[1:])
-    diagonal = {"".join(row[i : i + 1]) for i, row in enumerate(rows)}
-    cells = {cell for row in rows for cell in row}
-    return (
-        rows[0][1 : len(rows)] == side
-        or diagonal <= {"0", "0.0"}
-        or cells <= {"0", "1", "0.0", "1.0"}
+    precedes_a_pair = _shared_stem(header[at + 1 :]) is not None
+    if is_index_heading(header[at]) or (precedes_a_pair and name in ("id", "edge", "x")):
+        return True
+
+    def cells(column: int) -> Iterator[str]:
+        return ("".join(row[column:][:1]) for row in table.rows(position + 1))
+
+    if told is not None or _WEIGHT.fullmatch(heading(header[at + 2])):
+        return False
+    if is_running(cells(at)):
+        if precedes_a_pair and name not in ("node", "vertex"):
+            return True
+        raise _may_number_rows(table, position)
+    second = set(cells(at + 1))
+    if precedes_a_pair or (second.isdisjoint(cells(at)) and not second.isdisjoint(cells(at + 2))):
+        raise _may_number_rows(table, position)
+    return False
+
+
+def _ends_without_header(table: Table, start: int) -> tuple[int, int]:
+    told = table.text.hints.index
+    if told is not None or table.text.hints.format == "edges":
+        return (1, 2) if told else (0, 1)
+    rows = table.top[start:]
+    if len(rows) < 2 or len(rows[0]) > 2 * len(rows):  # One row, or an array of edges.
+        return 0, 1
+    if not all(len(row) > 2 and not row[2].startswith("{") for row in rows):
+        return 0, 1
+    if is_running(row[0] for row in table.rows(start)) and _are_edges_after_an_index(table, start):
+        raise _may_number_rows(table, start)
+    return 0, 1
+
+
+def _are_edges_after_an_index(table: Table, start: int) -> bool:
+    """Whether the second and third columns are likelier ends than a vertex and a weight."""
+    rows = [row for row in table.rows(start) if len(row) > 2]
+    if not all(is_number(row[2]) for row in rows):
+        return True
+    pairs = {frozenset(row[1:3]) for row in rows}
+    if len(pairs) < len(rows) or any(
+        len(pair) == 1 or not all(map(is_whole, pair)) for pair in pairs
+    ):
+        return False
+    if any(row[0] == row[1] for row in rows):
+        return True
+    is_path = all(row[1] == following[0] for row, following in pairwise(rows))
+    if is_path:  # Weights along a path or a cycle, unless they too run on from pandas' 0.
+        return rows[0][0] == "0" and is_running((row[2] for row in rows), [2])
+    return bool(table.delimiter) or not {row[1] for row in rows}.isdisjoint(r[2] for r in rows)
+
+
+def _may_number_rows(table: Table, position: int) -> InputError:
+    return table.error_at(
+        position,
+        "the first column may name the rows, or hold one end of each edge; "
+        "say which with --format index or --format no-index",
     )

@@ -1,20 +1,23 @@
 """An edge a line: plain lists, SNAP, KONECT, and CSV or TSV tables."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 
 from optext_exact.errors import InputError
-from optext_exact.io.formats.edge_header import Layout, find_layout
+from optext_exact.io.formats.edge_header import Counts, EdgeLayout, find_layout
+from optext_exact.io.formats.edge_labels import listed_graph, with_whole_numbers, without_missing
 from optext_exact.io.formats.parts import Contents, check_count, check_edge_count, is_whole
 from optext_exact.io.limits import MAX_EDGES, MAX_VERTICES, check_size
-from optext_exact.io.table import Row, find_delimiter, is_number, read_rows
+from optext_exact.io.table import MISSING, Row, Table, is_number, is_positional
 from optext_exact.io.text import Text, quote
+from optext_exact.problem.graph import Ints
 from optext_exact.problem.labelled import LabelledGraph
 
+_SYNTAX = re.compile(r"^[(\[{][^)\]}]*$|^[^(\[{]*[)\]}]$|^\[.*\]$|[,;:]$|\w(--|->)\w|^[=:]+>?$")
+"""What is left in a cell when code or another format is cut at its spaces."""
 _COMMENTS = re.compile(r"(?:\s*+[^\W\d].*+){0,3}?((?:\s*+[#%].*+)++)")  # a title may come first
 _SNAP_COUNTS = re.compile(r"(?i)nodes:\s*(\d{1,18})\s+edges:\s*(\d{1,18})")
 _KONECT = re.compile(
@@ -22,30 +25,163 @@ _KONECT = re.compile(
 )
 
 
-def read_edge_list(text: Text) -> Iterator[Contents]:
-    yield Contents(_read(text, find_delimiter(text)))
+def states_edges(text: Text) -> bool:
+    """Whether the user, or the remarks of SNAP or KONECT, say that each row is an edge."""
+    comments = _comments(text)
+    is_told = text.hints.format == "edges" or text.hints.index is not None
+    return is_told or bool(_KONECT.match(comments) or _SNAP_COUNTS.search(comments))
 
 
-def _read(text: Text, delimiter: str | None) -> LabelledGraph:
-    comments = (_COMMENTS.match(text.content) or ["", ""])[1]
+def read_edge_array(text: Text) -> Iterator[Contents]:
+    """An edge a column, as PyTorch Geometric keeps them. Further rows are weights."""
+    rows = list(islice(Table(text).rows(), 4))
+    if len(rows) not in (2, 3) or len(set(map(len, rows))) > 1:
+        raise InputError("an edge array has two rows of one length, and perhaps one of weights")
+    check_size(edges=len(rows[0]))
+    index: dict[str, int] = {}
+    ends = [[index.setdefault(label, len(index)) for label in row] for row in rows[:2]]
+    check_size(len(index))
+    labels, edges = with_whole_numbers(text, list(index), np.array(ends).T)
+    yield Contents(listed_graph(text, labels, edges, weighted=len(rows) > 2))
+
+
+def edge_graph(table: Table) -> LabelledGraph:
+    text, comments = table.text, _comments(table.text)
     konect = _KONECT.match(comments)
     kind = konect[1].lower() if konect else None
-    layout = find_layout(text, delimiter)
-    first, second = layout.columns
-    # Each side of a bipartite KONECT network numbers its vertices from 1.
-    left, right = ("L", "R") if kind == "bip" else ("", "")
+    layout = find_layout(table)
+    if not states_edges(text):
+        _check_shape(table, layout)
     if kind == "bip":
         text.notes.append("bipartite, so the two sides are labelled L1, L2, ... and R1, R2, ...")
+    labels, edges, weighted = _read_rows(table, layout, is_bipartite=kind == "bip")
+    if layout.header is None and text.hints.header is None:
+        _note_stray_rows(table, labels, edges)
+    labels, edges = with_whole_numbers(text, *without_missing(text, labels, edges))
+    counts = layout.counts or _stated_counts(comments)
+    if counts:
+        n, m = counts
+        if m is not None:
+            check_edge_count(text, m, len(edges), may_be_doubled=not konect)
+        if n is not None and layout.counts:
+            labels += _unlisted(text, n, labels)
+        check_count(text, "vertices", len(labels) if n is None else n, len(labels))
+    if not labels:
+        raise InputError("found no vertices or edges")
+    if not counts and not layout.header and _has_no_real_edge(labels, edges):
+        raise table.error_at(
+            layout.rows_above,
+            "found no edges: no line has two labels, split by spaces, tabs, commas, semicolons "
+            "or bars; if each line is a vertex with no edges, use --format adjlist",
+        )
+    directed = kind == "asym" or re.search(r"(?i)\bdirected graph", comments) is not None
+    return listed_graph(text, labels, edges, directed=directed, weighted=weighted)
 
+
+def _has_no_real_edge(labels: Sequence[str], edges: Ints) -> bool:
+    """A title of two words is the one edge of a file whose lines are `a-b`."""
+    if len(edges) == 1 and len(labels) > 3:
+        return all(re.search(r"\w[-–:/]\w", label) for label in labels[2:])
+    return bool((edges[:, 0] == edges[:, 1]).all())
+
+
+def _comments(text: Text) -> str:
+    return (_COMMENTS.match(text.content) or ["", ""])[1]
+
+
+def _check_shape(table: Table, layout: EdgeLayout) -> None:
+    """With no header to vouch for them, the rows themselves must look like edges."""
+    start, rows = layout.rows_above, table.top[layout.rows_above :]
+    if layout.header:
+        cells = ["".join(row[layout.columns[1] :][:1]) for row in rows]
+        if cells and all(cell[:1] + cell[-1:] in ("[]", "{}") for cell in cells):
+            raise table.error_at(
+                start,
+                f"{quote(cells[0])} looks like a list; write each edge on a row of its own, or "
+                "use --format edges if it is a label",
+            )
+        return
+    marked = [row for row in rows if _is_code(row)]
+    if 2 * len(marked) > len(rows) and '"' not in table.text.content[:1000]:
+        raise table.error_at(
+            table.top.index(marked[0]),
+            f"{quote(' '.join(marked[0]))} looks like code or markup; write each edge as two "
+            "labels, or use --format edges if the marks are part of the labels",
+        )
+    if len(rows) in (2, 3) and _may_be_an_array(rows):
+        raise table.error_at(
+            start,
+            "this looks like an array with an edge in each column; say which with "
+            "--format edge-array, or --format edges if each row is an edge",
+        )
+    if rows and len(rows[0]) > 3 * len(rows) and not rows[0][-1].endswith("}"):
+        raise table.error_at(
+            start,
+            f"{len(rows[0])} cells in a row are too many for an edge; use --format adjlist for a "
+            "vertex and its neighbours, or --format edges if the rest are weights",
+        )
+    if _mirror_by_position(rows):
+        raise table.error_at(
+            start,
+            "these look like lists of neighbours, a row for each vertex; put each vertex in "
+            "front of its row and use --format adjlist, or --format edges if a row is an edge",
+        )
+
+
+def _is_code(row: Row) -> bool:
+    return any(map(_SYNTAX.search, row[:2])) or (len(row) == 1 and row[0].startswith("("))
+
+
+def _may_be_an_array(rows: Sequence[Row]) -> bool:
+    if len(set(map(len, rows))) > 1 or len(rows[0]) <= len(rows) or rows[0][-1].endswith("}"):
+        return False
+    cells = [cell for row in rows[:2] for cell in row]
+    if any(map(is_number, cells)) and not all(is_number(c) and _is_integer(c) for c in cells):
+        return False
+    if len(rows[0]) > 4:
+        return True
+    # Few columns may be weights and times, unless they join up with the first two.
+    first, *rest = zip(*rows[:2], strict=True)
+    return all(u != v for u, v in [first, *rest]) and not {*first, *rest[0]}.isdisjoint(rest[1])
+
+
+def _is_integer(cell: str) -> bool:
+    return re.fullmatch(r"\d+(\.0+)?|\d\.\d+e\+\d+", cell) is not None
+
+
+def _mirror_by_position(top: Sequence[Row]) -> bool:
+    """Whether row u holds v just when row v holds u, counting from 0 or 1."""
+    is_numbered = all(is_whole(cell) for row in top for cell in row)
+    if not is_numbered or len(top) < 3 + all(len(row) == 2 for row in top):
+        return False
+    for base in 0, 1:
+        arcs = {(u, int(cell)) for u, row in enumerate(top, base) for cell in row}
+        near = {(u, v) for u, v in arcs if v < len(top) + base}
+        if len(near) >= len(top) and all(u != v and (v, u) in near for u, v in near):
+            return True
+    return False
+
+
+def _read_rows(
+    table: Table, layout: EdgeLayout, *, is_bipartite: bool
+) -> tuple[list[str], Ints, bool]:
+    """The labels, the edges, and whether weights that no header names were dropped."""
+    text, delimiter = table.text, table.delimiter
+    first, second = layout.columns
+    # Each side of a bipartite KONECT network numbers its vertices from 1.
+    left, right = ("L", "R") if is_bipartite else ("", "")
+    has_names = layout.header and not is_positional(layout.header)
+    repeated_header = table.top[layout.rows_above - 1] if has_names else None
     index: dict[str, int] = {}
     ends: list[int] = []
     width = wide_rows = 0
-    for row in islice(read_rows(text, delimiter), layout.rows_above, None):
-        if len(row) > 2:
+    plain_width = 2 if layout.header else second + 1
+    for row in table.rows(layout.rows_above):
+        if len(row) > plain_width:
             if len(row) != width or layout.header is None:
                 _check_extra_cells(row, width, layout, delimiter)
             width, wide_rows = len(row), wide_rows + 1
-        if row == layout.header:  # Files were joined.
+        if row == repeated_header:  # Files were joined.
             continue
         try:
             u, v = row[first], row[second]
@@ -55,63 +191,44 @@ def _read(text: Text, delimiter: str | None) -> LabelledGraph:
             ends += index.setdefault(left + u, len(index)), index.setdefault(right + v, len(index))
         elif u or v:
             index.setdefault(left + u if u else right + v, len(index))
-            if len(row) > 2:
+            if len(row) > max(first, second) + 1:
                 text.note_once("kept as a lone vertex", f"{quote(u or v)} on line {text.line}")
         if len(index) > MAX_VERTICES or len(ends) > 2 * MAX_EDGES:
             check_size(len(index), len(ends) // 2)
-    if not index:
-        raise InputError("found no vertices or edges")
-    if not ends:
-        text.notes.append("found no edges: no line has two labels")
     if layout.header is None and 0 < wide_rows < len(ends) // 2:
-        text.notes.append(
-            "took each third cell for a weight, though some edges have none; "
-            "an adjacency list must be saved with one edge on a line"
-        )
-
-    if counts := layout.counts or _stated_counts(comments):
-        check_edge_count(text, counts[1], len(ends) // 2, may_be_doubled=not konect)
-        check_count(text, "vertices", counts[0], len(index))
-    labels = list(index)
-    _note_lookalikes(text, labels)
-    if layout.header is None and text.hints.header is None:
-        _note_stray_rows(text, labels, ends)
-    order = _order(labels)
-    return LabelledGraph.from_edges(
-        [labels[vertex] for vertex in order],
-        np.argsort(order)[np.array(ends, dtype=np.int64)],
-        directed=kind == "asym" or re.search(r"(?i)\bdirected graph", comments) is not None,
-        weighted=width > 2 and layout.header is None,
-        repairs=text.notes,
-    )
+        text.notes.append("took each third cell for a weight, though some edges have none")
+    edges = np.array(ends, dtype=np.int64).reshape(-1, 2)
+    return list(index), edges, bool(width) and layout.header is None
 
 
-def _check_extra_cells(row: Row, width: int, layout: Layout, delimiter: str | None) -> None:
+def _check_extra_cells(row: Row, width: int, layout: EdgeLayout, delimiter: str | None) -> None:
     """Cells after the two ends are dropped, which is only safe if they are not vertices."""
     if layout.header is not None:
         if len(row) > len(layout.header):
             raise InputError(
-                f"{len(row)} cells, but the header has {len(layout.header)}; "
-                'put a label that holds the separator in "quotes"'
+                f"{len(row)} cells, but the header has {len(layout.header)}; put a label that "
+                'holds the separator in "quotes", or use --format index if the rows are numbered'
             )
-    elif row[1] in ("->", "--", "<->", "-", "→"):
-        raise InputError(f"{quote(row[1])} stands between two labels; write an edge without it")
-    elif row[2].startswith("{"):  # networkx writes each edge's attributes like this.
         return
-    elif not is_number(row[2]):
+    weight = row[layout.columns[1] + 1]
+    if row[1] in ("->", "--", "<->", "-", "→"):
+        raise InputError(f"{quote(row[1])} stands between two labels; write an edge without it")
+    if weight.startswith("{"):  # networkx writes each edge's attributes like this.
+        return
+    if row[-1].endswith("}") or not (is_number(weight) or weight in MISSING):
         raise InputError(
-            f"{quote(row[2])} follows two labels and is not a weight; put a label with "
-            f'{"a separator" if delimiter else "spaces"} in "quotes", or name the columns in a '
-            "header such as source, target, kind"
+            f"{quote(weight)} follows two labels and is not a weight; put a label with "
+            f'{"a separator" if delimiter else "spaces"} in "quotes", name the columns in a '
+            "header such as source, target, kind, or use --format adjlist for adjacency lists"
         )
-    elif width and len(row) != width:
+    if width and len(row) != width:
         raise InputError(
             f"{len(row)} cells after a row of {width}, so this is no edge list; "
-            "for METIS use --format metis"
+            "for adjacency lists use --format adjlist, and for METIS --format metis"
         )
 
 
-def _stated_counts(comments: str) -> tuple[int, int] | None:
+def _stated_counts(comments: str) -> Counts | None:
     if snap := _SNAP_COUNTS.search(comments):
         return int(snap[1]), int(snap[2])
     if (konect := _KONECT.match(comments)) and konect[2]:
@@ -120,35 +237,34 @@ def _stated_counts(comments: str) -> tuple[int, int] | None:
     return None
 
 
-def _order(labels: Sequence[str]) -> list[int]:
-    """Numbers by size, so that ties fall as in a numbered format; names as they first appear."""
-    if all(map(is_whole, labels)):
-        return sorted(range(len(labels)), key=lambda vertex: int(labels[vertex]))
-    return list(range(len(labels)))
+def _unlisted(text: Text, n: int, labels: Sequence[str]) -> list[str]:
+    """The vertices that a count of n promises, and that no edge names."""
+    check_size(n)
+    listed = set(labels)
+    first = int("0" not in listed)
+    numbers = [str(number) for number in range(first, first + n)]
+    if len(listed) >= n or not listed.issubset(numbers):
+        return []
+    text.notes.append(f"no edges at {n - len(listed)} of the header's {n} vertices: isolated")
+    return [label for label in numbers if label not in listed]
 
 
-def _note_stray_rows(text: Text, labels: Sequence[str], ends: list[int]) -> None:
-    """Among names, a title, header or footer shows only by being joined to nothing else."""
-    if all(map(is_number, labels)) or len(set(ends)) == len(ends):
+def _note_stray_rows(table: Table, labels: Sequence[str], edges: Ints) -> None:
+    """A title, header or footer may show only by being joined to nothing else."""
+    if not len(edges):
         return
-    first, last = ends[:2] if 0 in ends[:2] else [0], ends[-2:]
+    uses = np.bincount(edges.ravel(), minlength=len(labels))
+    if table.delimiter and is_positional(table.top[0]) and uses[edges[0]].min() == 1:
+        table.text.notes.append(
+            f"kept the first row, {quote(', '.join(table.top[0]))}, as an edge; if it is the "
+            "header that pandas gives columns with no names, use --format header"
+        )
+    if all(map(is_number, labels)) or uses.max() == 1:
+        return
+    first, last = edges[0] if 0 in edges[0] else [0], edges[-1]
     for place, row, remedy in ("first", first, "use --format header"), ("last", last, "delete it"):
-        if sum(map(ends.count, row)) == 2 * (len(row) - 1):
-            text.notes.append(
+        if uses[row].sum() == 2 * (len(row) - 1):
+            table.text.notes.append(
                 f"kept the {place} row, {quote(' '.join(labels[vertex] for vertex in row))}, "
                 f"which is joined to nothing else; if it is not part of the graph, {remedy}"
             )
-
-
-def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
-    """Point out what is probably a typing slip: it would be a vertex too many."""
-    words = [label for label in labels if not label.isdecimal()]
-    if 0 < len(words) <= min(2, len(labels) // 4):
-        text.notes.append(f"kept {quote(words[0])} as a vertex, though the others are numbers")
-    seen: dict[str, str] = {}
-    for label in labels:
-        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0")
-        plain = plain.lstrip("0").rstrip(".")
-        if seen.setdefault(plain, label) != label:
-            text.notes.append(f"kept {quote(seen[plain])} and {quote(label)} as two vertices")
-            return

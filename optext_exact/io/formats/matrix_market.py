@@ -3,7 +3,9 @@
 Read here, because SciPy's reader can only refuse a miscount, not report it.
 """
 
+import re
 from collections.abc import Iterator
+from itertools import chain
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import (
@@ -13,20 +15,19 @@ from optext_exact.io.formats.parts import (
     fields,
     is_nonzero,
     is_whole,
-    merge_arcs,
     numbered_labels,
     vertex_index,
 )
 from optext_exact.io.limits import MAX_EDGES, check_size
 from optext_exact.io.text import Text
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.labelled import LabelledGraph, merge_arcs
 
 
 def read_matrix_market(text: Text) -> Iterator[Contents]:
     rows = (words for line in text.lines() if (words := fields(line.lower())))
-    banner, sizes = _header(text, rows)
+    banner, sizes, read_ahead = _header(text, rows)
     n = sizes[0]
-    entries = (words for words in rows if words[0][0] != "%")
+    entries = (words for words in chain(read_ahead, rows) if words[0][0] != "%")
     if "array" in banner:
         arcs, weighted = _dense(entries, n, banner)
     else:
@@ -40,23 +41,43 @@ def read_matrix_market(text: Text) -> Iterator[Contents]:
     )
 
 
-def _header(text: Text, rows: Iterator[list[str]]) -> tuple[list[str], list[int]]:
+def _header(text: Text, rows: Iterator[list[str]]) -> tuple[list[str], list[int], list[list[str]]]:
+    """The banner, the sizes, and the first entry if finding them took that too."""
     banner: list[str] = []
     sizes: list[int] = []
+    commented: list[int] = []
+    read_ahead = []
     for words in rows:
+        remark = " ".join(words).lstrip("%").split()
         if words[0].lstrip("%") == "matrixmarket":
             banner = words
+        elif words[0][0] == "%":
+            if len(remark) == 3 and all(map(is_whole, remark)) and remark[0] == remark[1]:
+                commented = list(map(int, remark))
+        elif commented and is_whole(words[0]) and _is_entry(text, words, commented, banner):
+            sizes, read_ahead = commented, [words]
+            break
         elif all(map(is_whole, words)):
             sizes = list(map(int, words))
             break
-        elif words[0][0] != "%":
+        else:
             text.note_title(text.line, words)
     if len(sizes) != (2 if "array" in banner else 3):
         raise InputError("expected the numbers of rows, columns and entries")
     if sizes[0] != sizes[1]:
         raise InputError(f"an adjacency matrix must be square, not {sizes[0]} by {sizes[1]}")
     check_size(sizes[0], sum(sizes[2:]) // (2 if "general" in banner else 1))
-    return banner, sizes
+    return banner, sizes, read_ahead
+
+
+def _is_entry(text: Text, words: list[str], commented: list[int], banner: list[str]) -> bool:
+    """Whether the first line below commented sizes is an entry, and not the sizes after all."""
+    if "array" in banner:
+        return False
+    if len(words) != 3 or words[0] != words[1] or not is_whole(words[2]):
+        return True
+    rows = len(re.findall(r"(?m)^[ \t]*\d", text.content))
+    return rows == commented[2] != int(words[2]) + 1
 
 
 def _sparse(

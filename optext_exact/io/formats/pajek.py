@@ -14,14 +14,13 @@ from optext_exact.io.formats.parts import (
     distinct_labels,
     fields,
     is_nonzero,
-    merge_arcs,
     numbered_labels,
     vertex_index,
     whole,
 )
 from optext_exact.io.limits import check_size
 from optext_exact.io.text import Text, quote
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.labelled import LabelledGraph, merge_arcs
 
 _VERTEX = re.compile(r'\s*([^\s;]+)[\s;]*(?:"([^"]*)"|([^\s;]*))')
 _EDGE_SECTIONS = {"*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"}

@@ -5,12 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from optext_exact.errors import InputError
 from optext_exact.io.text import Text, quote
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.labelled import LabelledGraph
 from optext_exact.problem.numbers import Number
 
@@ -60,15 +56,6 @@ def is_nonzero(word: str) -> bool:
         return float(word) != 0
     except ValueError:
         raise InputError(f"expected a number, not {quote(word)}") from None
-
-
-def merge_arcs(arcs: ArrayLike, n: int) -> tuple[Ints, bool]:
-    """The edges of a format that lists each from both ends, and whether some lack their reverse."""
-    pairs = np.asarray(arcs, dtype=np.int64).reshape(-1, 2)
-    up, down = pairs[:, 0] < pairs[:, 1], pairs[:, 0] > pairs[:, 1]
-    if np.array_equal(np.sort(pairs[up] @ [n, 1]), np.sort(pairs[down] @ [1, n])):
-        return pairs[~down], False
-    return np.unique(np.sort(pairs), axis=0), True
 
 
 def check_count(text: Text, what: str, stated: int, found: int) -> None:

@@ -2,18 +2,25 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 from optext_exact.errors import unknown_name
+from optext_exact.io.formats import dot
+from optext_exact.io.formats.adjacency_list import read_adjacency_lists
+from optext_exact.io.formats.adjacency_matrix import read_matrix
 from optext_exact.io.formats.dimacs import read_dimacs
-from optext_exact.io.formats.edge_list import read_edge_list
+from optext_exact.io.formats.edge_list import read_edge_array
+from optext_exact.io.formats.foreign import refuse_foreign
 from optext_exact.io.formats.gml import read_gml
 from optext_exact.io.formats.graph6 import is_graph6, read_graph6
+from optext_exact.io.formats.json_graphs import read_json
 from optext_exact.io.formats.matrix_market import read_matrix_market
 from optext_exact.io.formats.metis import is_metis, read_metis
 from optext_exact.io.formats.pajek import read_pajek
 from optext_exact.io.formats.parts import Contents
+from optext_exact.io.formats.shapes import read_table
 from optext_exact.io.formats.xml_graphs import read_xml
 from optext_exact.io.instance_file import read_instance_file
 from optext_exact.io.text import Hints, Text
@@ -28,7 +35,9 @@ class Format:
 
 
 FORMATS = {
-    "instance": Format(read_instance_file, ("json",), r'\A\s*\{\s*"'),
+    "instance": Format(read_instance_file, ()),
+    "json": Format(read_json, ("node-link", "jsonl", "cyjs"), r'\A\s*(\{\s*"|\[\s*(\{\s*"|\[.*,))'),
+    "dot": Format(dot.read_dot, ("gv",), dot.SIGNATURE),
     "graphml": Format(read_xml, (), r"(?s)\A\s*(?=<).*<(\w+:)?graphml[\s>]"),
     "gexf": Format(read_xml, (), r"(?s)\A\s*(?=<).*<gexf[\s>]"),
     "mtx": Format(read_matrix_market, ("mm", "matrix-market"), r"(?im)^ *%%?MatrixMarket"),
@@ -39,34 +48,53 @@ FORMATS = {
         read_dimacs, ("gr", "col", "clq", "pace"), r"(?im)^ *p[ \t;]+[a-z]+[ \t;]+\d+[ \t;]+\d+"
     ),
     "metis": Format(read_metis, ("graph", "chaco")),
-    "csv": Format(read_edge_list, ("tsv",)),
-    "edges": Format(read_edge_list, ("edgelist", "el", "snap", "konect")),
+    "csv": Format(read_table, ("tsv", "xlsx")),
+    "edges": Format(read_table, ("edgelist", "el", "snap", "konect", "ncol")),
+    "edge-array": Format(read_edge_array, ()),
+    "matrix": Format(read_matrix, ()),
+    "adjlist": Format(read_adjacency_lists, ()),
+    "multiline-adjlist": Format(read_adjacency_lists, ("multiline_adjlist",)),
 }
 """A format's name is a suffix too, and its suffixes are names for it."""
 
-_WORDS = {
-    "header": Hints(header=True),
-    "no-header": Hints(header=False),
-    "decimal-comma": Hints(decimal_mark=","),
-    "decimal-point": Hints(decimal_mark="."),
+_WORDS: dict[str, dict[str, Any]] = {
+    "header": {"header": True},
+    "no-header": {"header": False},
+    "index": {"index": True},
+    "no-index": {"index": False},
+    "na-missing": {"na_is_missing": True},
+    "na-label": {"na_is_missing": False},
+    "decimal-comma": {"decimal_mark": ","},
+    "decimal-point": {"decimal_mark": "."},
 }
+_ROLES = ("graph", "values", "allocation")
 _TOP = 100_000
 
 
-def parse_hints(words: str | None) -> Hints:
-    """What `--format` says, as in "csv,no-header,cp1250"."""
-    hints = Hints()
-    for word in re.findall(r"[^,\s]+", (words or "").lower()):
-        if word in _WORDS:
-            settled = {key: value for key, value in vars(_WORDS[word]).items() if value is not None}
-            hints = replace(hints, **settled)
-        elif name := _format_called(word):
-            hints = replace(hints, format=name)
-        elif _is_encoding(word):
-            hints = replace(hints, encoding=word)
-        else:
-            raise unknown_name("format", word, [*FORMATS, *_WORDS])
-    return hints
+def parse_hints(words: str | None, role: str = "graph") -> Hints:
+    """What `--format` says of the file in one role, as in "csv,no-header,values:header"."""
+    shared: dict[str, Any] = {}
+    own: dict[str, Any] = {}
+    for phrase in re.findall(r"(?i)(?:\w+:)?sheet=[^,]+|[^,\s]+", words or ""):
+        prefix, _, word = phrase.partition(":")
+        if prefix.lower() not in _ROLES or not word:
+            shared |= _settled_by(phrase)
+        elif (settled := _settled_by(word)) and prefix.lower() == role:
+            own |= settled
+    return Hints(**shared | own, is_own_header="header" in own)
+
+
+def _settled_by(phrase: str) -> dict[str, Any]:
+    word = phrase.lower()
+    if word in _WORDS:
+        return _WORDS[word]
+    if word.startswith("sheet="):
+        return {"sheet": phrase.partition("=")[2].strip()}
+    if name := _format_called(word):
+        return {"format": name}
+    if _is_encoding(word):
+        return {"encoding": word}
+    raise unknown_name("format", word, [*FORMATS, *_WORDS, "sheet=NAME"])
 
 
 def read_graphs(text: Text) -> Iterator[tuple[str, Contents]]:
@@ -86,13 +114,17 @@ def read_graphs(text: Text) -> Iterator[tuple[str, Contents]]:
 
 def detect(text: Text) -> str:
     """By signature, else by suffix, else by the shape of the lines."""
-    top = text.content[:_TOP]
-    by_suffix = _format_called(text.file_name.suffix.lower().removeprefix("."))
+    if text.delimiter:
+        return "csv"
+    top, suffix = text.content[:_TOP], text.file_name.suffix.lower().removeprefix(".")
+    by_suffix = _format_called(suffix)
     by_signature = [
         name for name, known in FORMATS.items() if re.search(known.signature or "(?!)", top)
     ]
     if by_signature and by_suffix not in by_signature:
         return by_signature[0]
+    if by_suffix in (None, "csv", "edges"):
+        refuse_foreign(top, suffix)
     if by_suffix:
         return by_suffix
     if re.match(r"\s*<[?!]|\s*<html", top):

@@ -1,0 +1,181 @@
+"""Adjacency lists: a vertex and its neighbours on each line, or networkx's multiline form."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from optext_exact.errors import InputError
+from optext_exact.io.formats.edge_header import counts_in
+from optext_exact.io.formats.edge_labels import listed_graph
+from optext_exact.io.formats.parts import Contents, cut_short, is_whole, whole
+from optext_exact.io.limits import check_size
+from optext_exact.io.table import Row, Table, is_number
+from optext_exact.io.text import Text, quote
+from optext_exact.problem.headings import end_columns, is_running
+from optext_exact.problem.labelled import merge_arcs
+
+_BY_NETWORKX = re.compile(r"(?m)^# GMT \w{3} \w{3} ")
+_HEAD = re.compile(r"\s*(\"[^\"]*\"|\(.*?\)|[^\s:,;\"]+)\s*:(.*)")
+_NEIGHBOUR = re.compile(r"\"([^\"]*)\"|'([^']*)'|(\([^()]*\)|[^\s,;\[\]{}]+)")
+_TOP = 1000
+"""How many lines are searched for a form's marks, and characters for networkx's remark."""
+
+
+def are_adjacency_lists(table: Table) -> bool:
+    """The evidence is that each vertex heads one line, and that the rows are no weighted edges."""
+    if _by_networkx(table.text) or _is_multiline(table) or _has_marked_heads(table):
+        return True
+    if any(end_columns(row) or not row[0] for row in table.top[:2]):
+        return False
+    if not table.top or not table.header_at(0)[0]:
+        return False
+    start = _titles(table)
+    heads: set[str] = set()
+    widths: set[int] = set()
+    for row in table.rows(start):
+        if row[0] in heads or len(set(row)) < len(row):
+            return False
+        heads.add(row[0])
+        widths.add(len(row))
+        check_size(len(heads))
+    if max(widths, default=0) <= 2:
+        return False
+    rows = list(table.rows(start))
+    is_closed = all(heads.issuperset(row) for row in rows)
+    may_be_weights = len(widths - {1}) == 1 and all(is_number(r[2]) for r in rows if len(r) > 2)
+    if is_closed and (not may_be_weights or _is_mirrored((row[0], row[1:]) for row in rows)):
+        return True
+    if not all(map(is_whole, chain.from_iterable(rows))):
+        return False
+    is_indexed = table.delimiter and may_be_weights and is_running((r[0] for r in rows), [0])
+    if is_closed or not may_be_weights or (_fills_the_numbering(rows) and not is_indexed):
+        raise table.error_at(
+            start,
+            "these may be adjacency lists, or edges with weights; say which with --format "
+            "adjlist or --format edges (for METIS use --format metis)",
+        )
+    return False
+
+
+def _titles(table: Table) -> int:
+    """How many rows of words are above lists of numbers."""
+    numeric = [all(map(is_number, row)) for row in table.top]
+    start = numeric.index(True) if True in numeric else 0
+    is_wordy = not any(is_number(row[0]) for row in table.top[:start])
+    return start if is_wordy and all(numeric[start:]) and not _names_columns(table, start) else 0
+
+
+def _names_columns(table: Table, start: int) -> bool:
+    return start > 0 and all(len(row) == len(table.top[start - 1]) for row in table.top[start:])
+
+
+def _is_mirrored(lists: Iterable[tuple[str, Row]]) -> bool:
+    arcs = {(head, other) for head, others in lists for other in others}
+    return all((v, u) in arcs for u, v in arcs)
+
+
+def _fills_the_numbering(rows: Sequence[Row]) -> bool:
+    """Whether the would-be weights are the very numbers that the first two columns leave out."""
+    ends = {int(cell) for row in rows for cell in row[:2]}
+    every = {int(cell) for row in rows for cell in row}
+    has_gaps = max(ends) - min(ends) >= len(ends)
+    return has_gaps and max(every) - min(every) + 1 == len(every) and min(every) == min(ends)
+
+
+def _by_networkx(text: Text) -> bool:
+    return _BY_NETWORKX.search(text.content, 0, _TOP) is not None
+
+
+def _is_multiline(table: Table) -> bool:
+    """A vertex and its degree, and then each neighbour with `{attributes}`."""
+    if not table.top or not all(len(row) > 1 for row in table.top):
+        return False
+    if _by_networkx(table.text) and all(row[1:] == ("0",) for row in table.rows()):
+        return True
+    return any("".join(row[1:2]).startswith("{") for row in islice(table.rows(), _TOP))
+
+
+def _has_marked_heads(table: Table) -> bool:
+    """`a: b c` or `a: [b, c]`, on every line."""
+    heads = [_HEAD.match(line) for line in islice(_lines(table.text), _TOP)]
+    lines = [(parts[1], parts[2]) for parts in heads if parts]
+    if table.text.delimiter or not 0 < len(lines) == len(heads):
+        return False
+    if all(rest[:1] in " \t[" for _, rest in lines):
+        return True
+    # With no space after it, the colon may be part of a label such as 18:00.
+    others = {word for _, rest in lines for word in re.findall(r"[^\s,;]+", rest)}
+    return others <= {head for head, _ in lines}
+
+
+def _lines(text: Text) -> Iterator[str]:
+    return (line for line in text.lines() if line.strip()[:1] not in "#%")
+
+
+def read_adjacency_lists(text: Text) -> Iterator[Contents]:
+    table = Table(text)
+    if _is_multiline(table) or text.hints.format == "multiline-adjlist":
+        rows = _multiline_rows(table)
+    elif _has_marked_heads(table):
+        rows = _marked_rows(text)
+    else:
+        start = _titles(table)
+        table.note_titles(start)
+        if text.hints.header and not _by_networkx(text):
+            start += bool(not start or counts_in(table, start + 1, lists=True))
+        elif text.hints.header is None and counts_in(table, start + 1, lists=True):
+            raise table.error_at(
+                start,
+                f"{quote(' '.join(table.top[start]))} may be counts or a vertex's list; "
+                "say which with --format adjlist,header or --format adjlist,no-header",
+            )
+        rows = table.rows(start)
+    index: dict[str, int] = {}
+    heads: set[int] = set()
+    arcs: list[int] = []
+    for head, *others in rows:
+        if not head:
+            raise InputError("a list of neighbours has no vertex in front")
+        vertex = index.setdefault(head, len(index))
+        heads.add(vertex)
+        for other in filter(None, others):
+            arcs += vertex, index.setdefault(other, len(index))
+        check_size(len(index), len(arcs) // 4)
+    if not index:
+        raise InputError("found no vertices or edges")
+    if _by_networkx(text) and len(heads) < len(index):
+        stray = next(label for label, vertex in index.items() if vertex not in heads)
+        raise InputError(
+            f"networkx gives each vertex a line, but {quote(stray)} has none: the file is cut "
+            "short, or its labels hold spaces and need another delimiter"
+        )
+    # Lists may name each edge from one end or from both.
+    edges, _ = merge_arcs(arcs, len(index))
+    check_size(edges=len(edges))
+    yield Contents(listed_graph(text, list(index), edges))
+
+
+def _marked_rows(text: Text) -> Iterator[Row]:
+    for line in _lines(text):
+        parts = _HEAD.match(line)
+        if parts is None:
+            raise InputError(f"expected a vertex, a colon and its neighbours, not {quote(line)}")
+        others = ["".join(forms) for forms in _NEIGHBOUR.findall(parts[2])]
+        has_weights = "(" in parts[2] and not parts[1].startswith("(")
+        if has_weights or re.search(r"->|[:=]", parts[2]):
+            raise InputError(f"expected only neighbours after the vertex: {quote(line)}")
+        yield parts[1].strip("\"'"), *others
+
+
+def _multiline_rows(table: Table) -> Iterator[Row]:
+    rows = table.rows()
+    for row in rows:
+        if len(row) != 2:
+            raise InputError(f"expected a vertex and its degree, not {quote(' '.join(row))}")
+        others = list(islice(rows, min(whole(row[1]), len(table.text.content))))
+        if len(others) < whole(row[1]):
+            raise cut_short(f"{len(others)} of the {row[1]} neighbours of {quote(row[0])}")
+        for other in others:
+            if len(other) > 1 and not other[1].startswith("{") and not is_number(other[1]):
+                raise InputError(f"expected a neighbour, not {quote(' '.join(other))}")
+        yield row[0], *(other[0] for other in others)

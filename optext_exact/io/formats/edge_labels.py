@@ -1,0 +1,97 @@
+"""From the cells of a list to vertices: their order, missing ends, and numbers spelt two ways."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optext_exact.io.formats.parts import is_whole
+from optext_exact.io.table import MISSING, is_number
+from optext_exact.io.text import Text, quote
+from optext_exact.problem.graph import Ints
+from optext_exact.problem.labelled import LabelledGraph
+
+_WHOLE_AS_FLOAT = re.compile(r"-?\d{1,15}(\.0+)?|\d\.\d{18}e\+(0\d|1[0-4])")
+
+
+def listed_graph(
+    text: Text,
+    labels: Sequence[str],
+    edges: ArrayLike,
+    *,
+    directed: bool = False,
+    weighted: bool = False,
+) -> LabelledGraph:
+    """Numbers go by size, so that ties fall as in a numbered format, and names as they come."""
+    _note_lookalikes(text, labels)
+    order = list(range(len(labels)))
+    if all(map(is_whole, labels)):
+        order.sort(key=lambda vertex: int(labels[vertex]))
+    return LabelledGraph.from_edges(
+        [labels[vertex] for vertex in order],
+        np.argsort(order)[np.asarray(edges, dtype=np.int64)],
+        directed=directed,
+        weighted=weighted,
+        repairs=text.notes,
+    )
+
+
+def without_missing(text: Text, labels: list[str], edges: Ints) -> tuple[list[str], Ints]:
+    """`NA` is no vertex if it is unlike the labels, or only ever stands in for a neighbour."""
+    for mark in sorted(MISSING.intersection(labels)):
+        vertex = labels.index(mark)
+        is_missing = text.hints.na_is_missing
+        if is_missing is None:
+            is_missing = _looks_missing(text, labels, edges, vertex)
+            taken, other = ("a missing end", "label") if is_missing else ("a vertex", "missing")
+            text.notes.append(f"took {quote(mark)} for {taken}; if not, use --format na-{other}")
+        if is_missing:
+            edges = edges[(edges != vertex).all(axis=1)]
+            labels, edges = labels[:vertex] + labels[vertex + 1 :], edges - (edges > vertex)
+    return labels, edges
+
+
+def _looks_missing(text: Text, labels: list[str], edges: Ints, vertex: int) -> bool:
+    mark, others = labels[vertex], [label for label in labels if label not in MISSING]
+    if f'"{mark}"' in text.content or not others:
+        return False
+    if all(map(is_number, others)) or (len(others) > 1 and _are_quoted(text, others[:2])):
+        return True
+    partners = edges[edges[:, 1] == vertex, 0]
+    return vertex not in edges[:, 0] and np.isin(edges, partners).sum() == len(partners)
+
+
+def _are_quoted(text: Text, labels: list[str]) -> bool:
+    """R quotes all text, even where nothing calls for it."""
+    return all(label.isalnum() and f'"{label}"' in text.content for label in labels)
+
+
+def with_whole_numbers(text: Text, labels: list[str], edges: Ints) -> tuple[list[str], Ints]:
+    """pandas writes 1.0 in a column with an empty cell, and NumPy 1.000000000000000000e+00."""
+    if all(map(str.isdecimal, labels)) or not all(map(_WHOLE_AS_FLOAT.fullmatch, labels)):
+        return labels, edges
+    floats = [label for label in labels if "." in label]
+    is_one_spelling = not floats or (len(floats) == len(labels) and "e" not in floats[0])
+    if is_one_spelling or not all(float(label).is_integer() for label in floats):
+        return labels, edges
+    text.notes.append(f"took labels such as {quote(floats[0])} for whole numbers")
+    index: dict[str, int] = {}
+    plain = (str(int(float(label))) if "." in label else label for label in labels)
+    merged = np.array([index.setdefault(label, len(index)) for label in plain])
+    return list(index), merged[edges]
+
+
+def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
+    """Point out what is probably a typing slip: it would be a vertex too many."""
+    words = [label for label in labels if not label.isdecimal()]
+    if 0 < len(words) <= min(2, len(labels) // 4):
+        text.notes.append(f"kept {quote(words[0])} as a vertex, though the others are numbers")
+    seen: dict[str, str] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0")
+        plain = plain.lstrip("0").rstrip(".")
+        if seen.setdefault(plain, label) != label:
+            text.notes.append(f"kept {quote(seen[plain])} and {quote(label)} as two vertices")
+            return

@@ -1,0 +1,132 @@
+"""One sheet of an Excel workbook as CSV text, so that every reader of tables can take it."""
+
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import repeat
+from typing import Any
+
+from optext_exact.errors import InputError, one_line
+from optext_exact.io.limits import check_bytes
+
+_CHUNK = 1 << 20
+_OVERLAP = 100
+"""Bytes of one chunk that are searched again with the next, since a tag may span both."""
+_FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(?!\2")\d+)"')
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
+
+
+def sheet_as_csv(origin: str, data: bytes, sheet: str | None, decimal_mark: str | None) -> str:
+    """The named sheet, or the only one with cells. A line's number is its row's."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # openpyxl reports styles that it does not know.
+            return _csv(origin, _rows(origin, data, sheet), decimal_mark or ".")
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged part.
+        raise InputError(f"{origin} is a damaged workbook: {one_line(error):.100}") from None
+
+
+def _rows(origin: str, data: bytes, wanted: str | None) -> Iterator[list[object]]:
+    from openpyxl import load_workbook
+
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    # `zipfile` never unpacks more than a member declares.
+    check_bytes(sum(member.file_size for member in archive.infolist()), f"{origin}, unpacked,")
+    if any(_search(archive, name, re.compile(b"<!ENTITY")) for name in archive.namelist()):
+        raise InputError(f"{origin} holds XML that declares entities")
+    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    sheet = _chosen(origin, book.worksheets, wanted)
+    part = sheet._worksheet_path
+    if merged := _search(archive, part, _MERGED_DOWN):
+        raise InputError(
+            f"{origin}: the cells {merged[1].decode()} are merged; give each row a cell of its own"
+        )
+    formulas: Iterator[Any] = repeat(())
+    if _search(archive, part, _FORMULA):
+        formulas = _cells(load_workbook(io.BytesIO(data), read_only=True)[sheet.title])
+    for cells, as_typed in zip(_cells(sheet), formulas, strict=False):
+        for cell, typed in zip(cells, as_typed, strict=False):
+            if typed.data_type == "f" and cell.value is None and cell.data_type != "str":
+                raise InputError(
+                    f"{origin}: the formula in {typed.coordinate} has no saved result; "
+                    "open the workbook in a spreadsheet and save it"
+                )
+        yield [cell.value for cell in cells]
+
+
+def _cells(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # Some writers state a wrong extent, which would cut the table.
+    yield from sheet.iter_rows()
+
+
+def _search(
+    archive: zipfile.ZipFile, name: str, pattern: re.Pattern[bytes]
+) -> re.Match[bytes] | None:
+    with archive.open(name) as member:
+        seen = b""
+        while chunk := member.read(_CHUNK):
+            seen = seen[-_OVERLAP:] + chunk
+            if found := pattern.search(seen):
+                return found
+    return None
+
+
+def _chosen(origin: str, sheets: list[Any], wanted: str | None) -> Any:
+    filled = [
+        sheet
+        for sheet in sheets
+        if any(cell.value is not None for row in _cells(sheet) for cell in row)
+    ]
+    if not filled:
+        raise InputError(f"{origin} is empty")
+    titles = ", ".join(repr(sheet.title) for sheet in filled)
+    if wanted is None and len(filled) > 1:
+        raise InputError(
+            f"{origin} has the sheets {titles}; choose one as in --format "
+            f"'sheet={filled[0].title}', or values:sheet=NAME for the values alone"
+        )
+    for sheet in filled:
+        if wanted is None or sheet.title.casefold() == wanted.casefold():
+            return sheet
+    raise InputError(f"{origin} has no sheet {wanted!r} with cells, only {titles}")
+
+
+def _csv(origin: str, rows: Iterator[list[object]], decimal_mark: str) -> str:
+    table, length = [], 0
+    for row in rows:
+        cells = [_cell(value, decimal_mark) for value in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        # One shared string may fill any number of cells.
+        length += len(cells) + sum(map(len, cells))
+        check_bytes(length, f"{origin}, unpacked,")
+        table.append(cells)
+    margin = min((next(i for i, c in enumerate(row) if c) for row in table if row), default=0)
+    buffer = io.StringIO()
+    plain = csv.writer(buffer, lineterminator="\n")
+    quoting = csv.writer(buffer, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for cells in table:
+        is_like_a_comment = "".join(cells[margin:][:1]).startswith(("#", "%"))
+        (quoting if is_like_a_comment else plain).writerow(cells[margin:])
+    return buffer.getvalue()
+
+
+def _cell(value: object, decimal_mark: str) -> str:
+    if isinstance(value, float):
+        # A spreadsheet shows 15 digits, and what a formula leaves beyond them is rounding.
+        return str(int(value)) if value.is_integer() else f"{value:.15g}".replace(".", decimal_mark)
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
+    if isinstance(value, datetime.time):
+        return str(value).removesuffix(":00")
+    return "" if value is None else str(value).strip()
