@@ -19,7 +19,7 @@ from optext_exact.io.allocations import holdings
 from optext_exact.problem.instance import Instance, problem_of
 
 _MOST_LABELLED = 150
-_MOST_EDGES = 30_000
+_MOST_EDGES = 20_000
 _MOST_IN_KEY = 5
 _ARROW, _EDGE, _INK, _EMPTY_RIM = "#d55e00", "#c9ccd1", "#22262b", "#9aa0a8"
 
