@@ -34,6 +34,7 @@ def test_what_is_unproven_is_shown_as_such():
 def test_findings_make_one_table():
     findings = ox.validate(algorithm="greedy", ratio="9/10", max_vertices=5)
     [finding] = findings
+    assert rows(findings) == rows(finding)
     assert rows(finding)[1][1] == "REFUTED"
     assert "counter-example" in rows(finding)[1][4]
 
