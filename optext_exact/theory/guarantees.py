@@ -1,12 +1,10 @@
 """Claims that an algorithm earns a share of the optimum."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
-from numpy.random import Generator
 
 from optext_exact.algorithms.greedy import greedy
 from optext_exact.algorithms.greedy_matching import greedy_matching
@@ -19,13 +17,11 @@ from optext_exact.algorithms.ties import (
 )
 from optext_exact.algorithms.two_values import place_ones
 from optext_exact.problem.core import Problem, externality
-from optext_exact.problem.graph import Graph
 from optext_exact.theory.claim import Check, Conjecture, Trial
 from optext_exact.theory.coverage import masks_of, worst_greedy_run
 from optext_exact.theory.optimum import count_of_ones, optimum
 from optext_exact.theory.samples import (
     every_number_of_ones,
-    ones_and_zeros,
     renumbered,
     renumbered_samples,
 )
@@ -65,10 +61,7 @@ def _with_worst_ties(claim: Conjecture) -> Conjecture:
     return {
         "greedy": replace(screened, check=worst_greedy, scope="all valuations, worst ties"),
         "greedy-matching": replace(
-            screened,
-            problems=_ones_at_risk,
-            check=worst_greedy_matching,
-            scope="all valuations, worst ties",
+            screened, check=worst_greedy_matching, scope="all valuations, worst ties"
         ),
         "two-values": replace(screened, check=worst_two_values),
         "two-values-greedy": replace(screened, check=worst_greedy),
@@ -88,15 +81,6 @@ def worst_greedy(problem: Problem) -> Trial | None:
     if earned != (expected if found else best):
         return Trial(problem, earned, best, f"greedy earns {earned}, which the screen rules out")
     return Trial(problem, earned, best)
-
-
-def _ones_at_risk(graph: Graph, rng: Generator) -> Iterator[Problem]:
-    """Each number of ones at which some run of the greedy is not optimal, and one at random."""
-    masks, picks = masks_of(graph), np.empty(graph.n, np.int64)
-    drawn = rng.integers(graph.n // 2 + 1) or 1
-    for ones in range(1, graph.n + 1):
-        if ones == drawn or worst_greedy_run(masks, ones, ones, 1, 1, picks)[0]:
-            yield ones_and_zeros(graph, ones)
 
 
 def worst_greedy_matching(problem: Problem) -> Trial | None:

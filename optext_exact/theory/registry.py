@@ -33,7 +33,6 @@ def _proven_ratio(algorithm: str) -> Conjecture:
         guarantee(ALGORITHMS[algorithm], Fraction(share)),
         name=f"{algorithm}-guarantee",
         statement=f"{algorithm} earns at least {share} of the optimum",
-        screened=algorithm == "greedy",  # the screen runs no matching, so it would test none
     )
 
 

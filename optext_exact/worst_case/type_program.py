@@ -51,7 +51,7 @@ class TypeOptimum:
         return max(self.ratio, Fraction(earned, leaves))
 
 
-class _Column(NamedTuple):
+class _MasterColumn(NamedTuple):
     cost: Fraction
     entries: Mapping[Kind, int]
     vertex: VertexType | None = None
@@ -60,12 +60,12 @@ class _Column(NamedTuple):
 @cache
 def solve_types(types: Types, without_level: int | None = None) -> TypeOptimum:
     master = _Master()
-    master.add(_Column(_ABOVE_ANY_RATIO, {_LEAVES: 1}))  # a feasible start
+    master.add(_MasterColumn(_ABOVE_ANY_RATIO, {_LEAVES: 1}))  # a feasible start
     if types.lumped:  # a centre can have any number of lumped leaves
         for level in types.levels:
-            master.add(_Column(Fraction(0), {(level, types.top + 1, 0, 1): -1}))
+            master.add(_MasterColumn(Fraction(0), {(level, types.top + 1, 0, 1): -1}))
 
-    outside: dict[VertexType, _Column | None] = {}  # `None` once it is in the master
+    outside: dict[VertexType, _MasterColumn | None] = {}  # `None` once it is in the master
     improving = True
     while improving:
         duals, improving = master.duals(), False
@@ -86,16 +86,18 @@ def solve_types(types: Types, without_level: int | None = None) -> TypeOptimum:
     return min(optima, key=lambda optimum: (optimum.two_values_ratio, optimum.vertices))
 
 
-def _column_of(types: Types, vertex: VertexType) -> _Column:
+def _column_of(types: Types, vertex: VertexType) -> _MasterColumn:
     entries = Counter({_LEAVES: int(vertex.is_leaf)})
     for end in vertex.ends:
         kind, sign = kind_of(vertex.level, end)
         entries[kind] -= sign
     canonical = VertexType(vertex.level, tuple(sorted(vertex.ends)))
-    return _Column(types.share(vertex), {row: a for row, a in entries.items() if a}, canonical)
+    return _MasterColumn(
+        types.share(vertex), {row: a for row, a in entries.items() if a}, canonical
+    )
 
 
-def _reduced_cost(column: _Column, duals: Mapping[Kind, float]) -> float:
+def _reduced_cost(column: _MasterColumn, duals: Mapping[Kind, float]) -> float:
     return float(column.cost) - sum(a * duals.get(row, 0) for row, a in column.entries.items())
 
 
@@ -104,14 +106,14 @@ class _Master:
 
     def __init__(self) -> None:
         self._rows: dict[Kind, int] = {}
-        self._columns: list[_Column] = []
+        self._columns: list[_MasterColumn] = []
         self._highs = highspy.Highs()
         self._highs.silent()
         self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
         self._highs.setOptionValue("primal_feasibility_tolerance", _TOLERANCE)
         self._highs.setOptionValue("dual_feasibility_tolerance", _TOLERANCE)
 
-    def add(self, column: _Column) -> None:
+    def add(self, column: _MasterColumn) -> None:
         for row in column.entries:
             if row not in self._rows:
                 self._rows[row] = len(self._rows)
@@ -164,7 +166,7 @@ class _Master:
             self.duals()
             yield self.whole_weights()
 
-    def _basis(self) -> tuple[dict[Kind, None], list[_Column]]:
+    def _basis(self) -> tuple[dict[Kind, None], list[_MasterColumn]]:
         """The rows that bind, as an ordered set, and as many columns."""
         basis, basic = self._highs.getBasis(), highspy.HighsBasisStatus.kBasic
         rows = (row for row, s in zip(self._rows, basis.row_status, strict=True) if s != basic)
