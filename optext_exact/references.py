@@ -21,11 +21,6 @@ class Named(NamedTuple):
     wanted: str | Callable[..., Any]
 
 
-Wanted = str | Callable[..., Any] | Named
-"""A function, or text such as `greedy` or `NAME=MODULE:FUNCTION(key=1)`."""
-Several = Wanted | Iterable[Wanted] | Mapping[str, Wanted]
-
-
 @dataclass(frozen=True)
 class Reference:
     name: str
@@ -37,6 +32,18 @@ class Reference:
     function: str = ""
     arguments: tuple[Any, ...] = ()
     keywords: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Located:
+    """A reference whose code has been found, and need not be looked for again."""
+
+    reference: Reference
+
+
+Wanted = str | Callable[..., Any] | Named | Located
+"""A function, or text such as `greedy` or `NAME=MODULE:FUNCTION(key=1)`."""
+Several = Wanted | Iterable[Wanted] | Mapping[str, Wanted]
 
 
 def listed(several: Several) -> list[Wanted]:
@@ -53,6 +60,8 @@ def function_of(wanted: Wanted) -> Callable[..., Any] | None:
 
 
 def reference_of(wanted: Wanted, kind: str) -> Reference:
+    if isinstance(wanted, Located):
+        return wanted.reference
     if isinstance(wanted, Named):
         if not (isinstance(wanted.name, str) and wanted.name.strip()):
             raise InputError(f"the name of each {kind} must be text, not {wanted.name!r}")

@@ -22,7 +22,7 @@ from typing import Any
 from optext_exact.errors import AlgorithmError, InputError, one_line
 from optext_exact.problem.instance import Instance, in_units
 from optext_exact.problem.numbers import Number, unscale
-from optext_exact.references import Reference, Wanted, function_of, reference_of
+from optext_exact.references import Located, Wanted, function_of, is_users, reference_of
 from optext_exact.seeding import check_seed, generators_among, seeded
 from optext_exact.shipping import Parcel, pack, referred_to
 from optext_exact.user_modules import Snapshot, importer_of, take_snapshot
@@ -32,12 +32,11 @@ _EXTRA_PLACES = 12
 
 
 @dataclass(frozen=True)
-class UserCode:
+class UserCode(Located):
     """A user's function with its name and arguments."""
 
     kind: str
     """What messages call it, such as "algorithm"."""
-    reference: Reference
     source: Snapshot | Parcel | Callable[..., Any] = field(repr=False)
     search_path: tuple[str, ...] = field(default=(), repr=False)
     """The `sys.path` of the process that sent it."""
@@ -110,7 +109,7 @@ class UserCode:
     ) -> Any:
         # A function that changes a list it was given must not change the next run.
         arguments, keywords = deepcopy((self.reference.arguments, self.reference.keywords))
-        with running():
+        with running(), _unchanged(subject):
             try:
                 return function(subject, *more, *arguments, **keywords)
             except (Exception, SystemExit) as error:
@@ -143,16 +142,23 @@ def find_code(wanted: Wanted, kind: str, folders: Sequence[Path] = ()) -> UserCo
 
     Modules and files are looked for in `folders`, by default the current one.
     """
+    if isinstance(wanted, UserCode):
+        return wanted
     reference = reference_of(wanted, kind)
     if (function := function_of(wanted)) is not None:
-        return UserCode(kind, reference, function)
+        return UserCode(reference, kind, function)
     if not reference.module:
         raise InputError(f"a {kind} must be a function, or MODULE:FUNCTION, not {wanted!r}")
     try:
         snapshot = take_snapshot(reference.module, folders or [Path.cwd()])
     except (InputError, OSError, ValueError, RuntimeError) as error:
         raise InputError(f"cannot load {kind} {reference.target}: {error}") from None
-    return UserCode(kind, reference, snapshot)
+    return UserCode(reference, kind, snapshot)
+
+
+def pinned(wanted: Wanted, kind: str) -> Wanted:
+    """The same method for a run over many instances, even if its file is edited meanwhile."""
+    return find_code(wanted, kind) if is_users(wanted, kind) else wanted
 
 
 def bound_caller(code: UserCode, seed: int = 0) -> Callable[[Instance], Number]:
@@ -178,6 +184,19 @@ def exact_bound(claimed: object, code: UserCode, instance: Instance) -> Number:
         return unscale(math.floor(exact * 10**places), places)
     number = Decimal(str(claimed))
     return int(number) if number.is_finite() and number == int(number) else number
+
+
+@contextmanager
+def _unchanged(subject: object) -> Iterator[None]:
+    """What a function assigns to its instance must reach neither its score nor the next call."""
+    attributes = vars(subject) if isinstance(subject, Instance) else {}
+    before = dict(attributes)
+    try:
+        yield
+    finally:
+        attributes.update(before)
+        for name in attributes.keys() - before.keys():
+            attributes.pop(name, None)
 
 
 def _is_nan(number: Real | Decimal) -> bool:

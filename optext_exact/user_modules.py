@@ -79,6 +79,8 @@ class Importer(SourceLoader):
         self._asked: list[str] = []
         self._search_path: list[str] = []
         """What the user's code put on `sys.path`."""
+        self._moved_to: Path | None = None
+        """Its own working folder, if it chose one."""
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -86,6 +88,8 @@ class Importer(SourceLoader):
         if self in sys.meta_path:
             yield
             return
+        home = Path.cwd()
+        os.chdir(self._moved_to or home)
         hidden, path = self._hide_namesakes(), sys.path[:]
         sys.modules.update(self._modules)
         sys.meta_path.insert(0, self)
@@ -101,6 +105,8 @@ class Importer(SourceLoader):
             self._modules = {name: sys.modules.pop(name) for name in own if name in sys.modules}
             self._asked.clear()
             sys.modules.update(hidden)
+            self._moved_to = None if Path.cwd() == home else Path.cwd()
+            os.chdir(home)
 
     def values(self) -> Iterator[object]:
         """The globals of the modules that importing the entry has run."""
@@ -180,7 +186,9 @@ def _read_modules(
             sources[str(path)] = path.read_bytes()
             tree = ast.parse(sources[str(path)], path.name)
         except (OSError, SyntaxError, ValueError) as error:
-            raise InputError(f"cannot read {path}: {one_line(error)}") from None
+            if name == module or isinstance(error, OSError):
+                raise InputError(f"cannot read {path}: {one_line(error)}") from None
+            tree = ast.parse("")  # a fault only if that import is ever reached
         paths[name] = str(path)
         package = name if path.stem == "__init__" else name.rpartition(".")[0]
         wanted += _imports(tree, package)

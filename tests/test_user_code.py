@@ -75,6 +75,24 @@ def test_the_callers_module_is_shared_only_if_it_is_the_same_file(folder, monkey
         del sys.modules["own"]
 
 
+def test_a_module_that_changes_folder_misleads_no_other(folder):
+    moving = "import os\nos.chdir('v1')\nf = lambda _: os.path.basename(os.getcwd())"
+    write(folder, {"v1/heur.py": moving, "heur.py": "f = lambda _: 'top'\nif 0: import old"})
+    write(folder, {"old.py": "print 'never imported'"})
+    first, second = load("v1/heur.py:f"), load("heur.py:f")
+    assert (first(PATH), second(PATH)) == ("v1", "top")
+
+
+def test_what_a_function_does_to_its_instance_is_undone():
+    def meddle(instance):
+        instance.vertices = instance.vertices[::-1]
+        return instance.graph.nodes[0].setdefault("seen", random.random())
+
+    instance = Instance(nx.path_graph(3), [1])
+    assert load(meddle, 1)(instance) != load(meddle, 2)(instance)
+    assert instance.vertices == (0, 1, 2)
+
+
 def test_names_and_literal_arguments(folder):
     write(folder, {"own.py": "def f(_, a, b=()):\n b.append(a)\n return b"})
     code = find_code("α (b=1) = own:f(-0.5, b=['x:y=(', None])", "algorithm")

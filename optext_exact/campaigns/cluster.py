@@ -4,9 +4,10 @@ import logging
 import os
 import platform
 from collections import Counter
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sized
 from concurrent.futures import CancelledError
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from functools import partial
 
 from optext_exact.campaigns.runs import Outcome, Run, Status, in_flight
 from optext_exact.campaigns.supervisor import supervise
@@ -38,15 +39,17 @@ def run_on_cluster(
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:
         window = max(_WINDOW, 2 * _check_workers(client, threads, note))
-        executor = client.get_executor(pure=False)
+        headcount = _Headcount(client.nthreads, note)
+        submit = partial(client.get_executor(pure=False).submit, _attend, __version__)
         try:
-            for run, future in in_flight(lambda run: executor.submit(_attend, run), runs, window):
+            for run, future in in_flight(submit, runs, window, headcount.check):
                 try:
                     outcome = future.result()
                 except CancelledError:
                     raise
                 except Exception as error:  # such as a run that outlived several Dask workers
                     outcome = Outcome(Status.ERROR, message=one_line(error))
+                headcount.saw_a_run()
                 yield run, outcome
         except Exception as error:
             if client.status == "running" and not isinstance(error, CancelledError):
@@ -56,11 +59,36 @@ def run_on_cluster(
             ) from None
 
 
+class _Headcount:
+    """Says when no worker is left. The campaign waits on, since a queue may yet supply one."""
+
+    def __init__(self, workers: Callable[[], Sized], note: Callable[[str], None]) -> None:
+        self._workers, self._note = workers, note
+        self._waiting = not workers()
+        if self._waiting:
+            note("the cluster has no workers yet; waiting for them")
+
+    def check(self) -> None:
+        with suppress(OSError):  # a lost scheduler is reported by the runs
+            self._update(waiting=not self._workers())
+
+    def saw_a_run(self) -> None:
+        self._update(waiting=False)
+
+    def _update(self, waiting: bool) -> None:
+        if waiting and not self._waiting:
+            self._note(
+                "warning: the cluster has no workers left, as when its jobs reach their walltime; "
+                "waiting for new ones. Ctrl-C loses no finished run"
+            )
+        elif self._waiting and not waiting:
+            self._note("the cluster has workers; the runs go on")
+        self._waiting = waiting
+
+
 def _check_workers(client: distributed.Client, threads: int, note: Callable[[str], None]) -> int:
     """How many runs the cluster takes at once, as it is now."""
     slots: dict[str, int] = client.nthreads()
-    if not slots:
-        note("the cluster has no workers yet; waiting for them")
     jobs_on: Counter[tuple[str, frozenset[int]]] = Counter()
     for worker, answer in client.run(_describe, on_error="return").items():
         if isinstance(answer, Exception) or answer[0] != __version__:
@@ -83,9 +111,11 @@ def _describe() -> tuple[str, str, frozenset[int]]:
     return __version__, platform.node(), frozenset(cores)
 
 
-def _attend(run: Run) -> Outcome:
+def _attend(version: str, run: Run) -> Outcome:
     """On a Dask worker. Nothing is left there, even by a campaign that was killed."""
     worker = distributed.get_worker()
+    if version != __version__:  # it joined after the check at the start
+        raise InputError(f"the Dask worker {worker.address} needs optext-exact {version} installed")
     task = worker.state.tasks[worker.get_current_task()]
     warm = ExitStack()
     warm.enter_context(reusing_workers())

@@ -6,6 +6,7 @@ modules found in other ways, compiled libraries and programs.
 
 import hashlib
 import os
+import re
 import sys
 import threading
 import time
@@ -19,7 +20,18 @@ from typing import Any, NamedTuple
 
 from optext_exact.user_modules import is_installed
 
-_SYSTEM = ("/proc/", "/sys/", "/dev/", "/etc/", "/usr/", "/lib/", "/bin/")
+_SYSTEM = (
+    "/proc/",
+    "/sys/",
+    "/dev/",
+    "/etc/",
+    "/lib/",
+    "/bin/",
+    "/usr/lib",
+    "/usr/bin/",
+    "/usr/share/",
+)
+_CACHE = re.compile(r"__pycache__|[/\\]\.cache[/\\]|\.nb[ic]$")
 _WRITES = os.O_WRONLY | os.O_RDWR
 
 
@@ -58,7 +70,7 @@ class _Reader:
         elif path not in self.seen and not (is_installed(path) or path.startswith(_SYSTEM)):
             self.seen[path] = None  # first, because the digest opens it again
             # A newer file is the code's own product, such as the answer of a program that it ran.
-            if "__pycache__" not in path and Path(path).stat().st_mtime < self.since:
+            if not _CACHE.search(path) and Path(path).stat().st_mtime < self.since:
                 self.seen[path] = file_digest(Path(path))
                 self.send(FileRead(path, self.seen[path]))
 

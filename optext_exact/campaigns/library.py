@@ -140,7 +140,8 @@ def bench(
     for failure in summary.failures:
         warnings.warn(failure, RuntimeWarning, stacklevel=2)
     statuses = {str(status): runs for status, runs in sorted(summary.statuses.items())}
-    return Campaign(folder, **vars(summary) | {"statuses": statuses})
+    counts: dict[str, Any] = {**vars(summary), "statuses": statuses}
+    return Campaign(folder, **counts)
 
 
 def _note(text: str) -> None:

@@ -98,9 +98,15 @@ class Outcome:
 
 
 def in_flight(
-    submit: Callable[[Run], Future[Outcome]], runs: Iterable[Run], window: int
+    submit: Callable[[Run], Future[Outcome]],
+    runs: Iterable[Run],
+    window: int,
+    on_lull: Callable[[], None] = lambda: None,
 ) -> Iterator[tuple[Run, Future[Outcome]]]:
-    """Runs as they finish. At most `window` are submitted, which keeps memory steady."""
+    """Runs as they finish. At most `window` are submitted, which keeps memory steady.
+
+    `on_lull` is called after each second in which none has finished.
+    """
     waiting = iter(runs)
     submitted: dict[Future[Outcome], Run] = {}
     while True:
@@ -108,5 +114,8 @@ def in_flight(
         if not submitted:
             return
         # Without a timeout, Ctrl-C cannot end the wait on Windows.
-        for future in wait(submitted, timeout=1, return_when=FIRST_COMPLETED).done:
+        finished = wait(submitted, timeout=1, return_when=FIRST_COMPLETED).done
+        if not finished:
+            on_lull()
+        for future in finished:
             yield submitted.pop(future), future

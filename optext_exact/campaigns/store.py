@@ -25,6 +25,7 @@ from optext_exact.problem.numbers import Number
 FILE_NAME = "campaign.sqlite"
 FORMAT, VERSION = "optext-campaign", 2
 
+_BUSY_SECONDS = 60
 _NEEDS_LOCKS = (
     "a campaign's folder needs file locking that works, and all its users on one host, which a "
     "network file system may not give; use a folder on a local disk, and copy it afterwards"
@@ -284,8 +285,6 @@ def _only_campaign(folder: Path) -> Iterator[None]:
         except sqlite3.OperationalError as error:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
                 raise
-            if not _can_lock(folder):
-                raise InputError(f"cannot lock a file in {folder}: {_NEEDS_LOCKS}") from None
             raise InputError(f"another campaign is running in {folder}") from None
         yield
 
@@ -299,14 +298,22 @@ def _can_lock(folder: Path) -> bool:
     except sqlite3.OperationalError as error:
         return error.sqlite_errorcode != sqlite3.SQLITE_BUSY
     finally:
-        probe.unlink(missing_ok=True)
+        with suppress(OSError):
+            probe.unlink()
     return True
 
 
 @contextmanager
 def _connect(path: Path, purpose: str) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, timeout=60)) as db:
+        with closing(sqlite3.connect(path, timeout=0)) as db:
+            try:
+                db.execute("PRAGMA schema_version").fetchall()
+            except sqlite3.OperationalError as error:
+                # A lock that the file system refuses, with ENOLCK, reads as one that is held.
+                if error.sqlite_errorcode == sqlite3.SQLITE_BUSY and not _can_lock(path.parent):
+                    raise InputError(f"cannot lock {path}: {_NEEDS_LOCKS}") from None
+            db.execute(f"PRAGMA busy_timeout = {_BUSY_SECONDS * 1000}")
             db.row_factory = sqlite3.Row
             yield db
     except sqlite3.Error as error:
@@ -315,8 +322,7 @@ def _connect(path: Path, purpose: str) -> Iterator[sqlite3.Connection]:
 
 def _advice(error: sqlite3.Error) -> str:
     name = getattr(error, "sqlite_errorname", "")
-    # A lock that the file system refuses, as with ENOLCK, reads as one that someone holds.
-    if re.search("LOCK|SHMOPEN|SHMMAP|BUSY|PROTOCOL", name):
+    if re.search("IOERR_.*LOCK|SHMOPEN|SHMMAP|PROTOCOL", name):
         return f"; {_NEEDS_LOCKS}"
     if re.search("FULL|IOERR", name):
         return "; finished runs are kept: make room and run the same command again"

@@ -32,10 +32,11 @@ from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
 from optext_exact.errors import InputError
 from optext_exact.io.allocation_reading import read_allocation
-from optext_exact.references import split_references
+from optext_exact.references import Wanted, split_references
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
+from optext_exact.user_code import pinned
 
 AlgorithmsOption = Annotated[
     list[str] | None,
@@ -72,6 +73,10 @@ LevelBoundOption = Annotated[
 ]
 
 
+def _methods(given: list[str] | None, kind: str) -> list[Wanted]:
+    return [pinned(text, kind) for words in given or () for text in split_references(words)]
+
+
 def command(
     sources: InstancesArgument,
     values: ValuesOption = None,
@@ -94,7 +99,7 @@ def command(
 ) -> None:
     """The optimum beside each algorithm and the bounds U and T, with true ratios."""
     check_solver(solver)
-    names = algorithms and [name for given in algorithms for name in split_references(given)]
+    names = _methods(algorithms, "algorithm") or None
     # A fault in the last instance should not cost the wait for all the others.
     inputs = list(read_instances(sources, values=values, ones=ones, seed=seed, format=format))
     if only is not None:
@@ -117,14 +122,14 @@ def command(
     run = partial(
         compare,
         algorithms=names,
-        solver=solver,
+        solver=pinned(solver, "solver"),
         time_limit=time_limit,
         threads=threads,
         engine=engine,
         allocation=allocation,
         ties=ties,
         level_bound=level_bound,
-        bounds=[name for given in bounds or () for name in split_references(given)],
+        bounds=_methods(bounds, "bound"),
         seed=seed if algorithm_seed is None else algorithm_seed,
     )
     finished: list[Comparison] = []

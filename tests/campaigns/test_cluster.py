@@ -44,6 +44,19 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+def test_a_cluster_that_loses_its_last_worker_says_so(tmp_path, cluster):
+    address, (_, *workers) = cluster
+    suite = GatedSuite(tmp_path)
+    with start("bench", suite.path, "--out", suite.out, "--scheduler", address) as campaign:
+        try:
+            suite.held()
+            for worker in workers:
+                worker.kill()
+            assert any("no workers left" in line for line in campaign.stderr)
+        finally:
+            campaign.kill()
+
+
 def test_kill_9_of_the_campaign_a_dask_worker_and_the_scheduler(tmp_path, cluster, undisturbed):
     address, (scheduler, *workers) = cluster
     suite, code = GatedSuite(tmp_path), tmp_path / "gated.py"
