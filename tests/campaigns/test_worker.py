@@ -5,10 +5,11 @@ from tests.campaigns.support import IN_ORDER, campaign, rows
 
 # Loaded as a user's algorithm, this puts a solver of its own in the worker's registry.
 PLANT = f"""
-import time
+import sys, time
 from optext_exact.solvers.registry import SOLVERS
 
-SOLVERS["search"] = "plant:solve"
+sys.modules["planted"] = sys.modules[__name__]
+SOLVERS["search"] = "planted:solve"
 compiled = []
 {IN_ORDER}
 def solve(ledger):
