@@ -26,6 +26,7 @@ def become_table(text: Text, document: Any) -> None:
         writer.writerow(map(_cell, row))
         check_bytes(buffer.tell(), "the table")
     text.content, text.delimiter = buffer.getvalue(), ","
+    text.starts_with_header = header is not None
     text.origin += " as a table"
     text.hints = replace(
         text.hints, header=header is not None, is_own_header=True, decimal_mark="."

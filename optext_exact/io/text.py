@@ -77,6 +77,8 @@ class Text:
     line: int = 1
     delimiter: str | None = None
     """Known where the content was made from the cells of a workbook or of JSON."""
+    starts_with_header: bool = False
+    """Known where the header was made from the keys of JSON."""
 
     @property
     def file_name(self) -> Path:

@@ -2,9 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
 from fractions import Fraction
-from itertools import pairwise
 
 from optext_exact.errors import InputError
 from optext_exact.io.distributions import DISTRIBUTIONS
@@ -14,29 +12,19 @@ from optext_exact.io.json_text import is_json, parse_json
 from optext_exact.io.limits import MAX_VERTICES
 from optext_exact.io.spelling import Spelling
 from optext_exact.io.spreadsheet import cell_text
-from optext_exact.io.table import TOP_ROWS, Row, Table, is_number, is_positional
+from optext_exact.io.table import TOP_ROWS, Row, Table, is_number
 from optext_exact.io.text import Hints, Source, Text, is_file, quote, read_text
 from optext_exact.io.value_columns import name_column, value_column
+from optext_exact.io.value_header import Lines, split_header
 from optext_exact.problem.headings import (
-    NAME_HEADINGS,
-    VALUE_HEADINGS,
     distinct_names,
     heading,
-    is_index_heading,
     is_running,
 )
 from optext_exact.problem.numbers import Number, exact_value
 
-_MISTYPED = re.compile(r"(?i)^[^(\[]*\d|^#|^(nan|inf|n/?a|null|none)$")
-_YEAR = re.compile(r"(199|20\d)\d")
 _GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?")
 _ONLY_A_GROUP = re.compile(r"0\d\d(\.\d+)?")
-_TITLE_OR_OBJECT = (
-    "{} may be a title or an object; say which with --format header or --format no-header "
-    "(values:header leaves the graph's file alone)"
-)
-
-Lines = Sequence[tuple[int, Row]]
 
 
 def read_values(source: Source, hints: Hints) -> tuple[Values, list[str]]:
@@ -93,12 +81,7 @@ def _from_rows(text: Text) -> Values:
         lines.append((text.line, row))
         if len(lines) > MAX_VERTICES + TOP_ROWS:
             raise InputError(f"the values are over the limit of {MAX_VERTICES:,}")
-    position = _written_header(table)
-    if position is None:
-        header, body = _split_header(text, lines)
-    else:
-        table.note_titles(position)
-        header, body = table.header_at(position), lines[position + 1 :]
+    header, body = split_header(table, lines)
     if not body:
         raise InputError("found no values")
     is_cut = delimiter == "," and not text.delimiter
@@ -120,106 +103,6 @@ def _check_cells(text: Text) -> None:
     if printed := re.search(r"(?m)^ *\[\d+\] ", text.content):
         text.move_to(printed.start())
         raise InputError("this looks like R's printed output; save the values with write.csv")
-
-
-def _written_header(table: Table) -> int | None:
-    """The position of a header that pandas or R wrote, which need not be made of words."""
-    text, hints = table.text, table.text.hints
-    position = next((i for i, row in enumerate(table.top) if any(map(is_number, row))), None)
-    if position is None or hints.header is False:
-        return None
-    row, below = table.top[position], table.top[position + 1 :]
-    if position and len(table.header_at(position - 1)) > len(table.top[position - 1]):
-        return position - 1
-    if position and (text.hints.header or len(table.top[position - 1]) == len(row)):
-        if text.hints.is_own_header and text.delimiter:
-            return position - 1
-        if not (len(row) > 1 and not row[0] and is_positional(row[1:])):
-            return None
-    if not below:
-        return None
-    has_corner = not row[0] and all(later[0] for later in below)
-    is_unnamed = is_positional(row) or (len(row) == 2 and row[1] == "0")
-    is_above_names = is_positional(row) and any(
-        len(later) > 1 and not all(map(is_number, later)) for later in below[:1]
-    )
-    if has_corner and len(row) > 1 and (is_positional(row[1:]) or hints.header is None):
-        if is_positional(row[1:]) or is_running(later[0] for later in below):
-            return position
-        raise table.error_at(position, _TITLE_OR_OBJECT.format(quote(", ".join(row))))
-    if len(table.header_at(position)) > len(row) or (
-        is_above_names and len(row) == len(below[0]) > 1
-    ):
-        return position
-    if is_index_heading(row[0]) and is_positional(row[1:]):
-        return position
-    # pandas writes a zero among decimals as 0.0.
-    is_unlike = (
-        is_unnamed
-        and all("." in later[-1] for later in below)
-        and any(later[-1].endswith(".0") for later in below)
-    )
-    is_as_wide = len(row) == len(below[0])
-    if hints.header and is_as_wide and (is_unnamed or hints.is_own_header):
-        text.note_header(table.lines[position], row)
-        return position
-    if is_unlike or (is_positional(row) and len(row) > 2 and table.delimiter):
-        raise table.error_at(position, _TITLE_OR_OBJECT.format(quote(", ".join(row))))
-    is_only_zero = not any(later[-1] == "0" for later in table.rows(position + 1))
-    if is_unnamed and (is_only_zero or text.delimiter or text.file_name.suffix == ".csv"):
-        text.notes.append(
-            f"kept the first row, {quote(', '.join(row))}, as an object; if it is the header that "
-            "pandas gives a column with no name, use --format values:header"
-        )
-    return None
-
-
-def _split_header(text: Text, lines: Lines) -> tuple[Row, Lines]:
-    """The header, if there is one, and the rows below it."""
-    top = [row for _, row in lines[:TOP_ROWS]]
-    named = [
-        not any(map(is_number, row)) and any(heading(cell) in VALUE_HEADINGS for cell in row)
-        for row in top
-    ]
-    below_named = (
-        i for i, pair in enumerate(pairwise([*named, False]), 1) if pair == (True, False)
-    )
-    numeric = (i for i, row in enumerate(top) if any(map(is_number, row)))
-    start = next(below_named, None) or next(numeric, len(lines))
-    if start == len(lines):
-        raise InputError("found no values")
-    if not any(named[:start]) and text.hints.header is not False and _may_be_a_title(lines[start:]):
-        text.line, row = lines[start]
-        if not text.hints.header:
-            raise InputError(_TITLE_OR_OBJECT.format(quote(", ".join(row))))
-        text.note_header(*lines[start])
-        return _split_header(text, lines[start + 1 :])
-    if start == 0:
-        return (), lines
-    line, header = lines[start - 1]
-    if not named[start - 1]:
-        for text.line, row in lines[:start]:
-            # A mistyped first value must not vanish as a header.
-            if len(row) == len(top[start]) and _MISTYPED.search(row[-1]) and not text.hints.header:
-                raise InputError(
-                    f"value {quote(row[-1])} is not a number (for a header use --format header)"
-                )
-        text.note_header(line, header)
-        if len(header) != len(lines[start][1]):
-            header = ()
-    return header, lines[start:]
-
-
-def _may_be_a_title(lines: Lines) -> bool:
-    """Words and a number, unlike the rows below: `Week 12` above a list, or `name, 2024`."""
-    (_, first), *rest = lines
-    words = [cell for cell in first if cell and not is_number(cell)]
-    below = [cell for _, row in rest for cell in row if cell] if words else []
-    if not below or words[0] in below:
-        return False
-    is_dated = any(map(_YEAR.fullmatch, first)) and all(len(c) < 4 for c in below if is_number(c))
-    is_heading = heading(" ".join(words)).removesuffix("s") in NAME_HEADINGS + VALUE_HEADINGS
-    return is_dated or is_heading or all(map(is_number, below))
 
 
 def _may_be_thousands(body: Lines) -> bool:

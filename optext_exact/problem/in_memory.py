@@ -81,7 +81,7 @@ def _from_frame(frame: Any) -> LabelledGraph:
             labels = []  # The positions may be labels too, as in a cross-tabulation.
         if len(labels) == len(rows) and _is_adjacency(entries):
             return _from_matrix(entries, labels, labels)
-    elif not any(unlabelled) and set(rows) & set(columns) and _is_numeric(frame):
+    elif not any(unlabelled) and _overlap_unaligned(rows, columns) and _is_numeric(frame):
         return _from_matrix(_entries(frame), rows, columns)
     elif len(columns) == 2 and unlabelled[0] and _are_ends(frame):
         return _from_edge_frame(frame, (0, 1))
@@ -96,6 +96,12 @@ def _is_adjacency(entries: Any) -> bool:
     if len(entries) > 3 or np.isin(entries, (0, 1)).all():
         return True
     return not entries.diagonal().any() and bool((entries == entries.T).all())
+
+
+def _overlap_unaligned(rows: list[Hashable], columns: list[Hashable]) -> bool:
+    """Labels that mostly line up, but not all, are one list with a slip or a row of totals."""
+    aligned = sum(row == column for row, column in zip(rows, columns, strict=False))
+    return 2 * aligned <= min(len(rows), len(columns)) and not set(rows).isdisjoint(columns)
 
 
 def _are_ends(frame: Any) -> bool:

@@ -74,6 +74,8 @@ def test_values_as_people_keep_them(read, content, expected):
         ('value\n9\n""\n7\n', "line 3: a value is missing"),
         ("0\n9.0\n7.5\n", "may be a title or an object"),
         ("[1] 9 7 4\n", "R's printed output"),
+        ("show,viewers\na,\nb,7\n", "line 2: 'a' has no value"),
+        ('[{"name": "a", "value": null}, {"name": "b", "value": 7}]', "'a' has no value"),
         ("1e999\n", "more than 100 digits"),
         ("name,value\n", "no values"),
         ("1\n" * 10, r"more objects \(10\) than vertices \(9\)"),

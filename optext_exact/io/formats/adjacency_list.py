@@ -31,16 +31,16 @@ def are_adjacency_lists(table: Table) -> bool:
         return False
     start = _titles(table)
     heads: set[str] = set()
-    widths: set[int] = set()
-    for row in table.rows(start):
+    rows = []
+    for row in table.rows(start) if _has_a_third_cell(table) else ():
         if row[0] in heads or len(set(row)) < len(row):
             return False
         heads.add(row[0])
-        widths.add(len(row))
+        rows.append(row)
         check_size(len(heads))
+    widths = set(map(len, rows))
     if max(widths, default=0) <= 2:
         return False
-    rows = list(table.rows(start))
     is_closed = all(heads.issuperset(row) for row in rows)
     may_be_weights = len(widths - {1}) == 1 and all(is_number(r[2]) for r in rows if len(r) > 2)
     if is_closed and (not may_be_weights or _is_mirrored((row[0], row[1:]) for row in rows)):
@@ -55,6 +55,15 @@ def are_adjacency_lists(table: Table) -> bool:
             "adjlist or --format edges (for METIS use --format metis)",
         )
     return False
+
+
+def _has_a_third_cell(table: Table) -> bool:
+    """Far quicker than splitting each row, and a list of pairs needs no more looking at."""
+    mark = re.escape(table.delimiter or "")
+    third = (
+        rf"{mark}[^{mark}\n]*+{mark}" if mark else r"(?m)^[^\S\n]*+[^\s#%]\S*+([^\S\n]++\S++){2}"
+    )
+    return re.search(third, table.text.content) is not None
 
 
 def _titles(table: Table) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -20,6 +20,8 @@ _MOST_ROWS_ABOVE = 5
 """Titles, counts and the header."""
 _WEIGHTED_EDGE = 3
 """Cells. A square this small may well be a list of edges."""
+_SHARE_OF_ENTRIES = 0.6
+"""Of the cells that are 0 or 1, above which a wide table is taken for a damaged matrix."""
 _WORDS = {"": 0, "-": 0, "false": 0, "no": 0, "true": 1, "yes": 1, "x": 1, "na": np.nan}
 _EITHER = "use --format matrix, or --format edges if each row is an edge"
 
@@ -32,6 +34,8 @@ class Frame:
     header: Row | None = None
     """The labels of the columns, without the corner."""
     has_side: bool = False
+    is_crosstab: bool = False
+    """Whether the rows may have other labels than the columns."""
 
 
 def read_matrix(text: Text) -> Iterator[Contents]:
@@ -53,9 +57,20 @@ def find_matrix(table: Table) -> Frame | None:
         if frame := _crosstab(table, start):
             return frame
     is_part = any(_is_part_of_a_matrix(table.top[start:], widest) for start in starts[:2])
-    if is_part and not end_columns(table.top[0]):
+    if any(map(end_columns, table.top[:2])):
+        return None
+    if is_part:
         _doubt(table, 0, "a matrix that is not square, as an adjacency matrix must be")
+    if widest > _WEIGHTED_EDGE and _is_mostly_entries(table.top[1:]):
+        _doubt(table, 0, "an adjacency matrix with a stray cell, row or column")
     return None
+
+
+def _is_mostly_entries(rows: Sequence[Row]) -> bool:
+    """Whether there are more zeros, or zeros and ones, than the ends of edges leave room for."""
+    cells = [cell.removesuffix(".0") for row in rows for cell in row[1:]]
+    zeros, ones = cells.count("0"), cells.count("1")
+    return len(rows) > 2 and zeros > len(rows) and zeros + ones > _SHARE_OF_ENTRIES * len(cells)
 
 
 def _is_part_of_a_matrix(top: Sequence[Row], width: int) -> bool:
@@ -147,7 +162,10 @@ def _crosstab(table: Table, start: int) -> Frame | None:
         return None
     if any(len(title) == len(above) for title in table.top[: start - 1]):
         return None
-    frame = Frame(start, header, has_side=True)
+    # Labels that mostly line up are those of one list, with a slip or a row of totals.
+    lines_up = 2 * sum(map(str.__eq__, side, header)) > min(len(side), len(header))
+    has_sources = end_columns((corner, "target")) is not None
+    frame = Frame(start, header, True, is_crosstab=has_sources or (bool(corner) and not lines_up))
     is_shared = any(label in header and not is_number(label) for label in side)
     if is_shared and (block is not None or not corner):
         return frame
@@ -162,9 +180,9 @@ def _crosstab(table: Table, start: int) -> Frame | None:
     ]
     if not any(signs):
         return None
-    if not end_columns((corner, "target")):  # Rows of sources make the columns targets.
+    if not has_sources:
         _doubt(table, start - 1, "a matrix whose rows and columns have different labels")
-    return frame
+    return replace(frame, is_crosstab=True)
 
 
 def _frame_as_told(table: Table) -> Frame:
@@ -215,6 +233,13 @@ def matrix_graph(table: Table, frame: Frame) -> LabelledGraph:
         count += len(heads[-1])
         check_size(max(width, len(side)), count // 2)
     rows, columns = _labels(frame, side, width)
+    strays = set(rows) ^ set(columns)
+    if strays and not frame.is_crosstab and text.hints.format != "matrix":
+        raise table.error_at(
+            frame.rows_above - 1,
+            f"{quote(min(strays))} labels a row or a column of the matrix, but not both; correct "
+            "it, or use --format matrix if rows and columns have labels of their own",
+        )
     last_line = text.content[text.content.rfind("\n") + 1 :]
     if table.delimiter and 0 < last_line.count(table.delimiter) < width - 1:
         raise cut_short("part of a row")

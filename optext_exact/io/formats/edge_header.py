@@ -290,14 +290,21 @@ def _ends_without_header(table: Table, start: int) -> tuple[int, int]:
         return 0, 1
     if not all(len(row) > 2 and not row[2].startswith("{") for row in rows):
         return 0, 1
-    if is_running(row[0] for row in table.rows(start)) and _are_edges_after_an_index(table, start):
+    if not is_running(row[0] for row in rows) or not _may_follow_an_index(rows):
+        return 0, 1
+    rows = [row for row in table.rows(start) if len(row) > 2]
+    if not is_running(row[0] for row in rows) or not _may_follow_an_index(rows):
+        return 0, 1
+    # pandas writes a separator, so among spaces it takes more to doubt a weight.
+    is_joined = not {row[1] for row in rows}.isdisjoint(row[2] for row in rows)
+    has_loop = any(row[0] == row[1] for row in rows)
+    if table.delimiter or is_joined or has_loop or not is_number(rows[0][2]):
         raise _may_number_rows(table, start)
     return 0, 1
 
 
-def _are_edges_after_an_index(table: Table, start: int) -> bool:
-    """Whether the second and third columns are likelier ends than a vertex and a weight."""
-    rows = [row for row in table.rows(start) if len(row) > 2]
+def _may_follow_an_index(rows: list[Row]) -> bool:
+    """Whether the second and third columns could be ends, rather than a vertex and a weight."""
     if not all(is_number(row[2]) for row in rows):
         return True
     pairs = {frozenset(row[1:3]) for row in rows}
@@ -310,7 +317,7 @@ def _are_edges_after_an_index(table: Table, start: int) -> bool:
     is_path = all(row[1] == following[0] for row, following in pairwise(rows))
     if is_path:  # Weights along a path or a cycle, unless they too run on from pandas' 0.
         return rows[0][0] == "0" and is_running((row[2] for row in rows), [2])
-    return bool(table.delimiter) or not {row[1] for row in rows}.isdisjoint(r[2] for r in rows)
+    return True
 
 
 def _may_number_rows(table: Table, position: int) -> InputError:

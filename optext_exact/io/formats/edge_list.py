@@ -14,6 +14,7 @@ from optext_exact.io.limits import MAX_EDGES, MAX_VERTICES, check_size
 from optext_exact.io.table import MISSING, Row, Table, is_number, is_positional
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.graph import Ints
+from optext_exact.problem.headings import end_columns
 from optext_exact.problem.labelled import LabelledGraph
 
 _SYNTAX = re.compile(r"^[(\[{][^)\]}]*$|^[^(\[{]*[)\]}]$|^\[.*\]$|[,;:]$|\w(--|->)\w|^[=:]+>?$")
@@ -68,7 +69,7 @@ def edge_graph(table: Table) -> LabelledGraph:
         check_count(text, "vertices", len(labels) if n is None else n, len(labels))
     if not labels:
         raise InputError("found no vertices or edges")
-    if not counts and not layout.header and _has_no_real_edge(labels, edges):
+    if not counts and _has_no_real_edge(labels, edges) and not _says_so(table, layout, labels):
         raise table.error_at(
             layout.rows_above,
             "found no edges: no line has two labels, split by spaces, tabs, commas, semicolons "
@@ -83,6 +84,12 @@ def _has_no_real_edge(labels: Sequence[str], edges: Ints) -> bool:
     if len(edges) == 1 and len(labels) > 3:
         return all(re.search(r"\w[-–:/]\w", label) for label in labels[2:])
     return bool((edges[:, 0] == edges[:, 1]).all())
+
+
+def _says_so(table: Table, layout: EdgeLayout, labels: Sequence[str]) -> bool:
+    """Whether a header names the ends, and each row is another vertex: no column was lost."""
+    rows = sum(1 for _ in table.rows(layout.rows_above))
+    return end_columns(layout.header or ()) is not None and rows <= len(labels)
 
 
 def _comments(text: Text) -> str:
