@@ -1,6 +1,8 @@
 """The assignment model (models/assignment.md), straight from the definition."""
 
 from collections import Counter
+from itertools import accumulate
+from operator import sub
 
 import numpy as np
 
@@ -17,7 +19,8 @@ class AssignmentModel:
 
     Args:
         problem: The instance to model.
-        unit: What the objective counts in. Costs are rounded down to it.
+        unit: What the objective counts in. Costs are rounded down to it, and then raised where
+            two classes would cost the same, so that an engine still prefers the better.
         place_all: If false, an object may be left out or share a vertex, and `decode` moves it
             to a spare one. That has the same optimum and solves faster, but is wrong under side
             constraints.
@@ -38,7 +41,10 @@ class AssignmentModel:
         self.problem = problem
         self._copies = np.array(list(copies.values()), np.int64)
         self._class_of = np.repeat(np.arange(len(copies)), self._copies)
-        losses = [(problem.values[0] - value) // unit for value in copies]
+        rounded = [(problem.values[0] - value) // unit for value in copies]
+        losses = list(accumulate(rounded, lambda better, loss: max(better + 1, loss)))
+        self.excess = problem.m * max(map(sub, losses, rounded), default=0)
+        """The most by which the objective can exceed the loss."""
 
         self.model = model = LinearModel()
         self.holds = model.add_variables("x", problem.n, len(copies))

@@ -32,7 +32,7 @@ class NearTieModel(AssignmentModel):
 
     Args:
         problem: The instance to model.
-        unit: What the objective counts in. Costs are rounded down to it.
+        unit: What the objective counts in.
         known: The tallies of allocations that have been evaluated.
         penalty: In the objective's units.
 

@@ -10,6 +10,8 @@ from optext_exact.solvers.ledger import Ledger
 
 _PENALTY_MARGIN = LOSS_LIMIT // 10**4
 """Above the loss to beat by more than a tolerance times the largest cost."""
+_NEAR_TIE_PARTS = 5000
+"""No engine's gap or tolerance exceeds one such part of T(G). More means it was stopped."""
 
 
 def solve_assignment_model(engine: Engine, ledger: Ledger) -> None:
@@ -43,10 +45,11 @@ def solve_assignment_model(engine: Engine, ledger: Ledger) -> None:
         formulation = AssignmentModel(problem, unit, place_all=False)
     known = {tally(problem, ledger.placement)}
     found = _run(engine, formulation, rescaled, ledger)
-    while not ledger.done:
+    blur = unit * (problem.m + formulation.excess + 1) + rescaled.bound(0) // _NEAR_TIE_PARTS
+    while not ledger.done and ledger.bound - ledger.value <= blur:
         ledger.note("this solver is settling near ties one at a time; auto and search are quicker")
         known.update(tally(problem, placement) for placement in found)
-        penalty = rescaled.loss_to_beat(ledger.value) + _PENALTY_MARGIN
+        penalty = rescaled.loss_to_beat(ledger.value) + formulation.excess + _PENALTY_MARGIN
         with ledger.building():
             formulation = NearTieModel(problem, unit, sorted(known), penalty)
         found = _run(engine, formulation, rescaled, ledger)
@@ -66,7 +69,7 @@ def _run(
     def bound(loss: int) -> None:
         # What a model leaves out is worth no more than the best known.
         left_out = ledger.value if isinstance(formulation, NearTieModel) else 0
-        ledger.offer_bound(max(left_out, rescaled.bound(loss)))
+        ledger.offer_bound(max(left_out, rescaled.bound(loss - formulation.excess)))
 
     engine(formulation.model, ledger, keep, bound, formulation.encode(ledger.placement))
     return found

@@ -19,6 +19,7 @@ from optext_exact.problem.numbers import Number
 from optext_exact.solvers.registry import check_solver
 
 _LIMIT = 10**12 - 1  # PuLP writes twelve digits
+_TOO_MANY_DIGITS = "the values are too large, or have too many digits, for a model to hold exactly"
 _USUAL_GAP = 1e-4
 """The default relative gap of HiGHS, Gurobi and CPLEX."""
 _USUAL_TOLERANCE = 1e-5
@@ -82,6 +83,8 @@ def export(instance: Instance, solver: str, path: str | Path) -> Exported:
         raise InputError("all values are equal, so every allocation is worth 0: there is no model")
 
     model = _FORMULATIONS[solver](problem).model
+    if is_milp and model.cost.max() > _LIMIT:  # a cost may stand for several vertices
+        raise InputError(_TOO_MANY_DIGITS)
     head = Exported(
         f"externality = {offset} - {unit} * objective", cautions(problem) if is_milp else ()
     )
@@ -97,10 +100,7 @@ def whole_numbers(instance: Instance) -> tuple[Problem, Number, Number]:
     """The instance in the least whole numbers, and the offset and unit of its loss."""
     rescaled = Rescaled(problem_of(instance), _LIMIT)
     if not rescaled.exact:
-        raise InputError(
-            "the values have too many digits for a model to hold exactly (T(G) / gcd must be "
-            "below 1e12); round them"
-        )
+        raise InputError(_TOO_MANY_DIGITS)
     unit = rescaled.bound(0) - rescaled.bound(1)
     return rescaled.problem, in_units(instance, rescaled.bound(0)), in_units(instance, unit)
 

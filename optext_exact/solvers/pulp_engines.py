@@ -5,7 +5,7 @@ import os
 import re
 import tempfile
 import time
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from math import inf
 from pathlib import Path
 from typing import Any
@@ -65,7 +65,7 @@ def engine_class(name: str) -> Any:
 
 
 def run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) -> float:
-    """Solve a feasible problem, in an isolated process: this changes the working directory.
+    """Solve a feasible problem, in an isolated process: this may change the working directory.
 
     Args:
         engine: A result of `engine_class`.
@@ -80,16 +80,20 @@ def run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) -> 
         SolverError: If the engine fails, or calls the problem infeasible.
     """
     seconds = max(1, int(min(ledger.remaining, 1e6) - 0.5))  # it reports only if it stops in time
-    # Relative paths, because PuLP splits CBC's command at spaces: coin-or/pulp#811.
-    with tempfile.TemporaryDirectory() as folder:
-        solver = _configured(engine, seconds, ledger.settings.threads, warm=warm)
-        with chdir(folder):
-            started = time.monotonic(), _cpu_seconds()
-            status = _status(problem, solver)
-            spent = time.monotonic() - started[0]
-            if issubclass(engine, pulp.COIN_CMD):  # CBC may count the time of all its threads
-                spent = max(spent, _cpu_seconds() - started[1])
-            log = Path(_LOG).read_text(errors="replace") if Path(_LOG).exists() else ""
+    threads, is_cbc = ledger.settings.threads, issubclass(engine, pulp.COIN_CMD)
+    # CBC gets relative paths, because PuLP splits its command at spaces: coin-or/pulp#811.
+    # The others stay in the user's folder, where their licence or settings may be.
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch) if is_cbc else nullcontext():
+        folder = Path() if is_cbc else Path(scratch)
+        solver = _configured(engine, seconds, threads, folder, warm=warm)
+        started, cpu_before = time.monotonic(), _cpu_seconds()
+        status = _status(problem, solver)
+        spent = time.monotonic() - started
+        if is_cbc:  # it may count the time of all its threads, which Windows does not tell us
+            spent = max(
+                spent, _cpu_seconds() - cpu_before if os.name == "posix" else spent * threads
+            )
+        log = (folder / _LOG).read_text(errors="replace") if is_cbc else ""
     trusted = engine.name in _OWN_STATUS or spent < _TRUSTED_SHARE * seconds
     if trusted and status in ("Infeasible", "Unbounded"):
         raise SolverError(f"solver fault: {engine.name} calls a feasible model {status.lower()}")
@@ -104,7 +108,7 @@ def run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) -> 
             f'{engine.name} said "Optimal" at its time limit, as it also does without a proof, '
             "so that was not counted; allow more time"
         )
-    logged = re.search(r"^Lower bound:\s+(-?[\d.]+)$", log, re.MULTILINE)  # CBC
+    logged = re.search(r"^Lower bound:\s+(-?[\d.]+)$", log, re.MULTILINE)
     return float(logged[1]) - 1 if logged else -inf
 
 
@@ -117,14 +121,14 @@ def _slack(engine: Any, objective: float, largest_cost: float) -> float:
     return _USUAL_GAP * objective
 
 
-def _configured(engine: Any, seconds: int, threads: int, *, warm: bool) -> Any:
+def _configured(engine: Any, seconds: int, threads: int, folder: Path, *, warm: bool) -> Any:
     wanted = {
         "msg": False,
         "timeLimit": seconds,
         "gapRel": _LEAST_GAP.get(engine.name, 0.0),
         "threads": threads,
         "warmStart": warm,
-        "logPath": _LOG,
+        "logPath": str(folder / _LOG),
     }
     accepted = inspect.signature(engine).parameters
     options = {name: value for name, value in wanted.items() if name in accepted}
@@ -133,7 +137,7 @@ def _configured(engine: Any, seconds: int, threads: int, *, warm: bool) -> Any:
     if issubclass(engine, pulp.COIN_CMD):  # CBC's probing has cut off an optimum
         options["options"] = ["probing off"]
     solver = engine(**options)
-    solver.tmpDir = "."
+    solver.tmpDir = str(folder)
     return solver
 
 

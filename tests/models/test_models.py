@@ -3,6 +3,7 @@ import random
 import highspy
 import numpy as np
 import pytest
+from ortools.sat.python.cp_model import CpModel
 
 import optext_exact as ox
 from optext_exact.models.assignment import AssignmentModel
@@ -70,5 +71,7 @@ def test_the_models_beside_the_pages_are_current(name, tmp_path):
 
 def test_the_cpsat_model_beside_the_pages_is_current(tmp_path):
     export(ox.load(EXAMPLE), "cpsat-assignment", tmp_path / "model.txt")
-    stored = ROOT / "models" / "cpsat-assignment.txt"
-    assert (tmp_path / "model.txt").read_text() == stored.read_text()
+    written, stored = CpModel().proto, CpModel().proto
+    assert written.parse_text_format((tmp_path / "model.txt").read_text())
+    assert stored.parse_text_format((ROOT / "models" / "cpsat-assignment.txt").read_text())
+    assert str(written) == str(stored)

@@ -2,6 +2,7 @@
 
 import math
 import tempfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import pulp
@@ -146,7 +147,7 @@ def test_gurobi_gets_its_threads_and_a_gap_that_pulp_passes_on():
         def __init__(self, gapRel=None, **parameters):  # noqa: N803
             self.gap, self.parameters = gapRel, parameters
 
-    solver = pulp_engines._configured(Gurobi, 10, 3, warm=False)
+    solver = pulp_engines._configured(Gurobi, 10, 3, Path(), warm=False)
     assert solver.parameters == {"Threads": 3}
     assert 0 < solver.gap < 1e-10
 

@@ -6,6 +6,7 @@ import subprocess
 from fractions import Fraction
 
 import highspy
+import networkx as nx
 import pytest
 from ortools.sat.python import cp_model
 
@@ -95,6 +96,13 @@ def test_near_ties_beside_large_values(solver, engine, tmp_path):
     assert externality(path, engine(path)) == optimum(instance) == 49999980
     assert len(cautions) == 2
     assert all(f"\\ caution: {caution}\n" in path.read_text() for caution in cautions)
+
+
+def test_a_cost_that_the_file_would_round_is_refused(tmp_path):
+    instance = ox.Instance(nx.star_graph(4), [10**12 - 3] * 3 + [10**12 - 4, 0])
+    with pytest.raises(ox.InputError, match="too many digits"):
+        export(instance, "milp-levels", tmp_path / "model.lp")
+    assert export(instance, "milp-assignment", tmp_path / "model.lp").cautions
 
 
 def test_x_is_named_by_vertex_and_class_and_places_every_object(tmp_path):

@@ -66,13 +66,19 @@ def test_a_crash_is_a_solver_error(monkeypatch):
         Ledger(problem_of(ox.load("grid:8x8")), Settings()).isolate(crash)
 
 
+def wait_for_a_stuck_engine():
+    ledger = Ledger(problem_of(ox.load("grid:8x8")), Settings(time_limit=600))
+    ledger.on_change = lambda: print(flush=True)
+    ledger.isolate(stuck)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
-def test_an_engine_ends_with_its_caller(ending):
+def test_an_engine_ends_with_its_caller(ending, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
     script = in_a_script(
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
-        "import optext_exact as ox; ox.solve(ox.load('random:300x1500'), 'milp-levels', "
-        "time_limit=600, progress=lambda so_far: so_far.build_seconds and print(flush=True))"
+        "from tests.solvers.test_limits import wait_for_a_stuck_engine as wait; wait()"
     )
     script.stdout.readline()
     workers = psutil.Process(script.pid).children(recursive=True)
@@ -118,8 +124,8 @@ def test_the_horizon_grows_when_the_optimum_needs_more_centres_than_the_greedy()
 
 def test_highs_and_ortools_load_in_either_order():
     for order in ("highspy, ortools.sat.python.cp_model", "ortools.sat.python.cp_model, highspy"):
-        script = in_a_script(f"import {order}; print(highspy.Highs().version())")
-        assert script.communicate(timeout=120)[0].startswith("1.")
+        script = in_a_script(f"import {order}; highspy.Highs().version(); print(True)")
+        assert script.communicate(timeout=120)[0] == "True\n"
 
 
 @pytest.mark.parametrize("solver", ENGINES)
