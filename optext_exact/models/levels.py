@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optext_exact.models.centres import CentreCover
 from optext_exact.models.linear import Floats, LinearModel, check_size, row_numbers
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.dominance import undominated
 from optext_exact.problem.graph import Ints
 from optext_exact.problem.levels import coverage, greedy_ordering, place_ordering
 
@@ -26,11 +26,11 @@ class LevelModel:
 
     def __init__(self, problem: Problem, horizon: int, centres: Sequence[int] | None = None):
         self.problem = problem
-        self.centres = np.array(undominated(problem.graph) if centres is None else centres, int)
+        self._cover = CentreCover(problem.graph, centres)
+        self.centres, self.group_of = self._cover.centres, self._cover.group_of
         self.levels = np.flatnonzero(np.array(problem.gaps[:horizon], dtype=bool)) + 1
         self._gaps = np.array([problem.gaps[t - 1] for t in self.levels])
-        self._group_vertices()
-        check_size("level", len(self.levels) * (len(self._coverer) + 4 * problem.n))
+        check_size("level", len(self.levels) * (len(self._cover.coverer) + 4 * problem.n))
 
         self.model = model = LinearModel()
         self.chosen = model.add_variables("z", len(self.centres), len(self.levels))
@@ -39,18 +39,6 @@ class LevelModel:
         self._missed_unless_covered()
         if problem.m < problem.n:
             self._only_m_count()
-
-    def _group_vertices(self) -> None:
-        """Vertices with the same possible centres share one row, weighted by their number."""
-        coverers: list[list[int]] = [[] for _ in range(self.problem.n)]
-        for index, centre in enumerate(self.centres.tolist()):
-            for vertex in self.problem.graph.closed_neighbourhood(centre):
-                coverers[vertex].append(index)
-        groups: dict[tuple[int, ...], int] = {}
-        self.group_of = np.array([groups.setdefault(tuple(c), len(groups)) for c in coverers], int)
-        self._weights = np.bincount(self.group_of)
-        self._group = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-        self._coverer = np.array([index for group in groups for index in group], int)
 
     def _centres_stay(self) -> None:
         now, later = self.chosen[:, :-1], self.chosen[:, 1:]
@@ -62,15 +50,15 @@ class LevelModel:
 
     def _missed_unless_covered(self) -> None:
         all_count = self.problem.m == self.problem.n
-        cost = np.outer(self._weights, self._gaps) if all_count else 0
-        shape = (len(self._weights), len(self.levels))
+        cost = np.outer(self._cover.weights, self._gaps) if all_count else 0
+        shape = (len(self._cover.weights), len(self.levels))
         self.missed = self.model.add_variables("u", *shape, cost=cost, integral=False)
         rows = row_numbers(self.missed)
         self.model.add_rows(
             "cover",
             np.full(shape, -1),
             (rows, self.missed, -1),
-            (rows[self._group], self.chosen[self._coverer], -1),
+            (rows[self._cover.group], self.chosen[self._cover.coverer], -1),
         )
 
     def _only_m_count(self) -> None:
@@ -80,28 +68,24 @@ class LevelModel:
         self.model.add_rows(
             "cap",
             np.full(len(rows), n - m),
-            (rows, self.missed, self._weights[:, None]),
+            (rows, self.missed, self._cover.weights[:, None]),
             (rows, self.short, -1),
         )
 
     def encode(self, placement: Placement) -> Ints:
         graph = self.problem.graph
-        index = {centre: i for i, centre in enumerate(self.centres.tolist())}
-        closed = {centre: set(graph.closed_neighbourhood(centre)) for centre in index}
-        position = np.full(len(index), graph.n + 1)
+        position = np.full(len(self.centres), graph.n + 1)
         for t, vertex in enumerate(placement[: self.levels.max(initial=0)], start=1):
-            near = graph.closed_neighbourhood(vertex)
-            for stand_in in (v for v in near if v in index and closed[v].issuperset(near)):
-                position[index[stand_in]] = min(position[index[stand_in]], t)
-                break
-        covered_from = np.full(len(self._weights), graph.n + 1)
-        np.minimum.at(covered_from, self._group, position[self._coverer])
+            if (stand_in := self._cover.stand_in(vertex)) is not None:
+                position[stand_in] = min(position[stand_in], t)
+        covered_from = np.full(len(self._cover.weights), graph.n + 1)
+        np.minimum.at(covered_from, self._cover.group, position[self._cover.coverer])
         point = np.zeros(len(self.model.cost), np.int64)
         point[self.chosen] = position[:, None] <= self.levels
         point[self.missed] = covered_from[:, None] > self.levels
         if self.problem.m < graph.n:
             spare = graph.n - self.problem.m
-            point[self.short] = np.maximum(0, self._weights @ point[self.missed] - spare)
+            point[self.short] = np.maximum(0, self._cover.weights @ point[self.missed] - spare)
         return point
 
     def decode(self, solution: Floats) -> Placement:

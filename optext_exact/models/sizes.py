@@ -5,9 +5,9 @@ from collections import Counter
 
 import numpy as np
 
+from optext_exact.models.centres import CentreCover
 from optext_exact.models.linear import Floats, LinearModel, check_size
 from optext_exact.problem.core import Placement, Problem, externalities
-from optext_exact.problem.dominance import undominated
 from optext_exact.problem.graph import Ints
 from optext_exact.problem.levels import greedy_ordering, place_ordering
 
@@ -51,16 +51,18 @@ class SizeModel:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._centres = np.array(undominated(problem.graph), np.int64)
+        self._cover = CentreCover(problem.graph)
+        self._centres = self._cover.centres
         self._capacity = np.minimum(problem.graph.degrees[self._centres] + 1, problem.m)
         self._sizes = np.arange(1, self._capacity.max() + 1)
-        self._group_vertices()
-        check_size("star-size", int(self._capacity[self._coverer].sum()) + self._other_nonzeros())
+        check_size(
+            "star-size", int(self._capacity[self._cover.coverer].sum()) + self._other_nonzeros()
+        )
 
         self.model = model = LinearModel()
         self._heads = _Staircase(model, "z", self._centres, self._capacity, integral=True)
-        reach = np.zeros(len(self._weights), np.int64)
-        np.maximum.at(reach, self._group, self._capacity[self._coverer])
+        reach = np.zeros(len(self._cover.weights), np.int64)
+        np.maximum.at(reach, self._cover.group, self._capacity[self._cover.coverer])
         self._covered = _Staircase(model, "u", np.arange(len(reach)), reach, integral=False)
         most = problem.m // self._sizes
         self._stars = model.add_sparse_variables("n", self._sizes[:, None], upper=most)
@@ -68,17 +70,6 @@ class SizeModel:
         self._covered_only_by_a_head()
         self._stars_fit_in_what_is_covered()
         self._the_best_objects_head_the_stars()
-
-    def _group_vertices(self) -> None:
-        """Vertices with the same possible centres share their rows, weighted by their number."""
-        coverers: list[list[int]] = [[] for _ in range(self.problem.n)]
-        for index, centre in enumerate(self._centres.tolist()):
-            for vertex in self.problem.graph.closed_neighbourhood(centre):
-                coverers[vertex].append(index)
-        groups = Counter(map(tuple, coverers))
-        self._weights = np.array(list(groups.values()), np.int64)
-        self._group = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
-        self._coverer = np.array([index for group in groups for index in group], np.int64)
 
     def _other_nonzeros(self) -> int:
         return int(3 * self._capacity.sum() + len(self._sizes) ** 2 // 2)
@@ -95,9 +86,11 @@ class SizeModel:
 
     def _covered_only_by_a_head(self) -> None:
         covered = self._covered.variables
-        pair, size = _steps(self._capacity[self._coverer])
-        self._cover_rows = self._covered.position(self._group[pair], size)
-        self._cover_heads = self._heads.variables[self._heads.position(self._coverer[pair], size)]
+        pair, size = _steps(self._capacity[self._cover.coverer])
+        self._cover_rows = self._covered.position(self._cover.group[pair], size)
+        self._cover_heads = self._heads.variables[
+            self._heads.position(self._cover.coverer[pair], size)
+        ]
         self.model.add_rows(
             "cover",
             np.zeros(len(covered)),
@@ -115,7 +108,7 @@ class SizeModel:
             zeros,
             (rows, stars, self._sizes),
             (smaller, stars[larger], 1),
-            (covered.size - 1, covered.variables, -self._weights[covered.owner]),
+            (covered.size - 1, covered.variables, -self._cover.weights[covered.owner]),
         )
         self.model.add_rows("total", [self.problem.m], (0, stars, 1), equal=True)
 
@@ -139,14 +132,11 @@ class SizeModel:
 
     def encode(self, placement: Placement) -> Ints:
         """A feasible point that is at least as good as the allocation."""
-        graph = self.problem.graph
         stars = Counter(best for best, _ in externalities(self.problem, placement).values())
-        index = {centre: i for i, centre in enumerate(self._centres.tolist())}
-        closed = {centre: set(graph.closed_neighbourhood(centre)) for centre in index}
-        height = np.zeros(len(index), np.int64)
+        height = np.zeros(len(self._centres), np.int64)
         for vertex, size in stars.items():
-            near = graph.closed_neighbourhood(vertex)
-            stand_in = next(index[v] for v in near if v in index and closed[v].issuperset(near))
+            stand_in = self._cover.stand_in(vertex)
+            assert stand_in is not None
             height[stand_in] = max(height[stand_in], size)
         counts = np.bincount(list(stars.values()), minlength=len(self._sizes) + 1)
         at_least = counts[::-1].cumsum()[::-1][1:]
