@@ -94,6 +94,8 @@ def parse_reference(text: str) -> Reference:
         name, equals, module = "", "", head
     if equals and not (name and module):
         raise InputError(f"cannot read {text!r}: write NAME=MODULE:FUNCTION, or leave out the =")
+    if not call and text.endswith(")"):
+        raise InputError(f"cannot read {text!r}: only MODULE:FUNCTION takes arguments")
     if not call:
         return Reference(name or text, module)
     if not module:

@@ -50,7 +50,10 @@ def _keep_state(generator: Any, afterwards: ExitStack) -> None:
         bits = generator.bit_generator
         afterwards.callback(setattr, bits, "state", bits.state)
     elif hasattr(generator, "get_state"):
-        afterwards.callback(generator.set_state, generator.get_state(legacy=False))
+        state = generator.get_state(legacy=False)
+        if "key" in state["state"]:  # NumPy reads a list back several times faster
+            state["state"]["key"] = state["state"]["key"].tolist()
+        afterwards.callback(generator.set_state, state)
     else:
         afterwards.callback(generator.setstate, generator.getstate())
 

@@ -5,17 +5,20 @@ import hashlib
 import io
 import pickle
 import sys
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from importlib.util import find_spec
+from itertools import islice
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from optext_exact.user_modules import is_installed, take_snapshot
 
+_MOST_ITEMS_SEARCHED = 100  # in one list or dict, for a random generator
 _CACHED = type(lru_cache(print))
 _BOOKKEEPING = {"_abc_impl", "__builtins__", "__cached__", "__dict__", "__file__", "__loader__"}
 _BOOKKEEPING |= {"__firstlineno__", "__path__", "__slotnames__", "__spec__", "__weakref__"}
@@ -79,20 +82,39 @@ def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
 
 
 def referred_to(function: object) -> Iterator[object]:
-    """The values that a user's function names, also through the functions that it calls."""
-    seen: set[int] = set()
-    waiting = [function]
+    """What a function leads to, through the user's functions, objects, classes and modules."""
+    seen: dict[int, object] = {}
+    waiting = deque([function])
     while waiting:
-        thing = waiting.pop()
-        if id(thing) not in seen:
-            seen.add(id(thing))
+        if id(thing := waiting.popleft()) not in seen:
+            seen[id(thing)] = thing
             yield thing
-            if isinstance(thing, partial):
-                waiting += [thing.func, *thing.args, *thing.keywords.values()]
-            elif isinstance(thing, FunctionType):
-                waiting += [*_closure(thing), *(thing.__defaults__ or ())]
-                if not is_installed(thing.__code__.co_filename):
-                    waiting += _globals(thing).values()
+            waiting += _held_by(thing)
+
+
+def _held_by(thing: Any) -> Iterable[object]:
+    kind = type(thing)
+    if kind is partial:
+        return thing.func, *thing.args, *thing.keywords.values()
+    if kind is MethodType:
+        return thing.__func__, thing.__self__
+    if kind is FunctionType:
+        named = {} if is_installed(thing.__code__.co_filename) else _globals(thing)
+        defaults = *(thing.__defaults__ or ()), *(thing.__kwdefaults__ or {}).values()
+        return *_closure(thing), *defaults, *named.values()
+    if kind in (list, tuple, dict):
+        return islice(thing.values() if kind is dict else thing, _MOST_ITEMS_SEARCHED)
+    if kind is ModuleType:
+        own = _is_users_file(vars(thing).get("__file__"))
+    else:
+        home = sys.modules.get((thing if isinstance(thing, type) else kind).__module__)
+        own = not home or home.__name__ == "__main__" or _is_users_file(vars(home).get("__file__"))
+    members = getattr(thing, "__dict__", {}).items() if own else ()
+    return [*(value for name, value in members if name not in _BOOKKEEPING), *[kind] * own]
+
+
+def _is_users_file(file: str | None) -> bool:
+    return file is not None and file.endswith(".py") and not is_installed(file)
 
 
 def _closure(function: FunctionType) -> Iterator[object]:
@@ -179,8 +201,7 @@ class _Fingerprint:
         module = sys.modules.get(name)
         if module is None or name == "__main__":
             return True
-        file = getattr(module, "__file__", None) or ""
-        if own := file.endswith(".py") and not is_installed(file):
+        if own := _is_users_file(getattr(module, "__file__", None)):
             self.modules.add(module)
         return own
 

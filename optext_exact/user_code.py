@@ -95,9 +95,7 @@ class UserCode(Located):
         Whatever it raises becomes an `AlgorithmError` that names the instance and the line.
         """
         function = self.load()
-        source = self.source
-        modules = importer_of(source).values() if isinstance(source, Snapshot) else ()
-        generators = generators_among([*referred_to(function), *modules])
+        generators = generators_among(referred_to(function))
         return partial(self._call, function, partial(self._running, check_seed(seed), generators))
 
     def _call(
@@ -108,7 +106,8 @@ class UserCode(Located):
         *more: Any,
     ) -> Any:
         # A function that changes a list it was given must not change the next run.
-        arguments, keywords = deepcopy((self.reference.arguments, self.reference.keywords))
+        given = self.reference.arguments, self.reference.keywords
+        arguments, keywords = deepcopy(given) if any(given) else given
         with running(), _unchanged(subject):
             try:
                 return function(subject, *more, *arguments, **keywords)

@@ -75,11 +75,10 @@ class Importer(SourceLoader):
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot = snapshot
         self._modules: dict[str, ModuleType] = {}
-        self._first_modules: list[str] | None = None
         self._asked: list[str] = []
         self._search_path: list[str] = []
         """What the user's code put on `sys.path`."""
-        self._moved_to: Path | None = None
+        self._moved_to: str | None = None
         """Its own working folder, if it chose one."""
 
     @contextmanager
@@ -88,7 +87,7 @@ class Importer(SourceLoader):
         if self in sys.meta_path:
             yield
             return
-        home = Path.cwd()
+        home = os.getcwd()  # noqa: PTH109 (a sweep passes here for each instance)
         os.chdir(self._moved_to or home)
         hidden, path = self._hide_namesakes(), sys.path[:]
         sys.modules.update(self._modules)
@@ -105,15 +104,8 @@ class Importer(SourceLoader):
             self._modules = {name: sys.modules.pop(name) for name in own if name in sys.modules}
             self._asked.clear()
             sys.modules.update(hidden)
-            self._moved_to = None if Path.cwd() == home else Path.cwd()
+            self._moved_to = None if (now := os.getcwd()) == home else now  # noqa: PTH109
             os.chdir(home)
-
-    def values(self) -> Iterator[object]:
-        """The globals of the modules that importing the entry has run."""
-        if self._first_modules is None:  # later imports depend on which runs came before
-            self._first_modules = sorted(self._modules)
-        for name in self._first_modules:
-            yield from getattr(self._modules.get(name), "__dict__", {}).values()
 
     def _hide_namesakes(self) -> dict[str, ModuleType]:
         """A module that the caller imported from the very same file is shared, as Python would."""

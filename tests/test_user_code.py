@@ -114,6 +114,7 @@ def test_names_and_literal_arguments(folder):
         ("own:f(**{'a': 1})", "each argument once"),
         ("own:f(b=1)", "unexpected keyword argument 'b'"),
         ("=own:f", "NAME=MODULE"),
+        ("local-search(seed=1)", "only MODULE:FUNCTION takes arguments"),
         (":f", "module is missing"),
     ],
 )
@@ -134,6 +135,26 @@ def test_each_call_starts_from_the_seed_and_the_callers_state_is_kept():
     assert three(PATH)[:2] == (random.Random(3).random(), np.random.RandomState(3).rand())
     assert not set(three(PATH)) & set(four(PATH))
     assert draw(None)[:2] == (random.Random(5).random(), np.random.RandomState(5).rand())
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "rng = Random()\ndef f(_): return rng.random()",
+        "import helper\ndef f(_): return helper.rng.random()",
+        "from helper import draw\ndef f(_): return draw()",
+        "def f(_, *, all=[Random()]): return all[0].random()",
+        "class A:\n def __init__(s): s.rng = Random()\n def f(s, _): return s.rng.random()\n"
+        "f = A().f",
+        "rng = Random()\nclass A:\n def __call__(s, _): return rng.random()\nf = A()",
+    ],
+)
+def test_a_generator_that_outlives_a_call_follows_the_seed(folder, source):
+    helper = "import numpy\nrng = numpy.random.default_rng(1)\ndraw = lambda: rng.random()"
+    write(folder, {"own.py": f"from random import Random\n{source}", "helper.py": helper})
+    drawn = [load("own:f", seed)(PATH) for seed in (0, 1, 2, 2, 1, 0)]
+    assert drawn == drawn[::-1]
+    assert len(set(drawn)) == 3
 
 
 @pytest.mark.parametrize(

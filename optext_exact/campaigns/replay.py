@@ -72,7 +72,7 @@ def command(case: list[str], method: list[str], seed: int, repeat: int) -> str:
     setting, prefix = method[0], ""
     if not setting.startswith("--"):
         variable, _, value = setting.partition("=")
-        prefix, method = f"{variable}={shlex.quote(value)} ", method[1:]
+        prefix, method = f"{variable}={shlex.quote(value)}:${variable} ", method[1:]
     seeds = ["--seed", str(seed)]
     if repeat:
         seeds += ["--algorithm-seed", str(seed_of_repeat(seed, repeat))]
