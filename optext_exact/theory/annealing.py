@@ -25,15 +25,14 @@ PAIRS_A_STAGE = 12
 """A walk on n vertices takes about n² / this many stages."""
 
 
-def draw_ones(rng: np.random.Generator, n: int) -> int:
-    return max(1, round(n * rng.uniform(*SHARE_OF_ONES)))
-
-
 def anneal(
-    rng: np.random.Generator, start: Graph, structure: Structure
+    rng: np.random.Generator, starts: Iterator[Graph], structure: Structure
 ) -> Iterator[tuple[Ints, int, int, int]]:
-    """Cool one graph. Each stage yields its worst: (graph, ones, earned, planted)."""
-    ones, weight = draw_ones(rng, start.n), rng.uniform(*PLANTED_WEIGHT)
+    """Cool the first graph, if any. Each stage yields its worst: (graph, ones, earned, planted)."""
+    share, weight = rng.uniform(*SHARE_OF_ONES), rng.uniform(*PLANTED_WEIGHT)
+    if not (start := next(starts, None)):
+        return
+    ones = max(1, round(start.n * share))
     closed, moves = masks_of(start), structure.moves()
     stages = 1 + start.n**2 // PAIRS_A_STAGE
     for temperature in np.geomspace(FIRST_TEMPERATURE, LAST_TEMPERATURE, stages):

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sized
+from functools import cache
 from io import BufferedIOBase
 from itertools import accumulate, islice, pairwise, product
 from os import PathLike
@@ -42,13 +43,20 @@ def all_graphs(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
         raise InputError(f"the class {graph_class} has no graph of 1 to {max_vertices} vertices")
 
 
-def _members(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
+@cache
+def atlas() -> tuple[Graph, ...]:
+    """Every graph of 1 to `LARGEST_IN_ATLAS` vertices."""
     from networkx import graph_atlas_g
 
-    atlas = [graph for graph in graph_atlas_g() if 1 <= len(graph) <= max_vertices]
-    yield from map(graph_class.members_of, given_graphs(atlas))
+    return tuple(Graph(len(graph), list(graph.edges)) for graph in graph_atlas_g()[1:])
+
+
+def _members(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
+    small = (graph for graph in atlas() if graph.n <= max_vertices)
+    yield from map(graph_class.members_of, _batches(small))
     for n in range(LARGEST_IN_ATLAS + 1, max_vertices + 1):
         if graph_class.edge_counts(n):
+            yield PAUSE
             yield from nauty.generate(n, graph_class) or map(
                 graph_class.members_of, _batches(augmentation.grow(n, graph_class.structure))
             )

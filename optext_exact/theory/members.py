@@ -1,14 +1,13 @@
 """Random members of a class, for a hunt to start from."""
 
 from collections.abc import Iterator
-from functools import cache
 from itertools import combinations
 
-import numpy as np
 from numpy.random import Generator
 
 from optext_exact.problem.graph import Graph
 from optext_exact.theory.classes import GraphClass
+from optext_exact.theory.graphs import atlas
 from optext_exact.theory.samples import random_graph
 
 ATLAS_DRAWS = 100
@@ -21,10 +20,10 @@ def random_members(rng: Generator, n: int, graph_class: GraphClass) -> Iterator[
     yield from (graph for graph in _usual_graphs(rng, n, graph_class) if graph in graph_class)
     if graph_class.is_compiled:
         return
-    atlas = _atlas(n)
-    for index in rng.integers(len(atlas), size=ATLAS_DRAWS):
-        if atlas[index] in graph_class:
-            yield _grown(rng, atlas[index], n, graph_class)
+    small = [graph for graph in atlas() if 2 <= graph.n <= n]
+    for index in rng.integers(len(small), size=ATLAS_DRAWS):
+        if small[index] in graph_class:
+            yield _grown(rng, small[index], n, graph_class)
 
 
 def _usual_graphs(rng: Generator, n: int, graph_class: GraphClass) -> Iterator[Graph]:
@@ -64,11 +63,3 @@ def _grown(rng: Generator, graph: Graph, n: int, graph_class: GraphClass) -> Gra
         larger = Graph(graph.n + 1, [*graph.edges, *((v, graph.n) for v in beside)])
         graph, failures = (larger, 0) if larger in graph_class else (graph, failures + 1)
     return graph
-
-
-@cache
-def _atlas(largest: int) -> list[Graph]:
-    from networkx import graph_atlas_g
-
-    small = (graph for graph in graph_atlas_g() if 2 <= len(graph) <= largest)
-    return [Graph(len(graph), np.array(graph.edges)) for graph in small]

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.theory.annealing import LARGEST_DRAW, STEPS_A_STAGE, anneal, draw_ones
+from optext_exact.theory.annealing import LARGEST_DRAW, STEPS_A_STAGE, anneal
 from optext_exact.theory.claim import Check, Conjecture, Tally, Trial
 from optext_exact.theory.classes import GraphClass
 from optext_exact.theory.coverage import graph_of, masks_of
@@ -42,16 +42,16 @@ def restarts(
         # The kernel cannot ask networkx or the user, so in such a class it takes only half.
         if not claim.screened or (not graph_class.is_compiled and rng.integers(2)):
             yield from _walk(claim, graph_class, rng, starts, tally)
-        elif start := next(starts, None):
-            yield from _against_greedy(claim.check, graph_class, rng, start, tally)
+        else:
+            yield from _against_greedy(claim.check, graph_class, rng, starts, tally)
         yield 0, None  # lets the hunt look at the clock, even if it never finds a start
 
 
 def _against_greedy(
-    check: Check, graph_class: GraphClass, rng: Generator, start: Graph, tally: Tally
+    check: Check, graph_class: GraphClass, rng: Generator, starts: Iterator[Graph], tally: Tally
 ) -> Steps:
     """Only a graph that may beat the record is scored in full."""
-    for closed, ones, earned, planted in anneal(rng, start, graph_class.structure):
+    for closed, ones, earned, planted in anneal(rng, starts, graph_class.structure):
         record, graph = tally.worst, graph_of(closed)
         if graph not in graph_class:
             yield 0, None
@@ -69,7 +69,7 @@ def _walk(
     tally: Tally,
 ) -> Steps:
     """Anneal in plain Python, from the first start that the claim speaks of."""
-    for problem in (problem for graph in starts for problem in _valued(claim, rng, graph)):
+    for problem in (problem for graph in starts for problem in _valued(rng, graph)):
         if current := claim.check(problem):
             break
         if tally.passed_over:  # checks run out of time, so the hunt must look at its own
@@ -87,9 +87,7 @@ def _walk(
             current = trial
 
 
-def _valued(claim: Conjecture, rng: Generator, graph: Graph) -> Iterator[Problem]:
-    if claim.screened:
-        yield ones_and_zeros(graph, draw_ones(rng, graph.n))
+def _valued(rng: Generator, graph: Graph) -> Iterator[Problem]:
     if rng.random() < SHARE_OF_GENERAL_VALUES:
         yield Problem(graph, random_values(rng, graph.n))
     yield ones_and_zeros(graph, int(rng.integers(1, graph.n // 2 + 1)))
