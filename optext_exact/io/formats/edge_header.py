@@ -20,7 +20,7 @@ Counts = tuple[int | None, int | None]
 """Of vertices and of edges."""
 
 _WEIGHT = re.compile(
-    r"w|.*(weight|cost|length|dist|distance|value|count|capacity|time|km|rating)s?"
+    r"w|.*(weight|cost|length|dist|distance|value|count|capacity|time|km|rating|strength)s?"
 )
 _NO_END = re.compile(
     r"(neighbou?rs?|adj|adjacent|adjacency)\d+|neighbou?rs|adjacency|values?|weights?"
@@ -274,6 +274,9 @@ def _numbers_rows(table: Table, position: int, header: Row, at: int) -> bool:
     if is_running(cells(at)):
         if precedes_a_pair and name not in ("node", "vertex"):
             return True
+        rows = [row[at:] for row in table.top[position + 1 :] if len(row) > at + 2]
+        if rows and not precedes_a_pair and not _may_follow_an_index(rows):
+            return False
         raise _may_number_rows(table, position)
     second = set(cells(at + 1))
     if precedes_a_pair or (second.isdisjoint(cells(at)) and not second.isdisjoint(cells(at + 2))):
@@ -307,13 +310,14 @@ def _may_follow_an_index(rows: list[Row]) -> bool:
     """Whether the second and third columns could be ends, rather than a vertex and a weight."""
     if not all(is_number(row[2]) for row in rows):
         return True
-    pairs = {frozenset(row[1:3]) for row in rows}
-    if len(pairs) < len(rows) or any(
-        len(pair) == 1 or not all(map(is_whole, pair)) for pair in pairs
-    ):
+    if not all(is_whole(cell.removesuffix(".0")) for row in rows for cell in row[1:3]):
         return False
     if any(row[0] == row[1] for row in rows):
         return True
+    if len({row[2] for row in rows}) == 1 and len({row[1] for row in rows}) < len(rows):
+        return False  # One weight for all.
+    if rows[0][:2] == ("1", "0") and all(float(row[1]) < float(row[0]) for row in rows):
+        return False  # A tree, by the parent of each vertex.
     is_path = all(row[1] == following[0] for row, following in pairwise(rows))
     if is_path:  # Weights along a path or a cycle, unless they too run on from pandas' 0.
         return rows[0][0] == "0" and is_running((row[2] for row in rows), [2])

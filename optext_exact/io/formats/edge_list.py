@@ -147,9 +147,10 @@ def _may_be_an_array(rows: Sequence[Row]) -> bool:
         return False
     if len(rows[0]) > 4:
         return True
-    # Few columns may be weights and times, unless they join up with the first two.
-    first, *rest = zip(*rows[:2], strict=True)
-    return all(u != v for u, v in [first, *rest]) and not {*first, *rest[0]}.isdisjoint(rest[1])
+    # Few columns may be weights and times, unless they continue the numbering of the first two.
+    numbers = {float(cell) for cell in cells if _is_integer(cell)}
+    has_gaps = bool(numbers) and max(numbers) - min(numbers) >= len(numbers)
+    return not has_gaps and all(u != v for u, v in zip(*rows[:2], strict=True))
 
 
 def _is_integer(cell: str) -> bool:
