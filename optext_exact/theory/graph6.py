@@ -3,11 +3,12 @@
 networkx reads both, but a thousand times more slowly than nauty writes them.
 """
 
+import re
 import select
-from codecs import BOM_UTF8
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE, getincrementaldecoder
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from io import BufferedIOBase
+from io import BufferedIOBase, IncrementalNewlineDecoder
 from typing import Self
 
 import numpy as np
@@ -59,12 +60,14 @@ PAUSE = Batch.of([])
 
 def read_batches(stream: BufferedIOBase, name: str) -> Iterator[Batch]:
     lines_read = 0
-    for block in _whole_lines(stream):
+    for block in _whole_lines(stream, name):
         if not block:
             yield PAUSE
             continue
-        for ignored in (BOM_UTF8, b">>graph6<<", b">>sparse6<<", b"\r"):
+        for ignored in (BOM_UTF8, b">>graph6<<", b">>sparse6<<"):
             block = block.replace(ignored, b"")
+        if b" " in block or b"\t" in block:
+            block = re.sub(rb"(?m)^[ \t]+|(?<![ \t])[ \t]+$", b"", block)
         text = np.frombuffer(block.removesuffix(b"\n") + b"\n", np.uint8)
         closed, starts, bad_line = _decode(text, np.flatnonzero(text == _NEWLINE))
         if bad_line:
@@ -77,10 +80,10 @@ def read_batches(stream: BufferedIOBase, name: str) -> Iterator[Batch]:
             yield Batch(closed, starts)
 
 
-def _whole_lines(stream: BufferedIOBase) -> Iterator[bytes]:
+def _whole_lines(stream: BufferedIOBase, name: str) -> Iterator[bytes]:
     """Blocks of about `BATCH_BYTES`. Before a wait, it gives what it has and an empty block."""
     pending = b""
-    while chunk := stream.read1(BATCH_BYTES):
+    for chunk in _chunks(stream):
         pending += chunk
         is_silent = _is_silent(stream)
         if is_silent or len(pending) >= BATCH_BYTES:
@@ -88,11 +91,22 @@ def _whole_lines(stream: BufferedIOBase) -> Iterator[bytes]:
             if newline:
                 yield block + newline
             elif len(pending) > BATCH_BYTES:
-                break  # no graph is so long, and the decoder will say so
+                raise InputError(f"{name} has a line too long for graph6 or sparse6")
         if is_silent:
             yield b""
     if pending:
         yield pending
+
+
+def _chunks(stream: BufferedIOBase) -> Iterator[bytes]:
+    """What has arrived, as UTF-8 with plain newlines. PowerShell's `>` writes UTF-16."""
+    chunk = stream.read1(BATCH_BYTES)
+    encoding = "utf-16" if chunk.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8"
+    decoder = IncrementalNewlineDecoder(getincrementaldecoder(encoding)("replace"), translate=True)
+    while chunk:
+        yield decoder.decode(chunk).encode()
+        chunk = stream.read1(BATCH_BYTES)
+    yield decoder.decode(b"", final=True).encode()
 
 
 def _is_silent(stream: BufferedIOBase) -> bool:

@@ -76,6 +76,8 @@ def test_streams_decode_as_networkx_wrote_them(encode, monkeypatch):
     expected = [(len(graph), sorted(map(sorted, graph.edges))) for graph in graphs]
     assert edges_in(text) == expected
     assert edges_in(text.replace(b"\n", b"\r\n\n").rstrip()) == expected
+    assert edges_in(text.replace(b"\n", b" \t\r \r")) == expected
+    assert edges_in(text.decode().encode("utf-16")) == expected
 
 
 @pytest.mark.parametrize("line", [b"Dh", b"DhCC", b"D h", b":", b"?", b"~??~", b"1 2", b"\xff\x00"])
