@@ -16,6 +16,9 @@ from optext_exact.io.limits import check_bytes
 _CHUNK = 1 << 20
 _OVERLAP = 100
 """Bytes of one chunk that are searched again with the next, since a tag may span both."""
+_MOST_ROWS = 1 << 20
+_BYTES_A_CELL = 8
+"""What even an empty cell takes in memory."""
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]+(\d+):[A-Z]+(?!\2")\d+)"')
 
@@ -66,7 +69,10 @@ def _rows(origin: str, data: bytes, wanted: str | None) -> Iterator[list[object]
 
 def _cells(sheet: Any) -> Iterator[Any]:
     sheet.reset_dimensions()  # Some writers state a wrong extent, which would cut the table.
-    yield from sheet.iter_rows()
+    for number, row in enumerate(sheet.iter_rows()):
+        if number == _MOST_ROWS:
+            raise ValueError(f"a row is past the {_MOST_ROWS:,} that a sheet can have")
+        yield row
 
 
 def _search(
@@ -107,8 +113,8 @@ def _csv(origin: str, rows: Iterator[list[object]], decimal_mark: str) -> str:
         cells = [_cell(value, decimal_mark) for value in row]
         while cells and not cells[-1]:
             cells.pop()
-        # One shared string may fill any number of cells.
-        length += len(cells) + sum(map(len, cells))
+        # One shared string may fill any number of cells, and one far cell pads its whole row.
+        length += _BYTES_A_CELL * len(row) + sum(map(len, cells))
         check_bytes(length, f"{origin}, unpacked,")
         table.append(cells)
     margin = min((next(i for i, c in enumerate(row) if c) for row in table if row), default=0)
