@@ -35,7 +35,8 @@ def seeded(seed: int, generators: Sequence[Any] = ()) -> Iterator[None]:
     Seed 0 leaves `generators` as their owner seeded them. Afterwards every state is as it was.
     """
     with ExitStack() as afterwards:
-        for generator in (random, np.random, *generators):
+        shared = (random, np.random) if _entropy.has_caller or _entropy.depth else ()
+        for generator in (*shared, *generators):
             _keep_state(generator, afterwards)
         random.seed(seed)
         np.random.seed(seed % 2**32)
@@ -43,6 +44,11 @@ def seeded(seed: int, generators: Sequence[Any] = ()) -> Iterator[None]:
             _reseed(generator, random.Random(f"{seed}:{number}").getrandbits(32))
         afterwards.enter_context(_entropy)
         yield
+
+
+def own_the_process() -> None:
+    """A command has no caller's state to keep, which costs more than a run on a small graph."""
+    _entropy.has_caller = False
 
 
 def _keep_state(generator: Any, afterwards: ExitStack) -> None:
@@ -72,7 +78,9 @@ class _SeededEntropy:
     """
 
     def __init__(self) -> None:
-        self._depth, self._lock = 0, threading.Lock()
+        self.depth, self._lock = 0, threading.Lock()
+        self.has_caller = True
+        """Whether a program is calling us, whose random state must be put back."""
         self._numpy = vars(np.random.bit_generator)
         self._originals = self._numpy.get("randbits"), random.Random.__init__
 
@@ -86,13 +94,13 @@ class _SeededEntropy:
             self._originals[1](generator, x)
 
         with self._lock:
-            self._depth += 1
+            self.depth += 1
             self._install(random.getrandbits, initialise)
 
     def __exit__(self, *_: object) -> None:
         with self._lock:
-            self._depth -= 1
-            if not self._depth:
+            self.depth -= 1
+            if not self.depth:
                 self._install(*self._originals)
 
     def _install(self, entropy: Any, initialise: Any) -> None:

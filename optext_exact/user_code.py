@@ -75,6 +75,8 @@ class UserCode(Located):
             return source
         sys.path += [entry for entry in self.search_path if entry not in sys.path]
         invalidate_caches()
+        if isinstance(source, Snapshot):
+            importer_of(source).forget_if_edited()
         try:
             with self._running(seed=0):
                 function: Callable[..., Any] = (

@@ -76,6 +76,7 @@ class Importer(SourceLoader):
         self._snapshot = snapshot
         self._modules: dict[str, ModuleType] = {}
         self._asked: list[str] = []
+        self._stamps: dict[str, int | None] = {}
         self._search_path: list[str] = []
         """What the user's code put on `sys.path`."""
         self._moved_to: str | None = None
@@ -102,10 +103,19 @@ class Importer(SourceLoader):
             sys.path[:] = path
             own = [*self._modules, *filter(self._is_own, self._asked)]
             self._modules = {name: sys.modules.pop(name) for name in own if name in sys.modules}
+            for name in self._asked:
+                if name in self._modules and name not in self._snapshot.paths:
+                    file = str(self._modules[name].__file__)
+                    self._stamps[file] = _stamp(file)
             self._asked.clear()
             sys.modules.update(hidden)
             self._moved_to = None if (now := os.getcwd()) == home else now  # noqa: PTH109
             os.chdir(home)
+
+    def forget_if_edited(self) -> None:
+        """For a module that the snapshot missed, such as one imported by a computed name."""
+        if any(_stamp(file) != stamp for file, stamp in self._stamps.items()):
+            self._modules, self._stamps = {}, {}
 
     def _hide_namesakes(self) -> dict[str, ModuleType]:
         """A module that the caller imported from the very same file is shared, as Python would."""
@@ -140,6 +150,10 @@ class Importer(SourceLoader):
     def get_data(self, path: str) -> bytes:
         sources = self._snapshot.sources
         return sources[path] if path in sources else Path(path).read_bytes()
+
+
+def _stamp(file: str) -> int | None:
+    return Path(file).stat().st_mtime_ns if Path(file).exists() else None
 
 
 _importers: dict[tuple[str, str, tuple[str, ...]], Importer] = {}

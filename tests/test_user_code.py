@@ -1,4 +1,5 @@
 import importlib
+import os
 import random
 import sys
 from decimal import Decimal
@@ -55,6 +56,14 @@ def test_any_file_name_means_that_file(folder, name):
     write(folder, {"both/__init__.py": "def f(_): return 0"})
     write(folder, {name.removesuffix(".py") + ".py": "import random\nf = lambda _: random.Random"})
     assert load(f"{name}:f")(PATH) is random.Random
+
+
+def test_an_edit_to_a_module_with_a_computed_name_counts(folder):
+    write(folder, {"own.py": "X = __import__('hel' + 'per').X\nf = lambda _: X"})
+    for x in range(3):
+        write(folder, {"helper.py": f"X = {x}"})
+        os.utime(folder / "helper.py", (x, x))
+        assert load("own:f")(PATH) == x
 
 
 def test_an_edit_counts_at_once(folder):

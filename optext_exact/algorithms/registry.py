@@ -100,7 +100,3 @@ def users_algorithm(code: UserCode, seed: int) -> Algorithm:
 def own_name(algorithm: Algorithm) -> str | None:
     """The built-in name of one of ours, whatever the user calls it."""
     return next((ours.name for ours in ALGORITHMS.values() if ours.run is algorithm.run), None)
-
-
-def import_function(name: str, kind: str) -> UserFunction:
-    return find_code(name, kind).caller()

@@ -12,7 +12,7 @@ import typer
 
 from optext_exact.cli.console import Exit, note
 from optext_exact.cli.options import wants_traceback
-from optext_exact.cli.restart import fix_hash_order
+from optext_exact.cli.restart import prepare_for_users_code
 from optext_exact.errors import InputError, OptextError, traceback_of
 from optext_exact.version import __version__
 
@@ -73,7 +73,7 @@ def main() -> None:
     if arguments == ["--version"]:
         typer.echo(f"optext-exact {__version__}")
         return
-    fix_hash_order(arguments)
+    prepare_for_users_code(arguments)
     try:
         command = _with_plain_switches(typer.main.get_command(create_app(arguments)))
         sys.exit(command(arguments, prog_name="optext", standalone_mode=False))

@@ -7,16 +7,24 @@ import os
 import sys
 from itertools import pairwise
 from pathlib import Path
+from typing import NoReturn
 
 _TAKE_CODE = ("--algorithm", "--bound", "--class")
 
 
-def fix_hash_order(arguments: list[str]) -> None:
-    """Start this command again as a campaign's workers start, if it names a user's function."""
+def prepare_for_users_code(arguments: list[str]) -> None:
     words = [part for word in arguments for part in word.split("=", word.startswith("--"))]
     names_code = any(flag in _TAKE_CODE and ":" in value for flag, value in pairwise(words))
-    if not names_code or os.environ.get("PYTHONHASHSEED") or not _started_as_the_command():
-        return
+    if names_code and _started_as_the_command():
+        if not os.environ.get("PYTHONHASHSEED"):
+            _restart()
+        from optext_exact.seeding import own_the_process
+
+        own_the_process()
+
+
+def _restart() -> NoReturn:
+    """Start this command again, as a campaign's workers start."""
     os.environ["PYTHONHASHSEED"] = "0"
     command = [sys.executable, *sys.orig_argv[1:]]
     if os.name == "posix":

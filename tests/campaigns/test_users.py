@@ -67,6 +67,15 @@ def test_each_repeat_is_replayed_by_its_command(tmp_path):
     assert ox.bench(suite, "out", jobs=1, algorithms=renamed, repeats=4).new_runs == 4
 
 
+def test_a_command_finds_the_modules_beside_a_suite(tmp_path):
+    write(tmp_path, {"exp/pkg/__init__.py": "", "exp/pkg/heur.py": RANDOM})
+    suite = write_suite(tmp_path / "exp", algorithms="pkg.heur:place", seeds=[3])
+    [case] = cases(ox.bench(suite, "out", jobs=1))
+    assert case.replay(Kind.ALGORITHM, "pkg.heur:place") == (
+        "PYTHONPATH=exp:$PYTHONPATH optext compare path:4 --seed 3 --algorithm pkg.heur:place"
+    )
+
+
 @pytest.mark.parametrize(
     ("source", "file"),
     [
