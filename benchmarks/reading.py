@@ -8,7 +8,7 @@ from pathlib import Path
 from common import DATA, table, timed, write_result
 from openpyxl import Workbook
 
-from optext_exact.io.generators import random_graph
+from optext_exact.generators.graphs import random_graph
 
 SIZES = [100_000, 1_000_000]
 SECONDS, MEGABYTES = 15, 1500

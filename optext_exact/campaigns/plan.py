@@ -19,8 +19,8 @@ from optext_exact.campaigns.replay import Places, case_words, method_words
 from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
 from optext_exact.campaigns.store import Planned
 from optext_exact.campaigns.suite import Suite
+from optext_exact.catalogue.entries import BUILT_IN, find_entry
 from optext_exact.errors import InputError, SolverError
-from optext_exact.io.catalogue import BUILT_IN, find_entry
 from optext_exact.io.instance_file import instance_document
 from optext_exact.io.load import load_many
 from optext_exact.problem.bounds import degree_bound, trivial_bound

@@ -7,6 +7,15 @@ from typing import Annotated
 import typer
 from rich.table import Table
 
+from optext_exact.catalogue.entries import (
+    BUILT_IN,
+    CATALOGUE,
+    PAPER_GRAPHS,
+    Entry,
+    cache_folder,
+    find_entry,
+    names,
+)
 from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.inputs import (
     FormatOption,
@@ -19,10 +28,9 @@ from optext_exact.cli.inputs import (
 from optext_exact.cli.options import JsonOption
 from optext_exact.cli.outputs import check_outputs
 from optext_exact.errors import InputError, unknown_name
-from optext_exact.io import catalogue
-from optext_exact.io.catalogue import BUILT_IN, CATALOGUE, PAPER_GRAPHS, Entry
+from optext_exact.generators.recipes import RECIPES
+from optext_exact.io.catalogue_graphs import read_entry
 from optext_exact.io.instance_file import write_instance
-from optext_exact.io.recipes import RECIPES
 
 command = typer.Typer()
 
@@ -56,7 +64,7 @@ def _list(json: JsonOption = False) -> None:
     stdout.print(graphs)
     stdout.print(
         "\nFrom the 10th DIMACS Implementation Challenge. The first ten are the paper's.\n"
-        f"`optext instances fetch` keeps them in {catalogue.cache_folder()}\n",
+        f"`optext instances fetch` keeps them in {cache_folder()}\n",
         soft_wrap=True,
     )
     stdout.print(recipes)
@@ -73,7 +81,7 @@ def _fetch(
     ] = None,
 ) -> None:
     """Download graphs to the cache, and check each by its parsed graph."""
-    from optext_exact.io.fetch import FetchError, check_origin
+    from optext_exact.catalogue.fetch import FetchError, check_origin
 
     check_origin(origin)
     failed = False
@@ -104,9 +112,9 @@ def _write(
 
 
 def _entry(name: str) -> Entry:
-    if entry := catalogue.find_entry(name):
+    if entry := find_entry(name):
         return entry
-    raise unknown_name("graph", name, catalogue.names())
+    raise unknown_name("graph", name, names())
 
 
 def _state(entry: Entry) -> str:
@@ -117,13 +125,13 @@ def _state(entry: Entry) -> str:
 
 def _ensure(entry: Entry, origin: str | None) -> str:
     """Fetch a graph unless a sound copy is there, and say which it was."""
-    from optext_exact.io.fetch import fetch
+    from optext_exact.catalogue.fetch import fetch
     from optext_exact.progress import ProgressBar
 
     if entry.name in BUILT_IN:
         return "built in"
     with suppress(InputError):
-        catalogue.read_entry(entry)
+        read_entry(entry)
         return "already fetched"
     with ProgressBar(entry.name, "bytes") as bar:
         fetch(entry, origin, bar.count)

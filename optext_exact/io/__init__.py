@@ -1,1 +1,1 @@
-"""Files, generators and the catalogue: from what users keep to an `Instance`, and back."""
+"""Files: reading graphs, values and allocations, and writing them."""

@@ -8,12 +8,13 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from optext_exact.catalogue.entries import find_entry, names
 from optext_exact.errors import InputError
-from optext_exact.io.catalogue import find_entry, names, read_entry
-from optext_exact.io.distributions import draw_values, is_distribution
+from optext_exact.generators.distributions import draw_values, is_distribution
+from optext_exact.generators.recipes import RECIPES, generate
+from optext_exact.io.catalogue_graphs import read_entry
 from optext_exact.io.formats.parts import Contents
 from optext_exact.io.formats.registry import parse_hints, read_graphs
-from optext_exact.io.recipes import RECIPES, generate
 from optext_exact.io.text import Hints, Source, is_file, read_text
 from optext_exact.io.values import read_values
 from optext_exact.problem.instance import Instance
@@ -120,7 +121,8 @@ def _read(source: Source, seed: int, hints: Hints) -> Iterator[tuple[str, Conten
     if _is_file_or_stdin(source):
         yield from read_graphs(read_text(source, hints))
     elif ":" in word and word.lower().partition(":")[0] in RECIPES:
-        yield word, generate(word, seed)
+        graph, values = generate(word, seed)
+        yield word, Contents(graph, values=values)
     elif entry := find_entry(word):
         yield entry.name, Contents(read_entry(entry))
     elif word and os.path.isdir(word):  # noqa: PTH112

@@ -5,11 +5,10 @@ import re
 from fractions import Fraction
 
 from optext_exact.errors import InputError
-from optext_exact.io.distributions import DISTRIBUTIONS
+from optext_exact.generators.distributions import DISTRIBUTIONS
 from optext_exact.io.formats.parts import Values
 from optext_exact.io.json_table import become_table
 from optext_exact.io.json_text import is_json, parse_json
-from optext_exact.io.limits import MAX_VERTICES
 from optext_exact.io.spelling import Spelling
 from optext_exact.io.spreadsheet import cell_text
 from optext_exact.io.table import TOP_ROWS, Row, Table, is_number
@@ -21,6 +20,7 @@ from optext_exact.problem.headings import (
     heading,
     is_running,
 )
+from optext_exact.problem.limits import MAX_VERTICES
 from optext_exact.problem.numbers import Number, exact_value
 
 _GROUPED = re.compile(r"\d{1,3}( \d{3})*([.,]\d+)?")

@@ -45,13 +45,6 @@ class LabelledGraph:
         ]
         return cls(tuple(labels), graph, (*repairs, *(note for seen, note in found if seen)))
 
-    @staticmethod
-    def of(source: object) -> "LabelledGraph":
-        """From another library's graph."""
-        from optext_exact.problem.in_memory import labelled_graph
-
-        return labelled_graph(source)
-
     @classmethod
     def from_entries(
         cls,
@@ -90,6 +83,10 @@ class LabelledGraph:
         return cls.from_edges(
             list(index), edges, directed=directed, weighted=weighted, repairs=repairs
         )
+
+
+def numbered_labels(n: int, first: int = 1) -> tuple[str, ...]:
+    return tuple(map(str, range(first, first + n)))
 
 
 def merge_arcs(arcs: ArrayLike, n: int) -> tuple[Ints, bool]:

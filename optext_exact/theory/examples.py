@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from optext_exact.algorithms.two_values import place_ones
-from optext_exact.io.generators import path
+from optext_exact.generators.graphs import path
 from optext_exact.problem.core import Problem, externalities, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.theory.claim import Conjecture, Trial

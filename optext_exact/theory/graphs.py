@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from optext_exact.errors import InputError
-from optext_exact.io import generators
+from optext_exact.generators import graphs as families
 from optext_exact.io.text import UNPACKING_ERRORS, unpacker
 from optext_exact.problem.graph import Graph
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.in_memory import labelled_graph
 from optext_exact.theory import augmentation, nauty
 from optext_exact.theory.classes import GraphClass
 from optext_exact.theory.coverage import MAX_VERTICES
@@ -77,7 +77,7 @@ def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {source}: {reason}") from None
     elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):
-        graphs = (LabelledGraph.of(graph).graph for graph in source)
+        graphs = (labelled_graph(graph).graph for graph in source)
         # A generator may take any time over its next graph.
         yield from _batches(graphs, GRAPHS_A_BATCH if isinstance(source, Sized) else 1)
     else:
@@ -95,7 +95,7 @@ def _batches(graphs: Iterator[Graph], size: int = GRAPHS_A_BATCH) -> Iterator[Ba
 
 def star_collections() -> Iterator[Graph]:
     for sizes in _partitions(LARGEST_MEMBER):
-        yield generators.stars([size - 1 for size in sizes])
+        yield families.stars([size - 1 for size in sizes])
 
 
 def paths_and_cycles() -> Iterator[Graph]:
@@ -110,7 +110,7 @@ def paths_and_cycles() -> Iterator[Graph]:
 
 def paths_with_lone_vertices() -> Iterator[Graph]:
     for n in range(3, LARGEST_MEMBER + 1):
-        yield from (Graph(n, generators.path(length).edges) for length in range(2, n))
+        yield from (Graph(n, families.path(length).edges) for length in range(2, n))
 
 
 def caterpillars() -> Iterator[Graph]:
@@ -119,7 +119,7 @@ def caterpillars() -> Iterator[Graph]:
         for steps in product("01", repeat=n - 3):
             if steps <= steps[::-1]:
                 leaves = list(map(len, "".join(["0", *steps, "0"]).split("1")))
-                yield generators.caterpillar(leaves)
+                yield families.caterpillar(leaves)
 
 
 def _partitions(most: int, smallest: int = 1) -> Iterator[tuple[int, ...]]:

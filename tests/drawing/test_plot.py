@@ -10,14 +10,14 @@ import optext_exact as ox
 from optext_exact.drawing.figure import save_plot
 from optext_exact.drawing.layout import grid_cells, layout
 from optext_exact.errors import InputError
-from optext_exact.io import generators
+from optext_exact.generators import graphs
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import Instance
 
 
 @pytest.mark.parametrize("shape", [(1, 2), (1, 40), (2, 2), (2, 5), (4, 3), (6, 6)])
 def test_a_grid_is_drawn_as_a_grid_however_it_is_numbered(shape):
-    grid = generators.grid(*shape)
+    grid = graphs.grid(*shape)
     renumbered = np.array(random.Random(0).sample(range(grid.n), grid.n))
     graph = Graph(grid.n, renumbered[grid.edges])
     points = layout(graph)
@@ -27,12 +27,12 @@ def test_a_grid_is_drawn_as_a_grid_however_it_is_numbered(shape):
 
 
 def test_a_grid_with_an_edge_missing_is_no_grid():
-    edges = [edge for edge in generators.grid(4, 4).edges.tolist() if edge != [5, 6]]
+    edges = [edge for edge in graphs.grid(4, 4).edges.tolist() if edge != [5, 6]]
     assert grid_cells(Graph(16, edges)) is None
 
 
 def test_vertices_do_not_overlap():
-    assert pdist(layout(generators.stars([30, 3, 1, 0, 0]))).min() > 0.8
+    assert pdist(layout(graphs.stars([30, 3, 1, 0, 0]))).min() > 0.8
 
 
 @pytest.mark.parametrize("graph", [nx.star_graph(2000), nx.complete_graph(40), nx.cycle_graph(3)])
@@ -55,7 +55,7 @@ def part(axes, name):
 def test_an_arrow_points_at_each_vertex_that_gains():
     instance = Instance(nx.path_graph(4), [5, 1, 0])
     axes = drawn(instance, allocation={0: 1, 1: 5, 2: 0})
-    points = layout(generators.grid(1, 4))
+    points = layout(graphs.grid(1, 4))
     tips = [path.vertices[1] for path in part(axes, "arrowheads").get_paths()]
     assert [np.linalg.norm(points - tip, axis=1).argmin() for tip in tips] == [0, 2]
     assert axes.get_title().endswith("total externality 9")  # (5 - 1) + (5 - 0)

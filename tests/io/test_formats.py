@@ -8,15 +8,15 @@ import tracemalloc
 import networkx as nx
 import pytest
 
+from optext_exact.catalogue.entries import fingerprint
 from optext_exact.errors import InputError
-from optext_exact.io import limits
-from optext_exact.io.catalogue import fingerprint
 from optext_exact.io.formats.registry import detect
 from optext_exact.io.load import load, load_many
 from optext_exact.io.text import Text
+from optext_exact.problem import limits
 from optext_exact.problem.core import Problem
+from optext_exact.problem.in_memory import labelled_graph
 from optext_exact.problem.instance import problem_of
-from optext_exact.problem.labelled import LabelledGraph
 from tests.io.samples import EDGES, SAMPLES, described, read, read_all
 from tests.support import DATA, data_rows, needs_data, optimum_by_subsets
 
@@ -226,7 +226,7 @@ def test_what_networkx_writes_has_the_same_optimum(kind, tmp_path):
         graph = problem_of(load(tmp_path / "g")).graph
         optima = {
             optimum_by_subsets(Problem(each, [9, 7, 4, 3, 1, 1, 0, 0]))
-            for each in (graph, LabelledGraph.of(original).graph)
+            for each in (graph, labelled_graph(original).graph)
         }
         assert len(optima) == 1
         assert graph.edges.tolist() == sorted(map(sorted, original.edges))

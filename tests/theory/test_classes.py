@@ -8,7 +8,7 @@ import pytest
 
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Problem
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.in_memory import labelled_graph
 from optext_exact.theory import nauty
 from optext_exact.theory.claim import Tally, Trial
 from optext_exact.theory.classes import as_networkx, find_class
@@ -101,7 +101,7 @@ def test_a_walk_moves_and_stays_in_its_class(name, algorithm):
     ],
 )
 def test_shrinking_gets_down_to_the_smallest_member(name, graph, order):
-    tally = Tally(worst=Trial(Problem(LabelledGraph.of(graph).graph, [5, 3, 3]), fault="always"))
+    tally = Tally(worst=Trial(Problem(labelled_graph(graph).graph, [5, 3, 3]), fault="always"))
     shrink(tally, lambda problem: Trial(problem, fault="always"), find_class(name))
     assert (tally.worst.problem.n, tally.worst.problem.values) == (order, (0,))
 

@@ -11,7 +11,7 @@ import pytest
 from optext_exact.algorithms.ties import greedy_tie_range
 from optext_exact.errors import InputError
 from optext_exact.problem.bounds import ratio
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.in_memory import labelled_graph
 from optext_exact.theory import graph6
 from optext_exact.theory.coverage import best_coverage, masks_of, worst_greedy_run
 from optext_exact.theory.guarantees import worst_greedy
@@ -42,7 +42,7 @@ def test_best_coverage_is_the_best_of_all_sets():
 
 
 def test_the_optimum_of_ones_beyond_enumeration():
-    problem = ones_and_zeros(LabelledGraph.of(nx.path_graph(62)).graph, 20)
+    problem = ones_and_zeros(labelled_graph(nx.path_graph(62)).graph, 20)
     assert optimum(problem) == 40
 
 

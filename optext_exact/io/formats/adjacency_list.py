@@ -8,11 +8,11 @@ from optext_exact.errors import InputError
 from optext_exact.io.formats.edge_header import counts_in
 from optext_exact.io.formats.edge_labels import listed_graph
 from optext_exact.io.formats.parts import Contents, cut_short, is_whole, whole
-from optext_exact.io.limits import check_size
 from optext_exact.io.table import Row, Table, is_number
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.headings import end_columns, is_running
 from optext_exact.problem.labelled import merge_arcs
+from optext_exact.problem.limits import check_size
 
 _BY_NETWORKX = re.compile(r"(?m)^# GMT \w{3} \w{3} ")
 _HEAD = re.compile(r"\s*(\"[^\"]*\"|\(.*?\)|[^\s:,;\"]+)\s*:(.*)")

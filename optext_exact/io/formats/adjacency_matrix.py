@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optext_exact.errors import InputError
-from optext_exact.io.formats.parts import Contents, cut_short, is_whole, numbered_labels
-from optext_exact.io.limits import check_size
+from optext_exact.io.formats.parts import Contents, cut_short, is_whole
 from optext_exact.io.table import Row, Table, is_number
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.headings import end_columns, is_running
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.labelled import LabelledGraph, numbered_labels
+from optext_exact.problem.limits import check_size
 
 _MOST_ROWS_ABOVE = 5
 """Titles, counts and the header."""

@@ -2,9 +2,9 @@
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import Contents, distinct_labels
-from optext_exact.io.limits import MAX_EDGES, check_size
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.limits import MAX_EDGES, check_size
 
 
 class DeclaredGraph:

@@ -7,13 +7,12 @@ from optext_exact.io.formats.parts import (
     Contents,
     check_edge_count,
     fields,
-    numbered_labels,
     vertex_index,
     whole,
 )
-from optext_exact.io.limits import MAX_EDGES, check_size
 from optext_exact.io.text import Text, quote
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.labelled import LabelledGraph, numbered_labels
+from optext_exact.problem.limits import MAX_EDGES, check_size
 
 _NOT_GRAPHS = {"cnf", "wcnf", "hs"}
 

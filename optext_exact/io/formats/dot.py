@@ -9,9 +9,9 @@ from itertools import product
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import Contents, cut_short, distinct_labels
-from optext_exact.io.limits import check_nesting, check_size
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.limits import check_nesting, check_size
 
 _SPACE = r"(?:\s++|//[^\n]*+|\#[^\n]*+|/\*(?s:.*?)\*/)*+"
 _QUOTED = r'"(?:[^"\\]++|\\(?s:.))*+"'

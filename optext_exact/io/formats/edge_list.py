@@ -10,14 +10,16 @@ from optext_exact.errors import InputError
 from optext_exact.io.formats.edge_header import Counts, EdgeLayout, find_layout
 from optext_exact.io.formats.edge_labels import listed_graph, with_whole_numbers, without_missing
 from optext_exact.io.formats.parts import Contents, check_count, check_edge_count, is_whole
-from optext_exact.io.limits import MAX_EDGES, MAX_VERTICES, check_size
 from optext_exact.io.table import MISSING, Row, Table, is_number, is_positional
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.graph import Ints
 from optext_exact.problem.headings import end_columns
 from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.limits import MAX_EDGES, MAX_VERTICES, check_size
 
-_SYNTAX = re.compile(r"^[(\[{][^)\]}]*$|^[^(\[{]*[)\]}]$|^\[.*\]$|[,;:]$|\w(--|->)\w|^[=:]+>?$")
+_SYNTAX = re.compile(
+    r"^[(\[{][^)\]}]*$|^[^(\[{]*[)\]}]$|^\[.*\]$|^[^:]*[,;:]$|\w(--|->)\w|^[=:]+>?$"
+)
 """What is left in a cell when code or another format is cut at its spaces."""
 _COMMENTS = re.compile(r"(?:\s*+[^\W\d].*+){0,3}?((?:\s*+[#%].*+)++)")  # a title may come first
 _SNAP_COUNTS = re.compile(r"(?i)nodes:\s*(\d{1,18})\s+edges:\s*(\d{1,18})")

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from optext_exact.errors import InputError
 from optext_exact.io.formats.declared import DeclaredGraph
 from optext_exact.io.formats.parts import Contents, cut_short
-from optext_exact.io.limits import check_nesting
 from optext_exact.io.text import Text, quote
+from optext_exact.problem.limits import check_nesting
 
 _START = re.compile(r"(?im)^[ \t]*graph\s*\[")
 _ITEM = re.compile(

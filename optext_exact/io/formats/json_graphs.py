@@ -9,10 +9,10 @@ from optext_exact.io.formats.shapes import read_table
 from optext_exact.io.instance_file import instance_contents, label_from_json
 from optext_exact.io.json_table import become_table
 from optext_exact.io.json_text import parse_json
-from optext_exact.io.limits import check_size
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.headings import end_columns
 from optext_exact.problem.labelled import LabelledGraph, check_distinct, merge_arcs
+from optext_exact.problem.limits import check_size
 
 _INSTANCE_FIELDS = {"format", "values", "objects"}
 _NODE_KEYS = ["id", "key", "name", "label"]

@@ -15,12 +15,11 @@ from optext_exact.io.formats.parts import (
     fields,
     is_nonzero,
     is_whole,
-    numbered_labels,
     vertex_index,
 )
-from optext_exact.io.limits import MAX_EDGES, check_size
 from optext_exact.io.text import Text
-from optext_exact.problem.labelled import LabelledGraph, merge_arcs
+from optext_exact.problem.labelled import LabelledGraph, merge_arcs, numbered_labels
+from optext_exact.problem.limits import MAX_EDGES, check_size
 
 
 def read_matrix_market(text: Text) -> Iterator[Contents]:

@@ -13,13 +13,12 @@ from optext_exact.io.formats.parts import (
     cut_short,
     fields,
     is_whole,
-    numbered_labels,
     vertex_index,
 )
-from optext_exact.io.limits import check_size
 from optext_exact.io.text import Text
 from optext_exact.problem.graph import Ints
-from optext_exact.problem.labelled import LabelledGraph, merge_arcs
+from optext_exact.problem.labelled import LabelledGraph, merge_arcs, numbered_labels
+from optext_exact.problem.limits import check_size
 
 
 def read_metis(text: Text) -> Iterator[Contents]:

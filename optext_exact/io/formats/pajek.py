@@ -14,13 +14,12 @@ from optext_exact.io.formats.parts import (
     distinct_labels,
     fields,
     is_nonzero,
-    numbered_labels,
     vertex_index,
     whole,
 )
-from optext_exact.io.limits import check_size
 from optext_exact.io.text import Text, quote
-from optext_exact.problem.labelled import LabelledGraph, merge_arcs
+from optext_exact.problem.labelled import LabelledGraph, merge_arcs, numbered_labels
+from optext_exact.problem.limits import check_size
 
 _VERTEX = re.compile(r'\s*([^\s;]+)[\s;]*(?:"([^"]*)"|([^\s;]*))')
 _EDGE_SECTIONS = {"*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix"}

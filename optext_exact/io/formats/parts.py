@@ -23,10 +23,6 @@ class Contents:
     choices: dict[str, Any] | None = None
 
 
-def numbered_labels(n: int, first: int = 1) -> tuple[str, ...]:
-    return tuple(map(str, range(first, first + n)))
-
-
 def fields(line: str) -> list[str]:
     """The words of a line of numbers, which may have been through a spreadsheet."""
     return line.replace(";", " ").replace(",", " ").split()

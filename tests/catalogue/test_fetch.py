@@ -6,9 +6,16 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from optext_exact.catalogue import fetch
+from optext_exact.catalogue.entries import (
+    BUILT_IN,
+    CATALOGUE,
+    Entry,
+    find_entry,
+    fingerprint,
+)
 from optext_exact.errors import InputError
-from optext_exact.io import catalogue, fetch
-from optext_exact.io.catalogue import CATALOGUE, Entry, fingerprint, read_entry
+from optext_exact.io.catalogue_graphs import read_entry
 from optext_exact.io.load import load
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import problem_of
@@ -97,9 +104,9 @@ def test_a_missing_or_damaged_graph_gets_the_command_that_fetches_it(cache):
         load("dolphins")
 
 
-@pytest.mark.parametrize("name", catalogue.BUILT_IN)
+@pytest.mark.parametrize("name", BUILT_IN)
 def test_the_graphs_from_networkx_are_the_catalogues(name):
-    assert catalogue.find_entry(name).mismatch(problem_of(load(name)).graph) is None
+    assert find_entry(name).mismatch(problem_of(load(name)).graph) is None
 
 
 @needs_data

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from optext_exact.errors import InputError
-from optext_exact.io.draws import Draws
+from optext_exact.generators.draws import Draws
 
 _CLASSES = [0] * 88 + [10] * 5 + [25] * 4 + [100] * 3
 

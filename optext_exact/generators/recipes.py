@@ -5,11 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from optext_exact.errors import InputError
-from optext_exact.io import generators
-from optext_exact.io.formats.parts import Contents, numbered_labels
-from optext_exact.io.limits import check_size
+from optext_exact.generators import graphs
 from optext_exact.problem.graph import Graph
-from optext_exact.problem.labelled import LabelledGraph
+from optext_exact.problem.labelled import LabelledGraph, numbered_labels
+from optext_exact.problem.limits import check_size
 
 
 @dataclass(frozen=True)
@@ -24,22 +23,23 @@ class Recipe:
 
 
 RECIPES = {
-    "random": Recipe("NxM", "a random tree plus edges, M in all", generators.random_graph, True),
-    "tree": Recipe("N", "a random tree", generators.tree, seeded=True),
-    "path": Recipe("N", "a path", generators.path),
-    "cycle": Recipe("N", "a cycle", generators.cycle),
-    "grid": Recipe("RxC", "R rows and C columns", generators.grid),
-    "stars": Recipe("A,B,...", "stars of A, B, ... leaves; KxS is K times S", generators.stars),
-    "caterpillar": Recipe("A,B,...", "those stars, joined by a path", generators.caterpillar),
+    "random": Recipe("NxM", "a random tree plus edges, M in all", graphs.random_graph, True),
+    "tree": Recipe("N", "a random tree", graphs.tree, seeded=True),
+    "path": Recipe("N", "a path", graphs.path),
+    "cycle": Recipe("N", "a cycle", graphs.cycle),
+    "grid": Recipe("RxC", "R rows and C columns", graphs.grid),
+    "stars": Recipe("A,B,...", "stars of A, B, ... leaves; KxS is K times S", graphs.stars),
+    "caterpillar": Recipe("A,B,...", "those stars, joined by a path", graphs.caterpillar),
     "decoy": Recipe(
-        "KxS", "K stars of S leaves that mislead the greedy", generators.decoy, ones=lambda k, _: k
+        "KxS", "K stars of S leaves that mislead the greedy", graphs.decoy, ones=lambda k, _: k
     ),
 }
 
 _SIZES = re.compile(r"[0-9]{1,18}(x[0-9]{1,18})*")
 
 
-def generate(source: str, seed: int) -> Contents:
+def generate(source: str, seed: int) -> tuple[LabelledGraph, list[int] | None]:
+    """The graph, and its values if the family has its own."""
     family, _, argument = source.lower().replace("×", "x").replace(" ", "").partition(":")
     recipe = RECIPES[family]
     terms = argument.split(",")
@@ -58,11 +58,8 @@ def generate(source: str, seed: int) -> Contents:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     ones = recipe.ones(*sizes) if recipe.ones else None
-    return Contents(
-        LabelledGraph(numbered_labels(graph.n), graph),
-        name=source,
-        values=None if ones is None else [1] * ones + [0] * (graph.n - ones),
-    )
+    values = None if ones is None else [1] * ones + [0] * (graph.n - ones)
+    return LabelledGraph(numbered_labels(graph.n), graph), values
 
 
 def _repeated(products: list[list[int]]) -> list[int]:

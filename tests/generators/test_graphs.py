@@ -3,7 +3,7 @@ from collections import Counter
 import networkx as nx
 import pytest
 
-from optext_exact.io import generators
+from optext_exact.generators import graphs
 from optext_exact.io.load import load
 
 
@@ -31,13 +31,13 @@ def test_random_graphs_are_connected_and_of_the_size_asked_for(edges):
 
 
 def test_all_sixteen_trees_on_four_vertices_are_about_equally_likely():
-    trees = Counter(generators.tree(4, seed).edges.tobytes() for seed in range(1600))
+    trees = Counter(graphs.tree(4, seed).edges.tobytes() for seed in range(1600))
     assert len(trees) == 16
     assert min(trees.values()) > 65
 
 
 def test_seeded_graphs_never_change():
-    assert generators.random_graph(7, 8, seed=1).edges.tolist() == [
+    assert graphs.random_graph(7, 8, seed=1).edges.tolist() == [
         [0, 3],
         [0, 4],
         [1, 2],
@@ -47,7 +47,7 @@ def test_seeded_graphs_never_change():
         [3, 5],
         [4, 6],
     ]
-    assert generators.random_graph(5, 7, seed=1).edges.tolist() == [
+    assert graphs.random_graph(5, 7, seed=1).edges.tolist() == [
         [0, 2],
         [0, 3],
         [0, 4],
@@ -69,14 +69,14 @@ def greedy_cover(graph, k):
 
 @pytest.mark.parametrize(("k", "s", "earned"), [(4, 8, 21), (23, 9, 132)])
 def test_what_the_greedy_earns_on_decoys(k, s, earned):
-    assert greedy_cover(generators.decoy(k, s), k)[1] - k == earned
+    assert greedy_cover(graphs.decoy(k, s), k)[1] - k == earned
     assert sum(load(f"decoy:{k}x{s}").values) == k
 
 
 @pytest.mark.parametrize("k", range(1, 8))
 def test_decoys_win_the_ties_though_the_centres_cover_everything(k):
     for s in range(1, 9):
-        graph = generators.decoy(k, s)
+        graph = graphs.decoy(k, s)
         assert greedy_cover(graph, k)[0] == list(range(k))
         covered = {w for v in range(k, 2 * k) for w in graph.closed_neighbourhood(v)}
         assert len(covered) == graph.n == k * (s + 1)
