@@ -76,25 +76,33 @@ def test_a_command_finds_the_modules_beside_a_suite(tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    ("source", "file"),
-    [
-        ("X = int(open('x.txt').read().split()[-1])", "x.txt"),
-        ("X = __import__('he' + 'lp').X", "help.py"),
-        ("import sys; sys.path.append('lib'); from deep import X", "lib/deep.py"),
-    ],
-)
-def test_a_changed_input_makes_runs_stale_and_a_log_does_not(tmp_path, source, file):
-    place = (
-        "def f(i):\n open('log').read(); open('log', 'a').write('.'); return {str(X): 1, '3': 0}"
-    )
-    write(tmp_path, {"own.py": f"{source}\n{place}", file: "X = 1", "log": ""})
-    suite = {"instances": "path:3", "values": [1, 0]}
-    run = lambda: ox.bench(suite, "out", **QUICK | {"algorithms": "own:f"})  # noqa: E731
-    assert cases(run())[0].score("own:f").value == 0
-    assert run().new_runs == 0
-    write(tmp_path, {file: "X =  2"})
-    again = run()
+READER = """
+import sys
+sys.path.append("lib")
+from deep import X
+Y, Z = __import__("he" + "lp").Y, int(open("z.txt").read())
+def f(instance):
+    open("log").read(), open("log", "a").write(".")
+    return {"1": 1, "2" if X + Y + Z else "3": 0}
+"""
+
+
+def test_a_changed_input_makes_runs_stale_and_a_log_does_not(tmp_path):
+    inputs = {"lib/deep.py": "X = 0", "help.py": "Y = 0", "z.txt": "0"}
+    write(tmp_path, {"own.py": READER, "log": "", **inputs})
+    suite = {
+        "instances": "path:3",
+        "values": [1, 0],
+        "algorithms": "own:f",
+        "solvers": "exhaustive",
+    }
+    [case] = cases(ox.bench(suite, "out", jobs=1))
+    assert case.score("own:f").value == 0
+    read = query(tmp_path / "out", "SELECT path FROM reads WHERE digest IS NOT NULL")
+    assert {path for (path,) in read} == set(inputs)
+    assert ox.bench(suite, "out", jobs=1).new_runs == 0
+    write(tmp_path, {"z.txt": "1"})
+    again = ox.bench(suite, "out", jobs=1)
     assert (again.new_runs, cases(again)[0].score("own:f").value) == (1, 1)
 
 
