@@ -104,6 +104,7 @@ def test_a_title_and_upper_case_change_nothing(suffix):
         ("a.mtx", MTX + "coordinate pattern symmetric\n% 9 9 2\n3 3 1\n2 1\n", ["1-2", "3"], None),
         ("out.a", "My data\n% bip\n1 1\n2 1\n", ["L1-R1", "R1-L2"], "bipartite"),
         ("a.csv", "a,b\nb,c\n", ["a-b", "b-c"], None),
+        ("a.csv", "0,1\n0,2\n1,2\n", ["0-1", "0-2", "1-2"], "header that pandas gives"),
         ("a.csv", "from,to\nZoë,b\n".encode("cp1252"), ["Zoë-b"], "Windows-1252"),
         ("a.net", "*Vertices 3\n*Arcslist\n1 2 3\n", ["1-2", "1-3"], "directions"),
         ("a.net", '*vertices 2\n1 "a b" .1 .2\n2 c\n*matrix\n0 1\n1 0\n', ["a b-c"], None),

@@ -264,7 +264,7 @@ def _note_stray_rows(table: Table, labels: Sequence[str], edges: Ints) -> None:
     if not len(edges):
         return
     uses = np.bincount(edges.ravel(), minlength=len(labels))
-    if table.delimiter and is_positional(table.top[0]) and uses[edges[0]].min() == 1:
+    if table.delimiter and is_positional(table.top[0]):
         table.text.notes.append(
             f"kept the first row, {quote(', '.join(table.top[0]))}, as an edge; if it is the "
             "header that pandas gives columns with no names, use --format header"
