@@ -162,6 +162,12 @@ def pinned(wanted: Wanted, kind: str) -> Wanted:
     return find_code(wanted, kind) if is_users(wanted, kind) else wanted
 
 
+def made_ready(instance: Instance) -> Instance:
+    """With its networkx graph built, so that a user's function is not timed for that import."""
+    _ = instance.graph
+    return instance
+
+
 def bound_caller(code: UserCode, seed: int = 0) -> Callable[[Instance], Number]:
     """A user's upper bound. An `AlgorithmError` says that it raised, or gave no number."""
     call = code.caller(seed)

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from importlib.abc import SourceLoader
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec, resolve_name, spec_from_loader
@@ -28,8 +29,6 @@ class Snapshot:
     """A module and what it imports from the user's folders. It can travel to a worker."""
 
     module: str
-    digest: str
-    """Changes with any of the sources."""
     folders: tuple[str, ...]
     paths: dict[str, str]
     """By module name. A package with no `__init__.py` gets an empty one."""
@@ -37,6 +36,26 @@ class Snapshot:
     """By path."""
     by_path: bool
     """Whether the user named a file, which then counts for more than an earlier import of it."""
+    installed_in: tuple[Path, ...]
+    """Where to find a module that is not in the user's folders."""
+
+    @cached_property
+    def own_digest(self) -> str:
+        """Changes with any of `sources`."""
+        return _digest(self.paths, self.sources)
+
+    @cached_property
+    def digest(self) -> str:
+        """Covers an installed module's package too, which can take seconds to read."""
+        if self.module in self.paths:
+            return self.own_digest
+        package = f"{self.module.partition('.')[0]}."
+        return _digest(*_read_modules(self.module, self.installed_in, within=package))
+
+
+def _digest(paths: dict[str, str], sources: dict[str, bytes]) -> str:
+    by_name = sorted((name, sources[path]) for name, path in paths.items())
+    return hashlib.sha256(repr(by_name).encode()).hexdigest()
 
 
 def take_snapshot(module: str, folders: Sequence[Path]) -> Snapshot:
@@ -53,14 +72,9 @@ def take_snapshot(module: str, folders: Sequence[Path]) -> Snapshot:
         if module in _RESERVED or "." in module:
             module = f"_user_{module.replace('.', '_')}"
     paths, sources = _read_modules(module, folders, entry)
-    hashed = {name: sources[path] for name, path in paths.items()}
-    if module not in paths:  # installed, on the workers too: its own package counts for the digest
-        top_level = module.partition(".")[0]
-        installed, texts = _read_modules(module, _install_folder(top_level), within=f"{top_level}.")
-        hashed = {name: texts[path] for name, path in installed.items()}
-    digest = hashlib.sha256(repr(sorted(hashed.items())).encode()).hexdigest()
+    installed_in = [] if module in paths else _install_folder(module.partition(".")[0])
     places = tuple(dict.fromkeys(map(str, folders)))
-    return Snapshot(module, digest, places, paths, sources, by_path)
+    return Snapshot(module, places, paths, sources, by_path, tuple(installed_in))
 
 
 def is_installed(path: str) -> bool:
@@ -161,7 +175,7 @@ _importers: dict[tuple[str, str, tuple[str, ...]], Importer] = {}
 
 def importer_of(snapshot: Snapshot) -> Importer:
     """One for each version of the sources, so that a process runs a module's top level once."""
-    key = snapshot.module, snapshot.digest, snapshot.folders
+    key = snapshot.module, snapshot.own_digest, snapshot.folders
     if key not in _importers:
         _importers[key] = Importer(snapshot)
     return _importers[key]

@@ -35,9 +35,10 @@ def test_an_installed_module_is_in_the_key_and_does_not_travel(tmp_path, monkeyp
     write(tmp_path / "site", {"installed/__init__.py": "from . import a", "installed/a.py": ""})
     monkeypatch.syspath_prepend(tmp_path / "site")
     code = take_snapshot("installed", [tmp_path])
-    assert code.sources == {}
+    unread = take_snapshot("installed", [tmp_path])
+    assert (code.sources, len(code.digest)) == ({}, 64)
     write(tmp_path / "site", {"installed/a.py": "x = 1"})
-    assert take_snapshot("installed", [tmp_path]).digest != code.digest
+    assert unread.digest != code.digest  # the package is read only when a key needs it
 
 
 def test_a_syntax_error_is_named_with_its_line(tmp_path):

@@ -1,12 +1,13 @@
 """The free choices of the matching half of `two-values`, recorded so that a run can be replayed."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from optext_exact.algorithms import two_values
 from optext_exact.algorithms.matching import Edge, maximum_matching
 from optext_exact.errors import InputError
-from optext_exact.problem.core import Placement, Problem
+from optext_exact.problem.core import Placement, Problem, externality
 from optext_exact.problem.instance import Instance, problem_of
 
 
@@ -31,6 +32,12 @@ def replay(instance: Instance, recorded: Mapping[str, Any]) -> Placement:
     if fault := two_values.objection(problem) or _fault(problem, choices):
         raise InputError(f"{refusal}: {fault}")
     return two_values.place_ones(problem, choices.ones)
+
+
+def replay_two_values(instance: Instance, recorded: Mapping[str, Any]) -> Placement:
+    """The better of the greedy half and the recorded matching half."""
+    problem, matching_half = problem_of(instance), replay(instance, recorded)
+    return max(two_values.greedy_half(problem), matching_half, key=partial(externality, problem))
 
 
 def _fault(problem: Problem, choices: Choices) -> str | None:

@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from optext_exact.algorithms import caterpillar, degree_two, stars, two_values
+from optext_exact.algorithms.choices import replay, replay_two_values
 from optext_exact.algorithms.ties import (
     greedy_matching_tie_range,
     greedy_tie_range,
@@ -33,14 +34,18 @@ class Algorithm:
     """Its worst and best value over all free choices, where they can be enumerated."""
     by_default: bool = True
     """Whether `compare` runs it unasked, wherever it applies."""
+    replay: Callable[[Instance, Mapping[str, Any]], Placement] | None = None
+    """Its run under the choices that an instance file records, if they concern it."""
 
     def check_applies(self, instance: Instance) -> None:
         if reason := self.objection(problem_of(instance)):
             raise InputError(f"{self.name} does not apply to {instance.name}: {reason}")
 
-    def place(self, instance: Instance) -> Placement:
+    def place(self, instance: Instance, choices: Mapping[str, Any] | None = None) -> Placement:
         """A valid placement, or an error that names the algorithm and the instance."""
         self.check_applies(instance)
+        if self.replay and choices is not None:
+            return self.replay(instance, choices)
         return self.run(instance)
 
 
@@ -52,9 +57,21 @@ def _ours(path: str) -> Callable[[Instance], Placement]:
 _TWO = two_values.objection
 _BUILT_IN = [
     Algorithm("greedy", _ours("greedy:greedy"), tie_range=greedy_tie_range),
-    Algorithm("two-values", _ours("two_values:two_values"), _TWO, two_values_tie_range),
+    Algorithm(
+        "two-values",
+        _ours("two_values:two_values"),
+        _TWO,
+        two_values_tie_range,
+        replay=replay_two_values,
+    ),
     Algorithm("two-values-greedy", _ours("two_values:greedy_half"), _TWO, greedy_tie_range),
-    Algorithm("two-values-matching", _ours("two_values:matching_half"), _TWO, matching_tie_range),
+    Algorithm(
+        "two-values-matching",
+        _ours("two_values:matching_half"),
+        _TWO,
+        matching_tie_range,
+        replay=replay,
+    ),
     Algorithm("degree-two", _ours("degree_two:degree_two"), degree_two.objection),
     Algorithm("stars", _ours("stars:stars"), stars.objection),
     Algorithm("caterpillar", _ours("caterpillar:caterpillar"), caterpillar.objection),

@@ -106,6 +106,12 @@ class Case:
         run = self.outcome(Kind.BOUND, name)
         return run.bound if run else self.bounds.get(name)
 
+    @property
+    def loose_level_bound(self) -> str:
+        """Why L may be too large, or nothing."""
+        run = self.outcome(Kind.BOUND, "L")
+        return run.message if run and run.bound is not None else ""
+
     def replay(self, kind: Kind, name: str, repeat: int = 0) -> str | None:
         """The command that repeats a run. None names an instance or function that was in memory."""
         method = self.listing(kind, name).words

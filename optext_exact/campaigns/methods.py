@@ -1,10 +1,10 @@
 """How each kind of run is done, inside a worker. An `InputError` means that it does not apply."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import find_algorithm, users_algorithm
@@ -12,6 +12,7 @@ from optext_exact.campaigns.runs import Kind, Limits, Method, Outcome, Status
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of
+from optext_exact.solvers.level_bound import LOOSE, level_bound
 from optext_exact.solvers.run import Result, solve
 from optext_exact.solvers.users import check_against_greedy, finite_bound_caller, solver_caller
 from optext_exact.user_code import UserCode
@@ -21,6 +22,8 @@ from optext_exact.user_code import UserCode
 class Task:
     method: Method
     instance: Instance
+    choices: Mapping[str, Any] | None
+    """Those that its file records."""
     seed: int
     limits: Limits
     scratch: Path
@@ -61,7 +64,7 @@ def _algorithm(task: Task) -> Outcome:
     code, instance = task.method.code, task.instance
     algorithm = users_algorithm(code, task.seed) if code else find_algorithm(task.method.target)
     started = time.perf_counter()
-    placement = algorithm.place(instance)
+    placement = algorithm.place(instance, task.choices)
     return Outcome(
         Status.DONE,
         seconds=time.perf_counter() - started,
@@ -71,14 +74,14 @@ def _algorithm(task: Task) -> Outcome:
 
 
 def _bound(task: Task) -> Outcome:
-    from optext_exact.solvers.level_bound import level_bound
-
-    code, limits = task.method.code, task.limits
-    ours = partial(level_bound, time_limit=limits.time_limit, threads=limits.threads)
-    measure = finite_bound_caller(code, task.seed) if code else ours
+    users = task.method.code and finite_bound_caller(task.method.code, task.seed)
     started = time.perf_counter()
-    bound = measure(task.instance)
-    return Outcome(Status.DONE, bound=bound, seconds=time.perf_counter() - started)
+    if users:
+        bound, loose = users(task.instance), False
+    else:
+        bound, loose = level_bound(task.instance, task.limits.time_limit, task.limits.threads)
+    seconds = time.perf_counter() - started
+    return Outcome(Status.DONE, bound=bound, seconds=seconds, message=LOOSE if loose else "")
 
 
 def _certificate(task: Task) -> Outcome:

@@ -21,9 +21,10 @@ from optext_exact.campaigns.store import Planned
 from optext_exact.campaigns.suite import Suite
 from optext_exact.catalogue.entries import BUILT_IN, find_entry
 from optext_exact.errors import InputError, SolverError
-from optext_exact.io.instance_file import instance_document
-from optext_exact.io.load import load_many
+from optext_exact.io.instance_file import instance_document, json_label
+from optext_exact.io.load import Loaded, load_many
 from optext_exact.problem.bounds import degree_bound, trivial_bound
+from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.isolation import Send, reusing_workers, run_isolated
@@ -130,7 +131,7 @@ def plan(
                 for repair in set(loaded.instance.repairs) - told:
                     note(f"{source}: {repair}")
                     told.add(repair)
-                yield _planned(loaded.instance, name, valuation, seed, words, suite, methods)
+                yield _planned(loaded, name, valuation, seed, words, suite, methods)
     for number, instance in enumerate(suite.instances, start=1):
         if isinstance(instance, Instance):
             if suite.values or suite.ones:
@@ -138,7 +139,7 @@ def plan(
             name = f"{instance.name} [{number}]" if instance.name in source_of else instance.name
             source_of[name] = name
             for seed in suite.seeds:
-                yield _planned(instance, name, "", seed, None, suite, methods)
+                yield _planned(Loaded(instance), name, "", seed, None, suite, methods)
 
 
 def _sources(entries: list[str]) -> list[str]:
@@ -163,7 +164,7 @@ def _is_file(path: str) -> bool:
 
 
 def _planned(
-    instance: Instance,
+    loaded: Loaded,
     name: str,
     valuation: str,
     seed: int,
@@ -171,16 +172,40 @@ def _planned(
     suite: Suite,
     methods: list[Method],
 ) -> Planned:
-    problem, document = problem_of(instance), instance_document(instance)
-    key = _digest({**document, "name": None})
+    instance, problem = loaded.instance, problem_of(loaded.instance)
+    document = instance_document(instance)
+    key = plain_key = _digest({**document, "name": None})
+    # Recorded choices enter the keys of just those runs whose value they change.
+    if swayed := [method for method in methods if _is_swayed(method, loaded)]:
+        document["choices"] = _stored_choices(loaded.choices or {})
+        key = _digest({**document, "name": None})
     bounds = {"U": degree_bound(problem), "T": trivial_bound(problem)}
     case = Case(
         *(name, valuation, seed, key, problem.n, problem.graph.edge_count, problem.m),
         bounds={name: in_units(instance, bound) for name, bound in bounds.items()},
         words=words,
     )
-    run_keys = [(method, _run_key(key, seed, method, suite.limits)) for method in methods]
+    run_keys = [
+        (method, _run_key(key if method in swayed else plain_key, seed, method, suite.limits))
+        for method in methods
+    ]
     return Planned(case, exact_json.dumps(document), run_keys)
+
+
+def _is_swayed(method: Method, loaded: Loaded) -> bool:
+    if loaded.choices is None or method.kind != Kind.ALGORITHM or method.code:
+        return False
+    algorithm, problem = find_algorithm(method.target), problem_of(loaded.instance)
+    if not algorithm.replay:
+        return False
+    replayed = externality(problem, algorithm.replay(loaded.instance, loaded.choices))
+    return replayed != externality(problem, algorithm.place(loaded.instance))
+
+
+def _stored_choices(choices: dict[str, Any]) -> dict[str, Any]:
+    """With the labels as the stored instance spells them."""
+    matching = [list(map(json_label, pair)) for pair in choices["matching"]]
+    return {"matching": matching, "ones": list(map(json_label, choices["ones"]))}
 
 
 def _run_key(instance_key: str, seed: int, method: Method, limits: Limits) -> str:

@@ -20,6 +20,7 @@ from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import instance_of
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.users import GRACE_SECONDS, LOAD_SECONDS
+from optext_exact.user_code import made_ready
 
 _COMPILE_SECONDS = 900.0
 _ORPHAN_SECONDS = 3.0
@@ -72,9 +73,11 @@ def perform(run: Run, scratch: str, send: Send) -> None:
     if not _process.fresh_mb:
         _process.for_life.enter_context(reusing_workers())  # engines run in workers of their own
     _begin(Waiting(os.getpid(), LOAD_SECONDS), send)
-    instance = instance_from_document(exact_json.loads(run.document))
-    task = Task(run.method, instance, run.seed, run.limits, Path(scratch), send)
+    document = exact_json.loads(run.document)
+    instance, choices = instance_from_document(document), document.get("choices")
+    task = Task(run.method, instance, choices, run.seed, run.limits, Path(scratch), send)
     if code := run.method.code:
+        made_ready(instance)
         grace = GRACE_SECONDS if run.method.kind == Kind.SOLVER else 0.0
         with watching_reads(code.digest, send):
             code.load()
@@ -117,10 +120,10 @@ def _measure_ours(task: Task, send: Send) -> Finished:
 def _rehearse(task: Task) -> None:
     """Load what the method needs, by running it on small instances."""
     limits = replace(task.limits, time_limit=_COMPILE_SECONDS / 2)
+    quiet = replace(task, choices=None, limits=limits, report=_ignore)
     for problem in REHEARSALS:
         try:
-            rehearsal = replace(task, instance=instance_of(problem), limits=limits, report=_ignore)
-            METHODS[task.method.kind](rehearsal)
+            METHODS[task.method.kind](replace(quiet, instance=instance_of(problem)))
         except InputError:
             # Every solver takes the first, so that refusal is a fault, such as a missing engine.
             if problem is REHEARSALS[0] and task.method.kind != Kind.ALGORITHM:

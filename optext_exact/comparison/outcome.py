@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from optext_exact.comparison.notebook import comparison_html
 from optext_exact.comparison.scores import Scoreboard
-from optext_exact.comparison.table import comparison_table
+from optext_exact.comparison.table import comparison_html, comparison_table
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,6 +17,8 @@ class Comparison(Scoreboard):
             is `None` if it passed the time limit.
         algorithms: By name, each algorithm's `value`, its `ratio_to_U`, and its true ratio, which
             lies between `ratio_low` and `ratio_high`.
+        loose_bounds: `("L",)` if the time ran out for L. The figure is then still an upper bound
+            on the optimum, but the true L may be smaller.
 
     Example:
         >>> import optext_exact as ox
@@ -32,7 +33,8 @@ class Comparison(Scoreboard):
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext compare --json`."""
         scores = {name: score.to_dict() for name, score in self.algorithms.items()}
-        return {**self.result.to_dict(), "bounds": dict(self.bounds), "algorithms": scores}
+        loose = {"loose_bounds": list(self.loose_bounds)} if self.loose_bounds else {}
+        return {**self.result.to_dict(), "bounds": dict(self.bounds), **loose, "algorithms": scores}
 
     def __repr__(self) -> str:
         """The table, so that a notebook shows it too."""

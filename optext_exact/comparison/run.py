@@ -3,13 +3,11 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from optext_exact.algorithms.choices import replay
 from optext_exact.algorithms.registry import ALGORITHMS, Algorithm, find_algorithm, own_name
 from optext_exact.algorithms.ties import TooManyTiesError
-from optext_exact.algorithms.two_values import greedy_half
 from optext_exact.comparison.bounds import check_bound, measure
 from optext_exact.comparison.outcome import Comparison
 from optext_exact.comparison.scores import AlgorithmScore
@@ -24,6 +22,8 @@ from optext_exact.references import Several, Wanted, is_users, listed
 from optext_exact.seeding import check_seed
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Settings
+from optext_exact.solvers.level_bound import LOOSE
+from optext_exact.solvers.level_bound import level_bound as per_level_bound
 from optext_exact.solvers.registry import check_solver
 from optext_exact.solvers.run import Result, describe, solve
 from optext_exact.solvers.users import check_claim
@@ -117,16 +117,19 @@ def compare(
             "U": in_units(instance, degree_bound(problem)),
             "T": in_units(instance, trivial_bound(problem)),
         }
+        loose: tuple[str, ...] = ()
         if level_bound or "L" in asked:
-            from optext_exact.solvers.level_bound import level_bound as per_level_bound
-
             started = time.monotonic()
-            ours = {"L": per_level_bound(instance, time_limit / 2, threads), **ours}
+            per_level = per_level_bound(instance, time_limit / 2, threads)
+            ours = {"L": per_level.value, **ours}
+            if per_level.loose:
+                loose = ("L",)
+                notes.append(LOOSE)
             time_limit -= min(time_limit / 2, time.monotonic() - started)
 
         def scored(solved: Result) -> Comparison:
             solved = replace(solved, notes=(*notes, *solved.notes))
-            return _scored(solved, entries, ours, claims, users_solver)
+            return replace(_scored(solved, entries, ours, claims, users_solver), loose_bounds=loose)
 
         solved = solve(
             instance,
@@ -171,29 +174,23 @@ def _run_all(
     ties: bool,
     notes: list[str],
 ) -> dict[str, _Entry]:
-    replayed = {} if choices is None else _replayed(instance, choices)
-    if any(own_name(algorithm) in replayed for algorithm in algorithms):
-        notes.append("the matching half of two-values replays the recorded choices")
+    if choices is not None:
+        replay(instance, choices)  # a wrong record is refused, whichever algorithms run
+        if any(algorithm.replay for algorithm in algorithms):
+            notes.append("the matching half of two-values replays the recorded choices")
     entries: dict[str, _Entry] = {}
     for algorithm in algorithms:
-        ours = own_name(algorithm)
-        entry = _entry(instance, replayed.get(ours or "") or algorithm.place(instance))
+        entry = _entry(instance, algorithm.place(instance, choices))
         if ties and algorithm.tie_range:
             try:
                 extremes = algorithm.tie_range(problem_of(instance))
                 entry = replace(entry, tie_range=tuple(in_units(instance, x) for x in extremes))
             except TooManyTiesError as error:
                 notes.append(f"no worst and best ties for {algorithm.name}: {error}")
-        elif ties and not ours:
+        elif ties and not own_name(algorithm):
             notes.append(f"no worst and best ties for {algorithm.name}: only it knows its choices")
         entries[_unused(algorithm.name, entries)] = entry
     return entries
-
-
-def _replayed(instance: Instance, choices: Mapping[str, Any]) -> dict[str, Placement]:
-    problem, matching_half = problem_of(instance), replay(instance, choices)
-    better = max(greedy_half(problem), matching_half, key=partial(externality, problem))
-    return {"two-values": better, "two-values-matching": matching_half}
 
 
 def _entry(instance: Instance, placement: Placement) -> _Entry:

@@ -36,3 +36,4 @@ class Scoreboard:
     result: Result
     bounds: dict[str, Number | None]
     algorithms: dict[str, AlgorithmScore]
+    loose_bounds: tuple[str, ...] = ()

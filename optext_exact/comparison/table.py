@@ -7,14 +7,15 @@ from rich.cells import cell_len
 
 from optext_exact.comparison.scores import AlgorithmScore, Scoreboard
 from optext_exact.comparison.text import (
-    MISSING,
     aligned,
     interval,
     number,
     printable,
     ratio_interval,
 )
+from optext_exact.html_table import html_table
 
+_NO_ANSWER = "timeout"  # in place of a user's bound
 _SCORE_HEADER = ["algorithm", "value", "alg/OPT", "alg/U"]
 
 
@@ -25,6 +26,19 @@ def comparison_table(comparisons: Sequence[Scoreboard], width: int = 80) -> list
         if lines and max(map(cell_len, lines)) <= width:
             return lines
     return _block_per_instance(comparisons, width)
+
+
+def comparison_html(comparison: Scoreboard) -> str:
+    """The same cells for a notebook."""
+    rows, notes = list(_score_rows(comparison)), comparison.result.notes
+    tables = [
+        html_table([_instance_cells(comparison)], header=["instance", "OPT", *comparison.bounds])
+    ]
+    if rows:
+        tables.append(html_table(rows, header=_SCORE_HEADER))
+    if notes:
+        tables.append(html_table([note] for note in notes))
+    return "".join(tables)
 
 
 def _row_per_instance(comparisons: Sequence[Scoreboard]) -> list[str]:
@@ -68,9 +82,8 @@ def _block_per_instance(comparisons: Sequence[Scoreboard], width: int) -> list[s
     lines = [f"  {next(rows)}"]
     for comparison, block in zip(comparisons, scores, strict=True):
         instance, *figures = _instance_cells(comparison)
-        named = map(
-            "=".join, zip(["OPT", *map(printable, comparison.bounds)], figures, strict=True)
-        )
+        pairs = zip(["OPT", *map(printable, comparison.bounds)], figures, strict=True)
+        named = (name + "=" * (figure[0] != "<") + figure for name, figure in pairs)
         heading = f"{instance}: {', '.join(named)}"
         lines += wrap(heading, width, break_long_words=False, break_on_hyphens=False)
         lines += [f"  {next(rows)}" for _ in block]
@@ -79,7 +92,10 @@ def _block_per_instance(comparisons: Sequence[Scoreboard], width: int) -> list[s
 
 def _instance_cells(comparison: Scoreboard) -> list[str]:
     result = comparison.result
-    bounds = (MISSING if bound is None else number(bound) for bound in comparison.bounds.values())
+    bounds = (
+        _NO_ANSWER if bound is None else "<=" * (name in comparison.loose_bounds) + number(bound)
+        for name, bound in comparison.bounds.items()
+    )
     return [printable(result.instance.name), interval(result.value, result.bound), *bounds]
 
 

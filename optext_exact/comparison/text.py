@@ -9,8 +9,6 @@ from rich.cells import cell_len
 
 from optext_exact.problem.numbers import Number
 
-MISSING = "timeout"
-"""In place of a user's bound that gave no answer in time."""
 _STEPS = 10_000  # four decimals
 
 

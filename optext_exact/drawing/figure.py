@@ -4,22 +4,18 @@ import math
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from optext_exact.algorithms.choices import replay
-from optext_exact.algorithms.registry import UserFunction, find_algorithm, own_name
-from optext_exact.algorithms.two_values import greedy_half
+from optext_exact.algorithms.registry import UserFunction, find_algorithm
 from optext_exact.drawing.layout import layout
 from optext_exact.drawing.stress import Points
 from optext_exact.errors import InputError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.text import Source
 from optext_exact.problem.allocation import allocation_of, evaluate
-from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.solvers.run import Result
 
@@ -64,13 +60,8 @@ def algorithm_panel(
     choices: Mapping[str, Any] | None = None,
 ) -> Panel:
     """The run that `compare` scores: `choices` are those of the matching half of `two-values`."""
-    algorithm, problem = find_algorithm(wanted, seed), problem_of(instance)
-    if choices is not None and own_name(algorithm) in ("two-values", "two-values-matching"):
-        halves = [greedy_half(problem)] if own_name(algorithm) == "two-values" else []
-        placement = max([*halves, replay(instance, choices)], key=partial(externality, problem))
-    else:
-        placement = algorithm.place(instance)
-    return algorithm.name, allocation_of(instance, placement)
+    algorithm = find_algorithm(wanted, seed)
+    return algorithm.name, allocation_of(instance, algorithm.place(instance, choices))
 
 
 def title(instance: Instance, panel: Panel) -> str:
@@ -115,4 +106,6 @@ def save_plot(instance: Instance, panels: Sequence[Panel], path: Source) -> None
         rc_context({"pdf.fonttype": 42}),  # publishers refuse Type 3 fonts
     ):
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=_DOTS_PER_INCH)
+        # With a fixed aspect, the layout can leave a title or the key outside the figure.
+        suffix = Path(path).suffix[1:].lower()
+        figure.savefig(file, format=suffix, dpi=_DOTS_PER_INCH, bbox_inches="tight")

@@ -5,6 +5,7 @@ U(G) assumes that stars never overlap; L only that the best centres of the level
 
 import time
 from operator import mul
+from typing import NamedTuple
 
 from optext_exact.problem.bounds import level_ceilings
 from optext_exact.problem.core import Problem
@@ -14,21 +15,32 @@ from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Ledger, Settings
 from optext_exact.solvers.run import run_solver
 
+LOOSE = "L is loose: its time ran out, so the true L may be smaller"
 
-def level_bound(instance: Instance, time_limit: float, threads: int | None = None) -> Number:
+
+class LevelBound(NamedTuple):
+    value: Number
+    loose: bool
+    """Whether a level was left unsolved."""
+
+
+def level_bound(instance: Instance, time_limit: float, threads: int | None = None) -> LevelBound:
     """A level that is not solved in time counts with its bound, so the sum is always valid."""
     problem = problem_of(instance)
     m, deadline = problem.m, time.monotonic() + time_limit
     ceilings = level_ceilings(problem)
     levels = [t for t, gap in enumerate(problem.gaps, start=1) if gap]
+    loose = False
     with reusing_workers():
         for t in levels:
             if (remaining := deadline - time.monotonic()) <= 0:
+                loose = True
                 break
             ones = Problem(problem.graph, [1] * t + [0] * (m - t))
             ledger = Ledger(ones, Settings.of(remaining / 3, threads))
             run_solver("auto", ledger)
             ceilings[t - 1] = ledger.bound
+            loose |= not ledger.proven
             if ledger.value == m - t:  # all is covered, here and on every later level
                 break
-    return in_units(instance, sum(map(mul, problem.gaps, ceilings)))
+    return LevelBound(in_units(instance, sum(map(mul, problem.gaps, ceilings))), loose)

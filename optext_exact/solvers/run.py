@@ -25,7 +25,7 @@ class Result:
 
     Attributes:
         instance: What was solved.
-        solver: The method's name.
+        solver: The method's name. If yours gave nothing of use, this says so.
         status: `"optimal"` if `value` and `bound` meet, and else `"feasible"`.
         value: The allocation's total externality, evaluated exactly.
         bound: An upper bound on the optimum.
@@ -149,7 +149,7 @@ def solve(
             run_solver(reference.target, ledger, (lambda: report(so_far())) if report else None)
             return so_far()
         if report:
-            report(so_far())
+            report(_uncredited(so_far(), "has not answered"))
         result = _solve_with(find_code(solver, "solver"), so_far(), start_value, time_limit, seed)
         if report:
             report(result)
@@ -170,17 +170,23 @@ def _solve_with(
     opening = replace(opening, seconds=seconds)
     if solution is None:
         late = f"{code} passed the time limit of {time_limit:g} s, and was stopped with no answer"
-        return replace(opening, notes=(late,))
+        return replace(_uncredited(opening, "timed out"), notes=(late,))
     value, bound = in_units(instance, solution.value), in_units(instance, solution.bound)
     given = in_units(instance, start_value)
     finder = "the allocation given" if given == opening.value else "the greedy allocation"
     check_claim(code, instance, bound, opening.value, finder)
     if given > value:
-        return replace(opening, notes=(f"{finder} beats {code}, whose bound is not used",))
+        beaten = f"{finder} beats {code}, whose bound is not used"
+        return replace(_uncredited(opening, "was beaten"), notes=(beaten,))
     if given == value == opening.value:
         return replace(opening, bound=bound)
     allocation = allocation_of(instance, solution.placement)
     return replace(opening, value=value, bound=bound, allocation=allocation)
+
+
+def _uncredited(opening: Result, why: str) -> Result:
+    """The start may meet U(G), and that proof must not pass for the solver's."""
+    return replace(opening, solver=f"starting allocation and U ({opening.solver} {why})")
 
 
 def run_solver(solver: str, ledger: Ledger, on_change: Callable[[], None] | None = None) -> None:

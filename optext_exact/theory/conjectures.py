@@ -24,7 +24,6 @@ from optext_exact.theory.coverage import MAX_VERTICES
 from optext_exact.theory.guarantees import at_least, guarantee
 from optext_exact.theory.samples import levels_and_samples, renumbered_samples
 from optext_exact.theory.trials import run_bound, run_solver
-from optext_exact.theory.two_values import two_values_claim
 from optext_exact.user_code import UserCode, bound_caller, find_code
 
 SCREENED_HUNTED_ORDER = 40
@@ -37,7 +36,6 @@ def about_algorithm(wanted: str | UserFunction, ratio: Ratio | None, seed: int) 
     share = Fraction(0) if ratio is None else exact_ratio(ratio)
     claim = replace(guarantee(ours or algorithm, share), name=algorithm.name)
     if ours is ALGORITHMS["two-values"]:
-        claim = two_values_claim(claim, share)
         return replace(claim, hunted_orders=(TWO_VALUES_HUNTED_ORDER, MAX_ENUMERATED))
     if claim.screened:
         return replace(claim, hunted_orders=(SCREENED_HUNTED_ORDER, MAX_VERTICES))

@@ -8,14 +8,13 @@ import numpy as np
 
 from optext_exact.algorithms.greedy import greedy
 from optext_exact.algorithms.greedy_matching import greedy_matching
-from optext_exact.algorithms.matching import maximum_matching
 from optext_exact.algorithms.registry import ALGORITHMS, Algorithm
 from optext_exact.algorithms.ties import (
     MAX_MATCHING_VERTICES,
     extreme_matching_choices,
     greedy_matching_runs,
 )
-from optext_exact.algorithms.two_values import place_ones
+from optext_exact.algorithms.two_values import place_ones, two_values
 from optext_exact.problem.core import Problem, externality
 from optext_exact.theory.claim import Check, Conjecture, Trial
 from optext_exact.theory.coverage import masks_of, worst_greedy_run
@@ -26,6 +25,9 @@ from optext_exact.theory.samples import (
     renumbered_samples,
 )
 from optext_exact.theory.trials import run
+
+_DEFAULT_TIES = MAX_MATCHING_VERTICES, "the matching half has only its default ties"
+"""The caveat of `worst_two_values`, and the order above which it holds."""
 
 
 def at_least(share: Fraction, measure: Check) -> Check:
@@ -54,18 +56,18 @@ def guarantee(algorithm: Algorithm, share: Fraction | None) -> Conjecture:
 
 
 def _with_worst_ties(claim: Conjecture) -> Conjecture:
-    two_values = replace(
+    ones = replace(
         claim, scope="all valuations of ones and zeros, worst ties", problems=every_number_of_ones
     )
-    screened = replace(two_values, speaks_of=lambda _: True, screened=True)
+    screened = replace(ones, speaks_of=lambda _: True, screened=True)
     return {
         "greedy": replace(screened, check=worst_greedy, scope="all valuations, worst ties"),
         "greedy-matching": replace(
             screened, check=worst_greedy_matching, scope="all valuations, worst ties"
         ),
-        "two-values": replace(screened, check=worst_two_values),
+        "two-values": replace(screened, check=worst_two_values, caveat=_DEFAULT_TIES),
         "two-values-greedy": replace(screened, check=worst_greedy),
-        "two-values-matching": replace(two_values, check=worst_matching),
+        "two-values-matching": replace(ones, check=worst_matching),
     }.get(claim.name, claim)
 
 
@@ -103,13 +105,11 @@ def worst_matching(problem: Problem) -> Trial | None:
 
 
 def worst_two_values(problem: Problem) -> Trial | None:
-    """Where there are too many matchings to try, that half counts for the least it can earn."""
+    """Where there are too many matchings to try, that half has its default ties."""
     if not (first := worst_greedy(problem)):
         return None
     if problem.n > MAX_MATCHING_VERTICES:
-        ones = count_of_ones(problem)
-        least = min(ones, problem.n - ones, len(maximum_matching(problem.graph)))
-        return replace(first, earned=max(first.earned or 0, least))
+        return replace(first, earned=externality(first.problem, two_values(first.problem)))
     second = worst_matching(first.problem)
     return second and replace(
         first, earned=max(first.earned or 0, second.earned or 0), choices=second.choices

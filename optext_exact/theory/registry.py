@@ -13,7 +13,6 @@ from optext_exact.theory.claim import MAX_ENUMERATED, Conjecture
 from optext_exact.theory.examples import EXAMPLES
 from optext_exact.theory.guarantees import at_least, guarantee
 from optext_exact.theory.samples import every_level, every_number_of_ones, levels_and_samples
-from optext_exact.theory.two_values import two_values_claim
 
 # (e − 1)/(e + 1), rounded up. No ratio on a small graph falls between the two.
 PAPER_RATIO = Fraction("0.462117158")
@@ -55,7 +54,7 @@ _CLAIMS = [
         every_level,
         reductions.proposition_2,
     ),
-    two_values_claim(_paper_ratio("theorem-1", "two-values"), PAPER_RATIO),
+    _paper_ratio("theorem-1", "two-values"),
     Conjecture(
         "proposition-3",
         "smallest partial dominating sets give the optimum for two values",

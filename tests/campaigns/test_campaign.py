@@ -4,12 +4,13 @@ from decimal import Decimal
 
 import pytest
 
+import optext_exact as ox
 from optext_exact.campaigns.runs import Status
 from optext_exact.campaigns.worker import REHEARSALS
 from optext_exact.certificates.verify import verify
 from optext_exact.cores import available_cores
 from optext_exact.errors import InputError
-from optext_exact.io.instance_file import instance_from_document
+from optext_exact.io.instance_file import instance_from_document, write_instance
 from optext_exact.io.load import load
 from optext_exact.problem.allocation import evaluate
 from optext_exact.problem.bounds import degree_bound
@@ -184,3 +185,22 @@ def test_more_jobs_than_cores_earn_a_warning(tmp_path):
 @pytest.mark.parametrize("problem", REHEARSALS)
 def test_rehearsals_leave_a_solver_something_to_prove(problem):
     assert optimum_by_subsets(problem) < degree_bound(problem)
+
+
+def test_recorded_choices_are_replayed_and_repeat_no_run_that_they_leave_alone(tmp_path):
+    instance, path = ox.load("path:5", ones=2), tmp_path / "path.json"
+    choices = {"matching": [["1", "2"], ["3", "4"]], "ones": ["2", "4"]}
+    names = ["greedy", "two-values", "two-values-matching"]
+    values = []
+    for recorded, new_runs in [(None, 4), (choices, 1), (choices, 0)]:
+        write_instance(instance, path, recorded)
+        assert campaign(tmp_path, instances=[path.name], algorithms=names).new_runs == new_runs
+        [row], compared = rows(tmp_path / "out"), ox.compare(instance, names, choices=recorded)
+        values.append([int(row[f"{name}_value"]) for name in names])
+        assert values[-1] == [score.value for score in compared.algorithms.values()]
+    assert values[0] != values[1]
+
+
+def test_a_level_bound_that_ran_out_of_time_is_marked(tmp_path):
+    campaign(tmp_path, instances=["cycle:7"], bounds=["L"], time_limit=1e-9)
+    assert "L is loose" in rows(tmp_path / "out")[0]["message"]

@@ -13,7 +13,7 @@ from optext_exact.campaigns.runs import Kind
 from optext_exact.campaigns.store import reading
 from optext_exact.io.load import load_many
 from optext_exact.shipping import pack
-from tests.campaigns.support import query, write_suite
+from tests.campaigns.support import query, rows, write_suite
 from tests.solvers.test_users import LOOSE, on
 from tests.support import ROOT
 from tests.test_user_modules import write
@@ -175,3 +175,12 @@ def test_a_stored_campaign_reads_and_resumes(tmp_path, version):
     campaign = ox.bench(suite, "out")
     assert (campaign.new_runs, [case.outcomes for case in cases(campaign)]) == (0, before)
     assert query(campaign.folder, "SELECT version FROM campaign") == [(2,)]
+
+
+def test_the_graph_is_built_before_an_algorithm_is_timed(tmp_path):
+    def place(instance):
+        assert "graph" in vars(instance)
+        return dict(zip(instance.vertices, instance.values, strict=True))
+
+    ox.bench(write_suite(tmp_path), "out", jobs=1, algorithms=[place])
+    assert [row["place_status"] for row in rows(tmp_path / "out")] == ["done"]

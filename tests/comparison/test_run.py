@@ -111,3 +111,11 @@ def test_functions_of_one_name_each_get_a_row():
 def test_bad_settings_are_refused_before_an_algorithm_runs(options):
     with pytest.raises(InputError):
         compare(TREE, lambda _: 1 / 0, **options)
+
+
+def test_a_level_bound_that_ran_out_of_time_is_marked():
+    instance = Instance(nx.cycle_graph(7), [9, 8, 7, 3, 2, 1, 0])
+    late, exact = (compare(instance, level_bound=True, time_limit=limit) for limit in (0, 600))
+    assert (late.to_dict()["loose_bounds"], exact.loose_bounds) == (["L"], ())
+    assert f"<={late.bounds['U']}" in repr(late)
+    assert "<=" not in repr(exact)

@@ -4,10 +4,11 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 from scipy.spatial.distance import pdist
 
 import optext_exact as ox
-from optext_exact.drawing.figure import save_plot
+from optext_exact.drawing.figure import algorithm_panel, save_plot
 from optext_exact.drawing.layout import grid_cells, layout
 from optext_exact.errors import InputError
 from optext_exact.generators import graphs
@@ -112,3 +113,11 @@ def test_what_cannot_be_drawn_is_refused(keywords, cause):
 def test_an_unknown_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match="must end in"):
         save_plot(Instance(nx.path_graph(1), []), [("", {})], tmp_path / "a.doc")
+
+
+def test_two_panels_keep_their_titles_and_keys_inside_the_picture(tmp_path):
+    instance = ox.load("karate")
+    save_plot(instance, [algorithm_panel(instance, "greedy", 0)] * 2, tmp_path / "two.png")
+    pixels = imread(tmp_path / "two.png")
+    assert (pixels[[0, 1, -2, -1]] == pixels[0, 0]).all()
+    assert (pixels[:, [0, 1, -2, -1]] == pixels[0, 0]).all()

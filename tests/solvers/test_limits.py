@@ -144,5 +144,6 @@ def test_the_level_bound_is_the_sum_of_each_levels_optimum():
         expected = sum(
             gap * optimum_by_subsets(x) for gap, x in zip(problem.gaps, levels, strict=True)
         )
-        assert level_bound(instance, 60) == expected >= optimum_by_subsets(problem), seed
-        assert level_bound(instance, 0) == ox.compare(instance).bounds["U"]
+        assert level_bound(instance, 60) == (expected, False), seed
+        assert expected >= optimum_by_subsets(problem), seed
+        assert level_bound(instance, 0).value == ox.compare(instance).bounds["U"]

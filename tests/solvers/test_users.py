@@ -95,3 +95,21 @@ def test_a_function_that_cannot_travel_says_why():
     lock = threading.Lock()
     with pytest.raises(ox.InputError, match=r"cannot send solver <lambda> .*lock"):
         ox.solve(PATH, lambda *_: lock)
+
+
+def test_a_proof_by_the_greedy_and_u_is_not_credited_to_a_solver_that_timed_out():
+    def stuck(*_):
+        threading.Event().wait()
+
+    seen = []
+    result = ox.solve(ox.load("path:3", ones=1), stuck, time_limit=0, progress=seen.append)
+    assert result.status == "optimal"
+    assert result.to_dict()["solver"] == "starting allocation and U (stuck timed out)"
+    assert "stuck" not in [so_far.solver for so_far in seen]
+
+
+def test_the_graph_is_built_before_a_solver_is_timed():
+    def bound_is_2_if_built(instance, _):
+        return on(instance, 2, 4), 2 if "graph" in vars(instance) else None
+
+    assert ox.solve(ox.Instance(LOOSE.graph, LOOSE.values), bound_is_2_if_built).bound == 2

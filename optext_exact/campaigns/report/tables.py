@@ -21,11 +21,17 @@ from optext_exact.problem.bounds import ratio
 
 def bounds(findings: Findings) -> Iterator[Table]:
     names = findings.suite["bounds"]
+    caption = "The optimum as a share of each bound: means over the seeds."
+    if loose := sum(bool(case.loose_level_bound) for case in findings.cases):
+        caption += (
+            f" L is loose on {loose} of {len(findings.cases)} cases, where its time ran out: "
+            "the true OPT / L may be larger."
+        )
     if names and findings.cases:
         yield Table(
             "bounds",
             "How tight the bounds are",
-            "The optimum as a share of each bound: means over the seeds.",
+            caption,
             ["instance", *(f"OPT / {name} %" for name in names)],
             [
                 [label, *(_tightness(cases, name) for name in names)]
