@@ -22,15 +22,44 @@ class OptextError(Exception):
 
 
 class InputError(OptextError, ValueError):
-    """A file, value or name that cannot be used. The command line exits with 2."""
+    """A file, value or name that cannot be used. The command line exits with 2.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> ox.load("path:2", values=[3, 2, 1])
+        Traceback (most recent call last):
+        optext_exact.errors.InputError: path:2: more objects (3) than vertices (2)
+    """
 
 
 class SolverError(OptextError):
-    """A solver crashed, or claimed something that exact arithmetic refutes."""
+    """A solver crashed, or claimed something that exact arithmetic refutes.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> def too_low(instance, time_limit):
+        ...     return {"1": 1, "2": 9, "3": 0}, 5  # the allocation is worth 17
+        >>> try:
+        ...     ox.solve(ox.load("path:3", values=[9, 1, 0]), too_low)
+        ... except ox.SolverError as error:
+        ...     print(error)
+        contradiction...
+    """
 
 
 class AlgorithmError(OptextError):
-    """A user's function raised, or returned an invalid allocation or bound."""
+    """A user's function raised, or returned an invalid allocation or bound.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> def broken(instance):
+        ...     return 1 / 0
+        >>> try:
+        ...     ox.compare(ox.load("path:3", values=[9, 1, 0]), [broken])
+        ... except ox.AlgorithmError as error:
+        ...     print(repr(error.__cause__))
+        ZeroDivisionError('division by zero')
+    """
 
 
 class WorkerError(Exception):

@@ -63,7 +63,8 @@ def load(
             line, and the word for `format` if one would settle it.
 
     Example:
-        >>> load("grid:2x3", values=[9, 5, 4, 1])
+        >>> import optext_exact as ox
+        >>> ox.load("grid:2x3", values=[9, 5, 4, 1])
         <Instance 'grid:2x3': 6 vertices, 7 edges, 4 objects>
     """
     return only(load_many([source], values=values, ones=ones, seed=seed, format=format)).instance

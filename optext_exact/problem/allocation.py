@@ -62,7 +62,8 @@ def evaluate(instance: Instance, allocation: Mapping[Any, Any]) -> Number:
 
     Example:
         >>> import networkx as nx
-        >>> evaluate(Instance(nx.path_graph(3), [9, 4, 1]), {0: 4, 1: 9, 2: 1})
+        >>> import optext_exact as ox
+        >>> ox.evaluate(ox.Instance(nx.path_graph(3), [9, 4, 1]), {0: 4, 1: 9, 2: 1})
         13
     """
     return in_units(instance, externality(problem_of(instance), placement_of(instance, allocation)))

@@ -27,13 +27,21 @@ class Instance:
             just one column of numbers. A float means the decimal that it prints as.
         name: What tables and messages call the instance.
 
+    Attributes:
+        name: As given.
+        vertices: The labels. Ties in the algorithms go to the first.
+        values: Largest first, as `int` or `Decimal`.
+        object_names: In the order of `values`, or `None`.
+        repairs: A line for each kind of thing that was dropped.
+
     Raises:
         InputError: The graph or the values are of another kind or can be read in two ways, a
             value is negative or no number, or there are more objects than vertices.
 
     Example:
         >>> import networkx as nx
-        >>> evening = Instance(nx.path_graph(3), {"quiz": 2.5, "final": 8}, name="evening")
+        >>> import optext_exact as ox
+        >>> evening = ox.Instance(nx.path_graph(3), {"quiz": 2.5, "final": 8}, name="evening")
         >>> evening
         <Instance 'evening': 3 vertices, 2 edges, 2 objects>
         >>> evening.object_names, evening.values

@@ -68,7 +68,8 @@ def hunt(
         InputError: A name, function or number cannot be used.
 
     Example:
-        >>> finding = hunt("greedy", ratio="2/3", graph_class="tree", max_vertices=16)
+        >>> import optext_exact as ox
+        >>> finding = ox.hunt("greedy", ratio="2/3", graph_class="tree", max_vertices=16)
         >>> finding.holds, finding.worst_ratio
         (False, Fraction(5, 8))
     """

@@ -54,7 +54,8 @@ def validate(
         InputError: A name, function or file cannot be used, or there are no graphs.
 
     Example:
-        >>> [finding] = validate(algorithm="greedy", ratio="3/4", graph_class="tree")
+        >>> import optext_exact as ox
+        >>> [finding] = ox.validate(algorithm="greedy", ratio="3/4", graph_class="tree")
         >>> finding.holds, finding.fault
         (False, 'it earns 2 of 3')
     """
