@@ -27,7 +27,7 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def step(function: Function) -> Function:
+def step(function: Function, **more_options: object) -> Function:
     """A part of a kernel. It is inlined, and allocates nothing, so arrays cost nothing to pass."""
     options = {
         "_nrt": False,
@@ -35,7 +35,12 @@ def step(function: Function) -> Function:
         "no_cpython_wrapper": True,
         "no_cfunc_wrapper": True,
     }
-    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+    return cast(Function, numba.njit(error_model="numpy", **options, **more_options)(function))
+
+
+def loose_step(function: Function) -> Function:
+    """A step whose floats may be added in any order, so that their sums can be vectorised."""
+    return step(function, fastmath={"reassoc", "nnan", "nsz"})
 
 
 @contextmanager
@@ -58,12 +63,14 @@ def on_compile(announce: Callable[[], None]) -> Iterator[None]:
 
 
 if TYPE_CHECKING:
+    signed = int
 
     def popcount(word: Any) -> int: ...
 
     def lowest_bit(word: Any) -> int: ...
 
 else:
+    signed = numba.int64  # in a kernel `int` leaves an index unsigned, and mixed sums are floats
 
     @intrinsic
     def popcount(_typing_context, word):

@@ -119,13 +119,13 @@ def _describe(thing: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[ob
         yield getattr(thing, "_field_defaults", None)
     elif isinstance(thing, np.ndarray):
         yield thing.dtype.str, thing.shape, thing.tobytes()
-    elif isinstance(thing, frozenset):
+    elif isinstance(thing, set | frozenset):
         yield sorted(map(repr, thing))
     elif isinstance(thing, FunctionType):
         yield from _describe_function(thing, seen)
     elif hasattr(thing, "__wrapped__"):  # a compiled function, or an intrinsic
-        yield sorted(getattr(thing, "targetoptions", {}).items())
-        yield from _describe(thing.__wrapped__, names, seen)
+        options = sorted(getattr(thing, "targetoptions", {}).items())
+        yield from _describe((options, thing.__wrapped__), names, seen)
     else:
         yield repr(thing)
 

@@ -6,29 +6,36 @@ vertices, their k-th vertices fill the first `at_least[k]` slots. Moving one ver
 therefore changes the loss by an amount that two look-ups give (docs/search.md).
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.jit import kernel, step
 
 
 class Stars(NamedTuple):
-    starts: Any
-    closed: Any
+    """A partition of the vertices into stars."""
+
+    starts: Int64s
+    closed: Int64s
     """N[v] is `closed[starts[v]:starts[v + 1]]`."""
-    slots: Any
-    """`slots[p]` is the loss of one vertex in each of the first p slots."""
+    slots: Float64s
+    """[n + 2] `slots[p]` is the loss of one vertex in each of the first p slots."""
     spare: int
     """n − m vertices stay empty, and lose nothing."""
-    owner: Any
-    size: Any
-    at_least: Any
-    journal: Any
+    owner: Int64s
+    """[n] The centre of each vertex's star."""
+    size: Int64s
+    """[n] Of each centre's star."""
+    at_least: Int64s
+    """[n + 2] How many stars have k or more vertices."""
+    journal: Int64s
     """The number of moves made in this trial, then each one's vertex and former owner."""
-    random: Any
-    work: Any
-    """How many entries of `closed` have been read, roughly."""
+    random: Int64s
+    """[1] The generator's state."""
+    work: Int64s
+    """[1] How many entries of `closed` have been read, roughly."""
 
 
 @step
@@ -47,7 +54,7 @@ def _around(stars: Stars, vertex: int) -> slice:
 
 
 @step
-def _reassign(stars: Stars, vertex: int, centre: int) -> float:
+def reassign(stars: Stars, vertex: int, centre: int) -> float:
     """Give the vertex to another star, and return the change in loss."""
     former, at_least, slots = stars.owner[vertex], stars.at_least, stars.slots
     stars.owner[vertex] = centre
@@ -68,7 +75,7 @@ def _move(stars: Stars, vertex: int, centre: int) -> float:
         return 0.0
     stars.journal[0] += 1
     stars.journal[2 * made + 1], stars.journal[2 * made + 2] = vertex, stars.owner[vertex]
-    return _reassign(stars, vertex, centre)
+    return reassign(stars, vertex, centre)
 
 
 @step
@@ -103,7 +110,7 @@ def _insert(stars: Stars, centre: int) -> float:
 
 
 @step
-def _refund(stars: Stars) -> float:
+def refund_of(stars: Stars) -> float:
     """The loss of the vertices that stay empty: those of the smallest stars."""
     refund, left, k = 0.0, stars.spare, 1
     while left > 0:
@@ -120,13 +127,18 @@ def _refund(stars: Stars) -> float:
     return refund
 
 
+@step
+def is_accepted(stars: Stars, change: float, temperature: float) -> bool:
+    return change <= 0 or change < -temperature * np.log((1 + _below(stars, 2**30)) / 2**30)
+
+
 @kernel
-def anneal(stars: Stars, temperature: float, work: int, best_size: Any, lead: float) -> float:
+def anneal(stars: Stars, temperature: float, work: int, best_size: Int64s, lead: float) -> float:
     """Try moves at one temperature, until `stars.work` reaches `work`.
 
     `lead` is how far the loss lies above that of the sizes in `best_size`. Both are kept current.
     """
-    n, refund = len(stars.owner), _refund(stars)
+    n, refund = len(stars.owner), refund_of(stars)
     next_copy = 0
     while stars.work[0] < work:
         stars.journal[0] = 0
@@ -137,13 +149,13 @@ def anneal(stars: Stars, temperature: float, work: int, best_size: Any, lead: fl
             change = _disperse(stars, stars.owner[vertex], True)
             near = stars.closed[_around(stars, vertex)]
             change += _insert(stars, near[_below(stars, len(near))])
-        new_refund = _refund(stars)
+        new_refund = refund_of(stars)
         change -= new_refund - refund
-        if change <= 0 or change < -temperature * np.log((1 + _below(stars, 2**30)) / 2**30):
+        if is_accepted(stars, change, temperature):
             lead, refund = lead + change, new_refund
         else:
             for made in range(stars.journal[0] - 1, -1, -1):
-                _reassign(stars, stars.journal[2 * made + 1], stars.journal[2 * made + 2])
+                reassign(stars, stars.journal[2 * made + 1], stars.journal[2 * made + 2])
         if lead < 0 and stars.work[0] >= min(next_copy, work):
             for v in range(n):
                 best_size[v] = stars.size[v]

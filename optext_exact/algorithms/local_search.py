@@ -1,12 +1,17 @@
 """`local-search`: improve the greedy ordering by inserting and replacing centres."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.levels import greedy_ordering, place_ordering, star_partition
 from optext_exact.problem.loss import Rescaled
+
+if TYPE_CHECKING:
+    from optext_exact.algorithms.annealing import Stars
 
 _STAGES = 24
 _SLICE = 1_000_000
@@ -30,20 +35,13 @@ def cooling(
 
     The run reads about `effort` times as many entries as the graph has.
     """
-    from optext_exact.algorithms.annealing import Stars, anneal
+    from optext_exact.algorithms.annealing import anneal
 
-    graph, values = problem.graph, Rescaled(problem, 2**40).problem.values
-    if not any(values):
+    if not any(problem.gaps):
         return
-    owner, size, at_least = star_partition(graph, start)
-    slot_loss = values[0] - np.pad(values, (0, graph.n + 1 - problem.m))
-    slots = np.concatenate([[0.0], slot_loss.cumsum()])
-    journal, counters = np.zeros(4 * graph.n + 64, np.int64), np.array([[seed], [0]])
-    spare = graph.n - problem.m
-    stars = Stars(*graph.closed_rows(), slots, spare, owner, size, at_least, journal, *counters)
-
-    scale = max(1, slot_loss[min(len(start), problem.m - 1)])
-    best_size, lead = size.copy(), 0.0
+    stars = stars_of(problem, start, seed)
+    scale = max(1, np.diff(stars.slots)[min(len(start), problem.m - 1)])
+    best_size, lead = stars.size.copy(), 0.0
     stage_work = int(effort * problem.graph.size / _STAGES)
     for temperature in np.geomspace(_HOT * scale, _COLD * scale, _STAGES):
         for left in range(stage_work, 0, -_SLICE):
@@ -52,4 +50,22 @@ def cooling(
             if np.array_equal(before, best_size):
                 yield None
             else:
-                yield np.argsort(-best_size, kind="stable")[: np.count_nonzero(best_size)].tolist()
+                yield largest_first(best_size)
+
+
+def stars_of(problem: Problem, ordering: list[int], seed: int) -> "Stars":
+    """The partition by an ordering that covers every vertex."""
+    from optext_exact.algorithms.annealing import Stars
+
+    graph, values = problem.graph, Rescaled(problem, 2**40).problem.values
+    slot_loss = values[0] - np.pad(values, (0, graph.n + 1 - problem.m))
+    slots = np.concatenate([[0.0], slot_loss.cumsum()])
+    journal, counters = np.zeros(4 * graph.n + 64, np.int64), np.array([[seed], [0]])
+    partition = star_partition(graph, ordering)
+    return Stars(*graph.closed_rows(), slots, graph.n - problem.m, *partition, journal, *counters)
+
+
+def largest_first(size: Int64s) -> list[int]:
+    """The ordering of the centres whose stars have these sizes."""
+    ordering: list[int] = np.argsort(-size, kind="stable")[: np.count_nonzero(size)].tolist()
+    return ordering

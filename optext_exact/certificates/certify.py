@@ -1,179 +1,232 @@
-"""`certify`: solve, prove, check and write, all within one hard time limit."""
+"""`certify`: solve, prove, check and write, all within one time limit."""
 
 import os
-import threading
-import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from math import gcd
 from pathlib import Path
-from pkgutil import resolve_name
-from typing import Any, NamedTuple
+from typing import Any
 
-from optext_exact.certificates import check
-from optext_exact.certificates.goal import Goal, Proof
+from optext_exact.certificates import check, checking
 from optext_exact.certificates.verify import Verdict, verdict_of
-from optext_exact.certificates.writing import ClaimWriter, pack, step
+from optext_exact.certificates.writing import ClaimWriter, pack
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.problem.allocation import allocation_of, placement_of
-from optext_exact.problem.bounds import degree_bound
-from optext_exact.problem.core import Placement, Problem
+from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of
-from optext_exact.solvers.isolation import Send, run_isolated
+from optext_exact.progress import reporting
+from optext_exact.references import Wanted
+from optext_exact.solvers import auto
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
-from optext_exact.solvers.run import Result, solve
+from optext_exact.solvers.proof import Proof
+from optext_exact.solvers.registry import check_solver
+from optext_exact.solvers.run import Result, describe, solve
 
-_ORDERING_TREE = "optext_exact.certificates.ordering_tree:prove"
-_PRICE_TREE = "optext_exact.certificates.price_tree:prove"
-_QUIET_SECONDS = 2
+_WRITE_PROOFS = ("auto", "search")
+_QUIET_SECONDS = 2  # a wait that needs no explaining
+_GRACE_SECONDS = 0.5  # that a check may run past the limit
+_TWIN_HEADROOM = 2**10  # the twin must also hold T(G) times a proof's denominator
+_TOO_LATE = "there was no time to check the strongest proof, so the certificate has a weaker one"
 
 
 @dataclass(frozen=True)
 class Certified:
+    """What `certify` found, and what the file that it wrote proves.
+
+    Attributes:
+        result: The best allocation and bound known. The bound may rest on the solver's word.
+        verdict: What the file proves, about the same allocation.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> certified = ox.certify(ox.load("path:3", values=[9, 1, 0]), "path.cert.gz")
+        >>> certified.result.value, certified.verdict.status
+        (17, 'optimal')
+    """
+
     result: Result
-    """The best allocation and bound known. The bound may rest on the solver's word."""
     verdict: Verdict
-    """What the file proves, about the same allocation."""
 
 
-class _Checked(NamedTuple):
-    """A proof that has passed the checker."""
-
-    bound: int
-    packed_steps: bytes
+class _LateError(Exception):
+    """A check has run out of time."""
 
 
 def certify(
     instance: Instance,
     path: str | os.PathLike[str],
     *,
-    solver: str = "auto",
+    solver: Wanted = "auto",
     time_limit: float = DEFAULT_TIME_LIMIT,
     threads: int | None = None,
     engine: str = "HiGHS",
-    progress: Callable[[Result], None] | None = None,
+    allocation: Mapping[Any, Any] | None = None,
+    seed: int = 0,
+    progress: Callable[[Result], None] | bool | None = None,
 ) -> Certified:
-    """Solve as `solve` does, and write a checked proof of the best bound reached to `path`.
+    """Solve as `solve` does, and write a checked proof of the best bound reached.
 
-    The solver gets up to half of `time_limit`, and the proof and its check get the rest.
+    Args:
+        instance: The graph and the values.
+        path: The certificate to write. It is replaced only once the new proof has been checked.
+        solver: As in `solve`. `"auto"` and `"search"` write the proof as they go. Any other gets
+            up to half of the time, and `"auto"` then writes the proof.
+        time_limit: In seconds, for the solve, the proof and its check together.
+        threads: The cores to use; by default all.
+        engine: PuLP's name for the MILP engine.
+        allocation: A mapping of vertex to value to start from. It is the one that is certified,
+            unless a better one is found.
+        seed: For the randomness of your own solver.
+        progress: As in `solve`.
+
+    Returns:
+        A `Certified`. If time ran out, its `verdict` is an interval.
+
+    Raises:
+        InputError: An argument cannot be used, or the instance is too large for a certificate.
+        SolverError: The solver crashed, or the checker refutes it.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> path = ox.load("path:3", values=[9, 1, 0])
+        >>> mine = {"1": 0, "2": 9, "3": 1}
+        >>> certified = ox.certify(path, "path.cert.gz", allocation=mine)
+        >>> print(certified.verdict)
+        checked: the optimum is 17
+        >>> certified.result.allocation == mine
+        True
     """
-    settings = Settings.of(time_limit, threads, engine)
-    ledger = Ledger(problem_of(instance), settings)
+    ledger = Ledger(problem_of(instance), Settings.of(time_limit, threads, engine), certifying=True)
     # Before the solve, so that a path or an instance that will not do costs no wait.
+    check_solver(solver)
     if Path(path).is_dir() or not Path(path).parent.is_dir():
         raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
     claims = ClaimWriter(instance)
-    by_degrees = Proof(degree_bound(ledger.problem), step("extend"))
-    fallback = _checked(claims, ledger.placement, by_degrees)
+    claims.line(ledger.placement, ledger.bound)
 
-    spent, share = ledger.seconds, ledger.remaining / 2
-    solved = solve(
-        instance, solver, time_limit=share, threads=threads, engine=engine, progress=progress
+    with reporting(progress, instance.name, describe) as report:
+        solved = None
+        if solver not in _WRITE_PROOFS:
+            spent, share = ledger.seconds, ledger.remaining / 2
+            options: Any = {
+                "threads": threads,
+                "engine": engine,
+                "allocation": allocation,
+                "seed": seed,
+            }
+            solved = solve(instance, solver, time_limit=share, progress=report, **options)
+            ledger.started += ledger.seconds - spent - solved.seconds  # a compile does not count
+            allocation = solved.allocation
+        if allocation is not None:
+            ledger.start_from(placement_of(instance, allocation))
+        so_far = partial(_result, instance, str(solver), ledger, solved)
+
+        def on_change() -> None:
+            # The search stops in time for its best proof to be checked.
+            ledger.reserved = min(_check_seconds(ledger, ledger.proofs[-1]), time_limit / 2)
+            result = so_far()
+            if report:
+                report(result)
+
+        ledger.on_change = on_change
+        on_change()
+        _prove(ledger, solver)
+        file, verdict = _best_checked(claims, ledger)
+        with atomic_write(path) as stream:
+            stream.write(file)
+        return Certified(so_far(), verdict)
+
+
+def _prove(ledger: Ledger, solver: Wanted) -> None:
+    if solver == "search":
+        from optext_exact.solvers.search.solver import solve as search
+
+        search(ledger)
+    else:
+        auto.solve(ledger, prover=_prove_by_levels)
+
+
+def _prove_by_levels(ledger: Ledger) -> None:
+    from optext_exact.certificates.price_tree import prove
+
+    prove(ledger)
+
+
+def _result(instance: Instance, solver: str, ledger: Ledger, solved: Result | None) -> Result:
+    """What the ledger holds, after another solver's result if there is one."""
+    value, bound = in_units(instance, ledger.value), in_units(instance, ledger.bound)
+    allocation, notes = allocation_of(instance, ledger.placement), tuple(ledger.notes)
+    result = Result(
+        instance, solver, value, bound, ledger.seconds, allocation, ledger.build_seconds, notes
     )
-    ledger.started = time.monotonic() - spent - solved.seconds  # a one-off compile does not count
-    ledger.offer(placement_of(instance, solved.allocation))
-
-    def announce() -> None:
-        result = _merged(solved, ledger)
-        if progress:
-            progress(result)
-
-    ledger.on_change = announce
-    proof = _best_proof(claims, ledger, fallback)
-    # One prover's steps may meet another's allocation. The steps depend on the instance and the
-    # bound alone, so only the first line needs checking again.
-    line = claims.line(ledger.placement, proof.bound)
-    certified = Certified(_merged(solved, ledger), verdict_of(check.Claim(line)))
-    with atomic_write(path) as file:
-        file.write(pack(line) + proof.packed_steps)
-    return certified
-
-
-def _merged(solved: Result, ledger: Ledger) -> Result:
-    """The solver's result with whatever the provers have added to it."""
-    instance = solved.instance
-    value = in_units(instance, ledger.value)
+    if not solved:
+        return result
     if value > solved.bound:
         raise SolverError(
             f"solver fault: {solved.solver} gave a bound of {solved.bound}, "
             f"but the prover found an allocation of {value}"
         )
     return replace(
-        solved,
-        value=value,
-        bound=min(solved.bound, in_units(instance, ledger.bound)),
-        seconds=ledger.seconds,
-        allocation=allocation_of(instance, ledger.placement),
-        notes=(*solved.notes, *ledger.notes),
+        result,
+        solver=solved.solver,
+        bound=min(bound, solved.bound) if value == solved.value else bound,  # only beside its own
+        build_seconds=solved.build_seconds,
+        notes=(*solved.notes, *notes),
     )
 
 
-def _best_proof(claims: ClaimWriter, ledger: Ledger, fallback: _Checked) -> _Checked:
-    """Race the provers, or with one thread run them in turn. Only checked bounds are offered."""
-    best, lock = fallback, threading.Lock()
-    quiet_until = ledger.seconds + _QUIET_SECONDS
-    ledger.offer_bound(best.bound)
-
-    def receive(report: Any) -> None:
-        nonlocal best
-        with lock:
-            if not isinstance(report, _Checked):
-                ledger.offer(report)
-            elif report.bound < best.bound:
-                best = report
-                ledger.offer_bound(best.bound)
-
-    def is_over(end: float) -> bool:
-        if ledger.seconds > quiet_until:
-            ledger.note("the solver has finished; the proof takes longer")
-        return ledger.done or ledger.seconds > end
-
-    def run(prover: str, share: float) -> None:
-        with ledger.cancelling_on_error():
-            if not ledger.done:
-                seconds = share * ledger.remaining
-                end = ledger.seconds + seconds
-                job = partial(_prove, prover, claims, ledger.placement, seconds)
-                run_isolated(job, receive, partial(is_over, end))
-
-    likelier, other = _provers(ledger.problem)
-    if ledger.settings.threads == 1:
-        run(likelier, 0.75)
-        run(other, 1)
-    else:
-        with ThreadPoolExecutor(1) as pool:
-            rival = pool.submit(run, other, 1)
-            try:
-                run(likelier, 1)
-                rival.result()
-            finally:
-                ledger.cancelled = True
-    return best
+def _size(ledger: Ledger, proof: Proof) -> tuple[int, int, int, int]:
+    return ledger.problem.n, ledger.problem.graph.size, sum(map(len, proof.steps)), proof.nodes
 
 
-def _provers(problem: Problem) -> tuple[str, str]:
-    """The likelier first: the LP is nearly exact on very sparse graphs, and small on few levels."""
-    levels = sum(gap > 0 for gap in problem.gaps)
-    if levels <= 4 or problem.graph.edge_count < 1.5 * problem.n:
-        return _PRICE_TREE, _ORDERING_TREE
-    return _ORDERING_TREE, _PRICE_TREE
+def _check_seconds(ledger: Ledger, proof: Proof) -> float:
+    if checking.wants_twin(*_size(ledger, proof)):
+        from optext_exact.certificates import twin
+
+        n, unit = ledger.problem.n, gcd(*ledger.problem.gaps)
+        if twin.takes(n, n, trivial_bound(ledger.problem) // unit * _TWIN_HEADROOM):
+            return checking.compiled_seconds(*_size(ledger, proof), ledger.settings.threads)
+    return checking.plain_seconds(*_size(ledger, proof), proof.cases)
 
 
-def _prove(
-    prover: str, claims: ClaimWriter, placement: Placement, seconds: float, send: Send
-) -> None:
-    """In a process that may be killed: send each better allocation, and each proof once checked."""
-    goal = Goal(claims.problem, placement, seconds, on_better=send)
-    for proof in resolve_name(prover)(goal):
-        send(_checked(claims, goal.placement, proof))
+def _best_checked(claims: ClaimWriter, ledger: Ledger) -> tuple[bytes, Verdict]:
+    """The file and verdict of the strongest proof that can be checked in time."""
+    by_degrees, *found = ledger.proofs
+    for proof in reversed(found):
+        seconds = _check_seconds(ledger, proof)
+        # The estimate is on the slow side, and a proof at the root costs about what reading does.
+        if seconds > 3 * (ledger.settings.time_limit - ledger.seconds + _GRACE_SECONDS) and (
+            proof.nodes or proof.cases
+        ):
+            ledger.note(_TOO_LATE)
+            continue
+        if seconds > _QUIET_SECONDS:
+            ledger.note(f"checking the proof, for up to about {seconds:.0f} s")
+        try:
+            return _checked(claims, ledger, proof)
+        except _LateError:
+            ledger.note(_TOO_LATE)
+    return _checked(claims, ledger, by_degrees)
 
 
-def _checked(claims: ClaimWriter, placement: Placement, proof: Proof) -> _Checked:
-    packed_steps = pack(proof.text)
+def _checked(claims: ClaimWriter, ledger: Ledger, proof: Proof) -> tuple[bytes, Verdict]:
+    def stop_if_late(*_: object) -> None:
+        is_long = proof.nodes or proof.cases
+        if is_long and ledger.seconds > ledger.settings.time_limit + _GRACE_SECONDS:
+            raise _LateError
+
+    if checking.wants_twin(*_size(ledger, proof)):
+        from optext_exact.certificates import twin
+
+        with ledger.compiling("the checker"):
+            twin.compile_now()
+    file = pack([claims.line(ledger.placement, proof.bound)]) + pack(proof.steps)
     try:
-        check.check(pack(claims.line(placement, proof.bound)) + packed_steps)
+        text = check.unpack(file)
+        claim = check.Claim(check.read_line(text))
+        checker = checking.check_proof(claim, text, stop_if_late, ledger.settings.threads)
     except check.InvalidError as error:
         raise SolverError(f"prover fault: the checker refuses its proof: {error}") from None
-    return _Checked(proof.bound, packed_steps)
+    return file, verdict_of(claim, checker)

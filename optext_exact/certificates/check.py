@@ -1,6 +1,6 @@
 """Check an OPT-EXT certificate with the standard library and integers:  python check.py FILE
 
-Exit status: 0 optimal, 3 a proven interval, 1 refused, 2 no file to read.
+Exit status: 0 optimal, 3 a proven interval, 1 refused, 2 nothing was checked.
 
 Values a[1] >= ... >= a[m] have gaps g[t] = a[t] - a[t + 1]. An *ordering* is a sequence of
 vertices, its *centres*. If its first t centres and their neighbours are c[t] vertices in all, its
@@ -10,28 +10,38 @@ at least T less the claimed bound. The format and the lemmas are in docs/certifi
 optext-exact.
 """
 
+import sys
+
+if sys.version_info < (3, 11):  # noqa: UP036 (older Pythons must be able to parse this whole file)
+    print("check.py needs Python 3.11 or later", file=sys.stderr)
+    sys.exit(2)
+
 import io
 import json
 import re
-import sys
 import zlib
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 from math import gcd
+from operator import sub
 from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = "optext-certificate"
-VERSION = 1
+VERSION = 2
+MERELY_U = ", which is no better than U(G)"
 
 MAX_BYTES = 2**28  # of the file, and again of its text
 MAX_LINE = 2**24
-MAX_VERTICES = 50_000
+MAX_VERTICES = 1_000_000
 MAX_PRICES = 10_000_000  # in one leaf
-MAX_DEPTH = 2_000
+MAX_DEPTH = 2_000  # of a tree that is written out
 MAX_DIGITS = 250
+MAX_CASES = 2**20  # of one table
+MAX_COMPONENT = 32  # vertices
+NEVER = MAX_VERTICES + 1  # a slot beyond all levels
 
 
 class InvalidError(Exception):
@@ -67,9 +77,10 @@ class Claim:
             header = None
         require(type(header) is dict, "the first line is not a JSON object")
         require(header.get("format") == FORMAT, f"the format is not {FORMAT}")
-        version = header.get("version")
-        require(naturals([version], 10**9), "the version is not a number")
-        require(version == VERSION, f"this checker reads version {VERSION}, not version {version}")
+        self.version: int = header.get("version")
+        require(naturals([self.version], 10**9), "the version is not a number")
+        known = 1 <= self.version <= VERSION
+        require(known, f"this checker reads versions 1 to {VERSION}, not version {self.version}")
 
         self.labels: list[str] = header.get("vertices")
         require(type(self.labels) is list, "the vertices are not a list")
@@ -79,13 +90,13 @@ class Claim:
 
         self.edges: list[list[int]] = header.get("edges")
         require(type(self.edges) is list, "the edges are not a list")
-        self.around = [[v] for v in range(n)]  # the closed neighbourhoods N[v], v first
+        self.around = [{v} for v in range(n)]  # the closed neighbourhoods N[v]
         for edge in self.edges:
             require(naturals(edge, n) and len(edge) == 2, "an edge is not two vertex numbers")
             u, v = edge
             require(u < v, "an edge does not go from a lower to a higher vertex")
-            self.around[u].append(v)
-            self.around[v].append(u)
+            self.around[u].add(v)
+            self.around[v].add(u)
         require(all(a < b for a, b in pairwise(self.edges)), "the edges do not strictly ascend")
 
         self.values: list[int] = header.get("values")
@@ -111,20 +122,24 @@ class Claim:
 # The rules.
 
 
-class Prefix(NamedTuple):
-    """The first centres of an ordering."""
+class Slot(NamedTuple):
+    """The state of an ordering after one more centre."""
 
-    length: int
-    uncovered: int  # bit w is set if w is neither one of them nor beside one
+    rank: tuple[int, int]  # (vertices newly covered, -centre)
     missing: int  # m less the number of covered vertices
-    loss: int  # at levels 1 to `length`
-    rank: tuple[int, int]  # (vertices newly covered, -centre) of the last centre
-    before: "Prefix | None"
+    loss: int  # at the levels so far
 
 
 Windows = dict[int, tuple[int, int]]
 """v: (after, by) says that v is none of the first `after` centres, but one of the first `by`."""
-OPEN = (0, MAX_VERTICES)  # no level is this high, so this `by` demands nothing
+Counts = dict[int, tuple[int, int]]
+"""k: (fewest, most) says how many further stars have k or more vertices."""
+OPEN = (0, NEVER)
+Tick = Callable[[str, int, int], None]
+"""Hears what is being checked, how much of it is done, and how much there may be."""
+Steps = list[tuple[bytes, list[int]]]
+Profit = Callable[[int, set[int]], int]
+"""The most that a centre earns if it may not take these vertices."""
 
 
 class Level(NamedTuple):
@@ -136,122 +151,245 @@ class Level(NamedTuple):
     lambdas: list[int]  # one for each vertex
 
 
-class Rules:
-    """What can be said about the orderings of one instance."""
+class Prefix:
+    """The first centres of an ordering, and what can be said about the rest of it.
 
-    def __init__(self, around: list[list[int]], values: list[int]) -> None:
-        n = len(around)
-        self.around = around
-        self.bits = [sum(1 << w for w in vertices) for vertices in around]
-        self.trivial_bound = sum(values[0] - value for value in values)
+    Centre v covers the vertices `stars[v]`.
+    """
+
+    def __init__(self, n: int, stars: list[set[int]], values: list[int]) -> None:
+        self.stars = stars
+        self.coverers: list[list[int]] = [[] for _ in range(n)]
+        for v, star in enumerate(stars):
+            for w in star:
+                self.coverers[w].append(v)
+        self.values = values
         self.gaps = [a - b for a, b in pairwise(values)]  # gaps[t - 1] is g[t]
         while self.gaps and not self.gaps[-1]:
             self.gaps.pop()
         self.unit = gcd(*self.gaps) or 1  # every loss is a multiple of it
-        self.root = Prefix(0, (1 << n) - 1, len(values), 0, (n, 0), None)
 
-    def extended(self, prefix: Prefix, v: int) -> Prefix:
-        new = self.bits[v] & prefix.uncovered
-        gain = new.bit_count()
-        missing = prefix.missing - gain
-        loss = prefix.loss + self.gaps[prefix.length] * max(0, missing)
-        return Prefix(prefix.length + 1, prefix.uncovered ^ new, missing, loss, (gain, -v), prefix)
+        self.length = 0
+        self.slots = [Slot((n, 0), len(values), 0)]  # slots[t] follows the first t centres
+        self.covered_at = [NEVER] * n  # the first slot that covers each vertex
+        self.gains = [len(star) for star in stars]  # what each centre would newly cover
 
-    def is_complete(self, prefix: Prefix) -> bool:
+    def push(self, v: int) -> None:
+        missing = self.slots[-1].missing - self.gains[v]
+        loss = self.slots[-1].loss + self.gaps[self.length] * max(0, missing)
+        self.slots.append(Slot((self.gains[v], -v), missing, loss))
+        self.length += 1
+        self.move(v, NEVER, self.length, -1)
+
+    def pop(self) -> None:
+        self.move(-self.slots.pop().rank[1], self.length, NEVER, +1)
+        self.length -= 1
+
+    def move(self, v: int, old_slot: int, new_slot: int, change: int) -> None:
+        for w in self.stars[v]:
+            if self.covered_at[w] == old_slot:
+                self.covered_at[w] = new_slot
+                for u in self.coverers[w]:
+                    self.gains[u] += change
+
+    def is_complete(self) -> bool:
         """Whether the loss is final, whatever follows."""
-        return prefix.missing <= 0 or prefix.length == len(self.gaps)
+        return self.slots[-1].missing <= 0 or self.length == len(self.gaps)
 
-    def gains(self, prefix: Prefix) -> list[int]:
-        """How many vertices each vertex would newly cover."""
-        uncovered = prefix.uncovered
-        return [(bits & uncovered).bit_count() for bits in self.bits]
+    def uncovered(self) -> list[int]:
+        return [w for w, slot in enumerate(self.covered_at) if slot == NEVER]
 
-    def is_contained(self, prefix: Prefix, gains: list[int], v: int) -> bool:
-        """Lemma 2: a vertex of higher rank newly covers all that v would, which is something."""
-        new = self.bits[v] & prefix.uncovered
-        one = next(w for w in self.around[v] if new >> w & 1)
-        rank = (gains[v], -v)
-        return any((gains[w], -w) > rank and new & self.bits[w] == new for w in self.around[one])
+    def is_contained(self, v: int) -> bool:
+        """Lemma 2: a centre of higher rank newly covers all that v would, which is something."""
+        new = [w for w in self.stars[v] if self.covered_at[w] == NEVER]
+        rank = (len(new), -v)
+        rivals = min((self.coverers[w] for w in new), key=len)
+        return any((self.gains[u], -u) > rank and self.stars[u].issuperset(new) for u in rivals)
 
-    def belongs_earlier(self, prefix: Prefix, v: int) -> bool:
+    def belongs_earlier(self, v: int) -> bool:
         """Lemma 3: moving v forward saves loss, or costs none and raises that slot's rank."""
+        covered_at = sorted([self.covered_at[w] for w in self.stars[v]])
         saved = 0
-        while before := prefix.before:
-            gain = (self.bits[v] & before.uncovered).bit_count()
-            saved += self.gaps[before.length] * (prefix.missing - max(0, before.missing - gain))
-            if saved > 0 or (saved == 0 and (gain, -v) > prefix.rank):
+        for t in range(self.length, 0, -1):
+            gain = len(covered_at) - bisect_left(covered_at, t)
+            before, after = self.slots[t - 1], self.slots[t]
+            saved += self.gaps[t - 1] * (after.missing - max(0, before.missing - gain))
+            if saved > 0 or (saved == 0 and (gain, -v) > after.rank):
                 return True
-            prefix = before
         return False
 
-    def loss_by_gains(self, prefix: Prefix, largest: list[int], cap: int) -> int:
-        """Lemma 4: the least loss if no further centre newly covers more than `cap` vertices."""
-        loss, missing = prefix.loss, prefix.missing
-        for t, gain in zip(range(prefix.length, len(self.gaps)), largest, strict=False):
-            missing -= gain if gain < cap else cap
-            if missing <= 0:
+    def loses_by_gains(self, v: int, floor: int) -> bool:
+        """Lemma 4: if no further centre outranks v, even disjoint stars would lose `floor`."""
+        _, missing, loss = self.slots[-1]
+        cap, ties = self.gains[v], self.gains[v:].count(self.gains[v])
+        largest = [*sorted(self.gains, reverse=True), 0]
+        for i, t in enumerate(range(self.length, len(self.gaps))):
+            gain = min(largest[i], cap if i < ties else cap - 1)
+            missing -= gain
+            if missing <= 0 or loss >= floor:
                 break
-            loss += self.gaps[t] * missing
-        return loss
+            loss += self.gaps[t] * missing if gain else floor
+        return loss >= floor
 
-    def branches(self, prefix: Prefix, floor: int) -> list[int]:
-        """Every next centre that lemmas 2 to 4 do not rule out, if the loss is below `floor`."""
-        if prefix.loss >= floor:
-            return []
-        require(not self.is_complete(prefix), "an ordering is worth more than the bound")
-        gains = self.gains(prefix)
-        largest = sorted(gains, reverse=True)
-        promising = set()
-        for gain in sorted(set(gains), reverse=True):
-            if 0 < gain <= prefix.rank[0]:
-                if self.loss_by_gains(prefix, largest, gain) >= floor:
-                    break  # and a smaller gain can only lose more
-                promising.add(gain)
-        return [
-            v
-            for v, gain in enumerate(gains)
-            if gain in promising
-            and not self.belongs_earlier(prefix, v)
-            and not self.is_contained(prefix, gains, v)
-        ]
+    def branches(self, floor: int) -> Iterator[int]:
+        """By falling rank, the next centres that lemmas 2 to 4 leave for a loss below `floor`."""
+        if self.slots[-1].loss >= floor:
+            return
+        require(not self.is_complete(), "an ordering is worth more than the bound")
+        for gain in sorted(set(self.gains) - {0}, reverse=True):
+            v = -1
+            for tie in range(self.gains.count(gain) if gain <= self.slots[-1].rank[0] else 0):
+                v = self.gains.index(gain, v + 1)
+                is_open = not (self.belongs_earlier(v) or self.is_contained(v))
+                if (is_open or not tie) and self.loses_by_gains(v, floor):
+                    return  # and a lower rank can only lose more
+                if is_open:
+                    yield v
 
-    def candidates(self, prefix: Prefix) -> list[int]:
-        """Lemma 5: the only vertices needed to continue a prefix."""
-        gains = self.gains(prefix)
-        return [v for v, g in enumerate(gains) if g and not self.is_contained(prefix, gains, v)]
+    def candidates(self) -> list[int]:
+        """Lemma 5: the only centres needed to continue."""
+        return [v for v, gain in enumerate(self.gains) if gain and not self.is_contained(v)]
 
     def loss_by_prices(
-        self,
-        prefix: Prefix,
-        candidates: list[int],
-        windows: Windows,
-        denominator: int,
-        levels: list[Level],
+        self, candidates: list[int], windows: Windows, denominator: int, levels: list[Level]
     ) -> int:
         """Lemma 6: the least loss of a continuation by candidates that keeps to the windows."""
-        require(denominator > 0, "the denominator is 0")
         ts = [level.t for level in levels]
-        steps = pairwise([prefix.length, *ts, len(self.gaps) + 1])
+        steps = pairwise([self.length, *ts, len(self.gaps) + 1])
         require(all(a < b for a, b in steps), "the priced levels do not ascend within range")
-        is_uncovered = [prefix.uncovered >> w & 1 for w in range(len(self.around))]
-        total = denominator * prefix.loss
+        _, missing, loss = self.slots[-1]
+        total = denominator * loss
         profits = []  # by level, then by candidate
         for t, theta, mu, lambdas in levels:
             require(theta <= denominator * self.gaps[t - 1], "a price theta exceeds its gap")
-            require(len(lambdas) == len(self.around), "a level does not price every vertex")
-            price = [x * counts for x, counts in zip(lambdas, is_uncovered, strict=True)]
-            unpaid = sum(max(0, theta - x) for x, c in zip(price, is_uncovered, strict=True) if c)
-            total += theta * prefix.missing - unpaid - mu * (t - prefix.length)
-            profits.append([sum([price[w] for w in self.around[v]]) - mu for v in candidates])
+            require(len(lambdas) == len(self.covered_at), "a level does not price every vertex")
+            price = [x * (at == NEVER) for x, at in zip(lambdas, self.covered_at, strict=True)]
+            unpaid = sum(max(0, theta - price[w]) for w in self.uncovered())
+            total += theta * missing - unpaid - mu * (t - self.length)
+            profits.append([sum([price[w] for w in self.stars[v]]) - mu for v in candidates])
         for i, v in enumerate(candidates):
             # from_level[k] is what v earns if it is a centre from the k-th priced level on.
             from_level = list(accumulate((row[i] for row in reversed(profits)), initial=0))[::-1]
             after, by = windows.get(v, OPEN)
             total -= max(from_level[bisect_right(ts, after) : bisect_left(ts, by) + 1])
-        return -(-total // (denominator * self.unit)) * self.unit  # rounded up
+        return self.rounded_up(total, denominator)
+
+    def loss_by_sizes(
+        self,
+        v: int,
+        counts: Counts,
+        denominator: int,
+        numerators: list[int],
+        groups: Steps,
+        tick: Tick,
+    ) -> int:
+        """Lemma 7: the least loss if no further centre outranks v, and stars keep to `counts`."""
+        _, missing, loss = self.slots[-1]
+        cap, uncovered = self.gains[v], self.uncovered()
+        require(len(numerators) == cap + len(uncovered), "the multipliers are too few or too many")
+        charges, reward = numerators[:cap], dict(zip(uncovered, numerators[cap:], strict=True))
+        later = self.values[self.length : self.length + missing]
+        costs = [denominator * (later[0] - value) for value in later]
+
+        def profit(u: int, barred: set[int]) -> int:
+            rewards = sorted([reward.get(w, 0) for w in self.stars[u] - barred], reverse=True)
+            allowed = rewards[: cap if u >= v and self.gains[u] == cap else max(0, cap - 1)]
+            return max(accumulate(map(sub, allowed, charges), initial=0))
+
+        total = denominator * loss + sum(sorted(reward.values())[:missing])
+        for k, charge in enumerate(charges, start=1):
+            fewest, most = counts.get(k, OPEN)
+            total += sum([cost - charge for cost in costs[:fewest]])
+            total += sum(
+                [min(0, cost - charge) for cost in costs[fewest : min(most, missing // k)]]
+            )
+        return self.rounded_up(total - total_profit(self, profit, groups, tick), denominator)
+
+    def rounded_up(self, total: int, denominator: int) -> int:
+        require(denominator > 0, "the denominator is 0")
+        return -(-total // (denominator * self.unit)) * self.unit
 
 
-# The proof: the other lines, one node of the tree after another, depth first.
+class Table(NamedTuple):
+    """The most that some centres earn together, for each subset of `bundles` that is theirs."""
+
+    bundles: list[int]
+    profits: list[int]  # bit i of the index is set if bundles[i] is theirs
+
+
+def total_profit(prefix: Prefix, profit: Profit, groups: Steps, tick: Tick) -> int:
+    """The most that all centres earn. One that is in no group earns by itself."""
+    alone = set(range(len(prefix.stars)))
+    bundles: dict[int, set[int]] = {}  # the vertices that all of its linked centres cover
+    for word, numbers in groups:
+        centres = {b"link": numbers[:1], b"component": numbers}.get(word, [])
+        require(centres or word == b"join", "expected: link, join or component")
+        require(alone.issuperset(centres), "a group's centre is unknown, or in another group")
+        alone.difference_update(centres)
+        for b in numbers[1:] if word == b"link" else []:
+            bundles[b] = prefix.stars[numbers[0]] & bundles.get(b, prefix.stars[numbers[0]])
+
+    total, held = sum(profit(u, set()) for u in alone), 0
+    stack: list[Table] = []
+    for done, (word, numbers) in enumerate(groups):
+        tick("tables", done, len(groups))
+        if word == b"component":
+            total += component_profit(prefix, profit, set(numbers))
+            continue
+        own = numbers[1:] if word == b"link" else numbers
+        require(len(set(own)) == len(own) < MAX_CASES.bit_length(), "a table's bundles are unfit")
+        if word == b"link":
+            subsets = product(*[(bundles[b], ()) for b in reversed(own)])
+            table = Table(own, [profit(numbers[0], set().union(*barred)) for barred in subsets])
+        else:
+            require(len(stack) > 1, "a join lacks its two tables")
+            held -= len(stack[-1].profits) + len(stack[-2].profits)
+            table = joined(stack.pop(), stack.pop(), own)
+        if own:
+            stack.append(table)
+            held += len(table.profits)
+            require(held <= 8 * MAX_CASES, "the tables are too large")
+        else:
+            total += table.profits[0]
+    return total + sum(table.profits[-1] for table in stack)
+
+
+def joined(first: Table, second: Table, kept: list[int]) -> Table:
+    """Lemma 8: try every way to share out two tables' bundles. Only those `kept` are remembered."""
+    require(set(kept) <= {*first.bundles, *second.bundles}, "a join keeps a bundle that it lacks")
+    cases = [(0, 0, 0)]  # an index into each of the three tables
+    for b in {*first.bundles, *second.bundles}:
+        x, y, z = (2 ** own.index(b) if b in own else 0 for own in (first[0], second[0], kept))
+        takers = [(x, 0, z)] * (x > 0) + [(0, y, z)] * (y > 0) + [(0, 0, 0)] * (z > 0)
+        require(len(cases) * len(takers) <= MAX_CASES, "a join has too many cases")
+        cases = [(i + x, j + y, k + z) for i, j, k in cases for x, y, z in takers]
+    profits = [0] * 2 ** len(kept)
+    for i, j, k in cases:
+        profits[k] = max(profits[k], first.profits[i] + second.profits[j])
+    return Table(kept, profits)
+
+
+def component_profit(prefix: Prefix, profit: Profit, centres: set[int]) -> int:
+    """Lemma 9: the most that the centres of a component earn, over their orderings."""
+    vertices = set().union(*(prefix.stars[u] for u in centres))
+    require(len(vertices) <= MAX_COMPONENT, "a component is too large")
+    require(
+        all(centres.issuperset(prefix.coverers[w]) for w in vertices), "a component is not whole"
+    )
+    best, nodes = 0, 0
+    pending = [(0, {w for w in vertices if prefix.covered_at[w] < NEVER}, (NEVER, 0))]
+    while pending:
+        earned, covered, last = pending.pop()
+        best, nodes = max(best, earned), nodes + 1
+        require(nodes <= MAX_CASES, "a component has too many orderings")
+        ranked = [((len(new), -u), new) for u in centres for new in [prefix.stars[u] - covered]]
+        for rank, new in ranked:
+            if new and rank < last and not any(r > rank and new <= other for r, other in ranked):
+                pending.append((earned + profit(-rank[1], covered), covered | new, rank))
+    return best
+
+
+# The proof: the other lines.
 
 STEP = re.compile(rb"([a-z]+)((?: [0-9]{1,%d})*+)\n" % MAX_DIGITS)
 
@@ -280,26 +418,41 @@ def read_levels(text: io.BytesIO, count: int) -> list[Level]:
     return levels
 
 
-def check_proof(claim: Claim, text: io.BytesIO) -> None:
-    """Walk the tree. Each node is a generator of its children, so nothing recurses."""
-    rules = Rules(claim.around, claim.values)
-    floor = rules.trivial_bound - claim.bound
+def walk(root: Iterator[Any], deepest: int, most: int, tick: Tick) -> None:
+    """Each node is a generator of its children, so nothing recurses."""
+    path, nodes = [root], 0
+    while path:
+        require(len(path) <= deepest, f"the tree is more than {deepest} deep")
+        child = next(path[-1], None)
+        if child:
+            path.append(child)
+            nodes += 1
+            require(nodes <= most, "the tree has more nodes than it declares")
+            tick("nodes", nodes, most)
+        else:
+            path.pop()
 
-    def ordering_node(prefix: Prefix) -> Iterator[Any]:
+
+def check_tree(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick) -> None:
+    """A tree that is written out, one node after another, depth first."""
+    size = len(text.getvalue())
+
+    def ordering_node() -> Iterator[Any]:
         word, numbers = read_step(text)
         if word == b"extend":
-            needed = rules.branches(prefix, floor)
-            require(set(needed) <= set(numbers), "a branch is left out that no rule excludes")
-            if numbers:
-                require(not rules.is_complete(prefix), "a complete ordering is extended")
-                require(max(numbers) < len(claim.around), "a branch is not a vertex")
+            needed = set(prefix.branches(floor))
+            require(needed <= set(numbers), "a branch is left out that no rule excludes")
             for v in numbers:
-                yield ordering_node(rules.extended(prefix, v))
+                require(not prefix.is_complete(), "a complete ordering is extended")
+                require(v < len(prefix.stars), "a branch is not a vertex")
+                prefix.push(v)
+                yield ordering_node()
+                prefix.pop()
         else:
             require(word == b"relax" and not numbers, "expected: extend VERTICES, or relax")
-            yield price_node(prefix, rules.candidates(prefix), {})
+            yield price_node(prefix.candidates(), {})
 
-    def price_node(prefix: Prefix, candidates: list[int], windows: Windows) -> Iterator[Any]:
+    def price_node(candidates: list[int], windows: Windows) -> Iterator[Any]:
         word, numbers = read_step(text)
         known = word in (b"split", b"prices") and len(numbers) == 2
         require(known, "expected: split VERTEX T, or prices DENOMINATOR COUNT")
@@ -307,20 +460,95 @@ def check_proof(claim: Claim, text: io.BytesIO) -> None:
             v, t = numbers
             after, by = windows.get(v, OPEN)
             require(after < t < by, "a split is outside its vertex's window")
-            yield price_node(prefix, candidates, windows | {v: (after, t)})
-            yield price_node(prefix, candidates, windows | {v: (t, by)})
+            yield price_node(candidates, windows | {v: (after, t)})
+            yield price_node(candidates, windows | {v: (t, by)})
         else:
             levels = read_levels(text, numbers[1])
-            loss = rules.loss_by_prices(prefix, candidates, windows, numbers[0], levels)
+            loss = prefix.loss_by_prices(candidates, windows, numbers[0], levels)
             require(loss >= floor, "the prices do not prove the bound")
 
-    path = [ordering_node(rules.root)]
-    while path:
-        require(len(path) <= MAX_DEPTH, f"the tree is more than {MAX_DEPTH} deep")
-        if child := next(path[-1], None):
-            path.append(child)
+    walk(ordering_node(), MAX_DEPTH, size, lambda *_: tick("bytes", text.tell(), size))
+
+
+def read_search(claim: Claim, text: io.BytesIO) -> tuple[int, int, Prefix]:
+    """How many nodes and cuts a search declares, and the empty ordering of its centres."""
+    _, numbers = read_step(text)
+    require(len(numbers) >= 2, "expected: search NODES CUTS CENTRES")
+    n, (nodes, cuts, *centres) = len(claim.around), numbers
+    require(naturals(centres, n) and len(set(centres)) == len(centres), "the centres are not a set")
+    prefix = Prefix(n, [claim.around[v] for v in centres], claim.values)
+    for star, rivals in zip(claim.around, prefix.coverers, strict=True):
+        require(any(star <= prefix.stars[v] for v in rivals), "no centre stands in for a vertex")
+    return nodes, cuts, prefix
+
+
+def check_cut(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick) -> tuple[Any, Any]:
+    """A prefix and a rank: with a next centre of no higher rank, the loss is `floor` or more."""
+    word, path = read_step(text)
+    require(word == b"cut" and path and max(path) < len(prefix.stars), "expected: cut CENTRES")
+    for slot, v in enumerate(path, start=1):
+        require(not prefix.is_complete(), "a cut follows a complete ordering")
+        if slot < len(path):
+            prefix.push(v)
+    pending: list[Counts] = [{}]
+    while pending:
+        counts, (word, numbers) = pending.pop(), read_step(text)
+        if word == b"count" and len(numbers) == 2:
+            k, t = numbers
+            fewest, most = counts.get(k, OPEN)
+            require(fewest <= t < most, "a count is outside its range")
+            pending += [counts | {k: (t + 1, most)}, counts | {k: (fewest, t)}]
+            require(len(pending) <= MAX_DEPTH, f"the counts are more than {MAX_DEPTH} deep")
         else:
-            path.pop()
+            require(word == b"sizes" and len(numbers) >= 4, "expected: count K T, or sizes")
+            unit, denominator, grain, count, *multipliers = numbers
+            require(count <= 2 * len(prefix.stars), "there are more group lines than centres allow")
+            numerators = [prefix.unit * unit * grain * x for x in multipliers]
+            groups = [read_step(text) for _ in range(count)]
+            loss = prefix.loss_by_sizes(path[-1], counts, denominator, numerators, groups, tick)
+            require(loss >= floor, "the multipliers do not prove the bound")
+    rank = (prefix.gains[path[-1]], -path[-1])
+    while prefix.length:
+        prefix.pop()
+    return tuple(path[:-1]), rank
+
+
+def check_search(claim: Claim, floor: int, text: io.BytesIO, tick: Tick) -> None:
+    """A tree of which only the cuts are written. The rules work out its branches."""
+    nodes, count, prefix = read_search(claim, text)
+    cuts: dict[tuple[int, ...], tuple[int, int]] = {}
+    for done in range(count):
+        tick("cuts", done, count)
+        path, rank = check_cut(prefix, floor, text, tick)
+        cuts[path] = max(rank, cuts.get(path, rank))
+
+    def node() -> Iterator[Any]:
+        cut = cuts.get(tuple([-slot.rank[1] for slot in prefix.slots[1:]]), (0, 0))
+        for v in prefix.branches(floor):
+            if (prefix.gains[v], -v) <= cut:
+                return
+            prefix.push(v)
+            yield node()
+            prefix.pop()
+
+    walk(node(), NEVER, nodes, tick)
+
+
+def floor_of(claim: Claim) -> int:
+    """The loss that the proof must show."""
+    return sum(claim.values[0] - value for value in claim.values) - claim.bound
+
+
+def is_search(claim: Claim, text: io.BytesIO) -> bool:
+    return claim.version > 1 and text.getvalue().startswith(b"search ", text.tell())
+
+
+def check_proof(claim: Claim, text: io.BytesIO, tick: Tick = lambda *_: None) -> None:
+    if is_search(claim, text):
+        check_search(claim, floor_of(claim), text, tick)
+    else:
+        prefix = Prefix(len(claim.around), claim.around, claim.values)
+        check_tree(prefix, floor_of(claim), text, tick)
     require(not text.read(1), "there is text after the proof")
 
 
@@ -334,18 +562,27 @@ def unpack(file: bytes) -> io.BytesIO:
             text += member.decompress(file, MAX_BYTES + 1 - len(text))
         require(len(text) <= MAX_BYTES, f"the file unpacks to more than {MAX_BYTES} bytes")
         require(member.eof, "the file is empty, cut short, damaged or not gzip")
-        if not (file := member.unused_data):
+        file = member.unused_data
+        if not file:
             break
     require(not file, "there are bytes after the second gzip member")
     return io.BytesIO(text)
 
 
-def check(file: bytes) -> Claim:
+def check(file: bytes, tick: Tick = lambda *_: None) -> Claim:
     """The claim that the file proves. Raises InvalidError if it does not."""
     text = unpack(file)
     claim = Claim(read_line(text))
-    check_proof(claim, text)
+    check_proof(claim, text, tick)
     return claim
+
+
+def is_degree_bound(claim: Claim) -> bool:
+    """Whether it leaves an interval up to U(G), which the degrees alone give."""
+    reach = accumulate(sorted(map(len, claim.around), reverse=True))
+    levels = zip(pairwise(claim.values), reach, strict=False)
+    least = sum((a - b) * max(0, len(claim.values) - covered) for (a, b), covered in levels)
+    return claim.value < claim.bound and floor_of(claim) <= least
 
 
 def read_file(path: Path) -> bytes:
@@ -353,12 +590,17 @@ def read_file(path: Path) -> bytes:
         return file.read(MAX_BYTES + 1)
 
 
+def show_progress(unit: str, done: int, most: int) -> None:
+    if unit != "bytes" and done and done % (2**17 if unit == "nodes" else 2**13) == 0:
+        print(f"{done:,} of at most {most:,} {unit}", file=sys.stderr)
+
+
 def main(arguments: list[str]) -> int:
     if len(arguments) != 1 or arguments[0] in ("-h", "--help"):
         print(__doc__, file=sys.stderr)
         return 2
     try:
-        claim = check(read_file(Path(arguments[0])))
+        claim = check(read_file(Path(arguments[0])), show_progress)
     except OSError as error:
         print(f"cannot read {arguments[0]}: {error.strerror}", file=sys.stderr)
         return 2
@@ -374,7 +616,8 @@ def main(arguments: list[str]) -> int:
     if claim.value == claim.bound:
         print(f"checked: the optimum is {in_units(claim.value)}")
         return 0
-    print(f"checked: the optimum is between {in_units(claim.value)} and {in_units(claim.bound)}")
+    interval = f"between {in_units(claim.value)} and {in_units(claim.bound)}"
+    print(f"checked: the optimum is {interval}{MERELY_U * is_degree_bound(claim)}")
     return 3
 
 

@@ -1,20 +1,22 @@
-"""Proofs by branching with prices at the leaves, which wins on trees and on few levels.
+"""The LP prover: branching, with the level model's duals at the leaves. It wins on few levels.
 
 The weakest leaf is split first, so at every moment the tree proves the best bound that it can.
 """
 
 import heapq
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from optext_exact.certificates import check
-from optext_exact.certificates.goal import Goal, Proof
 from optext_exact.certificates.prices import Relaxation
-from optext_exact.certificates.writing import step
 from optext_exact.models.levels import horizon_of
 from optext_exact.models.linear import ModelTooLargeError
+from optext_exact.problem.bounds import trivial_bound
+from optext_exact.solvers.ledger import Ledger
+from optext_exact.solvers.proof import MOST_BYTES, Proof, step
+
+_GROWTH = 1.3  # of the tree between reports: each costs a copy, and the process may be killed
 
 
 @dataclass
@@ -33,29 +35,26 @@ class _Node:
         return (self.loss, -self.depth) < (other.loss, -other.depth)
 
 
-def prove(goal: Goal) -> Iterator[Proof]:
-    if goal.value == goal.rules.trivial_bound:
-        yield Proof(goal.value, step("extend"))
-        return
+def prove(ledger: Ledger) -> None:
     with suppress(ModelTooLargeError):
-        tree = _Tree(goal)
-        proven, reported_size = tree.bound + 1, 0
-        growing = True
+        tree, reported_size, growing = _Tree(ledger), 0, True
         while growing:
-            # Each proof costs a check, and the process may be killed at any time.
-            if tree.bound < proven and tree.size > 1.3 * reported_size:
-                proven, reported_size = tree.bound, tree.size
-                yield tree.proof()
-            growing = tree.bound > goal.value and goal.remaining > 0 and tree.grow()
-        if tree.bound < proven:
-            yield tree.proof()
+            growing = tree.bound > ledger.value and not ledger.done and tree.grow()
+            if tree.bound < ledger.provable and (
+                not growing or tree.size > _GROWTH * reported_size
+            ):
+                ledger.offer_proof(tree.proof())
+                reported_size = tree.size
 
 
 class _Tree:
-    def __init__(self, goal: Goal) -> None:
-        self._goal = goal
-        self._candidates = goal.rules.candidates(goal.rules.root)
-        self._horizon = max(1, horizon_of(goal.problem), horizon_of(goal.problem, goal.placement))
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger, problem = ledger, ledger.problem
+        around = [set(problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+        self._rules = check.Prefix(problem.n, around, list(problem.values))
+        self._trivial_bound = trivial_bound(problem)
+        self._candidates = self._rules.candidates()
+        self._horizon = max(1, horizon_of(problem), horizon_of(problem, ledger.placement))
         self._relax()
         self._root = _Node({}, depth=2)  # below the steps `relax` and its own
         self.size = len(self._root.text)
@@ -64,12 +63,12 @@ class _Tree:
 
     @property
     def bound(self) -> int:
-        return self._goal.rules.trivial_bound - self._leaves[0].loss
+        return self._trivial_bound - self._leaves[0].loss
 
     def grow(self) -> bool:
         """Strengthen the weakest leaf. False if that cannot be done."""
         node = self._leaves[0]
-        if node.depth >= check.MAX_DEPTH or self.size + 3 * len(node.text) > self._goal.max_bytes:
+        if node.depth >= check.MAX_DEPTH or self.size + 3 * len(node.text) > MOST_BYTES:
             return False
         if node.split:
             v, t = node.split
@@ -99,21 +98,21 @@ class _Tree:
             node = pending.pop()
             steps.append(node.text)
             pending += reversed(node.children)
-        return Proof(self.bound, b"".join(steps))
+        return Proof(self.bound, tuple(steps), cases=self.size)
 
     def _relax(self) -> None:
-        goal = self._goal
-        self._lp = Relaxation(goal.problem, self._horizon, self._candidates, goal.rules.unit)
+        self._lp = Relaxation(
+            self._ledger.problem, self._horizon, self._candidates, self._rules.unit
+        )
 
     def _price(self, node: _Node, basis: Any = None) -> None:
-        rules = self._goal.rules
         pricing = self._lp.solve(node.windows, basis)
         node.split, node.basis, node.horizon = pricing.split, pricing.basis, self._lp.horizon
-        self._goal.offer_ordering(pricing.placement)
+        self._ledger.offer_ordering(pricing.placement)
         if not pricing.split:  # its loss beyond the horizon went uncounted
-            self._horizon = max(self._horizon, horizon_of(self._goal.problem, pricing.placement))
+            self._horizon = max(self._horizon, horizon_of(self._ledger.problem, pricing.placement))
         denominator, levels = pricing.denominator, pricing.levels
-        loss = rules.loss_by_prices(rules.root, self._candidates, node.windows, denominator, levels)
+        loss = self._rules.loss_by_prices(self._candidates, node.windows, denominator, levels)
         if loss > node.loss:
             lines = [step("level", (t, theta, mu, *lambdas)) for t, theta, mu, lambdas in levels]
             node.loss = loss

@@ -2,27 +2,49 @@
 
 import os
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal
 
-from optext_exact.certificates import check, check_ratio
+from optext_exact.certificates import check, check_ratio, checking
+from optext_exact.cores import available_cores
 from optext_exact.errors import InputError
 from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.problem.numbers import Number, unscale
+from optext_exact.progress import counting
 
 _RATIO_FORMAT = re.compile(rf'"format"\s*:\s*"{check_ratio.FORMAT}"'.encode())
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """If valid, the optimum lies between `value` and `bound`. If not, `reason` says why."""
+    """What a certificate proves. It is true if the certificate is valid.
+
+    Attributes:
+        valid: Whether the proof has passed.
+        value: What its allocation is worth.
+        bound: What no allocation exceeds.
+        reason: Why it was refused.
+        status: `"optimal"` if `value` and `bound` meet, `"feasible"` for an interval, `"ratio"`
+            for a certificate of `ratio`, and `None` for a refusal.
+        checker: `"check.py"` or `"compiled twin"`, for a valid proof about an instance.
+        is_degree_bound: Whether it leaves an interval, and proves no more than U(G).
+
+    Example:
+        >>> import optext_exact as ox
+        >>> verdict = ox.certify(ox.load("path:3", values=[9, 1, 0]), "path.cert.gz").verdict
+        >>> verdict.valid, verdict.bound, verdict.checker
+        (True, 17, 'check.py')
+    """
 
     valid: bool
     value: Number | None = None
     bound: Number | None = None
     reason: str | None = None
+    checker: str | None = field(default=None, compare=False, repr=False)
+    is_degree_bound: bool = field(default=False, compare=False, repr=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible", "ratio"] | None:
@@ -39,7 +61,8 @@ class Verdict:
             return f"refused: {self.reason}"
         if self.status == "optimal":
             return f"checked: the optimum is {self.value}"
-        return f"checked: the optimum is between {self.value} and {self.bound}"
+        remark = check.MERELY_U * self.is_degree_bound
+        return f"checked: the optimum is between {self.value} and {self.bound}{remark}"
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext verify --json`."""
@@ -49,6 +72,8 @@ class Verdict:
             "value": self.value,
             "bound": self.bound,
             "reason": self.reason,
+            "checker": self.checker,
+            "is_degree_bound": self.is_degree_bound,
         }
 
 
@@ -74,11 +99,32 @@ class RatioVerdict(Verdict):
         return super().to_dict() | subject | {"low": str(self.low), "high": str(self.high)}
 
 
-def verify(path: str | os.PathLike[str], instance: Instance | None = None) -> Verdict:
-    """Check a certificate, and that it is about `instance` if one is given.
+def verify(
+    path: str | os.PathLike[str],
+    instance: Instance | None = None,
+    *,
+    progress: Callable[[int, int], None] | bool | None = None,
+) -> Verdict:
+    """Check a certificate, with no solver.
 
-    A file that proves nothing gives a verdict that is not valid. Only one that cannot be opened
-    raises InputError.
+    Args:
+        path: A file from `certify` or `ratio`.
+        instance: If given, the proof must be about this graph and these values.
+        progress: `True` for a progress bar, or a function that gets how many cuts, and then nodes,
+            are checked, and how many there are at most.
+
+    Returns:
+        A `Verdict`. For a file that proves nothing, it is not valid.
+
+    Raises:
+        InputError: The file cannot be opened.
+
+    Example:
+        >>> import optext_exact as ox
+        >>> path = ox.load("path:3", values=[9, 1, 0])
+        >>> _ = ox.certify(path, "path.cert.gz")
+        >>> print(ox.verify("path.cert.gz", path))
+        checked: the optimum is 17
     """
     try:
         file = check.read_file(Path(path))
@@ -91,10 +137,13 @@ def verify(path: str | os.PathLike[str], instance: Instance | None = None) -> Ve
         claim = check.Claim(check.read_line(text))
         if instance is not None:
             _require_same_instance(claim, instance)
-        check.check_proof(claim, text)
+        with counting(progress, "checking", "steps") as count:
+            checker = checking.check_proof(
+                claim, text, lambda _, *of: count(*of), available_cores()
+            )
     except check.InvalidError as error:
         return Verdict(valid=False, reason=str(error))
-    return verdict_of(claim)
+    return verdict_of(claim, checker)
 
 
 def _verify_ratio(file: bytes, instance: Instance | None) -> Verdict:
@@ -105,9 +154,10 @@ def _verify_ratio(file: bytes, instance: Instance | None) -> Verdict:
         return Verdict(valid=False, reason=str(error))
 
 
-def verdict_of(claim: check.Claim) -> Verdict:
+def verdict_of(claim: check.Claim, checker: str) -> Verdict:
     """The verdict on a claim whose proof has passed."""
-    return Verdict(True, unscale(claim.value, claim.decimals), unscale(claim.bound, claim.decimals))
+    value, bound = unscale(claim.value, claim.decimals), unscale(claim.bound, claim.decimals)
+    return Verdict(True, value, bound, None, checker, check.is_degree_bound(claim))
 
 
 def _require_same_instance(claim: check.Claim, instance: Instance) -> None:

@@ -1,8 +1,8 @@
 """The bytes of a certificate. check.py is the only reader."""
 
-import gzip
 import json
-from collections.abc import Iterable
+import zlib
+from collections.abc import Sequence
 
 from optext_exact.certificates import check
 from optext_exact.errors import InputError
@@ -10,15 +10,15 @@ from optext_exact.problem.core import Placement, externality
 from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.problem.numbers import scale
 
-
-def step(word: str, numbers: Iterable[int] = ()) -> bytes:
-    """One line of a proof."""
-    return " ".join([word, *map(str, numbers)]).encode() + b"\n"
+_LONG = 2**21  # bytes
 
 
-def pack(text: bytes) -> bytes:
+def pack(pieces: Sequence[bytes]) -> bytes:
     """A gzip member, the same on every run. Members laid end to end are one gzip file."""
-    return gzip.compress(text, compresslevel=6, mtime=0)
+    # A long text is mostly multipliers, where a search for repeats takes long and finds none.
+    is_long = sum(map(len, pieces)) > _LONG
+    packer = zlib.compressobj(wbits=31, strategy=zlib.Z_HUFFMAN_ONLY if is_long else 0)
+    return b"".join([*map(packer.compress, pieces), packer.flush()])
 
 
 class ClaimWriter:

@@ -29,8 +29,11 @@ from optext_exact.cli.outputs import check_outputs
 from optext_exact.cli.progress import Progress, draw
 from optext_exact.cli.tables import print_allocation, print_summary
 from optext_exact.drawing.figure import check_plot, result_panel
+from optext_exact.io.allocation_reading import read_allocation
 from optext_exact.io.allocations import check_allocation_path, write_allocation
+from optext_exact.problem.allocation import evaluate
 from optext_exact.problem.instance import Instance
+from optext_exact.problem.numbers import Number
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
@@ -45,6 +48,9 @@ PlotOption = Annotated[
 CertificateOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write a proof of the bound, and check it.")
 ]
+AllocationOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Start from this one, and keep it if optimal.")
+]
 
 
 def command(
@@ -56,6 +62,7 @@ def command(
     out: OutOption = None,
     plot: PlotOption = None,
     certificate: CertificateOption = None,
+    allocation: AllocationOption = None,
     solver: SolverOption = "auto",
     time_limit: TimeLimitOption = DEFAULT_TIME_LIMIT,
     threads: ThreadsOption = None,
@@ -65,17 +72,27 @@ def command(
 ) -> None:
     """An optimal allocation, or the best found in time and a bound."""
     check_solver(solver)
-    check_outputs([out, plot, certificate], inputs=[source, values])
+    check_outputs(
+        [out, plot, certificate], inputs=[source, values, str(allocation) if allocation else None]
+    )
     if out:
         check_allocation_path(out)
-    if out or plot or certificate:
+    if out or plot or certificate or allocation:
         inputs = [read_instance(source, values=values, ones=ones, seed=seed, format=format)]
         if plot:
             check_plot(inputs[0].instance, plot)
     else:
         inputs = list(read_instances([source], values=values, ones=ones, seed=seed, format=format))
 
-    settings = {"solver": solver, "time_limit": time_limit, "threads": threads, "engine": engine}
+    start = read_allocation(inputs[0].instance, allocation) if allocation else None
+    given = None if start is None else evaluate(inputs[0].instance, start)
+    settings: dict[str, Any] = {
+        "solver": solver,
+        "time_limit": time_limit,
+        "threads": threads,
+        "engine": engine,
+    }
+    settings |= {"allocation": start, "seed": seed}
     status = Exit.DONE
     with reusing_workers():
         for count, loaded in enumerate(inputs):
@@ -87,7 +104,7 @@ def command(
                     if plot:
                         afterwards.callback(draw, result.instance, [result_panel(result)], plot)
                     afterwards.callback(
-                        _print, result, verdict, json=json, rows=not out, first=not count
+                        _print, result, verdict, given, json=json, rows=not out, first=not count
                     )
                     if out:
                         write_allocation(result.instance, result.allocation, out)
@@ -120,12 +137,21 @@ def _solve(
     return None
 
 
-def _print(result: Result, verdict: Verdict | None, *, json: bool, rows: bool, first: bool) -> None:
+def _print(
+    result: Result,
+    verdict: Verdict | None,
+    given: Number | None,
+    *,
+    json: bool,
+    rows: bool,
+    first: bool,
+) -> None:
     if json:
-        print_json(result.to_dict() | ({"certificate": verdict.to_dict()} if verdict else {}))
+        fields = result.to_dict() | ({"certificate": verdict.to_dict()} if verdict else {})
+        print_json(fields | ({} if given is None else {"given_value": given}))
         return
     if not first:
         stdout.out()
     if rows:
         print_allocation(result)
-    print_summary(result, verdict)
+    print_summary(result, verdict, given)

@@ -11,6 +11,7 @@ from optext_exact.comparison.text import aligned, number, printable
 from optext_exact.io.allocations import holdings
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.instance import summary
+from optext_exact.problem.numbers import Number, difference
 from optext_exact.solvers.run import Result
 
 _MOST_ROWS_ON_A_TERMINAL = 200
@@ -41,7 +42,7 @@ def print_allocation(result: Result) -> None:
     stdout.out()
 
 
-def print_summary(result: Result, verdict: Verdict | None) -> None:
+def print_summary(result: Result, verdict: Verdict | None, given: Number | None) -> None:
     size = summary(result.instance)
     counts = ", ".join(f"{kind} {size[kind]}" for kind in ("vertices", "edges", "objects"))
     rows = [
@@ -52,8 +53,22 @@ def print_summary(result: Result, verdict: Verdict | None) -> None:
         ["status", _status(result, verdict)],
     ]
     if verdict and verdict.status != "optimal":
-        rows.append(["checked", f"the optimum is between {verdict.value} and {verdict.bound}"])
+        rows.append(["checked", str(verdict).removeprefix("checked: ")])
+    if verdict:
+        rows.append(["checker", str(verdict.checker)])
+    if given is not None:
+        rows.append(["yours", _against(given, result)])
     stdout.out("\n".join(aligned(rows, left={0, 1})))
+
+
+def _against(given: Number, result: Result) -> str:
+    """How much better than the user's own allocation one can do."""
+    if given == result.bound:
+        return f"{number(given)}, which is optimal"
+    least, most = (difference(amount, given) for amount in (result.value, result.bound))
+    more = number(least) if least == most else f"{number(least)} to {number(most)}"
+    standing = "not optimal" if least else "the best found"
+    return f"{number(given)}, which is {standing}: the optimum is {more} more"
 
 
 def _status(result: Result, verdict: Verdict | None) -> str:

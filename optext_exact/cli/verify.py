@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from optext_exact.cli.console import Exit, print_json, stdout
+from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.inputs import (
     FormatOption,
     OnesOption,
@@ -15,6 +15,7 @@ from optext_exact.cli.inputs import (
 )
 from optext_exact.cli.options import JsonOption
 from optext_exact.errors import InputError
+from optext_exact.progress import ProgressBar
 
 _EXITS = {"optimal": Exit.DONE, "ratio": Exit.DONE, "feasible": Exit.UNPROVEN, None: Exit.FAILED}
 
@@ -43,9 +44,12 @@ def command(
         ).instance
     elif (values, ones, seed, format) != (None, None, 0, None):
         raise InputError("--values, --ones, --seed and --format describe --instance; give that too")
-    verdict = verify(certificate, instance)
+    with ProgressBar("checking", "steps") as bar:
+        verdict = verify(certificate, instance, progress=bar.count)
     if json:
         print_json(verdict.to_dict())
     else:
         stdout.print(str(verdict), soft_wrap=True)
+        if verdict.checker:
+            note(f"checker: {verdict.checker}")
     raise typer.Exit(_EXITS[verdict.status])

@@ -17,8 +17,10 @@ class Rescaled:
     def __init__(self, original: Problem, limit: int) -> None:
         self._total = trivial_bound(original)
         divisor = gcd(*original.gaps) or 1
-        self._unit = divisor * max(1, -(-self._total // (divisor * limit)))
-        self.exact = self._unit == divisor
+        self.coarseness = max(1, -(-self._total // (divisor * limit)))
+        """How many times the gaps' gcd a unit of loss is."""
+        self._unit = divisor * self.coarseness
+        self.exact = self.coarseness == 1
         gaps = [gap // self._unit for gap in reversed(original.gaps)]
         self.problem = Problem(original.graph, accumulate(gaps, initial=0) if original.m else ())
 

@@ -60,3 +60,9 @@ def unscale(integer: int, places: int) -> Number:
     while places and integer % 10 == 0:
         integer, places = integer // 10, places - 1
     return Decimal(f"{integer}E-{places}") if places else integer
+
+
+def difference(first: Number, second: Number) -> Number:
+    """Exactly, where Decimal's own subtraction would round."""
+    (a, b), places = scale([first, second])
+    return unscale(a - b, places)

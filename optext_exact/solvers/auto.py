@@ -11,7 +11,7 @@ from optext_exact.problem.core import Problem
 from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers import exhaustive
 from optext_exact.solvers.engine import LOSS_LIMIT, Engine, solve_level_model
-from optext_exact.solvers.ledger import Ledger
+from optext_exact.solvers.ledger import Ledger, Solver
 
 _EXACT_ALGORITHMS = [
     (degree_two.objection, degree_two.degree_two),  # Theorem 2
@@ -20,37 +20,33 @@ _EXACT_ALGORITHMS = [
 _FEW_ALLOCATIONS = 150  # quicker to try than the search is to set up
 _FEW_LEVELS = 12
 _SHALLOW_TREE = 12  # picks
+_WHOLE_TURN = 0.9  # an engine that used less of it has given up
 _CPSAT_VERTICES = 1000
 _CPSAT_VERTICES_ON_ONE_LEVEL = 500
 
 
-def solve(ledger: Ledger) -> None:
-    problem = ledger.problem
+def solve(ledger: Ledger, prover: Solver | None = None) -> None:
+    """An engine's bound comes with no proof, so for a certificate `prover` follows the engine."""
+    if not ledger.done:
+        _solve_special_case(ledger)
     if ledger.done:
-        return
-    for objection, algorithm in _EXACT_ALGORITHMS:
-        if not objection(problem):
-            ledger.offer(algorithm(problem))
-            ledger.offer_bound(ledger.value)
-            return
-    if exhaustive.is_small(problem, _FEW_ALLOCATIONS):
-        exhaustive.solve(ledger)
         return
 
     from optext_exact.solvers.search.solver import open_search, run_search
 
     open_search(ledger)
-    if ledger.done:
-        return
-    threads = ledger.settings.threads
-    if not _has_few_levels(ledger):
-        run_search(ledger, threads)
-    elif threads == 1:
-        run_search(ledger, 1, seconds=min(0.5, ledger.remaining / 4))
-        ledger.isolate(_engine_on_levels, seconds=ledger.remaining / 2)
-        run_search(ledger, 1)
-    else:
-        run_search(ledger, threads, errand=_race_engine)
+    if not ledger.done:
+        run_search(ledger, partial(_race_engine, prover) if _has_few_levels(ledger) else None)
+
+
+def _solve_special_case(ledger: Ledger) -> None:
+    for objection, algorithm in _EXACT_ALGORITHMS:
+        if not objection(ledger.problem):
+            ledger.offer(algorithm(ledger.problem))
+            ledger.offer_bound(ledger.value)
+            return
+    if exhaustive.is_small(ledger.problem, _FEW_ALLOCATIONS):
+        exhaustive.solve(ledger)
 
 
 def _has_few_levels(ledger: Ledger) -> bool:
@@ -66,8 +62,15 @@ def _race_seconds(problem: Problem) -> float:
     return 1.5 + problem.graph.size / 100_000  # a large graph takes longer to set up
 
 
-def _race_engine(ledger: Ledger) -> None:
-    ledger.isolate(_engine_on_levels, seconds=_race_seconds(ledger.problem), threads=1, grace=0)
+def _race_engine(prover: Solver | None, ledger: Ledger, turn: float) -> bool:
+    """Returns whether the end of its turn, rather than the hand-over, stopped it."""
+    started, race = ledger.seconds, _race_seconds(ledger.problem)
+    share = min(turn, ledger.remaining) / (2 if prover else 1)
+    ledger.isolate(_engine_on_levels, seconds=min(race, share), threads=1, grace=0)
+    if prover:
+        left = turn - (ledger.seconds - started)
+        ledger.isolate(prover, seconds=min(race, left), threads=1, grace=0, proving=True)
+    return race > turn and ledger.seconds - started > _WHOLE_TURN * turn
 
 
 def _engine_on_levels(ledger: Ledger) -> None:

@@ -13,7 +13,7 @@ from optext_exact.solvers.ledger import Ledger
 LOSS_LIMIT = 10**9
 """The largest T(G) / gcd at which an engine's tolerances stay well below one unit of loss."""
 
-OnSolution = Callable[[Floats], None]
+OnSolution = Callable[[Floats], object]
 OnBound = Callable[[int], None]
 Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Ints | None], None]
 """Minimises a model from a starting point within the ledger's time, and reports as it goes."""

@@ -19,8 +19,10 @@ from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, Problem, externality
 from optext_exact.problem.levels import greedy_ordering, place_ordering
 from optext_exact.solvers.isolation import Send, run_isolated
+from optext_exact.solvers.proof import Proof, step
 
 DEFAULT_TIME_LIMIT = 60.0
+_QUICKER = 1.5  # times: a weaker proof that is not this much quicker to check is dropped
 
 
 @dataclass(frozen=True)
@@ -47,11 +49,17 @@ class Settings:
 class Ledger:
     """The best allocation and bound so far, and the clock. Threads may share one.
 
-    It opens with the greedy allocation and U(G), unless `start` gives another pair.
+    It opens with the greedy allocation and U(G), unless `start` gives another pair. One that is
+    `certifying` is not done until a proof closes the gap too.
     """
 
     def __init__(
-        self, problem: Problem, settings: Settings, start: tuple[Placement, int] | None = None
+        self,
+        problem: Problem,
+        settings: Settings,
+        start: tuple[Placement, int] | None = None,
+        *,
+        certifying: bool = False,
     ) -> None:
         self.problem = problem
         self.settings = settings
@@ -61,6 +69,11 @@ class Ledger:
             degree_bound(problem),
         )
         self.value = externality(problem, self.placement)
+        self.certifying = certifying
+        self.proofs = [Proof(degree_bound(problem), (step("extend"),))] if certifying else []
+        """Of ever lower bounds. A weaker one stays if it is quicker to check."""
+        self.reserved = 0.0
+        """Seconds at the end of the time limit that are not for solving."""
         self.build_seconds = 0.0
         self.notes: list[str] = []
         self.cancelled = False
@@ -73,17 +86,28 @@ class Ledger:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.settings.time_limit - self.seconds)
+        return max(0.0, self.settings.time_limit - self.reserved - self.seconds)
 
     @property
     def proven(self) -> bool:
         return self.value == self.bound
 
     @property
-    def done(self) -> bool:
-        return self.proven or self.cancelled or not self.remaining
+    def provable(self) -> int:
+        return self.proofs[-1].bound
 
-    def offer(self, placement: Placement) -> None:
+    @property
+    def done(self) -> bool:
+        is_closed = self.value == (self.provable if self.certifying else self.bound)
+        return is_closed or self.cancelled or not self.remaining
+
+    def start_from(self, placement: Placement) -> None:
+        """As `offer`, but this one also wins a tie."""
+        if self.offer(placement) == self.value:
+            self.placement = tuple(placement)
+
+    def offer(self, placement: Placement) -> int:
+        """Returns what it is worth."""
         try:
             value = externality(self.problem, placement)
         except InputError as error:
@@ -91,9 +115,19 @@ class Ledger:
         with self._lock:
             if value > self.value:
                 self._record(tuple(placement), value, self.bound)
+        return value
 
-    def offer_ordering(self, ordering: Iterable[int]) -> None:
-        self.offer(place_ordering(self.problem, ordering))
+    def offer_ordering(self, ordering: Iterable[int]) -> int:
+        return self.offer(place_ordering(self.problem, ordering))
+
+    def offer_proof(self, proof: Proof) -> None:
+        with self._lock:
+            if self.certifying and proof.bound < self.provable:
+                first, *others = self.proofs
+                quicker = [old for old in others if _QUICKER * old.work < proof.work]
+                self.proofs = [first, *quicker, proof]
+                self._record(self.placement, self.value, min(self.bound, proof.bound))
+            self.offer_bound(proof.bound)
 
     def offer_bound(self, bound: int) -> None:
         with self._lock:
@@ -115,6 +149,24 @@ class Ledger:
         self.on_change()
 
     @contextmanager
+    def compiling(self, what: str) -> Iterator[None]:
+        """Stop the clock if the block has to compile a kernel."""
+        from optext_exact.jit import on_compile
+
+        started, compiled = time.monotonic(), []
+
+        def announce() -> None:
+            compiled.append(True)
+            self.note(
+                f"compiling {what}, once only: this takes some seconds, outside the time limit"
+            )
+
+        with on_compile(announce):
+            yield
+        if compiled:
+            self.started += time.monotonic() - started
+
+    @contextmanager
     def cancelling_on_error(self) -> Iterator[None]:
         """Tell the other threads to stop if this one fails or is interrupted."""
         try:
@@ -124,20 +176,29 @@ class Ledger:
             raise
 
     def isolate(
-        self, solver: "Solver", *, seconds: float = inf, threads: int = 0, grace: float = 0.25
+        self,
+        solver: "Solver",
+        *,
+        seconds: float = inf,
+        threads: int = 0,
+        grace: float = 0.25,
+        proving: bool = False,
     ) -> None:
         """Run a solver in a process of its own: engines overrun limits and ignore Ctrl-C.
 
-        Once it is no longer needed it has `grace` seconds to hand in its last report.
+        Once it is no longer needed it has `grace` seconds to hand in its last report. Unless it
+        is `proving`, it is not needed for a certificate once value and bound meet.
         """
         built_before = self.build_seconds
         last_useful = time.monotonic()
         deadline = last_useful + seconds
 
-        def receive(report: tuple[Placement | None, int, float, list[str]]) -> None:
-            placement, bound, build_seconds, notes = report
+        def receive(report: tuple[Placement | None, int, float, list[str], Proof | None]) -> None:
+            placement, bound, build_seconds, notes, proof = report
             if placement is not None:
                 self.offer(placement)
+            if proof:
+                self.offer_proof(proof)
             self.offer_bound(bound)
             if built_before + build_seconds > self.build_seconds:
                 self.build_seconds = built_before + build_seconds
@@ -145,21 +206,25 @@ class Ledger:
             for text in notes:
                 self.note(text)
 
+        def is_needed() -> bool:
+            return not self.done and (proving or not self.proven)
+
         def should_stop() -> bool:
             nonlocal last_useful
-            if not self.done and time.monotonic() < deadline:
+            if is_needed() and time.monotonic() < deadline:
                 last_useful = time.monotonic()
                 return False
             return self.cancelled or time.monotonic() - last_useful > grace
 
-        if not self.done:
+        if is_needed():
             settings = replace(
                 self.settings,
                 time_limit=min(seconds, self.remaining),
                 threads=threads or self.settings.threads,
             )
             state = (self.problem, settings, time.time(), self.placement, self.bound)
-            run_isolated(partial(_run_in_worker, solver, *state), receive, should_stop)
+            job = partial(_run_in_worker, solver, *state, proving and self.certifying)
+            run_isolated(job, receive, should_stop)
 
     def _record(self, placement: Placement, value: int, bound: int) -> None:
         if value > bound:
@@ -178,17 +243,19 @@ def _run_in_worker(
     sent_at: float,
     placement: Placement,
     bound: int,
+    certifying: bool,
     send: Send,
 ) -> None:
-    ledger = Ledger(problem, settings, (placement, bound))
+    ledger = Ledger(problem, settings, (placement, bound), certifying=certifying)
     ledger.started = time.monotonic() - max(0.0, time.time() - sent_at)
-    sent_value = ledger.value
+    sent_value, sent_proofs = ledger.value, ledger.proofs
 
     def report() -> None:
-        nonlocal sent_value
+        nonlocal sent_value, sent_proofs
         news = ledger.placement if ledger.value > sent_value else None
-        sent_value = ledger.value
-        send((news, ledger.bound, ledger.build_seconds, ledger.notes))
+        proof = None if ledger.proofs is sent_proofs else ledger.proofs[-1]
+        sent_value, sent_proofs = ledger.value, ledger.proofs
+        send((news, ledger.bound, ledger.build_seconds, ledger.notes, proof))
 
     ledger.on_change = report
     solver(ledger)

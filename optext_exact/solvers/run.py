@@ -129,7 +129,7 @@ def solve(
     start = None if allocation is None else placement_of(instance, allocation)
     start_value = -1 if start is None else externality(ledger.problem, start)
     if start is not None:
-        ledger.offer(start)
+        ledger.start_from(start)
 
     def so_far() -> Result:
         value, placement = ledger.value, ledger.placement
@@ -139,7 +139,7 @@ def solve(
             in_units(instance, value),
             in_units(instance, ledger.bound),
             ledger.seconds,
-            allocation_of(instance, start if start and start_value == value else placement),
+            allocation_of(instance, placement),
             ledger.build_seconds,
             tuple(ledger.notes),
         )

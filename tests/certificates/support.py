@@ -1,18 +1,22 @@
 """Certificates written without the package's writer, so that tests can make them lie."""
 
 import gzip
+import io
 import json
+from contextlib import suppress
 
-from optext_exact.certificates import check
-from optext_exact.certificates.goal import Goal
+from optext_exact.certificates import check, price_tree, twin
+from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import externality
+from optext_exact.solvers.proof import step
+from tests.solvers.search.support import cold_ledger, root_proof, tree_proof
 
 
 def header(problem, bound, placement=None):
     placement = list(range(problem.m) if placement is None else placement)
     return {
         "format": "optext-certificate",
-        "version": 1,
+        "version": 2,
         "vertices": [str(v) for v in range(problem.n)],
         "edges": problem.graph.edges.tolist(),
         "values": list(problem.values),
@@ -27,15 +31,68 @@ def packed(fields, steps):
     return gzip.compress(json.dumps(fields).encode() + b"\n" + steps, compresslevel=1, mtime=0)
 
 
-def refusal(file):
-    """Why the checker refuses a file; None if it accepts it."""
+def by_twin(file, threads=2):
+    """As `check.check`, but any search goes to the twin first."""
+    text = check.unpack(file)
+    claim = check.Claim(check.read_line(text))
+    if not check.is_search(claim, text):
+        raise twin.DeclinedError
+    twin.check_search(claim, io.BytesIO(text.read()), lambda *_: None, threads)
+    return claim
+
+
+def _reason(checker, file):
     try:
-        check.check(file)
+        checker(file)
     except check.InvalidError as error:
         return str(error)
     return None
 
 
-def cold_goal(problem, seconds=60):
-    """From a poor incumbent, so that the prover has to find the optimum itself."""
-    return Goal(problem, range(problem.m), seconds)
+def refusal(file):
+    """Why the checker refuses a file; None if it accepts it. The twin must agree, or decline."""
+    reason = _reason(check.check, file)
+    with suppress(twin.DeclinedError):
+        assert bool(_reason(by_twin, file)) == bool(reason), reason
+    return reason
+
+
+def prefix_of(problem, centres=()):
+    around = [set(problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+    prefix = check.Prefix(problem.n, around, list(problem.values))
+    for centre in centres:
+        prefix.push(centre)
+    return prefix
+
+
+def written_out(problem, bound):
+    """Every branch that the checker's rules leave, as `extend` lines."""
+    prefix, floor = prefix_of(problem), trivial_bound(problem) - bound
+
+    def lines():
+        branches = [] if prefix.is_complete() else list(prefix.branches(floor))
+        yield step("extend", branches)
+        for v in branches:
+            prefix.push(v)
+            yield from lines()
+            prefix.pop()
+
+    return b"".join(lines())
+
+
+def lp_proof(problem):
+    ledger = cold_ledger(problem)
+    if ledger.provable > ledger.value and any(problem.gaps):
+        price_tree.prove(ledger)
+    return ledger
+
+
+PROVERS = {"tree": tree_proof, "root": root_proof, "lp": lp_proof}
+"""Each gives a ledger that started from a poor allocation."""
+
+
+def file_of(ledger, bound=None):
+    proof = ledger.proofs[-1]
+    if bound is None:
+        return packed(header(ledger.problem, proof.bound, ledger.placement), b"".join(proof.steps))
+    return packed(header(ledger.problem, bound), b"".join(proof.steps))

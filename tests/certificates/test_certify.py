@@ -1,4 +1,5 @@
 import gzip
+import math
 from dataclasses import replace
 from decimal import Decimal
 
@@ -6,7 +7,7 @@ import networkx as nx
 import pytest
 
 from optext_exact.certificates import certify as certify_module
-from optext_exact.certificates import check, ordering_tree, price_tree
+from optext_exact.certificates import check, checking, price_tree
 from optext_exact.certificates.certify import certify
 from optext_exact.certificates.verify import Verdict, verify
 from optext_exact.errors import InputError, SolverError
@@ -15,9 +16,13 @@ from optext_exact.problem.allocation import evaluate
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.problem.instance import Instance, problem_of
+from optext_exact.problem.instance import Instance, instance_of, problem_of
+from optext_exact.solvers import ledger as ledger_module
+from optext_exact.solvers import proof
 from optext_exact.solvers.run import solve
-from tests.certificates.support import cold_goal, header, packed, refusal
+from optext_exact.solvers.search import solver as search
+from tests.certificates.support import file_of, lp_proof, refusal
+from tests.solvers.search.support import sparse_problem
 from tests.support import DATA, data_rows, needs_data, optimum_by_subsets
 
 # The greedy earns 5 with five ones on this tree, and the optimum is 8.
@@ -45,7 +50,7 @@ def replace_solver(monkeypatch, **changes):
 def test_the_prover_improves_on_the_solver(threads, path, monkeypatch):
     replace_solver(monkeypatch)
     seen = []
-    certified = certify(TRAP, path, threads=threads, progress=seen.append)
+    certified = certify(TRAP, path, solver="milp-levels", threads=threads, progress=seen.append)
     assert certified.verdict == verify(path, TRAP) == Verdict(True, 8, 8)
     assert evaluate(TRAP, certified.result.allocation) == certified.result.bound == 8
     assert seen[-1].value == 8
@@ -55,12 +60,12 @@ def test_a_false_optimum_is_a_solver_fault_and_the_old_file_stays(path, monkeypa
     replace_solver(monkeypatch, bound=5)
     path.write_bytes(b"old")
     with pytest.raises(SolverError, match="a bound of 5, but the prover found"):
-        certify(TRAP, path)
+        certify(TRAP, path, solver="milp-levels")
     assert [file.read_bytes() for file in path.parent.iterdir()] == [b"old"]
 
 
 def test_a_proof_that_the_checker_refuses_is_never_written(path, monkeypatch):
-    monkeypatch.setattr(certify_module, "degree_bound", lambda _: 7)
+    monkeypatch.setattr(ledger_module, "degree_bound", lambda _: 5)
     with pytest.raises(SolverError, match="the checker refuses"):
         certify(TRAP, path)
     assert not path.exists()
@@ -70,30 +75,87 @@ def test_the_solvers_word_is_kept_apart_from_what_was_checked(path, monkeypatch)
     instance = Instance(nx.petersen_graph(), range(10))
     optimum, degrees = optimum_by_subsets(problem_of(instance)), degree_bound(problem_of(instance))
     replace_solver(monkeypatch, bound=optimum)
-    certified = certify(instance, path, time_limit=0)
+    certified = certify(instance, path, solver="milp-levels", time_limit=0)
     assert certified.result.status == "optimal"
     assert certified.verdict == verify(path) == Verdict(True, optimum, degrees)
     assert certified.verdict.status == "feasible"
+    assert certified.verdict.is_degree_bound and "no better than U(G)" in str(verify(path))
 
 
-def test_an_instance_beyond_the_time_limit_gets_an_interval(path, monkeypatch):
-    replace_solver(monkeypatch)
+@pytest.mark.parametrize("isolated", [False, True], ids=["here", "in a worker"])
+def test_a_search_that_is_stopped_early_still_proves_its_bound(isolated, path, monkeypatch):
     instance = load("random:300x1500")
-    verdict = certify(instance, path, time_limit=1.5).verdict
-    assert verdict == verify(path, instance)
-    assert verdict.value < verdict.bound <= degree_bound(problem_of(instance))
+    degrees = degree_bound(problem_of(instance))
+
+    def stop_below_u(ledger):
+        announce = ledger.on_change
+
+        def on_change():
+            announce()
+            ledger.cancelled = ledger.provable < degrees
+
+        ledger.on_change = on_change
+        search.run_search(ledger)
+
+    monkeypatch.setattr(search, "_LARGE_GRAPH", 0 if isolated else 10**9)
+    monkeypatch.setattr(search, "solve", stop_below_u)
+    certified = certify(instance, path, solver="search", time_limit=math.inf)
+    assert certified.verdict == verify(path, instance)
+    assert certified.verdict.value < certified.verdict.bound < degrees
+    assert not certified.verdict.is_degree_bound
 
 
-@pytest.mark.parametrize("prove", [ordering_tree.prove, price_tree.prove])
-def test_a_prover_short_of_room_still_beats_the_degree_bound(prove):
-    problem = problem_of(load("random:60x150"))
-    goal = cold_goal(problem)
-    goal.max_bytes = 3000
-    proofs = list(prove(goal))
-    bounds = [degree_bound(problem), *(proof.bound for proof in proofs)]
-    assert len(bounds) > 1 and bounds == sorted(set(bounds), reverse=True)
-    assert bounds[-1] > goal.value
-    assert not any(refusal(packed(header(problem, p.bound), p.text)) for p in proofs)
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("values", ["uniform", "uniform:80%", "skewed"])
+def test_sweeps_on_any_threads_write_a_proof_that_both_checkers_pass(
+    values, threads, path, monkeypatch
+):
+    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(checking, "_WORTH_LOADING", 0)
+    instance = load("random:90x270", values=values)
+    certified = certify(instance, path, solver="search", threads=threads, time_limit=math.inf)
+    assert certified.verdict.status == "optimal"
+    assert not refusal(path.read_bytes())
+    has_nodes = not gzip.decompress(path.read_bytes()).splitlines()[1].startswith(b"search 0 ")
+    assert verify(path).checker == ("compiled twin" if has_nodes else "check.py")
+
+
+def test_a_proof_that_cannot_be_checked_in_time_gives_way_to_a_weaker_one(path, monkeypatch):
+    monkeypatch.setattr(certify_module, "_GRACE_SECONDS", -(10**6))
+    certified = certify(load("grid:6x6"), path)
+    assert (certified.result.status, certified.verdict.status) == ("optimal", "feasible")
+    assert "no time to check" in certified.result.notes[-1]
+    assert verify(path) == certified.verdict
+
+
+def test_a_proof_that_outgrows_the_format_is_given_up_and_the_solve_goes_on(path, monkeypatch):
+    monkeypatch.setattr(proof, "MOST_BYTES", 10)
+    certified = certify(load("grid:8x8"), path, time_limit=math.inf)
+    assert (certified.result.status, certified.verdict.status) == ("optimal", "feasible")
+    assert any("outgrown" in note for note in certified.result.notes)
+
+
+def test_an_optimal_allocation_of_the_users_is_the_one_certified(path):
+    for seed in range(10):
+        instance = instance_of(sparse_problem(seed))
+        mine = (
+            solve(instance, "cpsat-levels", threads=1).allocation
+            if seed < 2
+            else solve(instance).allocation
+        )
+        certified = certify(instance, path, allocation=mine)
+        assert (certified.result.allocation, certified.verdict.status) == (mine, "optimal")
+        assert check.check(path.read_bytes()).value == evaluate(instance, mine)
+    poor = dict(zip(TRAP.vertices, TRAP.values, strict=True))
+    assert evaluate(TRAP, poor) < certify(TRAP, path, allocation=poor).verdict.value == 8
+
+
+def test_on_few_levels_the_lp_prover_follows_the_engine(path, monkeypatch):
+    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(search, "_HEAD_START", 0)
+    monkeypatch.setattr(search, "take_turns", lambda *_: None)
+    assert certify(load("tree:80", ones=20), path, threads=1).verdict.status == "optimal"
+    assert b"\nrelax\n" in gzip.decompress(path.read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -108,8 +170,7 @@ def test_a_prover_short_of_room_still_beats_the_degree_bound(prove):
     ],
     ids=["none", "one", "equal", "decimals", "widest", "huge"],
 )
-def test_any_values_are_certified_exactly(values, path, monkeypatch):
-    replace_solver(monkeypatch)
+def test_any_values_are_certified_exactly(values, path):
     instance = Instance(TREE, values)
     certified = certify(instance, path)
     assert certified.verdict == verify(path, instance)
@@ -119,10 +180,9 @@ def test_any_values_are_certified_exactly(values, path, monkeypatch):
 
 def test_prices_for_values_beyond_doubles_still_prove_a_close_bound():
     problem = Problem(problem_of(TRAP).graph, [7**k + k for k in range(30, 43)])
-    *_, proof = price_tree.prove(cold_goal(problem))
-    optimum = optimum_by_subsets(problem)
-    assert not refusal(packed(header(problem, proof.bound), proof.text))
-    assert optimum <= proof.bound <= optimum + optimum // 10**6
+    ledger, optimum = lp_proof(problem), optimum_by_subsets(problem)
+    assert not refusal(file_of(ledger))
+    assert optimum <= ledger.provable <= optimum + optimum // 10**6
 
 
 def test_the_horizon_grows_when_the_lp_hides_loss_beyond_it(monkeypatch):
@@ -130,16 +190,16 @@ def test_the_horizon_grows_when_the_lp_hides_loss_beyond_it(monkeypatch):
     horizons = iter([1, 1])
     true_horizon = price_tree.horizon_of
     monkeypatch.setattr(price_tree, "horizon_of", lambda *a: next(horizons, true_horizon(*a)))
-    proofs = list(price_tree.prove(cold_goal(problem)))
-    assert proofs[0].bound > proofs[-1].bound == optimum_by_subsets(problem)
+    assert lp_proof(problem).provable == optimum_by_subsets(problem)
 
 
 def test_bad_requests_are_refused_before_the_solve(path, monkeypatch):
-    monkeypatch.setattr(certify_module, "solve", None)
+    monkeypatch.setattr(certify_module, "_prove", None)
     with pytest.raises(InputError, match="folder that exists"):
         certify(TRAP, path / "proof.gz")
-    with pytest.raises(InputError, match="at most 50,000 vertices"):
-        certify(load("path:50001", ones=1), path)
+    with pytest.raises(InputError, match="at most 20 vertices"), monkeypatch.context() as patch:
+        patch.setattr(check, "MAX_VERTICES", 20)
+        certify(load("path:21", ones=1), path)
     with pytest.raises(InputError, match="at most 16 MiB"):
         certify(Instance(TREE, [1], name="x" * check.MAX_LINE), path)
     with pytest.raises(InputError, match="time limit"):
@@ -153,19 +213,7 @@ def test_a_certificate_may_be_unpacked_and_packed_again(path):
 
 
 @needs_data
-@pytest.mark.parametrize(
-    ("table", "name", "prove"),
-    [
-        ("reference.tsv", "dolphins", ordering_tree.prove),
-        ("frontier.tsv", "random-100-1.", price_tree.prove),
-    ],
-)
-def test_known_optima(table, name, prove):
-    rows = [row for row in data_rows(table) if name in row["graph"]]
-    assert rows
-    for row in rows:
-        problem = problem_of(load(DATA / row["graph"], values=DATA / row["values"]))
-        goal = cold_goal(problem)
-        *_, proof = prove(goal)
-        claim = check.check(packed(header(problem, proof.bound, goal.placement), proof.text))
-        assert claim.value == claim.bound == int(row.get("optimum") or row["best_known"])
+def test_every_reference_row_is_certified(path):
+    for row in data_rows("reference.tsv"):
+        verdict = certify(load(DATA / row["graph"], values=DATA / row["values"]), path).verdict
+        assert verdict.value == verdict.bound == int(row["optimum"]), row

@@ -7,17 +7,19 @@ import shutil
 import subprocess
 import sys
 import traceback
+import tracemalloc
 from pathlib import Path
 
 import pytest
 
-from optext_exact.certificates import check
+from optext_exact.certificates import check, twin
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from tests.certificates.support import header, packed, refusal
+from optext_exact.solvers.proof import step
+from tests.certificates.support import by_twin, header, packed, refusal
 from tests.support import ROOT
 
-SAMPLE = ROOT / "tests" / "samples" / "certificate-v1.gz"
+SAMPLES = {version: ROOT / f"tests/samples/certificate-v{version}.gz" for version in (1, 2)}
 SOURCE = Path(check.__file__).read_text(encoding="utf-8")
 
 # A path 0-1-2-3 with one object worth 1. T = 3, and a centre misses one vertex at best: OPT = 2.
@@ -34,12 +36,37 @@ def priced(level, denominator=1):
     return file(b"relax\nprices %d 1\n%s\n" % (denominator, level))
 
 
+def cut(lines=b"", path=b"0", **changes):
+    """With the centres 1 and 2 of the path."""
+    return file(b"search 0 1 1 2\ncut %s\n%s" % (path, lines), **changes)
+
+
+# Four rewards of 1, less 1 for each of three charges above the first slot's cost. No star pays.
+SIZES = b"sizes 1 1 1 0 1 1 1 1 1 1 1\n"
+
+
+def grouped(*lines, problem=None):
+    """Every vertex is a centre, and all multipliers are 0. The bound is T."""
+    problem = problem or Problem(Graph(12), [1, 0])
+    zeros = [0] * (len(problem.graph.closed_neighbourhood(0)) + problem.n)
+    head = step("search", [0, 1, *range(problem.n)]) + b"cut 0\n"
+    steps = (
+        head
+        + step("sizes", [1, 1, 1, len(lines), *zeros])
+        + b"".join(line + b"\n" for line in lines)
+    )
+    return packed(header(problem, 1), steps)
+
+
+RING = Problem(Graph(7, [(v, (v + 1) % 7) for v in range(7)]), [1, 0])
 SMALL_LIMITS = {
     "MAX_BYTES": 5000,
     "MAX_LINE": 500,
     "MAX_VERTICES": 20,
     "MAX_PRICES": 20,
     "MAX_DEPTH": 5,
+    "MAX_CASES": 8,
+    "MAX_COMPONENT": 7,
 }
 FALSE_BOUND = {"allocation": [0, 1, 2, 3], "value": 1, "bound": 1}
 REFUSALS = [
@@ -55,7 +82,8 @@ REFUSALS = [
     ("appears twice", gzip.compress(b'{"bound": 9, ' + gzip.decompress(file())[1:])),
     ("format is not", file(format="optext-instance")),
     ("version is not a number", file(version=True)),
-    ("not version 2", file(version=2)),
+    ("not version 3", file(version=3)),
+    ("not version 0", file(version=0)),
     ("vertices are not a list", file(vertices="abcd")),
     ("label is not text", file(vertices=[0, 1, 2, 3])),
     ("more than 20 vertices", file(vertices=["v"] * 21)),
@@ -105,6 +133,38 @@ REFUSALS = [
     ("exceeds its gap", file(b"relax\nprices 1 1\nlevel 1 2 6 2 2 2 2\n", **FALSE_BOUND)),
     ("price every vertex", priced(b"level 1 1 3 1 1 1")),
     ("do not prove", priced(b"level 1 1 4 1 1 1 1")),
+    ("expected: extend", file(b"search 0 0 1 2\n", version=1)),
+    ("expected: search", file(b"search 0\n")),
+    ("not a set", file(b"search 0 0 1 1 2\n")),
+    ("not a set", file(b"search 0 0 1 4\n")),
+    ("no centre stands in", file(b"search 9 0 0 3\n", **FALSE_BOUND)),
+    ("worth more than the bound", file(b"search 9 0 1 2\n", **FALSE_BOUND)),
+    ("more nodes than it declares", file(b"search 0 0 1 2\n", **FALSE_BOUND)),
+    ("after the proof", cut(SIZES * 2)),
+    ("expected: cut", cut(SIZES, path=b"2")),
+    ("follows a complete ordering", cut(SIZES, path=b"0 1")),
+    ("expected: count", cut(b"sizes 1 1 1\n")),
+    ("ends early", cut(b"count 1 1\n" + SIZES)),
+    ("outside its range", cut(b"count 1 1\ncount 1 1\n" + SIZES * 3)),
+    ("counts are more than 5 deep", cut(b"".join(b"count %d 1\n" % k for k in range(6)))),
+    ("too few or too many", cut(b"sizes 1 1 1 0 1 1 1 1 1 1\n")),
+    ("denominator is 0", cut(b"sizes 1 0 1 0 1 1 1 1 1 1 1\n")),
+    ("multipliers do not prove", cut(SIZES, **FALSE_BOUND)),
+    ("multipliers do not prove", cut(b"sizes 1 1 1 0 1 1 1 1 2 1 1\n")),
+    ("more group lines", cut(b"sizes 1 1 1 5 1 1 1 1 1 1 1\n")),
+    ("expected: link", grouped(b"link")),
+    ("expected: link", grouped(b"extend 1")),
+    ("unknown, or in another group", grouped(b"link 12")),
+    ("unknown, or in another group", grouped(b"link 0 1", b"component 0")),
+    ("bundles are unfit", grouped(b"link 0 1 1")),
+    ("bundles are unfit", grouped(b"link 0 1 2 3 4")),
+    ("lacks its two tables", grouped(b"link 0 1", b"join")),
+    ("bundle that it lacks", grouped(b"link 0 1", b"link 1 1", b"join 2")),
+    ("too many cases", grouped(b"link 0 1 2", b"link 1 1 2", b"join 1 2")),
+    ("tables are too large", grouped(*(b"link %d 1 2 3" % v for v in range(9)))),
+    ("component is too large", grouped(b"component 0 1 2 3 4 5 6 7")),
+    ("not whole", grouped(b"component 0 1", problem=RING)),
+    ("too many orderings", grouped(b"component 0 1 2 3 4 5 6", problem=RING)),
 ]
 
 
@@ -122,6 +182,11 @@ def small_limits(monkeypatch):
         b"relax\n" + PRICES,
         b"relax\nsplit 1 1\n" + PRICES * 2,
         b"extend 1\nrelax\nprices 1 0\n",
+        b"search 0 0 1 2\n",
+        b"search 0 1 1 2\ncut 0\n" + SIZES,
+        b"search 0 1 1 2\ncut 0\ncount 1 2\n" + SIZES * 2,
+        b"search 0 1 1 2\ncut 0\nsizes 1 1 1 3 1 1 1 1 1 1 1\nlink 0 7\nlink 1 7\njoin\n",
+        b"search 0 1 1 2\ncut 0\nsizes 1 1 1 1 1 1 1 1 1 1 1\ncomponent 0 1\n",
     ],
 )
 def test_true_proofs_pass(steps, small_limits):
@@ -160,8 +225,8 @@ def test_the_checker_uses_the_standard_library_and_no_float():
     ("content", "status", "said"),
     [
         (file(), 0, "checked: the optimum is 2\n"),
-        (file(bound=30, decimals=1), 3, "checked: the optimum is between 0.2 and 3\n"),
-        (file(bound=100), 3, "between 2 and 100\n"),
+        (file(bound=30, decimals=1), 3, "checked: the optimum is between 0.2 and 3,"),
+        (file(bound=100), 3, "between 2 and 100, which is no better than U(G)\n"),
         (file(**FALSE_BOUND), 1, "refused: a branch is left out"),
         (None, 2, "cannot read proof"),
     ],
@@ -177,22 +242,66 @@ def test_the_checker_runs_by_itself(content, status, said, tmp_path):
     assert said in run.stdout + run.stderr
 
 
-def test_the_stored_sample_of_version_1_uses_every_step():
-    claim = check.check(SAMPLE.read_bytes())
-    words = {line.split()[0] for line in gzip.decompress(SAMPLE.read_bytes()).splitlines()[1:]}
-    assert claim.value == claim.bound
-    assert words == {b"extend", b"relax", b"split", b"prices", b"level"}
+@pytest.mark.parametrize("minor", range(6, 11))
+def test_an_older_python_can_parse_the_checker_and_is_told_so_in_one_line(minor):
+    ast.parse(SOURCE, feature_version=(3, minor))
+    pretend = f"import sys; sys.version_info = (3, {minor}); exec(sys.stdin.read())"
+    run = subprocess.run(
+        [sys.executable, "-c", pretend], input=SOURCE, capture_output=True, text=True, check=False
+    )
+    assert (run.returncode, run.stdout + run.stderr) == (2, "check.py needs Python 3.11 or later\n")
 
 
-def test_every_cut_of_the_file_or_its_text_is_refused():
-    whole = SAMPLE.read_bytes()
+def test_memory_grows_with_the_edges_and_not_with_the_square_of_the_vertices():
+    def peak(n):
+        path = Problem(Graph(n, [(v, v + 1) for v in range(n - 1)]), [1, 0, 0, 0])
+        proof = packed(header(path, 2), b"extend\n")
+        tracemalloc.start()
+        check.check(proof)
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return most
+
+    assert peak(20_000) < 5 * peak(5_000)
+
+
+@pytest.mark.parametrize("number", [2**61, 2**63, 2**64 + 1, 10**18 - 1, 10**30])
+@pytest.mark.parametrize("place", range(11))
+def test_the_twin_declines_rather_than_overflows(number, place):
+    numbers = [number if i == place else x for i, x in enumerate(map(int, SIZES.split()[1:]))]
+    with pytest.raises(twin.DeclinedError):
+        by_twin(cut(step("sizes", numbers)))
+
+
+def test_the_twin_declines_values_beyond_a_word():
+    huge = header(Problem(Graph(3, [(0, 1)]), [2**64, 1, 0]), 2**64, [0, 2, 1])
+    with pytest.raises(twin.DeclinedError):
+        by_twin(packed(huge, b"search 9 0 0 2\n"))
+
+
+@pytest.mark.parametrize(
+    ("version", "expected"),
+    [(1, b"extend relax split prices level"), (2, b"search cut count sizes link join component")],
+)
+def test_the_stored_samples_use_every_step(version, expected):
+    whole = SAMPLES[version].read_bytes()
+    claim = check.check(whole)
+    assert (claim.version, claim.value) == (version, claim.bound)
+    assert {line.split()[0] for line in gzip.decompress(whole).splitlines()[1:]} == set(
+        expected.split()
+    )
+
+
+@pytest.mark.parametrize("version", SAMPLES)
+def test_every_cut_of_the_file_or_its_text_is_refused(version):
+    whole = SAMPLES[version].read_bytes()
     text = gzip.decompress(whole)
     assert all(refusal(whole[:length]) for length in range(len(whole)))
     assert all(refusal(gzip.compress(text[:length])) for length in range(len(text)))
 
 
 def test_a_flipped_bit_is_refused_unless_the_text_is_unchanged():
-    whole = SAMPLE.read_bytes()
+    whole = SAMPLES[1].read_bytes()
     rng = random.Random(0)
     for position in range(len(whole)):
         damaged = bytearray(whole)
@@ -200,13 +309,14 @@ def test_a_flipped_bit_is_refused_unless_the_text_is_unchanged():
         assert refusal(damaged) or gzip.decompress(damaged) == gzip.decompress(whole)
 
 
-def test_garbled_text_gives_a_short_refusal_and_no_other_error():
-    text = gzip.decompress(SAMPLE.read_bytes())
+@pytest.mark.parametrize("version", SAMPLES)
+def test_garbled_text_gives_a_short_refusal_and_no_other_error(version):
+    text = gzip.decompress(SAMPLES[version].read_bytes())
     scraps = [b"[", b"]", b"{", b'"', b"\n", b" ", b"-", b".5", b"e999", b"null", b"\xff", b"\0"]
     scraps += [b"9" * 200, b"9" * 5000, b"0", b"1", b"", b"relax\n", b"split 1 1\n", b"\\ud800"]
     rng = random.Random(0)
     reasons = []
-    for _ in range(3000):
+    for _ in range(2000):
         garbled = bytearray(text)
         for _ in range(rng.randint(1, 3)):
             start = rng.randrange(len(garbled))

@@ -6,76 +6,82 @@ import random
 
 import pytest
 
-from optext_exact.certificates import check, ordering_tree, price_tree
-from optext_exact.certificates.writing import step
+from optext_exact.certificates import check
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from tests.certificates.support import cold_goal, header, packed, refusal
+from optext_exact.solvers.proof import step
+from tests.certificates.support import (
+    PROVERS,
+    by_twin,
+    file_of,
+    header,
+    packed,
+    prefix_of,
+    refusal,
+    written_out,
+)
+from tests.solvers.search.support import problems, sparse_problem, tree_proof
 from tests.support import optimum_by_definition, optimum_by_subsets, random_problem
 
-PROVERS = [ordering_tree.prove, price_tree.prove]
 
-
-def sparse_problem(seed):
-    """Nearly regular, so that ties abound and the greedy often fails. Gaps are often 0."""
-    rng = random.Random(seed)
-    n = rng.randint(8, 12)
-    edges = [pair for _ in range(rng.randint(2, 3)) for pair in _matching(rng, n)]
-    scale = rng.choice([1, 1, 1, 6])
-    gaps = [scale * rng.choice([0, 0, 1, 1, 2, 9]) for _ in range(rng.choice([n, n, n - 2]))]
-    return Problem(Graph(n, edges), itertools.accumulate(gaps))
-
-
-def _matching(rng, n):
-    order = rng.sample(range(n), n)
-    return zip(order[::2], order[1::2], strict=False)
-
-
-def problems(count):
-    for seed in range(count):
-        yield sparse_problem(seed)
-        yield random_problem(seed, 1, 10)
-
-
-def least_loss(rules, prefix):
+def least_loss(prefix):
     """By trying every continuation."""
-    if rules.is_complete(prefix):
-        return prefix.loss
-    useful = (v for v, gain in enumerate(rules.gains(prefix)) if gain)
-    return min(least_loss(rules, rules.extended(prefix, v)) for v in useful)
+    if prefix.is_complete():
+        return prefix.slots[-1].loss
+    losses = []
+    for v in [v for v, gain in enumerate(prefix.gains) if gain]:
+        prefix.push(v)
+        losses.append(least_loss(prefix))
+        prefix.pop()
+    return min(losses)
 
 
-@pytest.mark.parametrize("prove", PROVERS)
-def test_provers_reach_the_optimum_of_the_definition(prove):
+@pytest.mark.parametrize("prover", ["tree", "lp"])
+def test_provers_reach_the_optimum_of_the_definition(prover):
     for seed in range(60):
         problem = random_problem(seed, 1, 6)
-        goal = cold_goal(problem)
-        *_, proof = prove(goal)
-        claim = check.check(packed(header(problem, proof.bound, goal.placement), proof.text))
-        assert claim.value == claim.bound == optimum_by_definition(problem), seed
+        if any(problem.gaps):
+            claim = check.check(file_of(PROVERS[prover](problem)))
+            assert claim.value == claim.bound == optimum_by_definition(problem), seed
 
 
-@pytest.mark.parametrize(("prove", "count"), [(PROVERS[0], 500), (PROVERS[1], 100)])
-def test_the_rules_together_keep_an_optimal_ordering(prove, count):
-    """A prover prunes by the checker's rules, so an unsound rule would make it stop short."""
-    for problem in problems(count):
-        goal = cold_goal(problem)
-        *_, proof = prove(goal)
-        assert goal.value == proof.bound == optimum_by_subsets(problem)
-        assert not refusal(packed(header(problem, proof.bound, goal.placement), proof.text))
+def test_the_rules_together_pass_the_optimum_and_nothing_less():
+    for problem in problems(300):
+        optimum = optimum_by_subsets(problem)
+        search = step("search", [10**6, 0, *range(problem.n)])
+        assert by_twin(packed(header(problem, optimum), search))
+        for bound in optimum, optimum - 1:
+            for steps in search, written_out(problem, bound):
+                assert bool(refusal(packed(header(problem, bound), steps))) == (bound < optimum)
+
+
+def test_both_checkers_walk_the_same_tree_on_any_number_of_threads():
+    deepest = 0
+    for seed in range(12):
+        problem = sparse_problem(seed, 22, 26)
+        bound = tree_proof(problem).value
+        lines = written_out(problem, bound).count(b"\n")
+        enough, too_few = (step("search", [lines - k, 0, *range(problem.n)]) for k in (1, 2))
+        if lines > 1:
+            assert not refusal(packed(header(problem, bound), enough))
+            assert "more nodes" in refusal(packed(header(problem, bound), too_few))
+            assert all(
+                by_twin(packed(header(problem, bound), enough), threads) for threads in (1, 3)
+            )
+        deepest = max(deepest, lines)
+    assert deepest > 500
 
 
 def test_every_rule_spares_the_one_ordering_that_the_lemmas_speak_of():
     for seed in range(600):
         problem = random_problem(seed, 4, 9)
-        rules = cold_goal(problem).rules
+        prefix = prefix_of(problem)
         loss, centres = _highest_ranked_of_least_loss(problem)
-        prefix = rules.root
         for centre in centres:
-            if not rules.is_complete(prefix):
-                assert centre in rules.branches(prefix, loss + 1), seed
-                prefix = rules.extended(prefix, centre)
-        assert prefix.loss == loss
+            if not prefix.is_complete():
+                assert centre in list(prefix.branches(loss + 1)), seed
+                prefix.push(centre)
+        assert prefix.slots[-1].loss == loss
 
 
 def _highest_ranked_of_least_loss(problem):
@@ -102,15 +108,14 @@ def test_a_vertex_belongs_earlier_exactly_when_moving_it_improves_the_ordering()
     answers = []
     for seed in range(3000):
         problem = random_problem(seed, 8, 16)
-        rules = cold_goal(problem).rules
         *centres, v = rng.sample(range(problem.n), rng.randint(3, 5))
-        if len(centres) < len(rules.gaps):
-            prefix = functools.reduce(rules.extended, centres, rules.root)
-            if not rules.is_complete(prefix):
+        if len(centres) < len(prefix_of(problem).gaps):
+            prefix = prefix_of(problem, centres)
+            if not prefix.is_complete():
                 moves = ([*centres[:p], v, *centres[p:]] for p in range(len(centres)))
                 best_move = max(_merit(problem, moved) for moved in moves)
                 answers.append(best_move > _merit(problem, [*centres, v]))
-                assert rules.belongs_earlier(prefix, v) == answers[-1], seed
+                assert prefix.belongs_earlier(v) == answers[-1], seed
     assert min(answers.count(True), answers.count(False)) > 100
 
 
@@ -128,46 +133,35 @@ def _merit(problem, centres):
 def test_splits_leave_no_entry_out(monkeypatch):
     windows = []
 
-    def record(_rules, _prefix, _candidates, leaf_windows, *_):
+    def record(_prefix, _candidates, leaf_windows, *_):
         windows.append(leaf_windows[0])
         return 10**9
 
-    monkeypatch.setattr(check.Rules, "loss_by_prices", record)
+    monkeypatch.setattr(check.Prefix, "loss_by_prices", record)
     leaf = b"prices 1 0\n"
     steps = b"relax\nsplit 0 4\nsplit 0 2\n" + leaf * 2 + b"split 0 6\n" + leaf * 2
     check.check(packed(header(Problem(Graph(9), range(9)), 0), steps))
     assert windows == [(0, 2), (2, 4), (4, 6), (6, check.OPEN[1])]
 
 
-@pytest.mark.parametrize("prove", PROVERS)
-def test_a_prover_that_clings_to_a_false_incumbent_proves_nothing_false(prove):
-    tried = 0
-    for problem in problems(60):
-        goal = cold_goal(problem)
-        false_bound = optimum_by_subsets(problem) - 1
-        if goal.value <= false_bound:
-            *_, honest = prove(cold_goal(problem))
-            assert refusal(packed(header(problem, false_bound), honest.text))
-            goal.value, goal.offer_ordering = false_bound, lambda _: None
-            goal.rules.branches = _never_refusing(goal.rules)
-            for proof in prove(goal):
-                assert refusal(packed(header(problem, false_bound), proof.text))
-                tried += 1
-    assert tried > 60
-
-
-def _never_refusing(rules):
-    branches = rules.branches
-    return lambda prefix, floor: [] if rules.is_complete(prefix) else branches(prefix, floor)
+def test_counts_leave_no_number_out(monkeypatch):
+    ranges = []
+    monkeypatch.setattr(
+        check.Prefix, "loss_by_sizes", lambda _, v, counts, *rest: ranges.append(counts[1]) or 10**9
+    )
+    leaf = b"sizes 1 1 1 0\n"
+    steps = b"cut 0\ncount 1 4\ncount 1 2\n" + leaf * 2 + b"count 1 6\n" + leaf * 2
+    check.check(
+        packed(header(Problem(Graph(9), range(9)), 0), step("search", [0, 1, *range(9)]) + steps)
+    )
+    assert ranges == [(0, 2), (3, 4), (5, 6), (7, check.NEVER)]
 
 
 def test_no_needed_branch_can_be_dropped():
     dropped = 0
     for problem in problems(100):
-        goal = cold_goal(problem)
-        list(ordering_tree.prove(goal))
-        (proof,) = ordering_tree.prove(goal)  # from the optimum, it lists no spare branch
-        lines = [line.split() for line in proof.text.splitlines()]
+        optimum = optimum_by_subsets(problem)
+        lines = [line.split() for line in written_out(problem, optimum).splitlines()]
         for i, line in enumerate(lines):
             if len(line) > 1:
                 end, pending = i + 1, 1  # find the end of the first child's subtree
@@ -175,25 +169,90 @@ def test_no_needed_branch_can_be_dropped():
                     end, pending = end + 1, pending + len(lines[end]) - 2
                 pruned = [*lines[:i], line[:1] + line[2:], *lines[end:]]
                 text = b"".join(b" ".join(words) + b"\n" for words in pruned)
-                assert "left out" in refusal(packed(header(problem, proof.bound), text))
+                assert "left out" in refusal(packed(header(problem, optimum), text))
                 dropped += 1
     assert dropped > 100
 
 
-@pytest.mark.parametrize("prove", PROVERS)
-def test_a_changed_certificate_passes_only_if_it_is_still_true(prove):
+@pytest.mark.parametrize("prover", PROVERS)
+def test_a_changed_certificate_passes_only_if_it_is_still_true(prover):
     rng = random.Random(0)
     false_claims = 0
     for problem in problems(40):
-        *_, proof = prove(cold_goal(problem))
+        proof = PROVERS[prover](problem).proofs[-1]
         for _ in range(3):
             changed = _with_another_edge_or_value(rng, problem)
             optimum = optimum_by_subsets(changed)
             for bound in {proof.bound, proof.bound - 1, optimum - 1} & set(range(optimum)):
-                text = _with_other_numbers(rng, proof.text, rng.randint(0, 2))
+                text = _with_other_numbers(rng, b"".join(proof.steps), rng.randint(0, 2))
                 assert refusal(packed(header(changed, bound), text))
                 false_claims += 1
     assert false_claims > 200
+
+
+def test_the_twin_judges_changed_cuts_as_the_checker_does():
+    """True claims, so that the verdict turns on the arithmetic. `refusal` compares the two."""
+    rng = random.Random(0)
+    reasons = []
+    for seed in range(40):
+        ledger = tree_proof(sparse_problem(seed, 16, 22))
+        head, *cuts = b"".join(ledger.proofs[-1].steps).splitlines(keepends=True)
+        for _ in range(12 if cuts else 0):
+            text = head + _with_other_numbers(rng, b"".join(cuts), rng.randint(1, 2))
+            reasons.append(refusal(packed(header(ledger.problem, ledger.provable), text)))
+    assert min(reasons.count(None), reasons.count("the multipliers do not prove the bound")) > 30
+
+
+def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_ordering():
+    """Groups are drawn at random, however senseless. The climb presses where the bound is tight."""
+    rng = random.Random(0)
+    tight = 0
+    for problem in problems(70):
+        loss, centres = _highest_ranked_of_least_loss(problem)
+        prefix = prefix_of(problem)
+        for centre in centres[: rng.choice([0, 0, 1])]:
+            prefix.push(centre)
+        if prefix.is_complete():
+            continue
+        v, groups = centres[prefix.length], _any_groups(rng, problem)
+        sizes, k = _later_star_sizes(problem, centres, prefix.length), rng.randint(1, 3)
+        count = sum(size >= k for size in sizes)
+        counts = {k: (rng.choice([0, count]), rng.choice([count, check.NEVER]))}
+        point, best = [0] * (prefix.gains[v] + len(prefix.uncovered())), -1
+        for _ in range(80):
+            rise, trial = rng.choice([-2, -1, 1, 1, 2, 6]), point.copy()
+            for i in rng.sample(range(len(point)), rng.choice([1, 2, len(point)])):
+                trial[i] = max(0, trial[i] + rise)
+            reached = prefix.loss_by_sizes(v, counts, 2, trial, groups, lambda *_: None)
+            if reached >= best:
+                point, best = trial, reached
+        assert best <= loss
+        tight += best == loss > prefix.slots[-1].loss
+    assert tight > 15
+
+
+def _later_star_sizes(problem, centres, length):
+    covered, sizes = set(), []
+    for v in centres + list(range(problem.n)):
+        new = set(problem.graph.closed_neighbourhood(v)) - covered
+        sizes.append(min(len(new), max(0, problem.m - len(covered))))
+        covered |= new
+    return sizes[length:]
+
+
+def _any_groups(rng, problem):
+    if rng.random() < 0.2 and problem.n < 9:
+        return [(b"component", list(range(problem.n)))]
+    groups, stack = [], []
+    for centre in rng.sample(range(problem.n), rng.randint(0, problem.n)):
+        around = problem.graph.closed_neighbourhood(centre)
+        stack.append(rng.sample(around, min(len(around), rng.randint(1, 3))))
+        groups.append((b"link", [centre, *stack[-1]]))
+        if len(stack) > 1 and rng.random() < 0.8:
+            both = sorted({*stack.pop(), *stack.pop()})
+            stack.append(rng.sample(both, min(len(both), 4)))
+            groups.append((b"join", stack[-1]))
+    return groups
 
 
 def _with_another_edge_or_value(rng, problem):
@@ -220,48 +279,47 @@ def test_no_prices_overstate_the_loss_after_a_prefix_and_within_windows():
     tight = 0
     for seed in range(150):
         problem = random_problem(seed, 6, 9)
-        rules = cold_goal(problem).rules
-        prefix = rules.root
-        while not rules.is_complete(prefix) and rng.random() < 0.4:
-            prefix = rules.extended(prefix, rng.randrange(problem.n))
-        if rules.is_complete(prefix):
+        prefix = prefix_of(problem)
+        while not prefix.is_complete() and rng.random() < 0.4:
+            prefix.push(rng.randrange(problem.n))
+        if prefix.is_complete():
             continue
-        candidates = rules.candidates(prefix)
-        ts = range(prefix.length + 1, min(prefix.length + 3, len(rules.gaps)) + 1)
+        candidates = prefix.candidates()
+        ts = range(prefix.length + 1, min(prefix.length + 3, len(prefix.gaps)) + 1)
         t = rng.choice(ts)
         windows = {rng.choice(candidates): rng.choice([(0, t), (t, check.OPEN[1]), (t - 1, t)])}
-        truth = _least_loss_in_windows(rules, prefix, candidates, windows, ts)
+        truth = _least_loss_in_windows(prefix, candidates, windows, ts)
 
-        def loss(prices, rules=rules, node=(prefix, candidates, windows), ts=ts):
+        def loss(prices, prefix=prefix, node=(candidates, windows), ts=ts):
             levels = [
-                check.Level(t, rules.gaps[t - 1], row[0], row[1:])
+                check.Level(t, prefix.gaps[t - 1], row[0], row[1:])
                 for t, row in zip(ts, prices, strict=True)
             ]
-            return rules.loss_by_prices(*node, 1, levels)
+            return prefix.loss_by_prices(*node, 1, levels)
 
-        prices = [[0] + [rules.gaps[t - 1]] * problem.n for t in ts]
+        prices = [[0] + [prefix.gaps[t - 1]] * problem.n for t in ts]
         best = loss(prices)
         for _ in range(150):
             trial = [row.copy() for row in prices]
             i, w = rng.randrange(len(ts)), rng.choice([0, rng.randint(1, problem.n)])
-            trial[i][w] = rules.gaps[ts[i] - 1] * rng.randint(0, 2 if w else 5)
+            trial[i][w] = prefix.gaps[ts[i] - 1] * rng.randint(0, 2 if w else 5)
             if (reached := loss(trial)) >= best:
                 prices, best = trial, reached
         assert best <= truth, seed
-        tight += best == truth > prefix.loss
+        tight += best == truth > prefix.slots[-1].loss
     assert tight > 20
 
 
-def _least_loss_in_windows(rules, prefix, candidates, windows, ts):
+def _least_loss_in_windows(prefix, candidates, windows, ts):
     """Over the levels `ts`. A slot may stay empty."""
     losses = []
     for centres in itertools.product([*candidates, None], repeat=len(ts)):
         entry = {v: ts[centres.index(v)] if v in centres else check.OPEN[1] for v in windows}
         if all(after < entry[v] <= by for v, (after, by) in windows.items()):
-            loss, covered = prefix.loss, 0
+            (_, missing, loss), covered = prefix.slots[-1], set()
             for t, v in zip(ts, centres, strict=True):
-                covered |= 0 if v is None else rules.bits[v] & prefix.uncovered
-                loss += rules.gaps[t - 1] * max(0, prefix.missing - covered.bit_count())
+                covered |= set() if v is None else prefix.stars[v].intersection(prefix.uncovered())
+                loss += prefix.gaps[t - 1] * max(0, missing - len(covered))
             losses.append(loss)
     return min(losses)
 
@@ -270,16 +328,15 @@ def test_the_candidates_after_a_prefix_suffice():
     rng = random.Random(0)
     for seed in range(200):
         problem = random_problem(seed, 5, 7)
-        rules = cold_goal(problem).rules
-        if rules.gaps:
-            prefix = rules.extended(rules.root, rng.randrange(problem.n))
-            if not rules.is_complete(prefix):
-                ts = range(2, len(rules.gaps) + 1)[:3]
+        if any(problem.gaps):
+            prefix = prefix_of(problem, [rng.randrange(problem.n)])
+            if not prefix.is_complete():
+                ts = range(2, len(prefix.gaps) + 1)[:3]
                 by_candidates, by_all = (
-                    _least_loss_in_windows(rules, prefix, vertices, {}, ts)
-                    for vertices in (rules.candidates(prefix), range(problem.n))
+                    _least_loss_in_windows(prefix, vertices, {}, ts)
+                    for vertices in (prefix.candidates(), range(problem.n))
                 )
-                assert by_candidates == by_all <= least_loss(rules, prefix), seed
+                assert by_candidates == by_all <= least_loss(prefix), seed
 
 
 def test_values_beyond_any_float_are_exact():

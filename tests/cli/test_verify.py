@@ -13,6 +13,7 @@ def test_solve_then_verify(tmp_path):
     assert optext("solve", "path:8", "--ones", 3, "--certificate", proof).returncode == 0
     run = optext("verify", proof, "--instance", "path:8", "--ones", 3, "--json")
     fields = {"valid": True, "status": "optimal", "value": 5, "bound": 5, "reason": None}
+    fields |= {"checker": "check.py", "is_degree_bound": False}
     assert (run.returncode, json.loads(run.stdout)) == (0, fields)
     run = optext("verify", proof, "--instance", "path:8", "--ones", 2)
     assert (run.returncode, run.stdout) == (1, "refused: the proof is about other values\n")
@@ -22,7 +23,9 @@ def test_an_interval_exits_with_3(tmp_path):
     verdict = certify(load("grid:6x6"), tmp_path / "proof", time_limit=0).verdict
     run = optext("verify", tmp_path / "proof")
     assert run.returncode == 3
-    assert run.stdout == f"checked: the optimum is between {verdict.value} and {verdict.bound}\n"
+    interval = f"between {verdict.value} and {verdict.bound}"
+    assert run.stdout == f"checked: the optimum is {interval}, which is no better than U(G)\n"
+    assert run.stderr == "checker: check.py\n"
 
 
 def test_a_cut_file_exits_with_1(tmp_path):
@@ -31,6 +34,7 @@ def test_a_cut_file_exits_with_1(tmp_path):
     fields = json.loads(run.stdout)
     assert (run.returncode, run.stderr) == (1, "")
     assert "cut short" in fields.pop("reason")
+    assert (fields.pop("checker"), fields.pop("is_degree_bound")) == (None, False)
     assert fields == {"valid": False, "status": None, "value": None, "bound": None}
 
 
@@ -38,3 +42,16 @@ def test_values_without_an_instance_are_not_silently_ignored():
     run = optext("verify", SAMPLE, "--ones", 3)
     assert run.returncode == 2
     assert "--instance" in run.stderr
+
+
+def test_the_users_allocation_is_certified_or_its_shortfall_is_given(tmp_path):
+    def solve(rows, *options):
+        (tmp_path / "mine.csv").write_text("vertex,value\n" + rows)
+        files = "--allocation", "mine.csv", "--certificate", "proof.gz"
+        return optext("solve", "path:3", "--values", "9,1,0.5", *files, *options, cwd=tmp_path)
+
+    best = json.loads(solve("1,0.5\n2,9\n3,1\n", "--json").stdout)
+    assert [row["vertex"] for row in best["allocation"]] == ["2", "3", "1"]
+    assert best["given_value"] == best["certificate"]["bound"] == 16.5
+    assert "8.5, which is not optimal: the optimum is 8 more" in solve("1,9\n2,1\n3,0.5\n").stdout
+    assert solve("1,9\n2,9\n3,1\n").returncode == 2

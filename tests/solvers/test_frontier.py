@@ -1,11 +1,14 @@
 """Instances beyond enumeration: against another solver, and against published numbers."""
 
+import math
+
 import psutil
 import pytest
 
 import optext_exact as ox
 from optext_exact.solvers import auto
 from optext_exact.solvers.isolation import reusing_workers
+from optext_exact.solvers.ledger import Ledger
 from optext_exact.solvers.search import solver as search
 from tests.support import DATA, data_rows, needs_data
 
@@ -39,6 +42,26 @@ def test_the_search_finishes_a_race_that_the_engine_has_left(monkeypatch):
     result = ox.solve(instance, threads=2)
     assert races
     assert result.value == result.bound == ox.solve(instance, "milp-levels").bound
+
+
+@pytest.mark.parametrize("time_limit", [600, math.inf])
+@pytest.mark.parametrize(("ones", "turns"), [(12, [1.5]), (22, [30, 120])], ids=["shallow", "deep"])
+def test_one_thread_keeps_to_the_hand_over_rule_and_takes_turns(
+    monkeypatch, ones, turns, time_limit
+):
+    """The engine here uses up each turn at once, and finds nothing."""
+    given = []
+
+    def isolate(ledger, _solver, seconds, **_):
+        given.append(round(seconds, 1))
+        ledger.started -= seconds
+        ledger.cancelled = len(given) == 2
+
+    monkeypatch.setattr(Ledger, "isolate", isolate)
+    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(search, "take_turns", lambda *_: None)
+    ox.solve(ox.load("random:100x150", ones=ones), threads=1, time_limit=time_limit)
+    assert given == turns
 
 
 def test_a_search_in_its_own_process_races_an_engine_and_leaves_none_behind(monkeypatch):

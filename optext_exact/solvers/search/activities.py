@@ -1,23 +1,43 @@
-"""What the search does: annealing for the allocation, prices for the bound, the tree for the rest.
+"""What the search does: annealing, the root's bound, and branch-and-bound for the rest.
 
 Each is a generator that yields every few milliseconds, so the clock and Ctrl-C are heard.
 """
 
 import time
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
 from math import log
 
+import numpy as np
+
 from optext_exact.algorithms.local_search import cooling
+from optext_exact.arrays import Int64s
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.levels import greedy_ordering
 from optext_exact.solvers.ledger import Ledger
-from optext_exact.solvers.search import prices, tree
+from optext_exact.solvers.search import tree
+from optext_exact.solvers.search.incumbent import Incumbent
 from optext_exact.solvers.search.layout import lay_out
-from optext_exact.solvers.search.sweep import SLICE, Sweep, Walker
+from optext_exact.solvers.search.pacing import Throttle
+from optext_exact.solvers.search.recording import Transcript
+from optext_exact.solvers.search.root import Root, for_the_tree, starting_point
+from optext_exact.solvers.search.sweep import Sweep, Walker
 
-_ROUND = 40  # subgradient steps at one pace
-_GROWTH = 10  # of the work from one sweep to the next
+# Annealing runs read the graph this many times. Short ones answer soon, and long ones better.
+_FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 400, 1.5, 400_000
+
+# The work that climbs get for each unit of plain branching.
+_OPENING_SHARE = 0.2
+_STRONG_SHARE, _WEAK_SHARE = 8.0, 0.05
+_STRONG = 0.45  # multipliers pay in the tree if they closed this much of U(G)'s gap at the root
+
+_FIRST_RISE = 0.25  # of the gap, for the first sweep's ceiling
+_GROWTH = 10  # of the work from one sweep to the next: less wastes more, but proves more on the way
+_FEW_SLICES = 4  # a sweep this short says nothing about the growth
+_LEAST_GROWTH = 1.0  # as a logarithm: work that seems not to grow must not make the ceiling leap
+_LAST_RISES = 1.8  # a ceiling this near the incumbent goes all the way
+_IDLE_SECONDS = 0.0002
 
 
 class Search:
@@ -26,98 +46,116 @@ class Search:
         self._shared = shared
         with ledger.building():
             self._layout, self._centres, self._rescaled = lay_out(ledger.problem)
-            self._greedy = list(greedy_ordering(ledger.problem.graph))
-            self._root_prices = prices.starting_prices(self._layout, ledger.problem, self._greedy)
+            self.greedy = list(greedy_ordering(ledger.problem.graph))
+            self._start = starting_point(self._layout, ledger.problem, self.greedy)
+        self._incumbent = Incumbent(ledger, self.greedy)
+        self.levels = self._layout.levels
         self._history: list[tuple[int, int]] = []  # the ceiling and work of each finished sweep
         self.sweep: Sweep | None = None
+        self.root: Root | None = None
 
-    @property
     def _limit(self) -> int:
         return self._rescaled.loss_to_beat(self._ledger.value)
 
+    def _transcript(self) -> Transcript:
+        return Transcript(self._centres, self._rescaled.coarseness, self._layout.scale)
+
     def opening(self) -> Iterator[None]:
-        """The whole tree at once, with hardly any prices."""
+        """The whole tree at once, with hardly any multipliers."""
         if self._layout.member_bits.size:
-            self.sweep = Sweep(self._layout, self._limit, self._root_prices, share=0.2)
+            self._new_sweep(self._limit(), _OPENING_SHARE)
             yield from self.walking()
 
     def annealing(self, first_seed: int) -> Iterator[None]:
         """Ever longer runs, each from the greedy ordering."""
-        for run in count():
-            effort = 400 * 1.5 ** min(run, 17)
-            unseen, next_offer = None, 0.0
-            for ordering in cooling(self._ledger.problem, self._greedy, effort, first_seed + run):
-                unseen = ordering or unseen
-                if unseen and (started := time.monotonic()) >= next_offer:
-                    self._ledger.offer_ordering(unseen)
-                    # Evaluation is plain Python: on a large graph it must not crowd out the moves.
-                    unseen, next_offer = None, started + 10 * (time.monotonic() - started)
+        ledger, throttle, effort = self._ledger, Throttle(), float(_FIRST_EFFORT)
+        for seed in count(first_seed):
+            best, is_news = self.greedy, False
+            for ordering in cooling(ledger.problem, self.greedy, effort, seed):
+                best, is_news = ordering or best, is_news or bool(ordering)
+                is_news = is_news and not throttle.run(partial(ledger.offer_ordering, best))
                 yield
-            if unseen:
-                self._ledger.offer_ordering(unseen)
+            ledger.offer_ordering(best)
+            self._incumbent.cross_ordering(best)
+            self._incumbent.report()
+            effort = min(effort * _EFFORT_GROWTH, _LONGEST_EFFORT)
             yield
 
-    def proving(self) -> Iterator[None]:
-        yield from self._pricing()
-        if not self._layout.member_bits.size:
-            self._ledger.note("too large for the search tree: the bound comes from prices alone")
-            yield from self.annealing(first_seed=500)
-        self._start_sweep()
-        yield from self.walking()
+    def bounding(self) -> Iterator[None]:
+        """Raise the root's bound, and let the relaxed solutions improve the allocation."""
+        ledger, size = self._ledger, np.zeros(self._ledger.problem.n, np.int64)
+        root = self.root = Root(self._layout, self._start, self._limit, self._offer_sizes)
+        throttle, rounds, centres = Throttle(), 0, np.array(self._centres)
+        for relaxed in root.improving():
+            if relaxed is not None:
+                size[centres] = relaxed
+                self._incumbent.cross(size)
+            if is_new_round := root.rounds > rounds:
+                rounds = root.rounds
+                self._incumbent.catch_up()
+            bound = self._rescaled.bound(root.least_loss)
+            if ledger.certifying and bound < ledger.provable:
+                prove = partial(self._prove_root, root, bound)
+                if not throttle.run(prove) and (is_new_round or bound == ledger.value):
+                    prove()
+            ledger.offer_bound(self._rescaled.bound(max(root.least_loss, root.listed_loss)))
+            if root.plain is not None and not self._history:
+                self._start, self._history = root.plain, [(root.least_loss, 0)]
+                if self._layout.member_bits.size:
+                    self._next_sweep()
+            yield
 
-    def _pricing(self) -> Iterator[None]:
-        """Subgradient steps at the root, shorter whenever a round of them brings little."""
-        layout, market = self._layout, prices.new_market(self._layout)
-        current, best, pace = self._root_prices.copy(), -(2**62), 1.5
-        steps = min(_ROUND, 1 + SLICE // len(layout.members))
-        while pace > 0.002:
-            before = best
-            for _ in range(0, _ROUND, steps):
-                goal = layout.scale * (self._limit - 1) + 1
-                best = prices.climb(layout, market, current, best, goal, pace, steps)
-                least_loss = -(-best // layout.scale)
-                self._ledger.offer_bound(self._rescaled.bound(least_loss))
-                yield
-            if best - before <= 0.003 * pace * abs(goal - best):
-                pace *= 0.75
-        self._root_prices = market.best
-        self._history = [(least_loss, 0)]
+    def _offer_sizes(self, size: Int64s) -> None:
+        self._ledger.offer_ordering(self._centres[c] for c in np.argsort(-size, kind="stable"))
+
+    def _prove_root(self, root: Root, bound: int) -> None:
+        transcript = self._transcript()
+        transcript.add_root(root.leaves)
+        self._ledger.offer_proof(transcript.proof_of(bound, sum(leaf.work for leaf in root.leaves)))
 
     def walking(self) -> Iterator[None]:
         """Take branches of the current sweep, and search them."""
-        walker = Walker(self._layout)
+        walker = Walker(self._layout, recording=self._ledger.certifying)
         while True:
             sweep = self.sweep
             if sweep and (branch := sweep.take()):
                 walker.start(branch)
                 yield from self._walk(walker, sweep)
             else:
-                time.sleep(0.0002)
+                time.sleep(_IDLE_SECONDS)
             yield
 
     def _walk(self, walker: Walker, sweep: Sweep) -> Iterator[None]:
-        while (outcome := walker.walk(min(sweep.ceiling, self._limit), sweep)) != tree.EXHAUSTED:
+        ledger = self._ledger
+        while (outcome := walker.walk(min(sweep.ceiling, self._limit()), sweep)) != tree.EXHAUSTED:
             if outcome == tree.FOUND:
-                self._ledger.offer_ordering(self._centres[c] for c in walker.ordering)
+                ledger.offer_ordering(self._centres[c] for c in walker.ordering)
             if self._shared and sweep.is_short_of_work and (rest := walker.split()):
                 sweep.give(rest)
             yield
         if sweep.finish_branch():
-            self._ledger.offer_bound(max(self._rescaled.bound(sweep.ceiling), self._ledger.value))
+            bound = max(self._rescaled.bound(sweep.ceiling), ledger.value)
+            if sweep.transcript.is_too_long:
+                ledger.note("the search's proof has outgrown what a certificate can hold")
+                ledger.certifying = False
+            ledger.offer_proof(sweep.transcript.proof_of(bound))
             self._history.append((sweep.ceiling, sweep.slices))
-            self._start_sweep()
+            if not ledger.done:
+                self._next_sweep()
 
-    def _start_sweep(self) -> None:
+    def _next_sweep(self) -> None:
         """Raise the ceiling in steps, so that a run that ends early has still raised the bound."""
-        if self._ledger.done:
-            return
-        (root, _), (last, work), limit = self._history[0], self._history[-1], self._limit
-        rise = (limit - root) / 4
-        if work > 4:
+        (root, _), (last, work), limit = self._history[0], self._history[-1], self._limit()
+        rise = _FIRST_RISE * (limit - root)
+        if work > _FEW_SLICES and len(self._history) > 1:
             earlier, earlier_work = self._history[-2]
-            rise = (last - earlier) * log(_GROWTH) / max(log(work / max(1, earlier_work)), 1.0)
-        ceiling = limit if last + 1.8 * rise >= limit else last + max(1, int(rise))
-        # Prices pay in the tree where they closed much of U(G)'s gap at the root.
+            growth = max(log(work / max(1, earlier_work)), _LEAST_GROWTH)
+            rise = (last - earlier) * log(_GROWTH) / growth
+        ceiling = limit if last + _LAST_RISES * rise >= limit else last + max(1, int(rise))
         counted = self._rescaled.loss_to_beat(degree_bound(self._ledger.problem))
-        share = 8.0 if root - counted > 0.45 * (limit - counted) else 0.05
-        self.sweep = Sweep(self._layout, ceiling, self._root_prices, share)
+        is_strong = root - counted > _STRONG * (limit - counted)
+        self._new_sweep(ceiling, _STRONG_SHARE if is_strong else _WEAK_SHARE)
+
+    def _new_sweep(self, ceiling: int, share: float) -> None:
+        multipliers = for_the_tree(self._layout, self._start)
+        self.sweep = Sweep(self._layout, ceiling, multipliers, share, self._transcript())

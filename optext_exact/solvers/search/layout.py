@@ -3,10 +3,11 @@
 Centres are numbered apart from vertices: only undominated vertices are centres, by falling degree.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from optext_exact.arrays import Bitsets, Indices, Int64s
 from optext_exact.problem.core import Problem
 from optext_exact.problem.dominance import undominated
 from optext_exact.problem.loss import Rescaled
@@ -21,22 +22,26 @@ class Layout(NamedTuple):
     """The last level with a positive gap. Later centres change nothing."""
     exact: bool
     """False if the gaps were rounded down to fit 64 bits."""
-    gaps: Any
+    largest: int
+    """The most vertices that a centre covers."""
+    gaps: Int64s
+    """[m − 1] The height of each level."""
     scale: int
-    slot_loss: Any
-    """What a vertex loses if the centre in this slot is the first to cover it, times `scale`."""
-    member_starts: Any
-    members: Any
-    """For each centre, the vertices that it covers."""
-    coverer_starts: Any
-    coverers: Any
-    """For each vertex, the centres that cover it."""
-    member_bits: Any
-    coverer_bits: Any
-    """The same two, as bitsets. They are empty if the tree would not fit in memory."""
+    """Multipliers are whole numbers in this fraction of a unit of loss."""
+    slot_loss: Int64s
+    """[n + 1] What a vertex loses if this slot's centre is the first to cover it, times `scale`."""
+    member_starts: Indices
+    members: Indices
+    """Centre c covers `members[member_starts[c] : member_starts[c + 1]]`."""
+    coverer_starts: Indices
+    coverers: Indices
+    """Likewise, the centres that cover each vertex."""
+    member_bits: Bitsets
+    coverer_bits: Bitsets
+    """[centres × n/64] and [n × centres/64]: the same two, or empty if the tree would not fit."""
 
 
-def _bitsets(rows: Any, bits: Any, height: int, width: int) -> Any:
+def _bitsets(rows: Indices, bits: Indices, height: int, width: int) -> Bitsets:
     bitsets = np.zeros((height, -(-width // 64)), np.uint64)
     if height:
         np.bitwise_or.at(bitsets, (rows, bits // 64), np.uint64(1) << bits % 64)
@@ -51,7 +56,7 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
     members = np.array([w for v in centres for w in graph.closed_neighbourhood(v)], np.uint32)
     owners = np.repeat(np.arange(len(centres), dtype=np.uint32), sizes)
 
-    # A price bound adds up a few terms for each entry of `members`, none above the largest loss.
+    # A bound adds up a few terms for each entry of `members`, none above the largest loss.
     room = 2**57 // (len(members) + n)
     rescaled = Rescaled(original, room)
     values = rescaled.problem.values
@@ -64,6 +69,7 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
         m=original.m,
         levels=levels,
         exact=rescaled.exact,
+        largest=int(sizes[0]),
         gaps=np.array(rescaled.problem.gaps, np.int64),
         scale=scale,
         slot_loss=scale * (values[0] - np.pad(values, (0, n + 1 - original.m))),

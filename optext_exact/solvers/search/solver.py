@@ -1,95 +1,143 @@
-"""`search`: share the time and the threads among annealing, root prices and the tree."""
+"""`search`: share the time and the threads among annealing, the root's bound and the tree."""
 
 import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from itertools import islice
 from math import inf
 
-from optext_exact.jit import on_compile
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from optext_exact.solvers.ledger import Ledger, Settings, Solver
+from optext_exact.problem.levels import coverage
+from optext_exact.solvers.ledger import Ledger, Settings
+from optext_exact.solvers.search import recording
 from optext_exact.solvers.search.activities import Search
+from optext_exact.solvers.search.pacing import Activity, take_turns
+
+Errand = Callable[[Ledger, float], bool]
+"""Other work on one thread, for at most so many seconds. It says whether it wants a longer turn."""
 
 _OPENING_SLICES = 40
 _LARGE_GRAPH = 200_000  # from this size on, a step of the set-up could overrun the time limit
-_COMPILING = "compiling the search, once only: this takes some seconds, outside the time limit"
+_HEAD_START = 0.5  # seconds that a single thread searches before an errand
+_FIRST_TURN, _TURN_GROWTH = 30.0, 4  # an engine starts afresh each turn, so turns must be long
+
+# Each activity's weight in a thread's time, while it pays and once it has stopped paying.
+_SHALLOW_PICKS = 110  # a tree of more seldom ends, and the time is better spent on the other two
+_BOUNDING, _STALLED_BOUNDING = 8.0, 0.03
+_ANNEALING, _STALLED_ANNEALING = 1.0, 0.07
+_BRANCHING, _DEEP_BRANCHING = 1.0, 0.03
+_PATIENCE = 0.1  # seconds of annealing, beyond twice what its last improvement took
 
 
 def solve(ledger: Ledger) -> None:
     open_search(ledger)
-    run_search(ledger, ledger.settings.threads)
+    run_search(ledger)
 
 
 def open_search(ledger: Ledger) -> None:
     """A short walk in the tree, which settles most small instances before anything else starts."""
-    if ledger.done:
-        return
-    _compile(ledger)
-    if ledger.problem.graph.size < _LARGE_GRAPH // 10:
+    if not ledger.done and ledger.problem.graph.size < _LARGE_GRAPH // 10:
+        with ledger.compiling("the search"):
+            _touch_the_tree()
         for _ in islice(Search(ledger).opening(), _OPENING_SLICES):
             if ledger.done:
                 return
 
 
-def run_search(
-    ledger: Ledger, threads: int, seconds: float = inf, errand: Solver | None = None
-) -> None:
-    """The second thread, if there is one, runs `errand` before it joins the search."""
+def run_search(ledger: Ledger, errand: Errand | None = None) -> None:
+    """A second thread runs `errand` before it joins the search. A single one takes turns."""
+    if ledger.done:
+        return
+    with ledger.compiling("the search"):
+        _touch_the_tree()
+        _touch_the_rest()
     if ledger.problem.graph.size >= _LARGE_GRAPH:
-        ledger.isolate(partial(_run, threads, inf, errand), seconds=seconds)
-    elif not ledger.done:
-        _run(threads, seconds, errand, ledger)
+        ledger.isolate(partial(_run, errand), proving=True)
+    else:
+        _run(errand, ledger)
 
 
-def _run(threads: int, seconds: float, errand: Solver | None, ledger: Ledger) -> None:
-    search, deadline = Search(ledger, shared=threads > 1), time.monotonic() + seconds
-
-    def is_over() -> bool:
-        return ledger.done or time.monotonic() > deadline
-
-    def lead() -> None:
-        """Alternate annealing with the proof. Annealing gets less time once it stops paying."""
-        annealing, proving = search.annealing(first_seed=0), search.proving()
-        annealed = proved = last_paid = 0.0
-        while not is_over():
-            started, value = time.monotonic(), ledger.value
-            if annealed <= min(proved, 0.1 + 2 * last_paid) + 0.1 * proved:
-                next(annealing)
-                annealed += time.monotonic() - started
-                last_paid = annealed if ledger.value > value else last_paid
-            else:
-                next(proving)
-                proved += time.monotonic() - started
+def _run(errand: Errand | None, ledger: Ledger) -> None:
+    threads = ledger.settings.threads
+    search = Search(ledger, shared=threads > 1)
+    picks = min(len(coverage(ledger.problem, search.greedy)), search.levels)
+    schedule = partial(_schedule, search, ledger, picks <= _SHALLOW_PICKS)
 
     def assist(number: int) -> None:
-        annealing, walking = search.annealing(first_seed=1000 * number), search.walking()
         with ledger.cancelling_on_error():
             if errand and number == 1:
-                errand(ledger)
-            while not is_over():
-                next(walking if search.sweep else annealing)
+                errand(ledger, inf)
+            take_turns(schedule(number), lambda: ledger.done)
 
     with ThreadPoolExecutor(threads) as pool, ledger.cancelling_on_error():
         assistants = [pool.submit(assist, number) for number in range(1, threads)]
-        lead()
+        activities = schedule(0)
+        if errand and threads == 1:
+            _alternate(ledger, activities, errand)
+        take_turns(activities, lambda: ledger.done)
         for assistant in assistants:
             assistant.result()
 
 
-def _compile(ledger: Ledger) -> None:
-    """Compile, off the clock, whatever the cache does not hold yet."""
-    started = time.monotonic()
-    with on_compile(lambda: ledger.note(_COMPILING)):
-        _touch_every_kernel()
-    if _COMPILING in ledger.notes:
-        ledger.started += time.monotonic() - started
+def _alternate(ledger: Ledger, activities: list[Activity], errand: Errand) -> None:
+    """After each of the errand's turns, the search gets one as long."""
+    searching, turn, wants_more = min(_HEAD_START, ledger.remaining / 4), _FIRST_TURN, True
+    while wants_more and not ledger.done:
+        end = ledger.seconds + searching
+        take_turns(activities, partial(lambda end: ledger.done or ledger.seconds > end, end))
+        wants_more = errand(ledger, min(turn, ledger.remaining / 2))
+        searching, turn = turn, turn * _TURN_GROWTH
+
+
+def _schedule(search: Search, ledger: Ledger, is_shallow: bool, thread: int) -> list[Activity]:
+    """One thread's activities. The first thread also works on the root."""
+    annealed = last_paid = 0.0
+
+    def timed_annealing() -> Iterator[None]:
+        nonlocal annealed, last_paid
+        slices = search.annealing(first_seed=1000 * thread)
+        while True:
+            started, value = time.monotonic(), ledger.value
+            next(slices)
+            annealed += time.monotonic() - started
+            last_paid = annealed if ledger.value > value else last_paid
+            yield
+
+    def annealing() -> float:
+        has_stalled = is_shallow and annealed > _PATIENCE + 2 * last_paid
+        return _STALLED_ANNEALING if has_stalled else _ANNEALING
+
+    def branching() -> float:
+        return (_BRANCHING if is_shallow else _DEEP_BRANCHING) if search.sweep else 0
+
+    def bounding() -> float:
+        if not search.root or search.root.is_paying:
+            return _BOUNDING
+        return (
+            _STALLED_BOUNDING
+            if is_shallow and search.sweep
+            else _ANNEALING * ledger.settings.threads
+        )
+
+    activities = [Activity(timed_annealing(), annealing), Activity(search.walking(), branching)]
+    return activities if thread else [Activity(search.bounding(), bounding), *activities]
+
+
+def _tiny_search() -> Search:
+    path = Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0])
+    return Search(Ledger(path, Settings(time_limit=inf)))
 
 
 @cache
-def _touch_every_kernel() -> None:
-    path = Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0])
-    search = Search(Ledger(path, Settings(time_limit=inf)))
-    for activity in (search.annealing(first_seed=0), search.proving(), search.opening()):
-        next(activity)
+def _touch_the_tree() -> None:
+    next(_tiny_search().opening())
+    recording.compile_now()
+
+
+@cache
+def _touch_the_rest() -> None:
+    search = _tiny_search()
+    next(search.annealing(first_seed=0))
+    next(search.bounding())

@@ -7,50 +7,63 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optext_exact.arrays import Bitsets, Float64s, Int16s, Int64s
 from optext_exact.jit import kernel, lowest_bit, popcount, step
 from optext_exact.solvers.search.lanes import mask_above, subtract_mask
 from optext_exact.solvers.search.layout import Layout
-from optext_exact.solvers.search.prices import Market, Residual, copy_prices, reaches
+from optext_exact.solvers.search.node_bound import (
+    GRAIN,
+    Residual,
+    Workspace,
+    reaches,
+    write_multipliers,
+)
+from optext_exact.solvers.search.recording import CUTS, NODES, USED, Log
 
 PAUSED, FOUND, EXHAUSTED = range(3)
-DEPTH, FLOOR, PRICED, INHERITED, CREDIT = range(5)
+DEPTH, FLOOR, BOUNDED, INHERITED, CREDIT = range(5)
 _SMALL_STAR = 8  # larger stars are too seldom contained in another to be worth the test
 
 
 class Path(NamedTuple):
     """Row t describes the node after t picks, and the child that is being tried there."""
 
-    state: Any
+    state: Int64s
     """The node in hand is at DEPTH, and those above FLOOR are not ours to continue. Nodes above
-    PRICED have been priced for their current child, and those above INHERITED hold prices."""
-    covered: Any
-    count: Any
-    loss: Any
-    gains: Any
-    """Padded with zeros to whole blocks of 64."""
-    pick: Any
-    pick_gain: Any
-    prices: Any
+    BOUNDED have had a climb for their current child, and those above INHERITED hold multipliers."""
+    covered: Bitsets
+    """[rows × n/64]"""
+    reached: Int64s
+    """[rows] The number of covered vertices, up to m."""
+    loss: Int64s
+    """[rows] At the levels so far."""
+    gains: Int16s
+    """[rows × centres] Padded with zeros to whole blocks of 64."""
+    pick: Int64s
+    pick_gain: Int64s
+    """[rows] The child's centre and its gain."""
+    multipliers: Float64s
+    """[rows × (n + largest + 1)] Each vertex's reward, then the total charge for each size."""
 
 
-def new_path(layout: Layout, market: Market) -> Path:
+def new_path(layout: Layout) -> Path:
     rows, (centres, words) = layout.levels + 1, layout.member_bits.shape
     path = Path(
         state=np.zeros(5, np.int64),
         covered=np.zeros((rows, words), np.uint64),
-        count=np.zeros(rows, np.int64),
+        reached=np.zeros(rows, np.int64),
         loss=np.zeros(rows, np.int64),
         gains=np.zeros((rows, 64 * layout.coverer_bits.shape[1]), np.int16),
         pick=np.zeros(rows, np.int64),
         pick_gain=np.zeros(rows, np.int64),
-        prices=np.zeros((rows, len(market.best))),
+        multipliers=np.zeros((rows, len(layout.coverer_starts) + layout.largest)),
     )
     path.gains[0, :centres] = np.diff(layout.member_starts)
     return path
 
 
 @step
-def _count_at_least(gains: Any, gain: int) -> int:
+def _count_at_least(gains: Int16s, gain: int) -> int:
     count = 0
     for block in range(len(gains) >> 6):
         count += popcount(mask_above(gains, block, gain - 1))
@@ -58,14 +71,14 @@ def _count_at_least(gains: Any, gain: int) -> int:
 
 
 @step
-def _ties(gains: Any, block: int, gain: int, first: int) -> Any:
+def _ties(gains: Int16s, block: int, gain: int, first: int) -> Any:
     """The centres of this block, from `first` on, that have just this gain."""
     ties = mask_above(gains, block, gain - 1) & ~mask_above(gains, block, gain)
     return ties & (~np.uint64(0) << np.uint64(max(first - 64 * block, 0)))
 
 
 @step
-def _next_below(gains: Any, gain: int) -> int:
+def _next_below(gains: Int16s, gain: int) -> int:
     best, threshold = np.int16(0), np.int16(gain)
     for i in range(len(gains)):
         best = max(best, gains[i] if gains[i] < threshold else np.int16(0))
@@ -75,7 +88,7 @@ def _next_below(gains: Any, gain: int) -> int:
 @step
 def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
     """The counting bound: the children from (gain, first) on, if no later stars overlapped."""
-    gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.count[t]
+    gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.reached[t]
     available = 0
     for block in range(first >> 6, len(gains) >> 6):
         available += popcount(_ties(gains, block, gain, first))
@@ -102,7 +115,7 @@ def _belongs_earlier(layout: Layout, path: Path, t: int, centre: int) -> bool:
     change = 0
     for p in range(t - 1, -1 if layout.exact else max(t - 2, -1), -1):
         gain = path.gains[p, centre]
-        change += layout.gaps[p] * (min(layout.m, path.count[p] + gain) - path.count[p + 1])
+        change += layout.gaps[p] * (min(layout.m, path.reached[p] + gain) - path.reached[p + 1])
         ahead = gain > path.pick_gain[p] or (gain == path.pick_gain[p] and centre < path.pick[p])
         if change > 0 or (change == 0 and ahead):
             return True
@@ -152,8 +165,8 @@ def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
 def _descend(layout: Layout, path: Path, t: int) -> int:
     """Fill row t + 1 from the pick at t. Returns the work done."""
     centre, before, gains = path.pick[t], path.gains[t], path.gains[t + 1]
-    path.count[t + 1] = min(layout.m, path.count[t] + path.pick_gain[t])
-    path.loss[t + 1] = path.loss[t] + layout.gaps[t] * (layout.m - path.count[t + 1])
+    path.reached[t + 1] = min(layout.m, path.reached[t] + path.pick_gain[t])
+    path.loss[t + 1] = path.loss[t] + layout.gaps[t] * (layout.m - path.reached[t + 1])
     path.pick[t + 1], path.pick_gain[t + 1] = centre, path.pick_gain[t]
     for i in range(len(gains)):
         gains[i] = before[i]
@@ -169,21 +182,26 @@ def _descend(layout: Layout, path: Path, t: int) -> int:
 
 
 @step
-def _priced_out(layout: Layout, path: Path, market: Market, t: int, limit: int) -> tuple[bool, int]:
-    """Whether prices rule out node t's current child and all later ones, and the work done."""
-    n, uncovered, entries = len(market.order), 0, 0
-    for vertex in range(n):
-        market.rank[vertex] = n
-        if not (path.covered[t, vertex >> 6] >> np.uint64(vertex & 63)) & np.uint64(1):
-            market.order[uncovered] = vertex
-            uncovered += 1
-            entries += int(layout.coverer_starts[vertex + 1] - layout.coverer_starts[vertex])
-    needed = layout.m - path.count[t]
-    left = Residual(uncovered, needed, t, path.pick_gain[t], path.pick[t])
-    margin = layout.scale * (limit - 1 - path.loss[t])
-    goal = margin + needed * layout.slot_loss[t] + 1  # `loss` has paid for the levels up to t
-    cut, steps = reaches(layout, market, left, path.prices[t], goal, float(margin))
-    return cut, steps * (1000 + 3 * entries + 20 * uncovered + 3 * len(market.stars))
+def _is_cut(layout: Layout, path: Path, space: Workspace, t: int, limit: int) -> tuple[bool, int]:
+    """Whether multipliers rule out node t's current child and all later ones, and the work done."""
+    needed = layout.m - path.reached[t]
+    left = Residual(path.covered[t], path.gains[t], needed, t, path.pick_gain[t], path.pick[t])
+    goal = layout.scale * (limit - path.loss[t])
+    if layout.exact:  # a loss is a whole number
+        goal -= layout.scale - 1
+    return reaches(layout, space, left, path.multipliers[t], max(goal, 0))
+
+
+@step
+def _record_cut(path: Path, space: Workspace, log: Log, t: int) -> None:
+    numbers = log.numbers[log.counts[USED] :]
+    numbers[0] = t + 1
+    for p in range(t + 1):
+        numbers[1 + p] = path.pick[p]
+    numbers[t + 2] = space.counts[GRAIN]
+    numbers[t + 3] = write_multipliers(space, path.pick_gain[t], numbers[t + 4 :])
+    log.counts[USED] += t + 4 + numbers[t + 3]
+    log.counts[CUTS] += 1
 
 
 @kernel
@@ -197,32 +215,36 @@ def replay(layout: Layout, path: Path, depth: int) -> None:
 
 @kernel
 def explore(
-    layout: Layout, path: Path, market: Market, limit: int, budget: int, share: float
+    layout: Layout, path: Path, space: Workspace, log: Log, limit: int, budget: int, share: float
 ) -> int:
     """Look for an ordering whose loss is below `limit`, for about `budget` units of work.
 
-    A price bound costs as much as a thousand plain nodes, and may save none or millions. So plain
-    search earns a `share` of its work as credit, which is spent on the highest node of the path
-    that is not priced yet.
+    A climb costs as much as hundreds of plain nodes, and may save none or millions. So plain search
+    earns a `share` of its work as credit, which is spent on the highest node of the path that has
+    not had a climb yet.
     """
     state, outcome = path.state, PAUSED
-    t, floor, priced, credit = state[DEPTH], state[FLOOR], state[PRICED], state[CREDIT]
-    while budget > 0 and outcome == PAUSED:
-        if credit > 0 and priced < t:
-            if priced >= state[INHERITED]:
-                copy_prices(path.prices[priced - 1], path.prices[priced])
-                state[INHERITED] = priced + 1
-            cut, work = _priced_out(layout, path, market, priced, limit)
+    t, floor, bounded, credit = state[DEPTH], state[FLOOR], state[BOUNDED], state[CREDIT]
+    while budget > 0 and outcome == PAUSED and log.counts[USED] + log.longest < len(log.numbers):
+        if credit > 0 and bounded < t:
+            if bounded >= state[INHERITED]:
+                for i in range(path.multipliers.shape[1]):
+                    path.multipliers[bounded, i] = path.multipliers[bounded - 1, i]
+                state[INHERITED] = bounded + 1
+            is_cut, work = _is_cut(layout, path, space, bounded, limit)
             credit, budget = credit - work, budget - work
-            if cut:
-                t, path.pick_gain[priced] = priced, 0
+            if is_cut:
+                if log.longest:
+                    _record_cut(path, space, log, bounded)
+                t, path.pick_gain[bounded] = bounded, 0
             else:
-                priced += 1
+                bounded += 1
         elif _advance(layout, path, t, limit):
             work = _descend(layout, path, t)
+            log.counts[NODES] += 1
             credit, budget = min(credit, 0) + int(share * work), budget - work
-            priced, state[INHERITED] = min(priced, t), min(state[INHERITED], t + 1)
-            if path.count[t + 1] < layout.m and t + 1 < layout.levels:
+            bounded, state[INHERITED] = min(bounded, t), min(state[INHERITED], t + 1)
+            if path.reached[t + 1] < layout.m and t + 1 < layout.levels:
                 t += 1
             elif path.loss[t + 1] < limit:
                 outcome = FOUND
@@ -230,5 +252,5 @@ def explore(
             t -= 1
         else:
             outcome = EXHAUSTED
-    state[DEPTH], state[PRICED], state[CREDIT] = t, priced, credit
+    state[DEPTH], state[BOUNDED], state[CREDIT] = t, bounded, credit
     return outcome

@@ -1,0 +1,49 @@
+"""Choose between `check.py` and its compiled twin, and foresee how long they take."""
+
+import io
+from contextlib import suppress
+
+from optext_exact.certificates import check
+from optext_exact.cores import available_cores
+
+PLAIN, COMPILED = "check.py", "compiled twin"
+
+# Seconds, on the slow side. They only plan the time: a check that runs late is stopped.
+_READING = 3e-6  # for each entry of the closed neighbourhoods
+_PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 2e-5, 1.5e-7, 5e-7
+_COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 30, 2e-9
+_WORTH_LOADING = 0.5  # the twin
+
+
+def plain_seconds(n: int, entries: int, text_bytes: int, nodes: int, cases: int = 0) -> float:
+    """A multiplier is read once, and used once for each centre beside its vertex."""
+    cuts = text_bytes * _PLAIN_BYTE * (2 + entries / max(1, n) / 4) if nodes else text_bytes * 5e-7
+    return _READING * entries + cuts + nodes * (_PLAIN_NODE + _PLAIN_CELL * n) + _PLAIN_CASE * cases
+
+
+def compiled_seconds(n: int, entries: int, text_bytes: int, nodes: int, threads: int) -> float:
+    cuts = plain_seconds(n, entries, text_bytes, 1) / _COMPILED_SPEEDUP_ON_CUTS
+    return _READING * entries + (cuts + nodes * n * _COMPILED_CELL) / min(
+        threads, available_cores()
+    )
+
+
+def wants_twin(n: int, entries: int, text_bytes: int, nodes: int) -> bool:
+    return nodes > 0 and plain_seconds(n, entries, text_bytes, nodes) > _WORTH_LOADING
+
+
+def check_proof(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads: int) -> str:
+    """As `check.check_proof`. Returns which of the two checked."""
+    start, n = text.tell(), len(claim.around)
+    if check.is_search(claim, text):
+        nodes = min([*check.read_step(text)[1], 0][0], 2**64)
+        if wants_twin(n, n + 2 * len(claim.edges), len(text.getvalue()) - start, nodes):
+            from optext_exact.certificates import twin
+
+            with suppress(twin.DeclinedError):
+                text.seek(start)
+                twin.check_search(claim, text, tick, threads)
+                return COMPILED
+    text.seek(start)
+    check.check_proof(claim, text, tick)
+    return PLAIN

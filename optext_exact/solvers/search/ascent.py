@@ -1,0 +1,125 @@
+"""Subgradient steps on the root's multipliers, each with a step length of its own (Adam).
+
+One length for all would have to suit the worst of thousands of unrelated places.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optext_exact.arrays import Float64s, Int64s
+from optext_exact.jit import kernel, step
+from optext_exact.solvers.search.circuit import Circuit
+from optext_exact.solvers.search.components import Menus
+from optext_exact.solvers.search.layout import Layout
+from optext_exact.solvers.search.relaxation import Relaxed, best_stars
+
+_MOMENTUM = 0.85  # more damps the zigzag, but overshoots
+_MEMORY = 0.99  # of the mean square slope, which divides a step
+
+
+class Ascent(NamedTuple):
+    """A *point* is [n + 1 + largest], in scaled units: each vertex's reward, the ceiling on all
+    rewards, and the charge for a star's first vertex, its second, and so on.
+    """
+
+    point: Float64s
+    slope: Float64s
+    mean: Float64s
+    square: Float64s
+    """The subgradient, and running means of it and of its square."""
+    weight: Float64s
+    """Each coordinate's share of the pace."""
+    best: Int64s
+    """The rounded point with the best bound so far."""
+    exact: Int64s
+    """[n] 1 where no two stars can hold the vertex. Its reward does best at the ceiling."""
+    fewest: Int64s
+    most: Int64s
+    """[largest + 1] Limits on the number of stars with k or more vertices."""
+    at_least: Float64s
+    """[largest + 1] Those numbers, summed over the solutions so far."""
+
+
+def new_ascent(
+    point: Float64s, weight: Float64s, exact: Int64s, fewest: Int64s, most: Int64s
+) -> Ascent:
+    slope, mean, square = np.zeros((3, len(point)))
+    best, at_least = np.zeros(len(point), np.int64), np.zeros(len(most))
+    return Ascent(point.copy(), slope, mean, square, weight, best, exact, fewest, most, at_least)
+
+
+@step
+def _round(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
+    n, point, dearest = len(ascent.exact), ascent.point, 0
+    for k in range(1, layout.largest + 1):
+        relaxed.charge[k] = relaxed.charge[k - 1] + int(point[n + k])
+        dearest = max(dearest, int(point[n + k]))
+    if layout.m == n:  # the ceiling costs nothing, and should make every vertex worth covering
+        point[n] = 2 * dearest + 1
+    ceiling = relaxed.reward[n] = int(point[n])
+    for vertex in range(n):
+        relaxed.reward[vertex] = (
+            ceiling if ascent.exact[vertex] else min(int(point[vertex]), ceiling)
+        )
+
+
+@step
+def _bound_before_profits(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
+    """The rest of the bound, and all of the subgradient."""
+    n, slope, costs = len(ascent.exact), ascent.slope, layout.slot_loss
+    bound = (layout.m - n) * relaxed.reward[n]
+    slope[n] = layout.m - n - relaxed.taken[n]
+    for vertex in range(n):
+        bound += relaxed.reward[vertex]
+        slope[vertex] = 1 - relaxed.taken[vertex]
+        slope[n] += slope[vertex] * (relaxed.reward[vertex] == relaxed.reward[n])
+    stars = 0
+    for k in range(layout.largest, 0, -1):
+        charge, slots = relaxed.charge[k] - relaxed.charge[k - 1], 0
+        while slots < ascent.fewest[k] or (slots < ascent.most[k] and costs[slots] < charge):
+            bound += costs[slots] - charge
+            slots += 1
+        stars += relaxed.stars[k]
+        slope[n + k] = stars - slots
+        ascent.at_least[k] += stars
+    return int(bound)
+
+
+@step
+def _move(layout: Layout, ascent: Ascent, pace: float, done: int) -> None:
+    n, point, unbiased = len(ascent.exact), ascent.point, 1 / (1 - _MEMORY ** (done + 1.0))
+    dearest = 2.0 * layout.slot_loss[-1]
+    for i in range(len(point)):
+        ascent.mean[i] = _MOMENTUM * ascent.mean[i] + (1 - _MOMENTUM) * ascent.slope[i]
+        ascent.square[i] = _MEMORY * ascent.square[i] + (1 - _MEMORY) * ascent.slope[i] ** 2
+        length = pace * ascent.weight[i] / np.sqrt(1 + unbiased * ascent.square[i])
+        point[i] = min(max(point[i] + length * ascent.mean[i], 0.0), dearest)
+    ceiling = point[n] + pace  # a little above, so that a reward stays at the ceiling as that moves
+    for vertex in range(n):
+        point[vertex] = ceiling if ascent.exact[vertex] else min(point[vertex], ceiling)
+
+
+@kernel
+def ascend(
+    layout: Layout,
+    circuit: Circuit,
+    menus: Menus,
+    relaxed: Relaxed,
+    ascent: Ascent,
+    paces: Float64s,
+    done: int,
+    best: int,
+) -> int:
+    """A step at each pace, after `done` others. Returns the new `best` bound, times the scale."""
+    n = len(ascent.exact)
+    for number, pace in enumerate(paces):
+        _round(layout, ascent, relaxed)
+        profit = best_stars(layout, circuit, menus, relaxed)
+        bound = _bound_before_profits(layout, ascent, relaxed) - profit
+        if bound > best:
+            best = bound
+            for i in range(len(ascent.best)):
+                ascent.best[i] = relaxed.reward[i] if i <= n else int(ascent.point[i])
+        _move(layout, ascent, pace, done + number)
+    return best

@@ -1,0 +1,161 @@
+"""The Lagrangian subproblem at the root: the stars that earn the most at given multipliers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optext_exact.arrays import Float64s, Indices, Int64s
+from optext_exact.jit import signed, step
+from optext_exact.solvers.search.circuit import Circuit
+from optext_exact.solvers.search.components import MOST_VERTICES, Menus
+from optext_exact.solvers.search.layout import Layout
+
+VERTEX, NEEDS, PLACE = range(3)
+
+
+class Relaxed(NamedTuple):
+    """Multipliers in integers, and the stars that earn the most at them."""
+
+    reward: Int64s
+    """[n + 1] For covering each vertex; last, for any vertex of a component with a menu."""
+    charge: Int64s
+    """[largest + 1] For a whole star of each size."""
+    sorted: Indices
+    """[members × 3] Each centre's vertices by falling reward, with what each NEEDS as in the
+    circuit, and its PLACE in `members`."""
+    profit: Int64s
+    """[entries] Of the circuit."""
+    stack: Indices
+    size: Int64s
+    """[centres] Of each one's star."""
+    taken: Int64s
+    """[n + 1] How many stars hold each vertex, as in `reward`."""
+    stars: Int64s
+    """[largest + 1] How many stars have each size."""
+    usage: Float64s
+    """Like `members`: in how many solutions each centre has held each vertex."""
+
+
+def new_relaxed(layout: Layout, circuit: Circuit) -> Relaxed:
+    n, centres = len(layout.coverer_starts) - 1, len(layout.member_starts) - 1
+    places = np.arange(len(layout.members), dtype=np.uint32)
+    return Relaxed(
+        reward=np.zeros(n + 1, np.int64),
+        charge=np.zeros(layout.largest + 1, np.int64),
+        sorted=np.column_stack([layout.members, circuit.needs, places]),
+        profit=np.zeros(len(circuit.cases), np.int64),
+        stack=np.zeros(centres + MOST_VERTICES + 1, np.uint32),
+        size=np.zeros(centres, np.int64),
+        taken=np.zeros(n + 1, np.int64),
+        stars=np.zeros(layout.largest + 1, np.int64),
+        usage=np.zeros(len(places)),
+    )
+
+
+@step
+def _sort_by_reward(layout: Layout, relaxed: Relaxed, centre: int) -> None:
+    """By insertion, since a step changes the order little."""
+    rows, reward, one = relaxed.sorted, relaxed.reward, np.uint64(1)
+    first = np.uint64(layout.member_starts[centre])
+    for place in range(first + one, np.uint64(layout.member_starts[centre + 1])):
+        i = np.uint64(place)
+        while i > first and reward[rows[i - one, VERTEX]] < reward[rows[i, VERTEX]]:
+            for field in range(3):
+                rows[i - one, field], rows[i, field] = rows[i, field], rows[i - one, field]
+            i -= one
+
+
+@step
+def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tuple[int, int]:
+    """The most that a centre earns if this subset of its bundles is its own, and with how many."""
+    paid = best = size = best_size = 0
+    for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
+        is_own = relaxed.sorted[i, NEEDS] & ~subset == 0
+        paid, size = paid + is_own * relaxed.reward[relaxed.sorted[i, VERTEX]], size + is_own
+        profit = paid - relaxed.charge[np.uint64(size)]
+        best, best_size = max(best, profit), size if profit > best else best_size
+    return best, best_size
+
+
+@step
+def _take_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> int:
+    profit, size = _best_star(layout, relaxed, centre, subset)
+    relaxed.size[centre], i = size, np.uint64(layout.member_starts[centre])
+    relaxed.stars[size] += 1
+    while size:
+        is_own = relaxed.sorted[i, NEEDS] & ~subset == 0
+        relaxed.taken[relaxed.sorted[i, VERTEX]] += is_own
+        relaxed.usage[relaxed.sorted[i, PLACE]] += is_own
+        size, i = size - is_own, i + np.uint64(1)
+    return profit
+
+
+@step
+def _solve_groups(layout: Layout, circuit: Circuit, relaxed: Relaxed) -> None:
+    """Each linked centre's subset of its bundles is left in `relaxed.size`."""
+    profit, stack = relaxed.profit, relaxed.stack
+    for entry in circuit.linked:
+        centre = signed(circuit.centre[entry])
+        subset = signed(entry) - circuit.table_starts[centre]
+        profit[entry] = _best_star(layout, relaxed, centre, subset)[0]
+    for i in range(len(circuit.joins) - 1, -1, -1):
+        entry, best = circuit.joins[i], -(2**62)
+        for case in range(circuit.cases[entry, 0], circuit.cases[entry, 1]):
+            best = max(best, profit[circuit.left[case]] + profit[circuit.right[case]])
+        profit[entry] = best
+    for top in circuit.tops:
+        stack[0], height = top, 1
+        while height:
+            entry = stack[height - 1]
+            if entry < len(circuit.centre):
+                centre, height = signed(circuit.centre[entry]), height - 1
+                relaxed.size[centre] = entry - circuit.table_starts[centre]
+            else:
+                case = signed(circuit.cases[entry, 0])
+                while profit[circuit.left[case]] + profit[circuit.right[case]] < profit[entry]:
+                    case += 1
+                stack[height - 1], stack[height] = circuit.left[case], circuit.right[case]
+                height += 1
+
+
+@step
+def _choose_from_menus(menus: Menus, relaxed: Relaxed) -> int:
+    """A star may leave some of its vertices empty, and then counts with the size that is left."""
+    charge, reward, total = relaxed.charge, relaxed.reward[-1], 0
+    kept = relaxed.stack[: min(len(charge), menus.sizes.shape[1])]
+    kept[0] = 0
+    for size in range(1, len(kept)):
+        fewer = signed(kept[size - 1])
+        kept[size] = size if (size - fewer) * reward >= charge[size] - charge[fewer] else fewer
+    for component in range(len(menus.option_starts) - 1):
+        best, chosen = -1, 0
+        for option in range(menus.option_starts[component], menus.option_starts[component + 1]):
+            profit = 0
+            for size in menus.sizes[option]:
+                if not size:
+                    break
+                profit += kept[size] * reward - charge[kept[size]]
+            if profit > best:
+                best, chosen = profit, signed(option)
+        total += best
+        for slot, size in enumerate(menus.sizes[chosen]):
+            relaxed.size[menus.centres[chosen, slot]] += size
+            relaxed.stars[kept[size]] += 1
+            relaxed.taken[-1] += kept[size]
+    return total
+
+
+@step
+def best_stars(layout: Layout, circuit: Circuit, menus: Menus, relaxed: Relaxed) -> int:
+    """What all centres earn together."""
+    for counts in (relaxed.size, relaxed.taken, relaxed.stars):
+        for i in range(len(counts)):
+            counts[i] = 0
+    for centre in range(len(relaxed.size)):
+        _sort_by_reward(layout, relaxed, centre)
+    _solve_groups(layout, circuit, relaxed)
+    total = 0
+    for centre in range(len(relaxed.size)):
+        if not menus.listed[centre]:
+            total += _take_star(layout, relaxed, centre, relaxed.size[centre])
+    return total + _choose_from_menus(menus, relaxed)

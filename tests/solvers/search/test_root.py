@@ -1,0 +1,83 @@
+"""Each rule at the root, against a dynamic program. The counts show that the rule was reached."""
+
+import random
+
+import networkx as nx
+import pytest
+
+import optext_exact as ox
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Graph
+from optext_exact.solvers.search import root
+from tests.certificates.support import file_of, refusal
+from tests.solvers.search.support import problems, root_proof, root_search, run, sparse_problem
+from tests.support import optimum_by_subsets
+
+
+def in_pieces(seed):
+    """Two or three small components, alike or not."""
+    rng = random.Random(seed)
+    shapes = [nx.cycle_graph(4), nx.cycle_graph(5), nx.path_graph(5), nx.path_graph(4)]
+    shapes += [nx.gnm_random_graph(6, rng.randint(5, 8), seed)]
+    graph = nx.disjoint_union_all(rng.choices(shapes, k=rng.randint(2, 3)))
+    n = len(graph)
+    values = [rng.randint(0, 4 * n) for _ in range(rng.choice([n, n, n - 1, n - 3]))]
+    return Problem(Graph(n, list(graph.edges)), values)
+
+
+def sound_steps(ledger):
+    """The checker accepts the proof, and for no bound below the optimum."""
+    optimum = optimum_by_subsets(ledger.problem)
+    assert ledger.value <= optimum <= ledger.bound <= ledger.provable
+    assert not refusal(file_of(ledger))
+    assert not optimum or refusal(file_of(ledger, optimum - 1))
+    return b"".join(ledger.proofs[-1].steps)
+
+
+@pytest.mark.parametrize(
+    "options", [{"cases": 2**4}, {"cases": 2**12}, {"whole": True}], ids=["narrow", "wide", "whole"]
+)
+def test_groups_raise_the_bound_and_never_past_the_optimum(options):
+    ledgers = [root_proof(problem, **options) for problem in problems(80)]
+    assert sum(b"join" in sound_steps(ledger) for ledger in ledgers) > 4
+
+
+def test_menus_and_splits_on_counts_solve_small_components():
+    ledgers = [root_proof(in_pieces(seed), most=300, menus=True) for seed in range(80)]
+    steps = list(map(sound_steps, ledgers))
+    assert sum(b"component" in text for text in steps) > 40
+    assert sum(b"count" in text for text in steps) > 3
+    assert sum(ledger.done for ledger in ledgers) > 75
+
+
+@pytest.mark.parametrize("menus", [False, True], ids=["tables", "menus"])
+def test_the_endgame_finds_and_proves_the_optimum_by_itself(menus, monkeypatch):
+    """With multipliers that have hardly moved, no crossover and no splits."""
+    monkeypatch.setattr("optext_exact.solvers.search.incumbent.Incumbent.cross", lambda *_: None)
+    monkeypatch.setattr(root, "_MOST_LEAVES", 1)
+    listed = 0
+    for seed in range(60):
+        problem = in_pieces(seed) if seed % 2 else sparse_problem(seed)
+        ledger, search, slices = root_search(problem, menus=menus, endgame=True, whole=True)
+        ledger.certifying = False
+        if any(problem.gaps) and run(ledger, slices, most=60) and search.root.listed_loss:
+            assert ledger.value == ledger.bound == optimum_by_subsets(problem), seed
+            listed += 1
+    assert listed > 10
+
+
+@pytest.mark.parametrize("size", [2**40, 2**57, 10**50])
+def test_huge_values_give_a_proof_that_the_checker_accepts(size):
+    for small in problems(15):
+        values = [size // 8 * (value % 3) + rank for rank, value in enumerate(small.values)]
+        sound_steps(root_proof(Problem(small.graph, values)))
+
+
+@pytest.mark.parametrize("values", ["uniform", "uniform:80%"])
+@pytest.mark.parametrize("graph", ["grid:3x12", "tree:120", "random:60x70"])
+def test_the_root_agrees_with_a_milp_beyond_enumeration(graph, values):
+    instance = ox.load(graph, values=values)
+    ledger, _, slices = root_search(instance._problem, menus=True, endgame=True, whole=True)
+    run(ledger, slices, most=400)
+    assert ledger.value == ledger.bound == ox.solve(instance, "milp-sizes").bound
+    assert not refusal(file_of(ledger))
