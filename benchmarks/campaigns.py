@@ -1,19 +1,11 @@
-"""Run the built-in suites and the campaign speed targets: python benchmarks/campaigns.py [NAME...]
-
-A NAME is a built-in suite, or `overhead`. Each writes a page under results/suites/.
-"""
+"""The built-in suites, which redo the paper's experiments, and the overhead of a campaign."""
 
 import argparse
 import os
-import subprocess
-import sys
-import time
-from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import psutil
-from common import DATA, OPTEXT, RESULTS, table, write_result
+from common import DATA, RESULTS, at_most, finish, optext, table, write_result
 
 from optext_exact.campaigns.cases import Interval, Score
 from optext_exact.campaigns.report.charts import Chart
@@ -35,26 +27,27 @@ TARGET_SECONDS = {"paper-table": 60, "smoke": 60}
 OVERHEAD_TARGET_MS = 20
 
 
-def main() -> None:
+def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", default=[*SHOWN, "overhead"])
+    names = [*SHOWN, "overhead"]
+    parser.add_argument("names", nargs="*", metavar="NAME", default=names, help=", ".join(names))
     parser.add_argument("--seeds", help="as for optext bench")
     parser.add_argument("--time-limit", help="as for optext bench")
     parser.add_argument("--runs", type=int, default=10_000, help="how many runs for overhead")
     given = parser.parse_args()
-    if unknown := set(given.names) - {*SHOWN, "overhead"}:
-        parser.error(f"unknown {', '.join(unknown)}; choose from {', '.join(SHOWN)}, overhead")
+    if unknown := set(given.names) - set(names):
+        parser.error(f"unknown {', '.join(unknown)}; choose from {', '.join(names)}")
     overrides = {"--seeds": given.seeds, "--time-limit": given.time_limit}
     flags = [word for flag, value in overrides.items() if value for word in (flag, value)]
     (RESULTS / "suites").mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         prepare(scratch)
-        for name in given.names:
-            if name == "overhead":
-                overhead(scratch, given.runs)
-            else:
-                suite(scratch, name, flags)
+        met = [
+            overhead(scratch, given.runs) if name == "overhead" else suite(scratch, name, flags)
+            for name in given.names
+        ]
+    return all(met)
 
 
 def prepare(scratch: Path) -> None:
@@ -65,25 +58,19 @@ def prepare(scratch: Path) -> None:
     optext("bench", "smoke", "--seeds", 1, "--jobs", 1, "--out", scratch / "compile")
 
 
-def optext(*arguments: object) -> None:
-    if subprocess.run([*OPTEXT, *map(str, arguments)], stdout=subprocess.DEVNULL).returncode:
-        sys.exit(f"failed: optext {' '.join(map(str, arguments))}")
-
-
-def suite(scratch: Path, name: str, flags: list[str]) -> None:
-    started = time.perf_counter()
-    optext("bench", name, "--out", scratch / name, *flags)
-    seconds = time.perf_counter() - started
+def suite(scratch: Path, name: str, flags: list[str]) -> bool:
+    seconds = optext("bench", name, "--out", scratch / name, *flags).seconds
     findings = read_findings(scratch / name)
     keys, proven = findings.suite, sum(case.proven for case in findings.cases)
-    target = f" (target: {TARGET_SECONDS[name]} s)" if name in TARGET_SECONDS and not flags else ""
+    most = None if flags else TARGET_SECONDS.get(name)
     parts = {item.name: item for items in contents(findings).values() for item in items}
-    write_result(
+    return write_result(
         f"suites/{name}",
         f"Suite {name}",
+        [at_most("the whole suite (s)", seconds, most)] if most else [],
         keys["description"],
         f"`{' '.join(['optext bench', name, *flags])}` proved {proven} of {len(findings.cases)} "
-        f"optima in {seconds:.1f} s{target}. Seeds: {len(keys['seeds'])}; "
+        f"optima in {seconds:.1f} s. Seeds: {len(keys['seeds'])}; "
         f"limit: {keys['time_limit']:g} s a run; threads a run: {keys['threads']}. "
         "[The manual](../../../docs/reports.md#terms) explains the columns and intervals.",
         *(answer(findings) for answer in ANSWERS.get(name, [])),
@@ -176,47 +163,26 @@ ANSWERS = {
 }
 
 
-def overhead(scratch: Path, runs: int) -> None:
+def overhead(scratch: Path, runs: int) -> bool:
     """One job, so that the whole of the wall time falls on the runs, start-up included."""
     path, out = scratch / "tiny.toml", scratch / "tiny"
     path.write_text(f'instances = ["path:4"]\nseeds = {runs}\nalgorithms = []\n')
-    started, memory = time.perf_counter(), []
-    process = psutil.Popen([*OPTEXT, "bench", path, "--out", out, "--jobs", "1"])
-    while process.poll() is None:
-        with suppress(psutil.Error):
-            if family := process.children(recursive=True):
-                memory.append(sum(p.memory_info().rss for p in [process, *family]) / 1e6)
-        time.sleep(0.1)
-    seconds = time.perf_counter() - started
-    if process.returncode:
-        sys.exit("failed: the campaign of tiny runs")
+    _, seconds, memory, _ = optext("bench", path, "--out", out, "--jobs", 1)
     solving = sum(
         run.seconds for case in read_findings(out).cases for run in case.outcomes.values()
     )
     quarters = [memory[len(memory) * q // 4 : len(memory) * (q + 1) // 4] for q in range(4)]
-    write_result(
+    peaks = ", ".join(f"{max(quarter):.0f}" for quarter in quarters)
+    return write_result(
         "suites/overhead",
         "The overhead of a campaign",
-        f"{runs:,} runs on a path of four vertices, one at a time. Overhead is all the wall time "
-        "outside the solver: start-up, planning, the worker's pipe, the store and `results.csv`.",
-        table(
-            ["measure", "result", "target"],
-            [
-                ["wall time", f"{seconds:.1f} s", ""],
-                [
-                    "overhead a run",
-                    f"{1000 * (seconds - solving) / runs:.2f} ms",
-                    f"{OVERHEAD_TARGET_MS} ms",
-                ],
-                [
-                    "peak memory of all processes, in each quarter of the time",
-                    ", ".join(f"{max(quarter):.0f}" for quarter in quarters) + " MB",
-                    "steady",
-                ],
-            ],
-        ),
+        [at_most("overhead a run (ms)", 1000 * (seconds - solving) / runs, OVERHEAD_TARGET_MS)],
+        f"{runs:,} runs on a path of four vertices, one at a time, took {seconds:.1f} s. Overhead "
+        "is all the wall time outside the solver: start-up, planning, the worker's pipe, the store "
+        f"and `results.csv`. From the first quarter of the run to the last, its processes peaked "
+        f"at {peaks} MB.",
     )
 
 
 if __name__ == "__main__":
-    main()
+    finish(main())

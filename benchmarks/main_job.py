@@ -1,92 +1,101 @@
-"""The paper's ten graphs, start-up, and the hard limit: python benchmarks/main_job.py"""
+"""The paper's ten graphs, start-up, and the hard time limit."""
 
+import argparse
 import sys
 from statistics import median
 
-from common import DATA, OPTEXT, data_rows, table, timed, write_result
+import rows
+from common import (
+    ANSWERED,
+    OPTEXT,
+    Target,
+    at_least,
+    at_most,
+    finish,
+    optext,
+    table,
+    timed,
+    write_result,
+)
 
 import optext_exact as ox
+from optext_exact.catalogue.entries import PAPER_GRAPHS
 from optext_exact.solvers.isolation import reusing_workers
 
-LIMIT = 60
+LIMIT, SHORT_LIMIT = 60, 3
+STOPPED = [
+    *("auto", "milp-assignment", "milp-levels", "milp-sizes", "cpsat-assignment", "cpsat-levels")
+]
 
 
-def warm_seconds(instance: ox.Instance, solver: str, repeats: int) -> float:
+def warm_seconds(instance: ox.Instance, solver: str = "auto", repeats: int = 3) -> float:
     """The best of some runs; a timeout counts as the limit."""
     results = [ox.solve(instance, solver, time_limit=LIMIT) for _ in range(repeats)]
     return min(result.seconds if result.status == "optimal" else LIMIT for result in results)
 
 
-def main() -> bool:
-    rows = [row for row in data_rows("reference.tsv") if "uniform" in row["values"]]
-    graphs = [DATA / row["graph"] for row in rows]
-    instances = {
-        graph.stem: ox.load(graph, values=DATA / row["values"])
-        for graph, row in zip(graphs, rows, strict=True)
-    }
-    timed([*OPTEXT, "compare", *graphs])  # compile
+def command_seconds(*command: object) -> float:
+    return median(timed(*command).seconds for _ in range(3))
 
-    def command_seconds(*command: object) -> float:
-        runs = [timed(command) for _ in range(3)]
-        if any(status for status, _, _ in runs):
-            sys.exit(f"failed: {command}")
-        return median(seconds for _, seconds, _ in runs)
 
-    alone = {graph.stem: command_seconds(*OPTEXT, "compare", graph) for graph in graphs}
-    warm = {name: warm_seconds(instance, "auto", 3) for name, instance in instances.items()}
-    drawn = {graph.stem: warm_seconds(ox.load(graph), "auto", 3) for graph in graphs}
-    at_most = [
-        ("`optext compare` on all ten graphs (s)", command_seconds(*OPTEXT, "compare", *graphs), 5),
-        ("its peak memory (MB)", timed([*OPTEXT, "compare", *graphs])[2], 500),
-        ("the slowest graph in a warm process, reference values (s)", max(warm.values()), 1),
-        ("the slowest graph in a warm process, seed 0 (s)", max(drawn.values()), 1),
-        ("the slowest graph as a command of its own, seed 0 (s)", max(alone.values()), 1),
-        ("`optext --help` (s)", command_seconds(*OPTEXT, "--help"), 0.5),
-        (
-            "`import optext_exact` (s)",
-            command_seconds(sys.executable, "-c", "import optext_exact"),
-            0.5,
-        ),
-    ]
-    for solver in ["auto", "milp-assignment", "milp-levels", "cpsat-assignment", "cpsat-levels"]:
-        command = [*OPTEXT, "solve", "random:300x1500", "--solver", solver, "--time-limit", 3]
-        at_most.append(
-            (f"the whole command past a limit of 3 s, {solver} (s)", timed(command)[1] - 3, 2)
-        )
+def overrun(solver: str) -> Target:
+    flags = "--solver", solver, "--time-limit", SHORT_LIMIT
+    seconds = optext("solve", "random:300x1500", *flags, statuses=ANSWERED).seconds
+    measure = f"the whole command past a limit of {SHORT_LIMIT} s, `{solver}` (s)"
+    return at_most(measure, seconds - SHORT_LIMIT, 2)
 
-    at_least = []
+
+def lead_of_the_search(name: str, instance: ox.Instance) -> Target:
     with reusing_workers():
-        for name, rival, target in [
-            ("polbooks", "milp-levels", 20),
-        ]:
-            ox.solve(ox.load("grid:2x3", ones=2), rival)  # start its process
-            slow, fast = (
-                warm_seconds(instances[name], rival, 1),
-                warm_seconds(instances[name], "search", 5),
-            )
-            what = f"{rival} ({slow:.1f} s) over search ({fast * 1000:.1f} ms) on {name}"
-            at_least.append((what, slow / fast, target))
+        ox.solve(ox.load("grid:2x3", ones=2), "milp-levels")  # start its process
+        slow, fast = warm_seconds(instance, "milp-levels", 1), warm_seconds(instance, "search", 5)
+    measure = f"`milp-levels` ({slow:.1f} s) over `search` ({fast * 1000:.1f} ms) on {name}"
+    return at_least(measure, slow / fast, 20)
 
-    lines = [(what, f"{got:.2f}", f"at most {most}", got <= most) for what, got, most in at_most]
-    lines += [(what, f"{got:.0f}", f"at least {low}", got >= low) for what, got, low in at_least]
-    write_result(
+
+def main() -> bool:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    graphs = {each.name: found for each in PAPER_GRAPHS if (found := rows.real_graph(each.name))}
+    reference = {
+        row.name.removesuffix("-uniform"): row.load()
+        for row in rows.reference()
+        if row.name.endswith("-uniform")
+    }
+    together = [*OPTEXT, "compare", *graphs.values()]
+    timed(*together)  # compile
+    alone = {name: command_seconds(*OPTEXT, "compare", graph) for name, graph in graphs.items()}
+    warm = {"seed 0": {name: warm_seconds(ox.load(graph)) for name, graph in graphs.items()}}
+    if reference:
+        warm["reference values"] = {name: warm_seconds(each) for name, each in reference.items()}
+    importing = command_seconds(sys.executable, "-c", "import optext_exact")
+    targets = [
+        at_most(f"`optext compare` on all {len(graphs)} graphs (s)", command_seconds(*together), 5),
+        at_most("its peak memory (MB)", timed(*together).megabytes, 500),
+        *(
+            at_most(f"the slowest graph in a warm process, {values} (s)", max(times.values()), 1)
+            for values, times in warm.items()
+        ),
+        at_most("the slowest graph as a command of its own, seed 0 (s)", max(alone.values()), 1),
+        at_most("`optext --help` (s)", command_seconds(*OPTEXT, "--help"), 0.5),
+        at_most("`import optext_exact` (s)", importing, 0.5),
+        *map(overrun, STOPPED),
+    ]
+    if reference:
+        targets.append(lead_of_the_search("polbooks", reference["polbooks"]))
+    return write_result(
         "main-job",
         "The main job",
+        targets,
         "Commands are timed whole, after the first compile, as the median of three.",
         table(
-            ["measure", "result", "target", "met"],
-            [(*line[:3], "yes" if line[3] else "NO") for line in lines],
-        ),
-        table(
-            ["graph", "its own command (s)", "warm, reference values (ms)", "warm, seed 0 (ms)"],
-            [
-                (name, f"{alone[name]:.2f}", *(f"{of[name] * 1000:.1f}" for of in (warm, drawn)))
-                for name in alone
-            ],
+            ["graph", "its own command (s)", *(f"warm, {values} (ms)" for values in warm)],
+            (
+                [name, f"{seconds:.2f}", *(f"{of[name] * 1000:.1f}" for of in warm.values())]
+                for name, seconds in alone.items()
+            ),
         ),
     )
-    return all(line[3] for line in lines)
 
 
-if __name__ == "__main__" and not main():
-    sys.exit("a target was missed")
+if __name__ == "__main__":
+    finish(main())

@@ -1,14 +1,18 @@
 """Reading large graphs: a million edges in 15 s and 1.5 GB, and linear growth from a tenth."""
 
+import argparse
 import json
 import sys
-import tempfile
+from collections.abc import Iterator
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from common import DATA, table, timed, write_result
+from common import Timed, at_most, finish, table, timed, write_result
 from openpyxl import Workbook
+from rows import real_graph
 
 from optext_exact.generators.graphs import random_graph
+from optext_exact.problem.graph import Graph
 
 SIZES = [100_000, 1_000_000]
 SECONDS, MEGABYTES = 15, 1500
@@ -31,14 +35,14 @@ assert 0 < value <= degree_bound(problem) <= trivial_bound(problem)
 """
 
 
-def files(graph):
+def files(graph: Graph) -> Iterator[tuple[str, str]]:
     """The graph's suffix and text in each format."""
     n, m, edges = graph.n, graph.edge_count, (graph.edges + 1).tolist()
 
-    def each_edge(template):
+    def each_edge(template: str) -> str:
         return "".join(template.format(u, v) + "\n" for u, v in edges)
 
-    def each_vertex(template):
+    def each_vertex(template: str) -> str:
         return "".join(template.format(v + 1) + "\n" for v in range(n))
 
     rows = "".join(" ".join(str(w + 1) for w in row) + "\n" for row in graph.neighbours)
@@ -61,7 +65,7 @@ def files(graph):
     yield "json", json.dumps(document | {"edges": edges})
 
 
-def other_files(graph):
+def other_files(graph: Graph) -> Iterator[tuple[str, str]]:
     """As `files`, for the shapes that have no target."""
     edges = graph.edges.tolist()
     rows = "".join(f"{i},{u},{v}\n" for i, (u, v) in enumerate(edges))
@@ -75,7 +79,7 @@ def other_files(graph):
     yield "records.json", json.dumps(links)
 
 
-def write_workbook(graph, path):
+def write_workbook(graph: Graph, path: Path) -> None:
     book = Workbook(write_only=True)
     sheet = book.create_sheet()
     for row in [["source", "target"], *graph.edges.tolist()]:
@@ -83,52 +87,56 @@ def write_workbook(graph, path):
     book.save(path)
 
 
-def run(*arguments):
-    status, seconds, megabytes = timed([sys.executable, "-c", JOB, *arguments])
-    if status:
-        sys.exit(f"failed on {arguments}")
-    return seconds, megabytes
+def run(*arguments: object) -> Timed:
+    return timed(sys.executable, "-c", JOB, *arguments)
 
 
-def verdict(seconds, megabytes):
-    return "met" if seconds <= SECONDS and megabytes <= MEGABYTES else "MISSED"
-
-
-def main():
-    measured, with_target = {}, set()
-    with tempfile.TemporaryDirectory() as folder:
+def main() -> bool:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--no-workbook", action="store_true", help="leave out the slow .xlsx")
+    workbook = not parser.parse_args().no_workbook
+    measured: dict[str, list[Timed]] = {}
+    with_target = set()
+    with TemporaryDirectory() as folder:
         for edges in SIZES:
             graph = random_graph(edges // 5, edges)
             for source in files, other_files:
                 for suffix, text in source(graph):
-                    path = Path(folder) / f"random.{suffix}"
+                    path = Path(folder, f"random.{suffix}")
                     path.write_text(text, encoding="utf-8")
                     measured.setdefault(suffix, []).append(run(path, "greedy", edges))
                     if source is files:
                         with_target.add(suffix)
-            path = Path(folder) / "random.xlsx"
-            write_workbook(graph, path)
-            measured.setdefault("xlsx", []).append(run(path, "greedy", edges))
-    rows = [
+            if workbook:
+                path = Path(folder, "random.xlsx")
+                write_workbook(graph, path)
+                measured.setdefault("xlsx", []).append(run(path, "greedy", edges))
+    largest = [measured[suffix][-1] for suffix in with_target]
+    of = f"{SIZES[-1]:,} edges, of the first {len(largest)} formats"
+    targets = [
+        at_most(f"the longest time for {of} (s)", max(each.seconds for each in largest), SECONDS),
+        at_most("their highest peak (MB)", max(each.megabytes for each in largest), MEGABYTES),
+    ]
+    if source := real_graph("as-22july06"):
+        seconds = run(source, "two-values", 48436, 100).seconds
+        targets.append(at_most("`two-values` on `as-22july06`, 100 ones (s)", seconds, 5))
+    lines = [
         [
             f"`.{suffix}`",
-            *(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes in (small, large)),
-            f"{large[0] / small[0]:.1f}, {large[1] / small[1]:.1f}",
-            verdict(*large) if suffix in with_target else "none",
+            *(f"{each.seconds:.1f} s, {each.megabytes:.0f} MB" for each in (small, large)),
+            f"{large.seconds / small.seconds:.1f}, {large.megabytes / small.megabytes:.1f}",
         ]
         for suffix, (small, large) in measured.items()
     ]
-    header = ["file", *(f"{size:,} edges" for size in SIZES), "growth", "target"]
-    sections = [
+    return write_result(
+        "reading",
+        "Reading large graphs",
+        targets,
         "A fresh process reads a random graph with five edges a vertex, and finds the greedy's "
-        f"value, U and T. The target is {SECONDS} s and {MEGABYTES} MB. Linear growth is 10.",
-        table(header, rows),
-    ]
-    if DATA.is_dir():
-        seconds, _ = run(DATA / "dimacs10/as-22july06.graph", "two-values", 48436, 100)
-        sections.append(f"`two-values` on `as-22july06`, 100 ones: {seconds:.1f} s (target 5 s).")
-    write_result("reading", "Reading large graphs", *sections)
+        "value, U and T. Linear growth is 10.",
+        table(["file", *(f"{size:,} edges" for size in SIZES), "growth"], lines),
+    )
 
 
 if __name__ == "__main__":
-    main()
+    finish(main())
