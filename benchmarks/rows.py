@@ -53,11 +53,14 @@ def real_graph(name: str) -> Path | str | None:
     return next(DATA.glob(f"*/{name}.graph"), name if at_hand else None)
 
 
-def drawn(name: str, source: object, seed: int) -> Row:
-    """With the paper's values. `source` is what `load` takes, or makes that from the seed."""
+def drawn(name: str, source: Path | str | Callable[[int], nx.Graph], seed: int) -> Row:
+    """With the paper's values. `source` is what `load` takes, or makes a graph from the seed."""
 
     def load() -> ox.Instance:
-        return ox.load(source(seed) if callable(source) else source, seed=seed)
+        if not callable(source):
+            return ox.load(source, seed=seed)
+        graph = source(seed)
+        return ox.Instance(graph, ox.load(f"path:{len(graph)}", seed=seed).values, name=name)
 
     return Row(f"{name}-seed{seed}", load)
 
