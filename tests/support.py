@@ -1,14 +1,17 @@
 """What many tests share: seeded small problems, the definition by enumeration, outside data."""
 
 import csv
+import io
 import itertools
 import random
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 
 import pytest
 
+from optext_exact.cli.app import main
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 
@@ -69,6 +72,20 @@ def optext(*arguments, **options):
     """Run the command as a user would."""
     command = [sys.executable, "-m", "optext_exact", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def optext_here(*arguments, cwd=".", input=""):
+    """The same in this process, which saves its start-up. Workers' own output is not caught."""
+    words, out, err = list(map(str, arguments)), io.StringIO(), io.StringIO()
+    with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
+        patch.setattr(sys, "argv", ["optext", *words])
+        patch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(input.encode()))))
+        patch.chdir(cwd)
+        with pytest.raises(SystemExit) as ending:
+            main()
+    return subprocess.CompletedProcess(
+        words, ending.value.code or 0, out.getvalue(), err.getvalue()
+    )
 
 
 def near_tie_problem(seed, top, max_vertices=9):

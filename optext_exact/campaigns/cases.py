@@ -11,6 +11,7 @@ from optext_exact.campaigns import replay
 from optext_exact.campaigns.runs import Kind, Method, Outcome
 from optext_exact.errors import CONTRADICTION
 from optext_exact.problem.bounds import ratio
+from optext_exact.problem.evidence import Evidence, believed_bound, best_value, least_bound
 from optext_exact.problem.numbers import Number
 
 
@@ -122,7 +123,7 @@ class Case:
     @cached_property
     def contradiction(self) -> str | None:
         """An allocation that is worth more than someone's bound."""
-        (value, finder), (bound, prover) = self._best_value, self._least(self.outcomes)
+        (value, finder), (bound, prover) = best_value(self._evidence), least_bound(self._evidence)
         if value > bound:
             return (
                 f"{self}: {finder} found {value}, but {prover} claims that {bound} cannot be beaten"
@@ -133,8 +134,7 @@ class Case:
     @cached_property
     def optimum(self) -> tuple[Number, Number]:
         """The best value and believed bound of all runs. If those clash, only U is believed."""
-        value, _ = self._best_value
-        bound, _ = self._least({by: o for by, o in self.outcomes.items() if self._believed(by, o)})
+        (value, _), bound = best_value(self._evidence), believed_bound(self._evidence)
         return value, bound if value <= bound else self.bounds["U"]
 
     @property
@@ -174,15 +174,8 @@ class Case:
         return list(filter(None, (self.score(algorithm, repeat) for repeat in range(count))))
 
     @cached_property
-    def _best_value(self) -> tuple[Number, str]:
-        found = [(o.value, str(by)) for by, o in self.outcomes.items() if o.value is not None]
-        return max(found, default=(0, ""))
-
-    def _believed(self, method: Method, run: Outcome) -> bool:
-        """A user's bound counts only as a solver's word about its own, unbeaten allocation."""
-        users = self.listing(method.kind, method.name).users
-        return not users or run.value == self._best_value[0]
-
-    def _least(self, runs: Mapping[Method, Outcome]) -> tuple[Number, str]:
-        claimed = [(o.bound, str(by)) for by, o in runs.items() if o.bound is not None]
-        return min([(self.bounds["U"], "bound U"), *claimed])
+    def _evidence(self) -> list[Evidence]:
+        return [Evidence("bound U", bound=self.bounds["U"])] + [
+            Evidence(str(by), run.value, run.bound, self.listing(by.kind, by.name).users)
+            for by, run in self.outcomes.items()
+        ]

@@ -50,7 +50,7 @@ def file_digest(path: Path) -> str | None:
 
 
 @dataclass
-class _Reader:
+class _FileLog:
     """What one version of a user's code has touched in this worker."""
 
     since: float = field(default_factory=time.time)
@@ -75,8 +75,8 @@ class _Reader:
                 self.send(FileRead(path, self.seen[path]))
 
 
-_readers: dict[str, _Reader] = {}
-_watched: list[_Reader] = []
+_readers: dict[str, _FileLog] = {}
+_watched: list[_FileLog] = []
 _lock = threading.RLock()
 
 
@@ -84,7 +84,7 @@ _lock = threading.RLock()
 def watching_reads(code_digest: str, send: Callable[[FileRead], None]) -> Iterator[None]:
     """For a worker only: Python cannot remove the hook. Each file is sent once, when first read."""
     _listen()
-    reader = _readers.setdefault(code_digest, _Reader())
+    reader = _readers.setdefault(code_digest, _FileLog())
     reader.send = send
     _watched.append(reader)
     try:

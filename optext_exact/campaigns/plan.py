@@ -23,9 +23,8 @@ from optext_exact.catalogue.entries import BUILT_IN, find_entry
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.instance_file import instance_document, json_label
 from optext_exact.io.load import Loaded, load_many
-from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.core import externality
-from optext_exact.problem.instance import Instance, in_units, problem_of
+from optext_exact.problem.instance import Instance, paper_bounds, problem_of
 from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.isolation import Send, reusing_workers, run_isolated
 from optext_exact.solvers.users import LOAD_SECONDS
@@ -179,10 +178,9 @@ def _planned(
     if swayed := [method for method in methods if _is_swayed(method, loaded)]:
         document["choices"] = _stored_choices(loaded.choices or {})
         key = _digest({**document, "name": None})
-    bounds = {"U": degree_bound(problem), "T": trivial_bound(problem)}
     case = Case(
         *(name, valuation, seed, key, problem.n, problem.graph.edge_count, problem.m),
-        bounds={name: in_units(instance, bound) for name, bound in bounds.items()},
+        bounds=paper_bounds(instance),
         words=words,
     )
     run_keys = [

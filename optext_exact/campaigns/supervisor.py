@@ -23,7 +23,7 @@ _MEMORY_POLL_SECONDS = 0.05
 
 def supervise(run: Run, cancelled: Callable[[], bool]) -> Outcome:
     """Whatever happens to the worker, an outcome. A cancelled run has none, and raises."""
-    watch, kept = _Watch(run), False
+    watch, kept = _Supervision(run), False
     try:
         # A proof is written to a folder that is ours to remove, even after a kill.
         proves = run.method.kind == Kind.CERTIFICATE
@@ -52,7 +52,7 @@ def supervise(run: Run, cancelled: Callable[[], bool]) -> Outcome:
     )
 
 
-class _Watch:
+class _Supervision:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.memory_limit = run.limits.memory_limit or math.inf

@@ -2,16 +2,15 @@
 
 import re
 import shlex
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from optext_exact.cli.console import Exit, announcing_compile, note, print_json, stdout
+from optext_exact.cli.console import Exit, note, print_json, stdout
+from optext_exact.cli.watch import Watch
 from optext_exact.errors import InputError
 from optext_exact.io.instance_file import instance_document, write_instance
 from optext_exact.progress import ProgressBar
@@ -40,30 +39,19 @@ ClassOption = Annotated[
 LONGEST_STEM = 100
 
 
-class Watch:
+class FindingsWatch(Watch):
     """A live line on a terminal, and elsewhere a line now and then. Ctrl-C keeps the latest."""
 
     def __init__(self) -> None:
+        super().__init__(ProgressBar(""))
         self.latest: Sequence[Finding] = ()
-        self.interrupted = False
-        self._bar = ProgressBar("")
 
     def update(self, findings: Sequence[Finding]) -> None:
         self.latest = findings
         self._bar.say(progress_text(*findings))
 
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        try:
-            with (
-                self._bar,
-                redirect_stdout(sys.stderr),  # what a user's algorithm prints is no result
-                announcing_compile(),
-            ):
-                yield
-        except KeyboardInterrupt:
-            self.interrupted = True
-            note("interrupted" + ("; this is the evidence so far" if self.latest else ""))
+    def _parting_words(self) -> str:
+        return "interrupted" + ("; this is the evidence so far" if self.latest else "")
 
     def exit(self) -> None:
         if self.interrupted:

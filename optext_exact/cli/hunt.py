@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
+from optext_exact.cli.console import announcing_compile
 from optext_exact.cli.findings import (
     BoundOption,
     ClassOption,
+    FindingsWatch,
     RatioOption,
     Record,
     SeedOption,
-    Watch,
     show,
     unused_path,
 )
@@ -59,13 +60,13 @@ def command(
         algorithm = "greedy"
     record = Record(out or unused_path(Path(), f"worst-{algorithm or solver or bound}"))
     check_outputs([record.path], inputs=[])
-    watch = Watch()
+    watch = FindingsWatch()
 
     def keep(finding: Finding) -> None:
         watch.update([finding])
         record.keep(finding)
 
-    with watch.watching():
+    with watch.watching(), announcing_compile():
         keep(
             hunt(
                 algorithm,

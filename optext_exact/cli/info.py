@@ -12,8 +12,7 @@ from optext_exact.cli.inputs import (
     read_instances,
 )
 from optext_exact.cli.options import JsonOption
-from optext_exact.problem.bounds import degree_bound, trivial_bound
-from optext_exact.problem.instance import Instance, in_units, problem_of, summary
+from optext_exact.problem.instance import Instance, paper_bounds, problem_of, summary
 
 _SHOWN = 6
 
@@ -42,10 +41,7 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "isolated": int((degrees == 0).sum()),
         "max_degree": int(degrees.max(initial=0)),
         "distinct_values": len(set(problem.values)),
-        "bounds": {
-            "U": in_units(instance, degree_bound(problem)),
-            "T": in_units(instance, trivial_bound(problem)),
-        },
+        "bounds": paper_bounds(instance),
         "repairs": list(instance.repairs),
     }
 

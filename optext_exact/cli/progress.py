@@ -1,15 +1,14 @@
 """What stderr shows during a solve, and the best so far in case of Ctrl-C."""
 
-import sys
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Sequence
 from math import inf
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from optext_exact.cli.console import note
 from optext_exact.cli.tables import gap
+from optext_exact.cli.watch import Watch
 from optext_exact.comparison import Comparison
 from optext_exact.comparison.text import number, printable
 from optext_exact.drawing.figure import Panel, save_plot
@@ -20,17 +19,16 @@ from optext_exact.solvers.run import Result
 Report = TypeVar("Report", Result, Comparison)
 
 
-class Progress(Generic[Report]):
+class Progress(Watch, Generic[Report]):
     """Prints each of a result's notes once, and if `verbose` each new value or bound."""
 
     def __init__(self, name: str, position: str = "", *, verbose: bool) -> None:
+        super().__init__(ProgressBar(position + printable(name), log_after=inf))
         self.latest: Report | None = None
-        self.interrupted = False
         self._name = printable(name)
         self._verbose = verbose
         self._figures = ""
         self._noted: set[str] = set()
-        self._bar = ProgressBar(position + self._name, log_after=inf)
         self._lock = threading.Lock()  # solvers report from several threads
 
     def update(self, report: Report) -> None:
@@ -47,17 +45,9 @@ class Progress(Generic[Report]):
                     self._noted.add(text)
                     note(f"{self._name}: {text}")
 
-    @contextmanager
-    def watching(self) -> Iterator[None]:
-        """Show a live line on a terminal. Ctrl-C ends the block early, and sets `interrupted`."""
-        try:
-            # What a user's algorithm prints must not end up among the results.
-            with self._bar, redirect_stdout(sys.stderr):
-                yield
-        except KeyboardInterrupt:
-            self.interrupted = True
-            outcome = "; this is the best so far" if self.latest else " before any result"
-            note(f"{self._name}: interrupted{outcome}")
+    def _parting_words(self) -> str:
+        outcome = "; this is the best so far" if self.latest else " before any result"
+        return f"{self._name}: interrupted{outcome}"
 
 
 def draw(instance: Instance, panels: Sequence[Panel], path: Path) -> None:

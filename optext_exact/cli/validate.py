@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from optext_exact.cli.console import note
+from optext_exact.cli.console import announcing_compile, note
 from optext_exact.cli.findings import (
     BoundOption,
     ClassOption,
+    FindingsWatch,
     RatioOption,
     Record,
     SeedOption,
-    Watch,
     show,
     unused_path,
 )
@@ -54,7 +54,7 @@ def command(
     """Test the paper's claims, or your own, against true optima."""
     if out != Path():
         check_outputs([unused_path(out, "counter-example")], inputs=[])
-    watch = Watch()
+    watch = FindingsWatch()
     records: dict[int, Record] = {}  # by the finding's position, since two may share a name
 
     def keep(findings: list[Finding]) -> None:
@@ -68,7 +68,7 @@ def command(
                 records[position] = record
                 note(f"{finding.claim} is refuted ({finding.fault}): see {record.path}")
 
-    with watch.watching():
+    with watch.watching(), announcing_compile():
         keep(
             validate(
                 [name for listed in claims or () for name in listed.split(",")],

@@ -13,9 +13,10 @@ from optext_exact.comparison.outcome import Comparison
 from optext_exact.comparison.scores import AlgorithmScore
 from optext_exact.errors import SolverError
 from optext_exact.problem.allocation import allocation_of, placement_of
-from optext_exact.problem.bounds import degree_bound, ratio, trivial_bound
+from optext_exact.problem.bounds import ratio
 from optext_exact.problem.core import Placement, externality
-from optext_exact.problem.instance import Instance, in_units, problem_of
+from optext_exact.problem.evidence import Evidence, believed_bound, best_value
+from optext_exact.problem.instance import Instance, in_units, paper_bounds, problem_of
 from optext_exact.problem.numbers import Number
 from optext_exact.progress import reporting
 from optext_exact.references import Several, Wanted, is_users, listed
@@ -34,7 +35,7 @@ _Claim = tuple[UserCode, Number | None]
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _Contender:
     """An allocation to be scored once the optimum is known."""
 
     placement: Placement
@@ -97,7 +98,7 @@ def compare(
         instance  OPT  mine   U   T  mine/OPT  mine/U
         path:3     17     9  17  17    0.5294  0.5294
     """
-    problem, seed = problem_of(instance), check_seed(seed)
+    ours, seed = paper_bounds(instance), check_seed(seed)
     check_solver(solver)
     Settings.of(time_limit, threads)  # fail before the work
     asked = [] if bounds is None else listed(bounds)
@@ -113,10 +114,6 @@ def compare(
             placement = placement_of(instance, allocation)
             entries[_unused("allocation", entries)] = _entry(instance, placement)
         claims = _measure_all(instance, codes, time_limit, seed, notes)
-        ours = {
-            "U": in_units(instance, degree_bound(problem)),
-            "T": in_units(instance, trivial_bound(problem)),
-        }
         loose: tuple[str, ...] = ()
         if level_bound or "L" in asked:
             started = time.monotonic()
@@ -173,12 +170,12 @@ def _run_all(
     choices: Mapping[str, Any] | None,
     ties: bool,
     notes: list[str],
-) -> dict[str, _Entry]:
+) -> dict[str, _Contender]:
     if choices is not None:
         replay(instance, choices)  # a wrong record is refused, whichever algorithms run
         if any(algorithm.replay for algorithm in algorithms):
             notes.append("the matching half of two-values replays the recorded choices")
-    entries: dict[str, _Entry] = {}
+    entries: dict[str, _Contender] = {}
     for algorithm in algorithms:
         entry = _entry(instance, algorithm.place(instance, choices))
         if ties and algorithm.tie_range:
@@ -193,8 +190,8 @@ def _run_all(
     return entries
 
 
-def _entry(instance: Instance, placement: Placement) -> _Entry:
-    return _Entry(placement, in_units(instance, externality(problem_of(instance), placement)))
+def _entry(instance: Instance, placement: Placement) -> _Contender:
+    return _Contender(placement, in_units(instance, externality(problem_of(instance), placement)))
 
 
 def _unused(name: str, taken: Mapping[str, object]) -> str:
@@ -205,33 +202,40 @@ def _unused(name: str, taken: Mapping[str, object]) -> str:
 
 def _scored(
     solved: Result,
-    entries: dict[str, _Entry],
+    entries: dict[str, _Contender],
     ours: dict[str, Number],
     claims: dict[str, _Claim],
     users_solver: UserCode | None,
 ) -> Comparison:
     """An algorithm may beat a solver that ran out of time, and L may beat its bound."""
-    reached, finder = max(
-        (solved.value, f"the allocation of solver {solved.solver}"),
-        *((value, name) for name, e in entries.items() for value in (e.value, *e.tie_range)),
-        (0, "any allocation"),
-    )
+    evidence = [
+        Evidence(
+            f"the allocation of solver {solved.solver}",
+            solved.value,
+            solved.bound,
+            bool(users_solver),
+        ),
+        *(Evidence(name, bound=bound) for name, bound in ours.items()),
+        *(Evidence(name, entry.value) for name, entry in entries.items()),
+    ]
+    ties = [Evidence(name, value) for name, entry in entries.items() for value in entry.tie_range]
+    reached, finder = best_value(evidence + ties)
     for code, bound in [*claims.values(), (users_solver, solved.bound)]:
         if code and bound is not None:
             check_claim(code, solved.instance, bound, reached, finder)
-    best = replace(solved, bound=min(solved.bound, *ours.values()))
+    best = replace(solved, bound=believed_bound(evidence))
     if reached > best.bound:
         raise SolverError(f"solver fault: a bound of {best.bound} beside a value of {reached}")
     leader = max(entries.values(), key=lambda entry: entry.value, default=None)
     if leader and leader.value > best.value:
         allocation = allocation_of(best.instance, leader.placement)
         best = replace(best, value=leader.value, allocation=allocation)
-        if users_solver and best.bound < min(ours.values()):
-            beaten = (
-                f"{users_solver} found only {solved.value}, so its bound of {solved.bound} "
-                "is not used for another method's allocation"
-            )
-            best = replace(best, bound=min(ours.values()), notes=(*best.notes, beaten))
+    if best.bound > solved.bound:
+        beaten = (
+            f"{users_solver} found only {solved.value}, so its bound of {solved.bound} "
+            "is not used for another method's allocation"
+        )
+        best = replace(best, notes=(*best.notes, beaten))
     scores = {name: _score(e.value, best, ours["U"], e.tie_range) for name, e in entries.items()}
     return Comparison(best, {**ours, **{name: claim[1] for name, claim in claims.items()}}, scores)
 

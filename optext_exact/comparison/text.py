@@ -21,12 +21,18 @@ def interval(low: Number, high: Number) -> str:
 
 
 def ratio_interval(low: Fraction, high: Fraction) -> str:
-    """An interval is rounded outwards. A single ratio reads 1.0000 only if it is exactly 1."""
-    if low < high:
-        ends = [math.floor(low * _STEPS), math.ceil(high * _STEPS)]
-    else:
-        ends = [min(round(low * _STEPS), _STEPS - (low < 1))]
-    return "..".join(f"{end / _STEPS:.4f}" for end in ends)
+    return "..".join(f"{end / _STEPS:.4f}" for end in basis_points(low, high))
+
+
+def basis_points(low: Fraction, high: Fraction) -> list[int]:
+    """An interval's ends, rounded outwards; or one ratio, which reads 0 or ±1 only if it is."""
+    if low != high:
+        return [math.floor(low * _STEPS), math.ceil(high * _STEPS)]
+    exact = abs(low) * _STEPS
+    size = round(exact)
+    if size != exact and size in (0, _STEPS):
+        size += 1 if exact > size else -1
+    return [-size if low < 0 else size]
 
 
 def printable(label: object) -> str:

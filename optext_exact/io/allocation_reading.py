@@ -12,7 +12,7 @@ from optext_exact.io.json_table import become_table
 from optext_exact.io.json_text import is_json, parse_json
 from optext_exact.io.spelling import Spelling
 from optext_exact.io.spreadsheet import cell_text
-from optext_exact.io.table import MISSING, Table, is_number, is_positional
+from optext_exact.io.table import MISSING, TextTable, is_number, is_positional
 from optext_exact.io.text import Source, Text, quote, read_text
 from optext_exact.problem.allocation import Allocation, allocation_of, placement_of
 from optext_exact.problem.headings import (
@@ -115,7 +115,7 @@ def _optional(value: Any) -> Number | None:
 
 def _from_table(text: Text, instance: Instance, labels: _Labels) -> _Entries:
     """A vertex may be given a value or an object's name. With neither it stays empty."""
-    table = Table(text)
+    table = TextTable(text)
     start, at_vertex, at_value, at_object = _columns(table, labels)
     width = max(at_vertex, at_value, at_object) + 1
     rows = [(text.line, (*row, *[""] * width), len(row)) for row in table.rows(start)]
@@ -134,7 +134,7 @@ def _from_table(text: Text, instance: Instance, labels: _Labels) -> _Entries:
             yield vertex, spelling.value(cell) if cell and cell not in MISSING else None
 
 
-def _columns(table: Table, labels: _Labels) -> tuple[int, int, int, int]:
+def _columns(table: TextTable, labels: _Labels) -> tuple[int, int, int, int]:
     """The first row of data, and the columns of the vertex, the value and the object."""
     for position in range(len(table.top)):
         header = table.header_at(position)
@@ -160,7 +160,7 @@ def _columns(table: Table, labels: _Labels) -> tuple[int, int, int, int]:
     return 1, at_vertex, at_vertex + 1, at_vertex + 1
 
 
-def _has_index(table: Table, position: int, header: tuple[str, ...]) -> bool:
+def _has_index(table: TextTable, position: int, header: tuple[str, ...]) -> bool:
     """Whether row numbers stand before the vertices."""
     told = table.text.hints.index
     if told is not None or len(header) < 3:

@@ -40,7 +40,7 @@ def is_positional(row: Row) -> bool:
     return is_running(row, starts=[0])
 
 
-class Table:
+class TextTable:
     """The rows of a text, with the first few at hand."""
 
     def __init__(self, text: Text, delimiter: str | None = None) -> None:

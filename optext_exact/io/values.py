@@ -11,7 +11,7 @@ from optext_exact.io.json_table import become_table
 from optext_exact.io.json_text import is_json, parse_json
 from optext_exact.io.spelling import Spelling
 from optext_exact.io.spreadsheet import cell_text
-from optext_exact.io.table import TOP_ROWS, Row, Table, is_number
+from optext_exact.io.table import TOP_ROWS, Row, TextTable, is_number
 from optext_exact.io.text import Hints, Source, Text, is_file, quote, read_text
 from optext_exact.io.value_columns import name_column, value_column
 from optext_exact.io.value_header import Lines, split_header
@@ -71,9 +71,9 @@ def _from_json(text: Text) -> Values:
 
 
 def _from_rows(text: Text) -> Values:
-    table = Table(text)
+    table = TextTable(text)
     if table.delimiter == "," and text.hints.decimal_mark == "," and '"' not in text.content:
-        table = table if text.delimiter else Table(text, ";")
+        table = table if text.delimiter else TextTable(text, ";")
     delimiter = table.delimiter
     _check_cells(text)
     lines = []

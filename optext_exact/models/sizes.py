@@ -1,15 +1,17 @@
 """The star-size model (models/sizes.md): one level for each size, however many values there are."""
 
-import heapq
 from collections import Counter
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
 from optext_exact.models.centres import CentreCover
 from optext_exact.models.linear import Floats, LinearModel, check_size
+from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem, externalities
 from optext_exact.problem.graph import Ints
-from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.problem.levels import place_ordering
 
 
 class _Staircase:
@@ -151,19 +153,9 @@ class SizeModel:
 
     def decode(self, solution: Floats) -> Placement:
         """The heads by falling size, and within a size by most vertices newly covered."""
-        graph = self.problem.graph
         chosen = self._heads.owner[solution[self._heads.variables] > 0.5]
-        heights = Counter(self._centres[chosen].tolist())
-        queue = [(-height, -graph.n, centre) for centre, height in heights.items()]
-        heapq.heapify(queue)
-        ordering: list[int] = []
-        covered: set[int] = set()
-        while queue:
-            tier, queued_gain, centre = heapq.heappop(queue)
-            fresh = set(graph.closed_neighbourhood(centre)) - covered
-            if len(fresh) == -queued_gain:
-                ordering.append(centre)
-                covered |= fresh
-            else:
-                heapq.heappush(queue, (tier, -len(fresh), centre))
-        return place_ordering(self.problem, greedy_ordering(graph, ordering))
+        tiers = groupby(Counter(self._centres[chosen].tolist()).most_common(), itemgetter(1))
+        white, ordering = WhiteVertices(self.problem.graph), list[int]()
+        for _, tier in tiers:
+            ordering += white.cover_with(centre for centre, _ in tier)
+        return place_ordering(self.problem, [*ordering, *white.cover_with()])

@@ -1,7 +1,7 @@
 """The vertices that no centre covers yet, kept so that a greedy run takes O((n + e) log n)."""
 
 import heapq
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 from optext_exact.problem.graph import Graph
 
@@ -15,11 +15,7 @@ class WhiteVertices:
         self._count: list[int] = (graph.degrees + 1).tolist()  # of white vertices in N[v]
         self._n: int = graph.n
         self._left: int = graph.n
-        # (−count, vertex) packed into one integer, which a heap compares much faster.
-        self._queue: list[int] = [
-            vertex - count * graph.n for vertex, count in enumerate(self._count)
-        ]
-        heapq.heapify(self._queue)
+        self._queue = self._queue_of(range(graph.n))
 
     def __contains__(self, vertex: int) -> bool:
         return self._is_white[vertex]
@@ -54,10 +50,27 @@ class WhiteVertices:
 
         No vertex is returned twice, and one that was passed over as ineligible stays so.
         """
-        while True:
-            queued, vertex = divmod(heapq.heappop(self._queue), self._n)
+        return next(self._by_gain(self._queue, eligible))
+
+    def cover_with(self, candidates: Iterable[int] | None = None) -> Iterator[int]:
+        """Yield and cover the candidate that gains most, until none gains. By default, all."""
+        queue = self._queue if candidates is None else self._queue_of(candidates)
+        for centre in self._by_gain(queue, lambda _: True):
+            yield centre
+            self.cover(centre)
+
+    def _queue_of(self, vertices: Iterable[int]) -> list[int]:
+        """(−count, vertex) packed into one integer, which a heap compares much faster."""
+        count, n = self._count, self._n
+        queue = [vertex - count[vertex] * n for vertex in vertices if count[vertex]]
+        heapq.heapify(queue)
+        return queue
+
+    def _by_gain(self, queue: list[int], eligible: Callable[[int], bool]) -> Iterator[int]:
+        while queue and self._left:
+            queued, vertex = divmod(heapq.heappop(queue), self._n)
             count = self._count[vertex]
             if count == -queued and eligible(vertex):
-                return vertex
-            if 0 < count < -queued:  # counts only fall, so a stale entry can wait until it surfaces
-                heapq.heappush(self._queue, vertex - count * self._n)
+                yield vertex
+            elif 0 < count < -queued:  # counts only fall, so a stale entry can wait to surface
+                heapq.heappush(queue, vertex - count * self._n)

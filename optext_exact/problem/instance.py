@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 from optext_exact.errors import InputError
+from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.frames import is_pandas, values_in
 from optext_exact.problem.in_memory import labelled_graph
@@ -124,6 +125,12 @@ def instance_of(problem: Problem, name: str = "instance") -> Instance:
 def in_units(instance: Instance, amount: int) -> Number:
     """A value or bound of `problem_of(instance)` in the user's units."""
     return unscale(amount, instance._places)
+
+
+def paper_bounds(instance: Instance) -> dict[str, Number]:
+    """U and T, in the user's units."""
+    bounds = {"U": degree_bound, "T": trivial_bound}
+    return {name: in_units(instance, bound(instance._problem)) for name, bound in bounds.items()}
 
 
 def summary(instance: Instance) -> dict[str, Any]:

@@ -23,9 +23,7 @@ def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
         if white.gain(centre):
             yield centre
             white.cover(centre)
-    while white:
-        yield (centre := white.next_centre())
-        white.cover(centre)
+    yield from white.cover_with()
 
 
 def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:

@@ -6,6 +6,7 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any, Literal
 
+from optext_exact.html_table import html_table
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows, placement_of
 from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of, summary
@@ -13,7 +14,7 @@ from optext_exact.problem.numbers import Number
 from optext_exact.progress import reporting
 from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
-from optext_exact.solvers.notebook import result_html
+from optext_exact.solvers.notebook import allocation_html
 from optext_exact.solvers.registry import SOLVERS, check_solver
 from optext_exact.solvers.users import GRACE_SECONDS, check_claim, solver_caller, within_limit
 from optext_exact.user_code import UserCode, find_code
@@ -55,7 +56,15 @@ class Result:
         object.__setattr__(self, "status", "optimal" if self.value == self.bound else "feasible")
 
     def _repr_html_(self) -> str:
-        return result_html(self)
+        rows = [
+            ("instance", self.instance.name),
+            ("solver", f"{self.solver}, {self.seconds:.2f} s"),
+            ("value", self.value),
+            ("bound", self.bound),
+            ("status", "optimal" if self.status == "optimal" else "feasible, not proven optimal"),
+            *(("note", note) for note in self.notes),
+        ]
+        return html_table(rows, left={0, 1}) + allocation_html(self.instance, self.allocation)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext solve --json`."""

@@ -13,12 +13,12 @@ from numpy.random import Generator
 from optext_exact.algorithms.choices import Choices
 from optext_exact.algorithms.ties import TooManyTiesError
 from optext_exact.errors import InputError, OptextError
+from optext_exact.html_table import html_table
 from optext_exact.io.instance_file import instance_document
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import Instance, instance_of, problem_of
-from optext_exact.theory.notebook import findings_html
 
 MAX_ENUMERATED = 16
 """The most vertices on which the optimum is found by enumeration."""
@@ -140,7 +140,7 @@ class Finding:
         return self.checked > 0 and self.fault is None
 
     def _repr_html_(self) -> str:
-        return findings_html([self])
+        return FindingList([self])._repr_html_()
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext validate --json`."""
@@ -231,6 +231,20 @@ class Tally:
             named("counter-example to", bool(self.fault)),
             dict(self.passed_over),
         )
+
+
+class FindingList(list[Finding]):
+    """A list that a notebook shows as one table."""
+
+    def _repr_html_(self) -> str:
+        header = ["claim", "verdict", "graphs", "worst ratio", "details"]
+        return html_table(map(_notebook_row, self), header=header, left={0, 1, 4})
+
+
+def _notebook_row(finding: Finding) -> list[object]:
+    """In the words of the printed finding, so that the two cannot disagree."""
+    verdict, *details = str(finding).removeprefix(f"{finding.claim}: ").split("\n  ")
+    return [finding.claim, verdict, finding.checked, finding.worst_ratio, "\n".join(details)]
 
 
 def progress_text(*findings: Finding) -> str:

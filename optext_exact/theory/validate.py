@@ -9,8 +9,15 @@ from optext_exact.errors import InputError, unknown_name
 from optext_exact.progress import reporting
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Settings
-from optext_exact.theory.claim import Bound, ClassName, Conjecture, Finding, Ratio, progress_text
-from optext_exact.theory.notebook import FindingList
+from optext_exact.theory.claim import (
+    Bound,
+    ClassName,
+    Conjecture,
+    Finding,
+    FindingList,
+    Ratio,
+    progress_text,
+)
 from optext_exact.theory.pace import Pace
 
 DEFAULT_MAX_VERTICES = 7

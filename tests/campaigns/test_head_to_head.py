@@ -13,7 +13,7 @@ from scipy import stats
 from optext_exact.campaigns.cases import Case, Interval, Listing
 from optext_exact.campaigns.report import contest, latex
 from optext_exact.campaigns.report.findings import Findings
-from optext_exact.campaigns.report.formats import Table, as_csv, as_markdown, cell_text
+from optext_exact.campaigns.report.formats import ReportTable, as_csv, as_markdown, cell_text
 from optext_exact.campaigns.report.page import contents
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
 
@@ -189,7 +189,9 @@ def test_every_latex_table_fits_an_article_page(tmp_path):
         for label in [HOSTILE, "[m]" * 30, *map(str, range(45))]
     ]
     cases.append(case("proven", 9, **dict.fromkeys(names[:2], 9)))
-    tables = [part for part in parts(*cases).values() if isinstance(part, Table) and part.for_print]
+    tables = [
+        part for part in parts(*cases).values() if isinstance(part, ReportTable) and part.for_print
+    ]
     body = "".join(latex.as_latex(table) for table in tables if "ratios-" not in table.name[:7])
     body += latex.as_latex(next(table for table in tables if table.name == "ratios-a"))
     preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"

@@ -18,7 +18,7 @@ from optext_exact.campaigns.report.findings import (
     shifted_geometric_mean,
     spread,
 )
-from optext_exact.campaigns.report.formats import Table, as_csv, as_markdown, cell_text
+from optext_exact.campaigns.report.formats import ReportTable, as_csv, as_markdown, cell_text
 from optext_exact.campaigns.report.latex import as_latex
 from optext_exact.campaigns.report.page import contents, write_report
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
@@ -102,7 +102,7 @@ def test_solver_statistics():
 
 
 def test_names_stay_text_in_every_format():
-    table = Table("t", "", "", ["name", "x %"], [[NASTY, Interval(0.25, 0.5)]])
+    table = ReportTable("t", "", "", ["name", "x %"], [[NASTY, Interval(0.25, 0.5)]])
     assert list(csv.reader(io.StringIO(as_csv(table).decode("utf-8-sig")))) == [
         ["name", "x % low", "x % high"],
         [f"'{NASTY}", "25.0", "50.0"],

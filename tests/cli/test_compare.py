@@ -6,9 +6,10 @@ import sys
 
 import pytest
 
-from tests.support import optext
+from tests.support import ROOT, optext_here
 
-HARD = ["grid:20x20", "--solver", "milp-levels"]
+STALLING = [sys.executable, ROOT / "tests/cli/stalling.py"]
+OPEN = ["grid:20x20", "--solver", "exhaustive", "--time-limit", "inf"]
 OWN = """
 def in_order(instance):
     print("thinking")
@@ -22,7 +23,7 @@ def short_paths_only(instance):
 
 def interrupted(*arguments, once):
     """Exit status, stdout and stderr of a command that gets Ctrl-C once stderr says `once`."""
-    command = [sys.executable, "-m", "optext_exact", *map(str, arguments), "--verbose"]
+    command = [*STALLING, *map(str, arguments), "--verbose"]
     with subprocess.Popen(
         command,
         stdout=subprocess.PIPE,
@@ -40,7 +41,9 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
 
 
 def test_one_table_for_all_instances():
-    done = optext("compare", "path:3", "grid:2x3", "--values", "9,5,1", "--algorithm", "greedy")
+    done = optext_here(
+        "compare", "path:3", "grid:2x3", "--values", "9,5,1", "--algorithm", "greedy"
+    )
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.splitlines() == [
         "instance  OPT  greedy   U   T  greedy/OPT  greedy/U",
@@ -51,7 +54,7 @@ def test_one_table_for_all_instances():
 
 def test_json_keeps_every_digit_and_has_the_fixed_fields():
     huge = 10**30 + 1
-    done = optext("compare", "path:2", "--values", f"{huge},0", "--ties", "--json")
+    done = optext_here("compare", "path:2", "--values", f"{huge},0", "--ties", "--json")
     document = json.loads(done.stdout)
     assert list(document) == [
         *["instance", "solver", "status", "value", "bound", "seconds", "allocation"],
@@ -63,7 +66,9 @@ def test_json_keeps_every_digit_and_has_the_fixed_fields():
 
 
 def test_without_a_proof_ratios_are_intervals_and_the_status_is_3():
-    done = optext("compare", "karate", "--ones", 3, "--solver", "milp-levels", "--time-limit", 0)
+    done = optext_here(
+        "compare", "karate", "--ones", 3, "--solver", "milp-levels", "--time-limit", 0
+    )
     assert done.returncode == 3
     assert "30..31" in done.stdout
     assert "0.9677..1.0000" in done.stdout
@@ -72,7 +77,7 @@ def test_without_a_proof_ratios_are_intervals_and_the_status_is_3():
 def test_a_function_of_the_user_may_print(tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     arguments = ["path:3", "--values", "9,5,1", "--algorithm", "greedy,own:in_order", "--json"]
-    done = optext("compare", *arguments, cwd=tmp_path)
+    done = optext_here("compare", *arguments, cwd=tmp_path)
     assert json.loads(done.stdout)["algorithms"]["own:in_order"]["value"] == 8
     assert done.stderr == "thinking\n"
 
@@ -80,7 +85,7 @@ def test_a_function_of_the_user_may_print(tmp_path):
 def test_a_failing_function_is_named_and_earlier_rows_are_kept(tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     arguments = ["path:3", "path:6", "--ones", 1, "--algorithm", "own:short_paths_only"]
-    done = optext("compare", *arguments, cwd=tmp_path)
+    done = optext_here("compare", *arguments, cwd=tmp_path)
     assert done.returncode == 1
     assert "path:3" in done.stdout
     assert done.stderr.splitlines()[-1] == (
@@ -100,7 +105,7 @@ def test_recorded_choices_are_replayed(tmp_path):
         "choices": {"matching": [["a", "b"]], "ones": ["b"]},
     }
     (tmp_path / "path.json").write_text(json.dumps(document))
-    done = optext("compare", tmp_path / "path.json", "--json")
+    done = optext_here("compare", tmp_path / "path.json", "--json")
     assert json.loads(done.stdout)["algorithms"]["two-values-matching"]["value"] == 2
     assert "replays the recorded choices" in done.stderr
 
@@ -120,7 +125,7 @@ def test_recorded_choices_are_replayed(tmp_path):
     ],
 )
 def test_bad_input_gets_one_line_before_any_solve(arguments, cause):
-    done = optext("compare", *arguments)
+    done = optext_here("compare", *arguments)
     assert (done.returncode, done.stdout) == (2, "")
     [line] = done.stderr.splitlines()
     assert cause in line
@@ -128,7 +133,7 @@ def test_bad_input_gets_one_line_before_any_solve(arguments, cause):
 
 @posix_only
 def test_ctrl_c_prints_the_rows_so_far():
-    status, output, errors = interrupted("compare", "path:3", *HARD, "karate", once="grid")
+    status, output, errors = interrupted("compare", "path:3", *OPEN, "karate", once="grid")
     assert status == 130
     assert "path:3" in output
     assert ".." in output.partition("grid:20x20")[2]

@@ -1,19 +1,20 @@
 import json
 import os
 import subprocess
-import sys
 from contextlib import suppress
 
 import pytest
 
-from tests.cli.test_compare import HARD, interrupted, posix_only
-from tests.support import optext
+from tests.cli.test_compare import OPEN, STALLING, interrupted, posix_only
+from tests.support import optext_here
 
 
 def test_the_allocation_and_whose_word_the_optimum_rests_on(tmp_path):
-    (tmp_path / "graph.csv").write_text("source,target\n[bold]a,é\n", encoding="utf-8")
+    (tmp_path / "graph.csv").write_text("source,target\n[bold]a,é\n")
     (tmp_path / "values.csv").write_text("name,value\nnews,2.5\nfilm,9\n")
-    done = optext("solve", "graph.csv", "--values", "values.csv", cwd=tmp_path, encoding="utf-8")
+    done = optext_here(
+        "solve", "graph.csv", "--values", "values.csv", cwd=tmp_path, encoding="utf-8"
+    )
     lines = done.stdout.splitlines()
     assert done.returncode == 0
     assert lines[0] == "vertex   object  value  externality  from"
@@ -25,12 +26,12 @@ def test_the_allocation_and_whose_word_the_optimum_rests_on(tmp_path):
 
 
 def test_every_graph_of_a_file_is_solved():
-    done = optext("solve", "-", "--format", "graph6", "--ones", 1, "--json", input="Bw\nC~\n")
+    done = optext_here("solve", "-", "--format", "graph6", "--ones", 1, "--json", input="Bw\nC~\n")
     assert [json.loads(line)["value"] for line in done.stdout.splitlines()] == [2, 3]
 
 
 def test_the_limit_before_the_proof_gives_status_3_and_the_gap():
-    done = optext("solve", "karate", "--ones", 3, "--solver", "milp-levels", "--time-limit", 0)
+    done = optext_here("solve", "karate", "--ones", 3, "--solver", "milp-levels", "--time-limit", 0)
     assert done.returncode == 3
     assert "not proven optimal: gap 3.23%" in done.stdout  # 1/31
 
@@ -38,18 +39,18 @@ def test_the_limit_before_the_proof_gives_status_3_and_the_gap():
 def test_the_files_it_writes_are_read_back(tmp_path):
     instance = ["karate", "--ones", 3]
     files = ["--out", "best.csv", "--plot", "best.png", "--certificate", "proof.gz"]
-    done = optext("solve", *instance, *files, cwd=tmp_path)
+    done = optext_here("solve", *instance, *files, cwd=tmp_path)
     assert done.returncode == 0
     assert "optimal, checked" in done.stdout
     assert (tmp_path / "best.png").read_bytes().startswith(b"\x89PNG")
-    assert optext("verify", "proof.gz", cwd=tmp_path).returncode == 0
-    scored = optext("compare", *instance, "--allocation", "best.csv", "--json", cwd=tmp_path)
+    assert optext_here("verify", "proof.gz", cwd=tmp_path).returncode == 0
+    scored = optext_here("compare", *instance, "--allocation", "best.csv", "--json", cwd=tmp_path)
     assert json.loads(scored.stdout)["algorithms"]["allocation"]["value"] == 30
 
 
 def test_a_certificate_of_an_interval_gives_status_3(tmp_path):
     arguments = ["--time-limit", 0, "--certificate", tmp_path / "proof.gz", "--json"]
-    done = optext("solve", "karate", "--ones", 3, *arguments)
+    done = optext_here("solve", "karate", "--ones", 3, *arguments)
     certificate = json.loads(done.stdout)["certificate"]
     assert (done.returncode, certificate["value"], certificate["bound"]) == (3, 30, 31)
 
@@ -67,7 +68,7 @@ def test_a_certificate_of_an_interval_gives_status_3(tmp_path):
 )
 def test_a_bad_output_path_is_refused_before_the_solve(tmp_path, arguments, cause):
     (tmp_path / "values.csv").write_text("9\n5\n1\n")
-    done = optext("solve", "path:5", "--values", "values.csv", *arguments, cwd=tmp_path)
+    done = optext_here("solve", "path:5", "--values", "values.csv", *arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     [line] = done.stderr.splitlines()
     assert cause in line
@@ -77,7 +78,7 @@ def test_a_bad_output_path_is_refused_before_the_solve(tmp_path, arguments, caus
 @posix_only
 def test_ctrl_c_prints_and_writes_the_best_so_far(tmp_path):
     files = ["--out", tmp_path / "best.csv", "--certificate", tmp_path / "proof.gz"]
-    status, output, errors = interrupted("solve", *HARD, *files, "--json", once="grid")
+    status, output, errors = interrupted("solve", *OPEN, *files, "--json", once="grid")
     result = json.loads(output)
     assert (status, result["status"], len(result["allocation"])) == (130, "feasible", 400)
     assert [path.name for path in tmp_path.iterdir()] == ["best.csv"]
@@ -87,12 +88,12 @@ def test_ctrl_c_prints_and_writes_the_best_so_far(tmp_path):
 @posix_only
 def test_a_terminal_shows_the_gap_live():
     screen, terminal = os.openpty()
-    command = [sys.executable, "-m", "optext_exact", "solve", *HARD, "--time-limit", "1"]
-    shown = b""
+    shown, streams = b"", {"stdout": subprocess.DEVNULL, "stderr": terminal}
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "80"}
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=terminal, env=environment):
+    with subprocess.Popen([*STALLING, "solve", *OPEN], **streams, env=environment) as process:
         os.close(terminal)
         with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as file:
-            while chunk := file.read(4096):
+            while shown.count(b", gap ") < 2 and (chunk := file.read(4096)):
                 shown += chunk
+        process.kill()
     assert shown.count(b", gap ") > 1

@@ -17,7 +17,7 @@ from optext_exact.worst_case import proof, run
 from optext_exact.worst_case.construction import build
 from optext_exact.worst_case.elimination import solve_exactly
 from optext_exact.worst_case.type_program import solve_types
-from tests.support import ROOT, optext
+from tests.support import ROOT, optext_here
 
 GREEDY = ["1", "2/3", "11/18", "3/5", "51/86", "120/203"]
 RATIOS = {
@@ -111,13 +111,13 @@ def test_bad_arguments(arguments):
 
 def test_the_command(tmp_path):
     flags = "--max-degree", 3, "--json", "--out", "worst.json", "--certificate"
-    done = optext("ratio", *flags, "proof", cwd=tmp_path)
+    done = optext_here("ratio", *flags, "proof", cwd=tmp_path)
     expected = {"algorithm": "greedy", "max_degree": 3, "low": "11/18", "high": "11/18"}
     assert json.loads(done.stdout) == expected
     assert ox.verify(tmp_path / "proof").low == Fraction(11, 18)
     problem = problem_of(instance := ox.load(tmp_path / "worst.json"))
     assert externality(problem, ALGORITHMS["greedy"].place(instance)) == 11
-    assert optext("ratio", *flags, "worst.json", cwd=tmp_path).returncode == 2
+    assert optext_here("ratio", *flags, "worst.json", cwd=tmp_path).returncode == 2
 
 
 def test_the_docstrings():

@@ -5,7 +5,7 @@ from statistics import fmean
 
 from optext_exact.campaigns.cases import Interval, Score
 from optext_exact.campaigns.report.findings import Field, Findings, grouped, scores_of, spread
-from optext_exact.campaigns.report.formats import Cell, Missing, Part, Table, seconds_cell
+from optext_exact.campaigns.report.formats import Cell, Missing, Part, ReportTable, seconds_cell
 
 _GAP_HEADER = ["ratio to U %", "true ratio %", "loss %", "slack %", "lowest true ratio %"]
 _SUMMARY_HEADER = [
@@ -13,12 +13,12 @@ _SUMMARY_HEADER = [
 ]
 
 
-def summaries(findings: Findings) -> Iterator[Table]:
+def summaries(findings: Findings) -> Iterator[ReportTable]:
     """The first has a row for every algorithm. One that is for special graphs has its own."""
     if not (findings.algorithms and findings.cases):
         return
     main = findings.main_field
-    yield Table(
+    yield ReportTable(
         "algorithms",
         "Each algorithm over the shared cases",
         f"Means over the {main.shared} of {len(findings.cases)} cases that are shared. "
@@ -30,7 +30,7 @@ def summaries(findings: Findings) -> Iterator[Table]:
         [_summary(findings, main, name) for name in findings.algorithms],
     )
     for special, field in list(findings.fields.items())[1:]:
-        yield Table(
+        yield ReportTable(
             f"algorithms-{findings.stems[special]}",
             f"Where {special} applies",
             f"The same, over the {field.shared} shared cases of the {len(field.cases)} that it "
@@ -56,7 +56,7 @@ def _summary(findings: Findings, field: Field, name: str) -> list[Cell]:
     ]
 
 
-def by_instance(findings: Findings) -> Iterator[Table]:
+def by_instance(findings: Findings) -> Iterator[ReportTable]:
     for name in filter(findings.answers, findings.algorithms):
         applying = (case for case in findings.cases if findings.applies(case, name))
         rows: list[list[Cell]] = []
@@ -69,7 +69,7 @@ def by_instance(findings: Findings) -> Iterator[Table]:
             sizes = cases[0].vertices, cases[0].edges
             seeds = len(cases) if len(answers) == len(cases) else Part(len(answers), len(cases))
             rows.append([label, *sizes, seeds, proven, *figures])
-        yield Table(
+        yield ReportTable(
             f"ratios-{findings.stems[name]}",
             f"{name}, by instance",
             "Means over the seeds that it answered, and the lowest and highest true ratio of any "

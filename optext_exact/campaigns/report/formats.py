@@ -1,15 +1,17 @@
 """A table, and that table as CSV and Markdown. Names stay text in each."""
 
-import math
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from itertools import compress
 from types import UnionType
 
 from optext_exact.campaigns.cases import Interval
-from optext_exact.comparison.text import printable
+from optext_exact.comparison.text import basis_points, printable
 from optext_exact.io.spreadsheet import csv_bytes
+
+_TRUSTED_PLACES = 12  # of a float: 0.29 falls just short of 29/100
 
 
 class Command(str):
@@ -42,7 +44,7 @@ Cell = str | int | Decimal | Interval | Best | Part | Missing | None
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     name: str
     """Of its files."""
     title: str
@@ -88,23 +90,18 @@ def one_line(name: str) -> str:
 
 
 def _percent(share: Interval) -> str:
-    """An interval is rounded outwards, and nothing but 0 and 1 is shown as 0.00 or 100.00."""
-    low, high = (round(10_000 * end, 8) for end in share)  # 0.29 * 10_000 falls short of 2900
-    if low != high:
-        return f"[{math.floor(low) / 100:.2f}, {math.ceil(high) / 100:.2f}]"
-    size = round(abs(low))
-    if share.low:
-        size = max(size, 1)
-    if abs(share.low) != 1 and size == 10_000:
-        size += 1 if abs(share.low) > 1 else -1
-    return f"{'-' * (share.low < 0)}{size / 100:.2f}"
+    low, high = (round(Fraction(end), _TRUSTED_PLACES) for end in share)
+    if low == high:
+        low = high = Fraction(share.low)
+    ends = ", ".join(f"{end / 100:.2f}" for end in basis_points(low, high))
+    return ends if low == high else f"[{ends}]"
 
 
 def seconds_cell(seconds: float) -> Decimal:
     return Decimal(f"{seconds:.4f}" if seconds < 0.1 else f"{seconds:.3f}")
 
 
-def as_csv(table: Table) -> bytes:
+def as_csv(table: ReportTable) -> bytes:
     """For further work: an interval takes two columns, and a missing number is empty."""
     split = [table.holds(Interval | Best, column) for column in range(len(table.header))]
 
@@ -133,7 +130,7 @@ def as_csv(table: Table) -> bytes:
     return csv_bytes([header, *rows])
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: ReportTable) -> str:
     def escaped(cell: Cell) -> str:
         text = f"**{cell_text(cell)}**" if is_bold(cell) else cell_text(cell)
         return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", text) if isinstance(cell, str) else text

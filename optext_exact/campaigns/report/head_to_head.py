@@ -8,17 +8,24 @@ from statistics import fmean
 from optext_exact.campaigns.cases import Interval, mean
 from optext_exact.campaigns.report import contest
 from optext_exact.campaigns.report.findings import Answer, Field, Findings
-from optext_exact.campaigns.report.formats import Best, Cell, Missing, Part, Table, seconds_cell
+from optext_exact.campaigns.report.formats import (
+    Best,
+    Cell,
+    Missing,
+    Part,
+    ReportTable,
+    seconds_cell,
+)
 from optext_exact.campaigns.runs import Status
 
 _Cells = Callable[[dict[str, list[Answer]]], dict[str, Cell]]
 """From the answers on a row's shared cases to each algorithm's cell."""
 
 
-def true_ratios(findings: Findings) -> Iterator[Table]:
+def true_ratios(findings: Findings) -> Iterator[ReportTable]:
     if rows := _rows(findings, _ratio_cells, total=True):
         doubt = any(isinstance(cell, Best) and not cell.certain for row in rows for cell in row)
-        yield Table(
+        yield ReportTable(
             "head-to-head",
             "True ratio in per cent, by instance and algorithm",
             "Means over each row's shared cases. Bold marks the best, compared exactly."
@@ -34,7 +41,7 @@ def _ratio_cells(answers: dict[str, list[Answer]]) -> dict[str, Cell]:
     return {name: Best(m, best[name]) if name in best else m for name, m in means.items()}
 
 
-def spreads(findings: Findings) -> Iterator[Table]:
+def spreads(findings: Findings) -> Iterator[ReportTable]:
     kinds = [
         ("seeds", contest.seed_deviation, "of a case's mean true ratio from seed to seed"),
         ("repeats", contest.repeat_deviation, "within a case, as a mean over the cases"),
@@ -42,7 +49,7 @@ def spreads(findings: Findings) -> Iterator[Table]:
     for kind, deviation, meaning in kinds:
         rows = _rows(findings, _each(deviation), total=False)
         if any(isinstance(cell, Interval) for row in rows for cell in row):
-            yield Table(
+            yield ReportTable(
                 f"spread-{kind}",
                 f"Spread of the true ratio over {kind}, in percentage points",
                 f"The sample standard deviation {meaning}.",
@@ -51,10 +58,10 @@ def spreads(findings: Findings) -> Iterator[Table]:
             )
 
 
-def times(findings: Findings) -> Iterator[Table]:
+def times(findings: Findings) -> Iterator[ReportTable]:
     cells = _each(lambda answers: seconds_cell(fmean(answer.seconds for answer in answers)))
     if rows := _rows(findings, cells, total=True):
-        yield Table(
+        yield ReportTable(
             "times",
             "Running time in seconds",
             "The mean time of a run, on the same cases as the true ratios.",
@@ -96,7 +103,7 @@ def _row(findings: Findings, label: str, field: Field, cells: _Cells) -> list[Ce
     return [label, shared, *figures]
 
 
-def pairs(findings: Findings) -> Iterator[Table]:
+def pairs(findings: Findings) -> Iterator[ReportTable]:
     records: list[list[Cell]] = []
     differences: list[list[Cell]] = []
     for first, second in combinations(findings.algorithms, 2):
@@ -111,7 +118,7 @@ def pairs(findings: Findings) -> Iterator[Table]:
         elif any(alone):
             records.append([first, second, 0, 0, 0, *alone])
     if records:
-        yield Table(
+        yield ReportTable(
             "wins",
             "Wins, ties and losses of A against B",
             "On the cases that both answered, by their exact values: the winner of a case does not "
@@ -121,7 +128,7 @@ def pairs(findings: Findings) -> Iterator[Table]:
             keys=2,
         )
     if differences:
-        yield Table(
+        yield ReportTable(
             "differences",
             "Paired difference of true ratios, A − B, in percentage points",
             "The mean on the cases that both answered, and its t interval, with the cases of one "

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from optext_exact.campaigns.report.formats import Cell, Table, cell_text, is_bold
+from optext_exact.campaigns.report.formats import Cell, ReportTable, cell_text, is_bold
 from optext_exact.campaigns.report.latex_text import breakable, ems, escaped, typeset
 
 # In points.
@@ -60,7 +60,7 @@ class _Column(NamedTuple):
         return max(box.width for box in self.boxes)
 
 
-def as_latex(table: Table) -> str:
+def as_latex(table: ReportTable) -> str:
     layouts = {size: _side_by_side(table, size) for size in _SIZES}
     size = min(layouts, key=lambda size: len(layouts[size]))
     pieces = [piece for group in layouts[size] for piece in _pieces(group, size)]
@@ -70,7 +70,7 @@ def as_latex(table: Table) -> str:
     )
 
 
-def _column(table: Table, index: int, size: _Size) -> _Column:
+def _column(table: ReportTable, index: int, size: _Size) -> _Column:
     numeric = not table.holds(str, index)
     widest = size.text_room * (_WIDEST_KEY if index < table.keys else _WIDEST_CELL)
     body = [_box(row[index], widest) for row in table.rows]
@@ -100,7 +100,7 @@ def _wrapped(text: str, room: float, anchor: str, ragged: str) -> _Box:
     return _Box(rf"\parbox[{anchor}]{{{room:.2f}em}}{{\{ragged}\strut {code}\strut}}", room, lines)
 
 
-def _side_by_side(table: Table, size: _Size) -> list[list[_Column]]:
+def _side_by_side(table: ReportTable, size: _Size) -> list[list[_Column]]:
     """The fewest groups of columns that each fit the page."""
     columns = [_column(table, index, size) for index in range(len(table.header))]
     keys = columns[: table.keys]

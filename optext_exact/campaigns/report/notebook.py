@@ -6,7 +6,7 @@ from pathlib import Path
 
 from optext_exact.campaigns.report import head_to_head, tables
 from optext_exact.campaigns.report.findings import read_findings
-from optext_exact.campaigns.report.formats import Table, cell_text, is_bold
+from optext_exact.campaigns.report.formats import ReportTable, cell_text, is_bold
 from optext_exact.html_table import Strong, html_table
 
 _MOST_ROWS = 60
@@ -22,7 +22,7 @@ def campaign_html(folder: Path) -> str:
     return html_table([line] for line in lines) + "".join(map(_html, shown))
 
 
-def _html(table: Table) -> str:
+def _html(table: ReportTable) -> str:
     rows = [
         [Strong(cell_text(cell)) if is_bold(cell) else cell_text(cell) for cell in row]
         for row in table.rows[:_MOST_ROWS]

@@ -21,7 +21,7 @@ from optext_exact.campaigns.report.findings import Findings
 from optext_exact.campaigns.report.formats import (
     Command,
     Missing,
-    Table,
+    ReportTable,
     as_csv,
     as_markdown,
     cell_text,
@@ -30,7 +30,7 @@ from optext_exact.campaigns.report.formats import (
 from optext_exact.errors import InputError
 from optext_exact.io.atomic import atomic_write
 
-SECTIONS: dict[str, list[Callable[[Findings], Iterable[Table | Chart]]]] = {
+SECTIONS: dict[str, list[Callable[[Findings], Iterable[ReportTable | Chart]]]] = {
     "Head to head": [
         head_to_head.true_ratios,
         head_to_head.pairs,
@@ -54,7 +54,7 @@ SECTIONS: dict[str, list[Callable[[Findings], Iterable[Table | Chart]]]] = {
 _MOST_ROWS_ON_PAGE, _MOST_ROWS_FOLDED = 300, 10_000
 
 
-def contents(findings: Findings) -> dict[str, list[Table | Chart]]:
+def contents(findings: Findings) -> dict[str, list[ReportTable | Chart]]:
     sections = {
         title: [item for maker in makers for item in maker(findings)]
         for title, makers in SECTIONS.items()
@@ -89,7 +89,7 @@ def write_report(
 
 
 def _page(
-    findings: Findings, sections: dict[str, list[Table | Chart]], pictures: dict[str, str]
+    findings: Findings, sections: dict[str, list[ReportTable | Chart]], pictures: dict[str, str]
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),

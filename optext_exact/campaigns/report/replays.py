@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from optext_exact.campaigns.cases import Case
 from optext_exact.campaigns.report.findings import Findings
-from optext_exact.campaigns.report.formats import Cell, Command, Table, seconds_cell
+from optext_exact.campaigns.report.formats import Cell, Command, ReportTable, seconds_cell
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
 
 _HEADER = ["instance", "seed", "kind", "name", "repeat", "status", "value", "bound"]
@@ -14,7 +14,7 @@ _WHERE = (
 )
 
 
-def worst_runs(findings: Findings) -> Iterator[Table]:
+def worst_runs(findings: Findings) -> Iterator[ReportTable]:
     rows: list[list[Cell]] = []
     for name in findings.algorithms:
         if scores := [score for case in findings.cases for score in case.scores(name)]:
@@ -22,7 +22,7 @@ def worst_runs(findings: Findings) -> Iterator[Table]:
             command = _command(worst.case, Method(Kind.ALGORITHM, name, worst.repeat or 0))
             rows.append([name, str(worst.case), worst.true_ratio, command])
     if rows:
-        yield Table(
+        yield ReportTable(
             "worst-runs",
             "Each algorithm's worst run",
             f"Of all that it finished, the one whose true ratio may be the lowest. {_WHERE}",
@@ -32,7 +32,7 @@ def worst_runs(findings: Findings) -> Iterator[Table]:
         )
 
 
-def all_runs(findings: Findings) -> Iterator[Table]:
+def all_runs(findings: Findings) -> Iterator[ReportTable]:
     rows = [
         _row(case, method, run)
         for case in findings.cases
@@ -42,7 +42,7 @@ def all_runs(findings: Findings) -> Iterator[Table]:
     if rows:
         header = [*_HEADER, "true ratio %", "time s", "replay"]
         caption = "Apart from certificates, and methods that do not apply."
-        yield Table("runs", "Every run", caption, header, rows, for_print=False)
+        yield ReportTable("runs", "Every run", caption, header, rows, for_print=False)
 
 
 def _row(case: Case, method: Method, run: Outcome) -> list[Cell]:

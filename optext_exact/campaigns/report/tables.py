@@ -14,12 +14,12 @@ from optext_exact.campaigns.report.findings import (
     shifted_geometric_mean,
     solver_runs,
 )
-from optext_exact.campaigns.report.formats import Cell, Missing, Table
+from optext_exact.campaigns.report.formats import Cell, Missing, ReportTable
 from optext_exact.campaigns.runs import Outcome, Status
 from optext_exact.problem.bounds import ratio
 
 
-def bounds(findings: Findings) -> Iterator[Table]:
+def bounds(findings: Findings) -> Iterator[ReportTable]:
     names = findings.suite["bounds"]
     caption = "The optimum as a share of each bound: means over the seeds."
     if loose := sum(bool(case.loose_level_bound) for case in findings.cases):
@@ -28,7 +28,7 @@ def bounds(findings: Findings) -> Iterator[Table]:
             "the true OPT / L may be larger."
         )
     if names and findings.cases:
-        yield Table(
+        yield ReportTable(
             "bounds",
             "How tight the bounds are",
             caption,
@@ -49,11 +49,11 @@ def _tightness(cases: Sequence[Case], name: str) -> Cell:
     )
 
 
-def solvers(findings: Findings) -> Iterator[Table]:
+def solvers(findings: Findings) -> Iterator[ReportTable]:
     limit, names = findings.suite["time_limit"], findings.suite["solvers"]
     runs_of = {name: runs for name in names if (runs := solver_runs(findings.raced, name))}
     if runs_of:
-        yield Table(
+        yield ReportTable(
             "solvers",
             "Each solver over the same cases",
             f"The {len(findings.raced)} of {len(findings.cases)} cases on which all have run. "
@@ -75,7 +75,7 @@ def solvers(findings: Findings) -> Iterator[Table]:
             [[name, *_solver_cells(runs, limit)] for name, runs in runs_of.items()],
         )
     if len(runs_of) > 1:
-        yield Table(
+        yield ReportTable(
             "solvers-by-instance",
             "Solvers by instance",
             "The same mean of the time in seconds; in parentheses, the seeds proven where not all.",
@@ -110,14 +110,14 @@ def _time_cell(runs: Sequence[Outcome], limit: float) -> Cell:
     return time if proven == len(runs) else f"{time} ({proven}/{len(runs)})"
 
 
-def unproven(findings: Findings) -> Iterator[Table]:
+def unproven(findings: Findings) -> Iterator[ReportTable]:
     rows: list[list[Cell]] = []
     for case in findings.cases:
         if not case.proven:
             gap = float(1 - ratio(*case.optimum))
             rows.append([case.label, case.seed, *case.optimum, Interval(gap, gap)])
     if rows:
-        yield Table(
+        yield ReportTable(
             "unproven",
             "Optima that are not proven",
             "Each lies between the best value and the best bound of any run.",
@@ -127,7 +127,7 @@ def unproven(findings: Findings) -> Iterator[Table]:
         )
 
 
-def failures(findings: Findings) -> Iterator[Table]:
+def failures(findings: Findings) -> Iterator[ReportTable]:
     rows: list[list[Cell]] = [
         [case.label, case.seed, str(method), run.status, run.message]
         for case in findings.cases
@@ -136,12 +136,12 @@ def failures(findings: Findings) -> Iterator[Table]:
     ]
     if rows:
         header = ["instance", "seed", "run", "status", "cause"]
-        yield Table(
+        yield ReportTable(
             "failures", "Runs with no answer", "Crashes and hard limits.", header, rows, keys=2
         )
 
 
-def machines(findings: Findings) -> Iterator[Table]:
+def machines(findings: Findings) -> Iterator[ReportTable]:
     used = Counter(run.environment for case in findings.cases for run in case.outcomes.values())
     described: Counter[tuple[str, str]] = Counter()
     for environment, runs in used.items():
@@ -149,7 +149,7 @@ def machines(findings: Findings) -> Iterator[Table]:
             machine = "{cores} cores ({processor}), {system}".format(**known["machine"])
             described[machine, ", ".join(map(" ".join, known["versions"].items()))] += runs
     if described:
-        yield Table(
+        yield ReportTable(
             "machines",
             "Machines and versions",
             "Times compare well only within one row of this table.",

@@ -8,7 +8,7 @@ from optext_exact.errors import InputError
 from optext_exact.io.formats.edge_header import counts_in
 from optext_exact.io.formats.edge_labels import listed_graph
 from optext_exact.io.formats.parts import Contents, cut_short, is_whole, whole
-from optext_exact.io.table import Row, Table, is_number
+from optext_exact.io.table import Row, TextTable, is_number
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.headings import end_columns, is_running
 from optext_exact.problem.labelled import merge_arcs
@@ -21,7 +21,7 @@ _TOP = 1000
 """How many lines are searched for a form's marks, and characters for networkx's remark."""
 
 
-def are_adjacency_lists(table: Table) -> bool:
+def are_adjacency_lists(table: TextTable) -> bool:
     """The evidence is that each vertex heads one line, and that the rows are no weighted edges."""
     if _by_networkx(table.text) or _is_multiline(table) or _has_marked_heads(table):
         return True
@@ -57,7 +57,7 @@ def are_adjacency_lists(table: Table) -> bool:
     return False
 
 
-def _has_a_third_cell(table: Table) -> bool:
+def _has_a_third_cell(table: TextTable) -> bool:
     """Far quicker than splitting each row, and a list of pairs needs no more looking at."""
     mark = re.escape(table.delimiter or "")
     third = (
@@ -66,7 +66,7 @@ def _has_a_third_cell(table: Table) -> bool:
     return re.search(third, table.text.content) is not None
 
 
-def _titles(table: Table) -> int:
+def _titles(table: TextTable) -> int:
     """How many rows of words are above lists of numbers."""
     numeric = [all(map(is_number, row)) for row in table.top]
     start = numeric.index(True) if True in numeric else 0
@@ -74,7 +74,7 @@ def _titles(table: Table) -> int:
     return start if is_wordy and all(numeric[start:]) and not _names_columns(table, start) else 0
 
 
-def _names_columns(table: Table, start: int) -> bool:
+def _names_columns(table: TextTable, start: int) -> bool:
     return start > 0 and all(len(row) == len(table.top[start - 1]) for row in table.top[start:])
 
 
@@ -95,7 +95,7 @@ def _by_networkx(text: Text) -> bool:
     return _BY_NETWORKX.search(text.content, 0, _TOP) is not None
 
 
-def _is_multiline(table: Table) -> bool:
+def _is_multiline(table: TextTable) -> bool:
     """A vertex and its degree, and then each neighbour with `{attributes}`."""
     if not table.top or not all(len(row) > 1 for row in table.top):
         return False
@@ -104,7 +104,7 @@ def _is_multiline(table: Table) -> bool:
     return any("".join(row[1:2]).startswith("{") for row in islice(table.rows(), _TOP))
 
 
-def _has_marked_heads(table: Table) -> bool:
+def _has_marked_heads(table: TextTable) -> bool:
     """`a: b c` or `a: [b, c]`, on every line."""
     heads = [_HEAD.match(line) for line in islice(_lines(table.text), _TOP)]
     lines = [(parts[1], parts[2]) for parts in heads if parts]
@@ -122,7 +122,7 @@ def _lines(text: Text) -> Iterator[str]:
 
 
 def read_adjacency_lists(text: Text) -> Iterator[Contents]:
-    table = Table(text)
+    table = TextTable(text)
     if _is_multiline(table) or text.hints.format == "multiline-adjlist":
         rows = _multiline_rows(table)
     elif _has_marked_heads(table):
@@ -176,7 +176,7 @@ def _marked_rows(text: Text) -> Iterator[Row]:
         yield parts[1].strip("\"'"), *others
 
 
-def _multiline_rows(table: Table) -> Iterator[Row]:
+def _multiline_rows(table: TextTable) -> Iterator[Row]:
     rows = table.rows()
     for row in rows:
         if len(row) != 2:

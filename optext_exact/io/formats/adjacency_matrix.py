@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import Contents, cut_short, is_whole
-from optext_exact.io.table import Row, Table, is_number
+from optext_exact.io.table import Row, TextTable, is_number
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.headings import end_columns, is_running
 from optext_exact.problem.labelled import LabelledGraph, numbered_labels
@@ -39,11 +39,11 @@ class Frame:
 
 
 def read_matrix(text: Text) -> Iterator[Contents]:
-    table = Table(text)
+    table = TextTable(text)
     yield Contents(matrix_graph(table, find_matrix(table) or _frame_as_told(table)))
 
 
-def find_matrix(table: Table) -> Frame | None:
+def find_matrix(table: TextTable) -> Frame | None:
     """The evidence is a square of entries with the same labels on both sides, or with the
     diagonal or the entries of an adjacency matrix."""
     widest = max((len(_cells(row)) for row in table.top), default=0)
@@ -81,7 +81,7 @@ def _is_part_of_a_matrix(top: Sequence[Row], width: int) -> bool:
     return _is_binary(block) or (len(rows) > 2 and width > 3 and _is_undirected(block))
 
 
-def _bare(table: Table, start: int, n: int) -> Frame | None:
+def _bare(table: TextTable, start: int, n: int) -> Frame | None:
     """n rows of n entries, perhaps below n labels."""
     rows = [_cells(row) for row in table.top[start:]]
     block = _block(rows, n) if rows[0][0] and all(len(row) == n for row in rows) else None
@@ -116,7 +116,7 @@ def _bare(table: Table, start: int, n: int) -> Frame | None:
     return None
 
 
-def _labelled(table: Table, start: int, n: int) -> Frame | None:
+def _labelled(table: TextTable, start: int, n: int) -> Frame | None:
     """n rows of a label and n entries, perhaps below n labels."""
     rows, above = table.top[start:], table.top[start - 1] if start else ()
     block, side = _block([row[1:] for row in rows], n), [row[0] for row in rows]
@@ -151,7 +151,7 @@ def _are_titles(rows: Sequence[Row], n: int) -> bool:
     )
 
 
-def _crosstab(table: Table, start: int) -> Frame | None:
+def _crosstab(table: TextTable, start: int) -> Frame | None:
     """Rows and columns with labels of their own, as a cross-tabulation of edges has."""
     above, rows = table.top[start - 1], table.top[start:]
     if not start or table.text.hints.header is False or is_number(above[0]) or end_columns(above):
@@ -185,7 +185,7 @@ def _crosstab(table: Table, start: int) -> Frame | None:
     return replace(frame, is_crosstab=True)
 
 
-def _frame_as_told(table: Table) -> Frame:
+def _frame_as_told(table: TextTable) -> Frame:
     """With `--format matrix`, whatever is no entry is a label."""
     if not table.top:
         raise InputError("found no matrix")
@@ -200,12 +200,12 @@ def _frame_as_told(table: Table) -> Frame:
     return Frame(int(has_header), header, has_side)
 
 
-def _doubt(table: Table, position: int, likeness: str) -> None:
+def _doubt(table: TextTable, position: int, likeness: str) -> None:
     if table.text.hints.format != "matrix":
         raise table.error_at(position, f"this looks like {likeness}; {_EITHER}")
 
 
-def matrix_graph(table: Table, frame: Frame) -> LabelledGraph:
+def matrix_graph(table: TextTable, frame: Frame) -> LabelledGraph:
     text = table.text
     table.note_titles(frame.rows_above - (frame.header is not None))
     side: list[str] = []

@@ -12,7 +12,7 @@ from itertools import pairwise, takewhile
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import is_whole
-from optext_exact.io.table import Row, Table, is_number, is_positional
+from optext_exact.io.table import Row, TextTable, is_number, is_positional
 from optext_exact.io.text import quote
 from optext_exact.problem.headings import end_columns, heading, is_index_heading, is_running
 
@@ -39,7 +39,7 @@ class EdgeLayout:
     counts: Counts | None = None
 
 
-def find_layout(table: Table) -> EdgeLayout:
+def find_layout(table: TextTable) -> EdgeLayout:
     if not table.top:
         return EdgeLayout()
     if table.text.hints.header is False:
@@ -65,7 +65,7 @@ def find_layout(table: Table) -> EdgeLayout:
     return EdgeLayout(position + 1, header, columns)
 
 
-def _ambiguous(table: Table, position: int, meaning: str) -> InputError:
+def _ambiguous(table: TextTable, position: int, meaning: str) -> InputError:
     return table.error_at(
         position,
         f"{quote(', '.join(table.top[position]))} may be {meaning} or part of the graph; "
@@ -76,7 +76,7 @@ def _ambiguous(table: Table, position: int, meaning: str) -> InputError:
 # Counts: whole numbers at the top that agree with the rows below them.
 
 
-def _counted(table: Table, titles: int) -> EdgeLayout | None:
+def _counted(table: TextTable, titles: int) -> EdgeLayout | None:
     hints, first = table.text.hints, table.top[titles]
     if titles and table.delimiter and len(table.top[titles - 1]) > 1:
         return None  # Below a header.
@@ -97,7 +97,7 @@ def _counted(table: Table, titles: int) -> EdgeLayout | None:
     return EdgeLayout(1, counts=(n, m[0] if m else None))
 
 
-def _not_a_header(table: Table, position: int) -> InputError:
+def _not_a_header(table: TextTable, position: int) -> InputError:
     return table.error_at(
         position,
         f"{quote(' '.join(table.top[position]))} looks like an edge; write --format graph:header "
@@ -106,7 +106,7 @@ def _not_a_header(table: Table, position: int) -> InputError:
 
 
 def counts_in(
-    table: Table, rows_above: int, *, titles: int | None = None, lists: bool = False
+    table: TextTable, rows_above: int, *, titles: int | None = None, lists: bool = False
 ) -> Counts | None:
     """The counts that the rows above state, if the rest of the table bears them out."""
     above = table.top[rows_above - 1 if titles is None else titles : rows_above]
@@ -154,7 +154,7 @@ def _fits(n: int, labels: Iterable[str]) -> bool:
 # The header: a row that names the ends, or that is of another kind than the rows below it.
 
 
-def _named_header(table: Table) -> int | None:
+def _named_header(table: TextTable) -> int | None:
     for position, row in enumerate(table.top):
         columns = end_columns(row)
         above, names = table.top[:position], [row[i] for i in columns or ()]
@@ -170,7 +170,7 @@ def _named_header(table: Table) -> int | None:
     return None
 
 
-def _titles(table: Table) -> int:
+def _titles(table: TextTable) -> int:
     """How many rows of words stand above nothing but numbers. The last may be a header."""
     words = list(takewhile(lambda row: not _starts_with_numbers(row), table.top))
     if not 0 < len(words) < len(table.top):
@@ -190,7 +190,7 @@ def _starts_with_numbers(row: Row) -> bool:
     return all(is_number(cell) for cell in row[:2] if cell) and bool(row[0])
 
 
-def _unnamed_header(table: Table, titles: int) -> int | None:
+def _unnamed_header(table: TextTable, titles: int) -> int | None:
     if titles:
         width = len(table.header_at(titles - 1))
         return titles - 1 if width == max(map(len, table.top[titles:])) > 1 else None
@@ -238,7 +238,7 @@ def _shared_stem(row: Row) -> str | None:
 # The ends: the first two columns that do not number the rows.
 
 
-def _ends_below(table: Table, position: int, header: Row) -> tuple[int, int]:
+def _ends_below(table: TextTable, position: int, header: Row) -> tuple[int, int]:
     first = 0
     while len(header) > first + 2 and _numbers_rows(table, position, header, first):
         first += 1
@@ -254,7 +254,7 @@ def _ends_below(table: Table, position: int, header: Row) -> tuple[int, int]:
     return first, first + 1
 
 
-def _numbers_rows(table: Table, position: int, header: Row, at: int) -> bool:
+def _numbers_rows(table: TextTable, position: int, header: Row, at: int) -> bool:
     """Whether the column `at` stands before the ends. Its heading counts first, then its cells."""
     told, name = table.text.hints.index, heading(header[at])
     if told is not None and at == 0:
@@ -284,7 +284,7 @@ def _numbers_rows(table: Table, position: int, header: Row, at: int) -> bool:
     return False
 
 
-def _ends_without_header(table: Table, start: int) -> tuple[int, int]:
+def _ends_without_header(table: TextTable, start: int) -> tuple[int, int]:
     told = table.text.hints.index
     if told is not None or table.text.hints.format == "edges":
         return (1, 2) if told else (0, 1)
@@ -324,7 +324,7 @@ def _may_follow_an_index(rows: list[Row]) -> bool:
     return True
 
 
-def _may_number_rows(table: Table, position: int) -> InputError:
+def _may_number_rows(table: TextTable, position: int) -> InputError:
     return table.error_at(
         position,
         "the first column may name the rows, or hold one end of each edge; "

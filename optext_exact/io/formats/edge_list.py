@@ -10,7 +10,7 @@ from optext_exact.errors import InputError
 from optext_exact.io.formats.edge_header import Counts, EdgeLayout, find_layout
 from optext_exact.io.formats.edge_labels import listed_graph, with_whole_numbers, without_missing
 from optext_exact.io.formats.parts import Contents, check_count, check_edge_count, is_whole
-from optext_exact.io.table import MISSING, Row, Table, is_number, is_positional
+from optext_exact.io.table import MISSING, Row, TextTable, is_number, is_positional
 from optext_exact.io.text import Text, quote
 from optext_exact.problem.graph import Ints
 from optext_exact.problem.headings import end_columns
@@ -37,7 +37,7 @@ def states_edges(text: Text) -> bool:
 
 def read_edge_array(text: Text) -> Iterator[Contents]:
     """An edge a column, as PyTorch Geometric keeps them. Further rows are weights."""
-    rows = list(islice(Table(text).rows(), 4))
+    rows = list(islice(TextTable(text).rows(), 4))
     if len(rows) not in (2, 3) or len(set(map(len, rows))) > 1:
         raise InputError("an edge array has two rows of one length, and perhaps one of weights")
     check_size(edges=len(rows[0]))
@@ -48,7 +48,7 @@ def read_edge_array(text: Text) -> Iterator[Contents]:
     yield Contents(listed_graph(text, labels, edges, weighted=len(rows) > 2))
 
 
-def edge_graph(table: Table) -> LabelledGraph:
+def edge_graph(table: TextTable) -> LabelledGraph:
     text, comments = table.text, _comments(table.text)
     konect = _KONECT.match(comments)
     kind = konect[1].lower() if konect else None
@@ -88,7 +88,7 @@ def _has_no_real_edge(labels: Sequence[str], edges: Ints) -> bool:
     return bool((edges[:, 0] == edges[:, 1]).all())
 
 
-def _says_so(table: Table, layout: EdgeLayout, labels: Sequence[str]) -> bool:
+def _says_so(table: TextTable, layout: EdgeLayout, labels: Sequence[str]) -> bool:
     """Whether a header names the ends, and each row is another vertex: no column was lost."""
     rows = sum(1 for _ in table.rows(layout.rows_above))
     return end_columns(layout.header or ()) is not None and rows <= len(labels)
@@ -98,7 +98,7 @@ def _comments(text: Text) -> str:
     return (_COMMENTS.match(text.content) or ["", ""])[1]
 
 
-def _check_shape(table: Table, layout: EdgeLayout) -> None:
+def _check_shape(table: TextTable, layout: EdgeLayout) -> None:
     """With no header to vouch for them, the rows themselves must look like edges."""
     start, rows = layout.rows_above, table.top[layout.rows_above :]
     if layout.header:
@@ -173,7 +173,7 @@ def _mirror_by_position(top: Sequence[Row]) -> bool:
 
 
 def _read_rows(
-    table: Table, layout: EdgeLayout, *, is_bipartite: bool
+    table: TextTable, layout: EdgeLayout, *, is_bipartite: bool
 ) -> tuple[list[str], Ints, bool]:
     """The labels, the edges, and whether weights that no header names were dropped."""
     text, delimiter = table.text, table.delimiter
@@ -259,7 +259,7 @@ def _unlisted(text: Text, n: int, labels: Sequence[str]) -> list[str]:
     return [label for label in numbers if label not in listed]
 
 
-def _note_stray_rows(table: Table, labels: Sequence[str], edges: Ints) -> None:
+def _note_stray_rows(table: TextTable, labels: Sequence[str], edges: Ints) -> None:
     """A title, header or footer may show only by being joined to nothing else."""
     if not len(edges):
         return

@@ -9,12 +9,12 @@ from optext_exact.io.formats.adjacency_list import are_adjacency_lists, read_adj
 from optext_exact.io.formats.adjacency_matrix import find_matrix, matrix_graph
 from optext_exact.io.formats.edge_list import edge_graph, states_edges
 from optext_exact.io.formats.parts import Contents
-from optext_exact.io.table import Table
+from optext_exact.io.table import TextTable
 from optext_exact.io.text import Text
 
 
 def read_table(text: Text) -> Iterator[Contents]:
-    table = Table(text)
+    table = TextTable(text)
     if not states_edges(text):
         if frame := find_matrix(table):
             yield Contents(matrix_graph(table, frame))
