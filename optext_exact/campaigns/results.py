@@ -78,7 +78,7 @@ def _solver_cells(case: Case, solver: str, run: Outcome | None) -> list[Any]:
         *map(case.bound, "UTL"),
         proof and ("yes" if proof.status == Status.OPTIMAL else "no"),
         proof_path(case.proof) if case.proof and proof and proof.bound is not None else None,
-        "; ".join(filter(None, [run and run.message, case.loose_level_bound])),
+        "; ".join(filter(None, [run.message if run else "", case.loose_level_bound])),
         run and exact_json.loads(run.environment).get("machine", {}).get("host"),
     ]
 
