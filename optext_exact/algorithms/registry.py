@@ -17,8 +17,8 @@ from optext_exact.errors import AlgorithmError, InputError, unknown_name
 from optext_exact.problem.allocation import placement_of
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.instance import Instance, problem_of
-from optext_exact.references import Wanted, is_users, reference_of
-from optext_exact.user_code import UserCode, find_code
+from optext_exact.user_code.functions import UserCode, find_code
+from optext_exact.user_code.references import Wanted, is_users, reference_of
 
 UserFunction = Callable[[Instance], Mapping[Any, Any]]
 """From an instance to a mapping of vertex to value."""

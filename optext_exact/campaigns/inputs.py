@@ -18,7 +18,7 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from optext_exact.user_modules import is_installed
+from optext_exact.user_code.modules import is_installed
 
 _SYSTEM = (
     "/proc/",

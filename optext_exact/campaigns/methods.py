@@ -15,7 +15,7 @@ from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.solvers.level_bound import LOOSE, level_bound
 from optext_exact.solvers.run import Result, solve
 from optext_exact.solvers.users import check_against_greedy, finite_bound_caller, solver_caller
-from optext_exact.user_code import UserCode
+from optext_exact.user_code.functions import UserCode
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from itertools import islice
 
 from optext_exact.campaigns.inputs import FileRead
 from optext_exact.problem.numbers import Number
-from optext_exact.user_code import UserCode
+from optext_exact.user_code.functions import UserCode
 
 
 class Kind(StrEnum):

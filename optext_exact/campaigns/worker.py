@@ -20,7 +20,7 @@ from optext_exact.problem.graph import Graph
 from optext_exact.problem.instance import instance_of
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.users import GRACE_SECONDS, LOAD_SECONDS
-from optext_exact.user_code import made_ready
+from optext_exact.user_code.functions import made_ready
 
 _COMPILE_SECONDS = 900.0
 _ORPHAN_SECONDS = 3.0

@@ -17,12 +17,12 @@ from optext_exact.problem.allocation import allocation_of, placement_of
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.progress import reporting
-from optext_exact.references import Wanted
 from optext_exact.solvers import auto
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
 from optext_exact.solvers.proof import Proof
 from optext_exact.solvers.registry import check_solver
 from optext_exact.solvers.run import Result, describe, solve
+from optext_exact.user_code.references import Wanted
 
 _WRITE_PROOFS = ("auto", "search")
 _QUIET_SECONDS = 2  # a wait that needs no explaining

@@ -12,12 +12,9 @@ from optext_exact.algorithms.choices import replay
 from optext_exact.algorithms.registry import ALGORITHMS, find_algorithm, own_name
 from optext_exact.cli.console import Exit, announcing_compile, note, print_json
 from optext_exact.cli.inputs import (
-    FormatOption,
+    InstanceFlags,
     InstancesArgument,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instances,
+    with_instance_flags,
 )
 from optext_exact.cli.options import (
     EngineOption,
@@ -32,11 +29,11 @@ from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
 from optext_exact.errors import InputError
 from optext_exact.io.allocation_reading import read_allocation
-from optext_exact.references import Wanted, split_references
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.registry import check_solver
-from optext_exact.user_code import pinned
+from optext_exact.user_code.functions import pinned
+from optext_exact.user_code.references import Wanted, split_references
 
 AlgorithmsOption = Annotated[
     list[str] | None,
@@ -77,12 +74,11 @@ def _methods(given: list[str] | None, kind: str) -> list[Wanted]:
     return [pinned(text, kind) for words in given or () for text in split_references(words)]
 
 
+@with_instance_flags
 def command(
     sources: InstancesArgument,
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
     only: OnlyOption = None,
     algorithms: AlgorithmsOption = None,
     algorithm_seed: AlgorithmSeedOption = None,
@@ -101,7 +97,7 @@ def command(
     check_solver(solver)
     names = _methods(algorithms, "algorithm") or None
     # A fault in the last instance should not cost the wait for all the others.
-    inputs = list(read_instances(sources, values=values, ones=ones, seed=seed, format=format))
+    inputs = list(flags.read_all(sources))
     if only is not None:
         known = [loaded.instance.name for loaded in inputs]
         if not (inputs := [loaded for loaded in inputs if loaded.instance.name == only]):
@@ -117,7 +113,7 @@ def command(
     if allocation_file:
         if len(inputs) != 1:
             raise InputError(f"--allocation needs one instance, not {len(inputs)}")
-        allocation = read_allocation(inputs[0].instance, allocation_file, format)
+        allocation = read_allocation(inputs[0].instance, allocation_file, flags.format)
 
     run = partial(
         compare,
@@ -130,7 +126,7 @@ def command(
         ties=ties,
         level_bound=level_bound,
         bounds=_methods(bounds, "bound"),
-        seed=seed if algorithm_seed is None else algorithm_seed,
+        seed=flags.seed if algorithm_seed is None else algorithm_seed,
     )
     finished: list[Comparison] = []
     try:

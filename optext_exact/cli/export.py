@@ -7,16 +7,14 @@ import typer
 
 from optext_exact.cli.console import note
 from optext_exact.cli.inputs import (
-    FormatOption,
     InstanceArgument,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instance,
+    InstanceFlags,
+    with_instance_flags,
 )
 from optext_exact.cli.outputs import check_outputs
 
 
+@with_instance_flags
 def command(
     source: InstanceArgument,
     out: Annotated[
@@ -30,16 +28,14 @@ def command(
             help="milp-levels, milp-assignment, milp-sizes, cpsat-levels, cpsat-assignment",
         ),
     ] = "milp-levels",
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
 ) -> None:
     """Write a solver's model as LP, MPS or CP-SAT text."""
     from optext_exact.solvers.export import export
 
-    check_outputs([out], inputs=[source, values])
-    instance = read_instance(source, values=values, ones=ones, seed=seed, format=format).instance
+    check_outputs([out], inputs=[source, flags.values])
+    instance = flags.read_one(source).instance
     head = export(instance, solver, out)
     note(f"wrote {out}: {head.formula}")
     for caution in head.cautions:

@@ -4,12 +4,9 @@ from typing import Any
 
 from optext_exact.cli.console import print_json, stdout
 from optext_exact.cli.inputs import (
-    FormatOption,
+    InstanceFlags,
     InstancesArgument,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instances,
+    with_instance_flags,
 )
 from optext_exact.cli.options import JsonOption
 from optext_exact.problem.instance import Instance, paper_bounds, problem_of, summary
@@ -17,16 +14,15 @@ from optext_exact.problem.instance import Instance, paper_bounds, problem_of, su
 _SHOWN = 6
 
 
+@with_instance_flags
 def command(
     sources: InstancesArgument,
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
     json: JsonOption = False,
 ) -> None:
     """Show what was read, and what was repaired."""
-    for loaded in read_instances(sources, values=values, ones=ones, seed=seed, format=format):
+    for loaded in flags.read_all(sources):
         facts = _facts(loaded.instance)
         if json:
             print_json(facts)

@@ -1,7 +1,10 @@
 """The flags that choose an instance, and reading it with its repairs reported."""
 
-from collections.abc import Iterator, Sequence
-from typing import Annotated
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from inspect import Parameter, Signature, signature
+from typing import Annotated, Any
 
 import typer
 
@@ -40,37 +43,48 @@ FormatOption = Annotated[
 ]
 
 
-def read_instances(
-    sources: Sequence[str],
-    *,
-    values: str | None = None,
-    ones: int | None = None,
-    seed: int = 0,
-    format: str | None = None,
-) -> Iterator[Loaded]:
-    """Every instance of every source, with its repairs and notes on stderr."""
-    previous: object = None
-    for loaded in load_many(sources, values=values, ones=ones, seed=seed, format=format):
-        # The graphs of one file are NAME#1, NAME#2 and so on, and need not repeat a note.
-        current = (loaded.instance.name.partition("#")[0], loaded.notes)
-        if current != previous:
-            _report(loaded)
-        previous = current
-        yield loaded
+@dataclass(frozen=True)
+class InstanceFlags:
+    """Each field is a flag of every command that is decorated with `with_instance_flags`."""
+
+    values: ValuesOption = None
+    ones: OnesOption = None
+    seed: SeedOption = 0
+    format: FormatOption = None
+
+    def read_all(self, sources: Sequence[str]) -> Iterator[Loaded]:
+        """Every instance of every source, with its repairs and notes on stderr."""
+        previous: object = None
+        for loaded in load_many(sources, **vars(self)):
+            # The graphs of one file are NAME#1, NAME#2 and so on, and need not repeat a note.
+            current = (loaded.instance.name.partition("#")[0], loaded.notes)
+            if current != previous:
+                _report(loaded)
+            previous = current
+            yield loaded
+
+    def read_one(self, source: str) -> Loaded:
+        loaded = only(load_many([source], **vars(self)))
+        _report(loaded)
+        return loaded
 
 
-def read_instance(
-    source: str,
-    *,
-    values: str | None = None,
-    ones: int | None = None,
-    seed: int = 0,
-    format: str | None = None,
-) -> Loaded:
-    """As `read_instances`, for a command that can use only one."""
-    loaded = only(load_many([source], values=values, ones=ones, seed=seed, format=format))
-    _report(loaded)
-    return loaded
+def with_instance_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of the parameter `flags` in its place."""
+    fields = signature(InstanceFlags).parameters
+    shown = [
+        each.replace(kind=Parameter.KEYWORD_ONLY)
+        for name, parameter in signature(command).parameters.items()
+        for each in (fields.values() if name == "flags" else [parameter])
+    ]
+
+    @wraps(command)
+    def gathering(**given: Any) -> None:
+        flags = InstanceFlags(**{name: given.pop(name) for name in fields})
+        command(flags=flags, **given)
+
+    vars(gathering)["__signature__"] = Signature(shown)
+    return gathering
 
 
 def _report(loaded: Loaded) -> None:

@@ -18,12 +18,9 @@ from optext_exact.catalogue.entries import (
 )
 from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.inputs import (
-    FormatOption,
     InstanceArgument,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instance,
+    InstanceFlags,
+    with_instance_flags,
 )
 from optext_exact.cli.options import JsonOption
 from optext_exact.cli.outputs import check_outputs
@@ -96,17 +93,16 @@ def _fetch(
 
 
 @command.command("write")
+@with_instance_flags
 def _write(
     source: InstanceArgument,
     out: Annotated[Path, typer.Option("--out", metavar="FILE", help="The instance file (JSON).")],
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
 ) -> None:
     """Write a graph and its values as one instance file."""
-    check_outputs([out], inputs=[source, values])
-    loaded = read_instance(source, values=values, ones=ones, seed=seed, format=format)
+    check_outputs([out], inputs=[source, flags.values])
+    loaded = flags.read_one(source)
     write_instance(loaded.instance, out, loaded.choices)
     note(f"wrote {out}")
 

@@ -9,12 +9,9 @@ import typer
 
 from optext_exact.cli.console import Exit
 from optext_exact.cli.inputs import (
-    FormatOption,
     InstanceArgument,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instance,
+    InstanceFlags,
+    with_instance_flags,
 )
 from optext_exact.cli.options import ThreadsOption, TimeLimitOption
 from optext_exact.cli.outputs import check_outputs
@@ -26,6 +23,7 @@ from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.run import Result, solve
 
 
+@with_instance_flags
 def command(
     source: InstanceArgument,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The picture: .png, .svg or .pdf.")],
@@ -40,24 +38,24 @@ def command(
     no_optimum: Annotated[
         bool, typer.Option("--no-optimum", help="Draw only those, and solve nothing.")
     ] = False,
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
     time_limit: TimeLimitOption = DEFAULT_TIME_LIMIT,
     threads: ThreadsOption = None,
 ) -> None:
     """Draw algorithms' allocations, or your own, beside the optimum."""
     if no_optimum and not (algorithms or allocations):
         raise InputError("--no-optimum leaves nothing to draw; give --algorithm or --allocation")
-    check_outputs([out], inputs=[source, values, *map(str, allocations or ())])
-    loaded = read_instance(source, values=values, ones=ones, seed=seed, format=format)
+    check_outputs([out], inputs=[source, flags.values, *map(str, allocations or ())])
+    loaded = flags.read_one(source)
     instance = loaded.instance
     check_plot(instance, out)
-    given = [(str(path), read_allocation(instance, path, format)) for path in allocations or ()]
+    given = [
+        (str(path), read_allocation(instance, path, flags.format)) for path in allocations or ()
+    ]
     with redirect_stdout(sys.stderr):  # what a user's algorithm prints is no result
         panels: list[Panel] = [
-            algorithm_panel(instance, name, seed, loaded.choices) for name in algorithms or ()
+            algorithm_panel(instance, name, flags.seed, loaded.choices) for name in algorithms or ()
         ]
     progress = Progress[Result](instance.name, verbose=False)
     if not no_optimum:

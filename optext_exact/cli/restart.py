@@ -18,7 +18,7 @@ def prepare_for_users_code(arguments: list[str]) -> None:
     if names_code and _started_as_the_command():
         if not os.environ.get("PYTHONHASHSEED"):
             _restart()
-        from optext_exact.seeding import own_the_process
+        from optext_exact.user_code.seeding import own_the_process
 
         own_the_process()
 

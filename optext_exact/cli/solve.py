@@ -9,13 +9,9 @@ import typer
 from optext_exact.certificates.verify import Verdict
 from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.inputs import (
-    FormatOption,
     InstanceArgument,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instance,
-    read_instances,
+    InstanceFlags,
+    with_instance_flags,
 )
 from optext_exact.cli.options import (
     EngineOption,
@@ -53,12 +49,11 @@ AllocationOption = Annotated[
 ]
 
 
+@with_instance_flags
 def command(
     source: InstanceArgument,
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
     out: OutOption = None,
     plot: PlotOption = None,
     certificate: CertificateOption = None,
@@ -73,16 +68,17 @@ def command(
     """An optimal allocation, or the best found in time and a bound."""
     check_solver(solver)
     check_outputs(
-        [out, plot, certificate], inputs=[source, values, str(allocation) if allocation else None]
+        [out, plot, certificate],
+        inputs=[source, flags.values, str(allocation) if allocation else None],
     )
     if out:
         check_allocation_path(out)
     if out or plot or certificate or allocation:
-        inputs = [read_instance(source, values=values, ones=ones, seed=seed, format=format)]
+        inputs = [flags.read_one(source)]
         if plot:
             check_plot(inputs[0].instance, plot)
     else:
-        inputs = list(read_instances([source], values=values, ones=ones, seed=seed, format=format))
+        inputs = list(flags.read_all([source]))
 
     start = read_allocation(inputs[0].instance, allocation) if allocation else None
     given = None if start is None else evaluate(inputs[0].instance, start)
@@ -92,7 +88,7 @@ def command(
         "threads": threads,
         "engine": engine,
     }
-    settings |= {"allocation": start, "seed": seed}
+    settings |= {"allocation": start, "seed": flags.seed}
     status = Exit.DONE
     with reusing_workers():
         for count, loaded in enumerate(inputs):

@@ -7,11 +7,8 @@ import typer
 
 from optext_exact.cli.console import Exit, note, print_json, stdout
 from optext_exact.cli.inputs import (
-    FormatOption,
-    OnesOption,
-    SeedOption,
-    ValuesOption,
-    read_instance,
+    InstanceFlags,
+    with_instance_flags,
 )
 from optext_exact.cli.options import JsonOption
 from optext_exact.errors import InputError
@@ -20,6 +17,7 @@ from optext_exact.progress import ProgressBar
 _EXITS = {"optimal": Exit.DONE, "ratio": Exit.DONE, "feasible": Exit.UNPROVEN, None: Exit.FAILED}
 
 
+@with_instance_flags
 def command(
     certificate: Annotated[
         Path, typer.Argument(metavar="CERTIFICATE", help="From --certificate of solve or ratio.")
@@ -28,10 +26,8 @@ def command(
         str | None,
         typer.Option("--instance", metavar="INSTANCE", help="Check that it is about this one."),
     ] = None,
-    values: ValuesOption = None,
-    ones: OnesOption = None,
-    seed: SeedOption = 0,
-    format: FormatOption = None,
+    *,
+    flags: InstanceFlags,
     json: JsonOption = False,
 ) -> None:
     """Check a certificate with no solver. Exits with 3 if it leaves an optimum in an interval."""
@@ -39,10 +35,8 @@ def command(
 
     instance = None
     if source is not None:
-        instance = read_instance(
-            source, values=values, ones=ones, seed=seed, format=format
-        ).instance
-    elif (values, ones, seed, format) != (None, None, 0, None):
+        instance = flags.read_one(source).instance
+    elif flags != InstanceFlags():
         raise InputError("--values, --ones, --seed and --format describe --instance; give that too")
     with ProgressBar("checking", "steps") as bar:
         verdict = verify(certificate, instance, progress=bar.count)

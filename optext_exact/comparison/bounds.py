@@ -5,9 +5,9 @@ from functools import partial
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.problem.instance import Instance
 from optext_exact.problem.numbers import Number
-from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.users import finite_bound_caller, within_limit
-from optext_exact.user_code import UserCode
+from optext_exact.user_code.functions import UserCode
+from optext_exact.user_code.references import Wanted, is_users, reference_of
 
 BOUNDS = ("U", "T", "L")
 

@@ -1,7 +1,7 @@
 """Every exact method by name. A solver's module is imported only when it runs."""
 
 from optext_exact.errors import InputError, unknown_name
-from optext_exact.references import Wanted, is_users, reference_of
+from optext_exact.user_code.references import Wanted, is_users, reference_of
 
 SOLVERS = {
     "auto": "optext_exact.solvers.auto:solve",

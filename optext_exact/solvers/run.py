@@ -12,12 +12,12 @@ from optext_exact.problem.core import externality
 from optext_exact.problem.instance import Instance, in_units, problem_of, summary
 from optext_exact.problem.numbers import Number
 from optext_exact.progress import reporting
-from optext_exact.references import Wanted, is_users, reference_of
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
 from optext_exact.solvers.notebook import allocation_html
 from optext_exact.solvers.registry import SOLVERS, check_solver
 from optext_exact.solvers.users import GRACE_SECONDS, check_claim, solver_caller, within_limit
-from optext_exact.user_code import UserCode, find_code
+from optext_exact.user_code.functions import UserCode, find_code
+from optext_exact.user_code.references import Wanted, is_users, reference_of
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from optext_exact.theory.claim import ClassName, edge_text
 from optext_exact.theory.coverage import MAX_VERTICES, masks_of
 from optext_exact.theory.graph6 import Batch
 from optext_exact.theory.structure import Structure, has_structure, which_have_structure
-from optext_exact.user_code import find_code
+from optext_exact.user_code.functions import find_code
 
 _STRUCTURES = {
     "tree": {"tree": True, "connected": True, "bipartite": True},

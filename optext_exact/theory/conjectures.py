@@ -8,7 +8,6 @@ from functools import partial
 from optext_exact.algorithms.registry import ALGORITHMS, UserFunction, find_algorithm, own_name
 from optext_exact.problem.core import Problem
 from optext_exact.problem.instance import Instance
-from optext_exact.references import Wanted
 from optext_exact.solvers.users import GRACE_SECONDS, Answer, solver_caller, within_limit
 from optext_exact.theory.claim import (
     MAX_ENUMERATED,
@@ -24,7 +23,8 @@ from optext_exact.theory.coverage import MAX_VERTICES
 from optext_exact.theory.guarantees import at_least, guarantee
 from optext_exact.theory.samples import levels_and_samples, renumbered_samples
 from optext_exact.theory.trials import run_bound, run_solver
-from optext_exact.user_code import UserCode, bound_caller, find_code
+from optext_exact.user_code.functions import UserCode, bound_caller, find_code
+from optext_exact.user_code.references import Wanted
 
 SCREENED_HUNTED_ORDER = 40
 TWO_VALUES_HUNTED_ORDER = 14

@@ -12,11 +12,11 @@ import optext_exact as ox
 from optext_exact.campaigns.runs import Kind
 from optext_exact.campaigns.store import reading
 from optext_exact.io.load import load_many
-from optext_exact.shipping import pack
+from optext_exact.user_code.shipping import pack
 from tests.campaigns.support import query, rows, write_suite
 from tests.solvers.test_users import LOOSE, on
 from tests.support import ROOT
-from tests.test_user_modules import write
+from tests.user_code.test_modules import write
 
 RANDOM = """
 import random, numpy as np

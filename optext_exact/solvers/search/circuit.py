@@ -8,7 +8,7 @@ import numpy as np
 
 from optext_exact.arrays import Indices, Int64s
 from optext_exact.jit import kernel
-from optext_exact.solvers.search.grouping import Plan, Table
+from optext_exact.solvers.search.grouping import Plan, PlannedTable
 from optext_exact.solvers.search.layout import Layout
 
 
@@ -72,12 +72,12 @@ def circuit_of(layout: Layout, plan: Plan) -> tuple[Circuit, list[int]]:
     return circuit, exact
 
 
-def _bits(table: Table) -> dict[int, int]:
+def _bits(table: PlannedTable) -> dict[int, int]:
     return {bundle: 2**i for i, bundle in enumerate(sorted(table.bundles))}
 
 
-def _needs(layout: Layout, leaves: list[Table], plan: Plan) -> tuple[Indices, list[int]]:
-    places: dict[Table, dict[int, int]] = {}
+def _needs(layout: Layout, leaves: list[PlannedTable], plan: Plan) -> tuple[Indices, list[int]]:
+    places: dict[PlannedTable, dict[int, int]] = {}
     vertices: dict[int, set[int]] = {}
     for table in leaves:
         first, end = layout.member_starts[table.centre : table.centre + 2].tolist()

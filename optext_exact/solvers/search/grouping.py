@@ -27,10 +27,10 @@ class Link(NamedTuple):
 
 
 @dataclass(eq=False)
-class Table:
+class PlannedTable:
     bundles: set[int]
     centre: int = -1
-    halves: "tuple[Table, ...]" = ()
+    halves: "tuple[PlannedTable, ...]" = ()
 
     @property
     def step(self) -> bytes:
@@ -50,7 +50,7 @@ class Table:
 
 @dataclass
 class Plan:
-    tables: list[Table] = field(default_factory=list)
+    tables: list[PlannedTable] = field(default_factory=list)
     """Each join follows its halves."""
     lost: float = 0
     """The worth of the links that were given up."""
@@ -109,9 +109,11 @@ class _Elimination:
     def __init__(self, links: list[Link], most_cases: int) -> None:
         self._most_cases = most_cases
         self._lost = 0.0
-        self._holders: dict[int, dict[Table, None]] = defaultdict(dict)  # dicts as ordered sets
-        self._worth: dict[Table, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-        tables = {link.centre: Table(set(), link.centre) for link in links}
+        self._holders: dict[int, dict[PlannedTable, None]] = defaultdict(
+            dict
+        )  # dicts as ordered sets
+        self._worth: dict[PlannedTable, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        tables = {link.centre: PlannedTable(set(), link.centre) for link in links}
         for centre, bundle, worth, _ in links:
             tables[centre].bundles.add(bundle)
             self._holders[bundle][tables[centre]] = None
@@ -150,12 +152,12 @@ class _Elimination:
 
     def _eliminate(self, bundle: int) -> set[int]:
         """Returns the bundles of the last table made."""
-        table = Table(set())
+        table = PlannedTable(set())
         while holders := self._holders[bundle]:
             halves = tuple(sorted(holders, key=lambda half: len(half.bundles))[:2])
             first, second = halves
             inner = {b for b in first.bundles & second.bundles if len(self._holders[b]) == 2}
-            joined = Table((first.bundles | second.bundles) - inner, halves=halves)
+            joined = PlannedTable((first.bundles | second.bundles) - inner, halves=halves)
             if joined.cases <= self._most_cases:
                 self._replace_halves(table := joined)
             else:
@@ -163,7 +165,7 @@ class _Elimination:
                 self._give_up(*min(links, key=lambda link: self._worth[link[0]][link[1]]))
         return table.bundles
 
-    def _replace_halves(self, table: Table) -> None:
+    def _replace_halves(self, table: PlannedTable) -> None:
         worth = self._worth[table]
         for half in table.halves:
             for bundle, amount in self._worth.pop(half).items():
@@ -172,7 +174,7 @@ class _Elimination:
                     self._holders[bundle][table] = None
                     worth[bundle] += amount
 
-    def _give_up(self, table: Table, bundle: int) -> None:
+    def _give_up(self, table: PlannedTable, bundle: int) -> None:
         holders = self._holders[bundle]
         self._lost += self._worth[table][bundle]
         for holder in [table] if len(holders) > 2 else list(holders):

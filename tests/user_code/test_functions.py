@@ -11,9 +11,9 @@ import pytest
 
 from optext_exact.errors import AlgorithmError, InputError
 from optext_exact.problem.instance import Instance
-from optext_exact.references import parse_reference, split_references
-from optext_exact.user_code import bound_caller, find_code
-from tests.test_user_modules import write
+from optext_exact.user_code.functions import bound_caller, find_code
+from optext_exact.user_code.references import parse_reference, split_references
+from tests.user_code.test_modules import write
 
 PATH = Instance(nx.path_graph(3), [9, 1, 0], name="path")
 

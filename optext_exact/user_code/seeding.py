@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from optext_exact.errors import InputError
-from optext_exact.user_modules import is_installed
+from optext_exact.user_code.modules import is_installed
 
 _SEED_BITS = 128
 

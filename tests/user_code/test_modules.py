@@ -1,7 +1,7 @@
 import pytest
 
 from optext_exact.errors import InputError
-from optext_exact.user_modules import take_snapshot
+from optext_exact.user_code.modules import take_snapshot
 
 
 def write(folder, files):

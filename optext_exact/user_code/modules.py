@@ -22,6 +22,7 @@ from types import ModuleType
 from optext_exact.errors import InputError, one_line
 
 _RESERVED = {*sys.stdlib_module_names, "optext_exact", "__main__"}
+_OURS = f"{Path(__file__).parents[1]}{os.sep}", f"{Path(os.__file__).parent}{os.sep}"
 
 
 @dataclass(frozen=True)
@@ -79,8 +80,7 @@ def take_snapshot(module: str, folders: Sequence[Path]) -> Snapshot:
 
 def is_installed(path: str) -> bool:
     """Whether a file belongs to Python, a library or this package, rather than to the user."""
-    ours = (os.path.dirname(file) + os.sep for file in (__file__, os.__file__))  # noqa: PTH120
-    return path.startswith(tuple(ours)) or "site-packages" in path or "dist-packages" in path
+    return path.startswith(_OURS) or "site-packages" in path or "dist-packages" in path
 
 
 class Importer(SourceLoader):

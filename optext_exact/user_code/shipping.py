@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from optext_exact.user_modules import is_installed, take_snapshot
+from optext_exact.user_code.modules import is_installed, take_snapshot
 
 _MOST_ITEMS_SEARCHED = 100  # in one list or dict, for a random generator
 _CACHED = type(lru_cache(print))
