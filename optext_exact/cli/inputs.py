@@ -80,7 +80,7 @@ def with_instance_flags(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def gathering(**given: Any) -> None:
-        flags = InstanceFlags(**{name: given.pop(name) for name in fields})
+        flags = InstanceFlags(**{name: given.pop(name) for name in fields if name in given})
         command(flags=flags, **given)
 
     vars(gathering)["__signature__"] = Signature(shown)

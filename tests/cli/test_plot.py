@@ -33,5 +33,5 @@ def test_solve_prints_its_result_before_it_draws(tmp_path, monkeypatch, capsys):
     printed = []
     monkeypatch.setattr(solve, "draw", lambda *_: printed.append(capsys.readouterr().out))
     with pytest.raises(typer.Exit):
-        solve.command("path:3", values="9,1,0", solver="exhaustive", plot=tmp_path / "p.png")
+        solve.command(source="path:3", values="9,1,0", solver="exhaustive", plot=tmp_path / "p.png")
     assert "optimal" in printed[0]
