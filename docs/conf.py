@@ -1,0 +1,89 @@
+"""The site that `make docs` builds.
+
+Its source is the repository's root, so that a relative link means the same in both.
+"""
+
+import inspect
+import re
+import shutil
+from pathlib import Path
+
+import optext_exact as ox
+
+project = "optext-exact"
+release = ox.__version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
+
+root_doc = "README"
+include_patterns = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "docs/*.md",
+    "docs/*.ipynb",
+    "models/*.md",
+    "instances/README.md",
+    "benchmarks/**.md",
+]
+exclude_patterns = [".*", "build", "site"]
+
+myst_heading_anchors = 4
+highlight_language = "text"
+
+nb_execution_mode = "force"
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 600  # a cell may have to compile the search
+
+default_role = "py:obj"
+autodoc_typehints = "none"  # the docstrings say what each argument takes
+napoleon_use_ivar = True
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_show_copyright = False
+html_copy_source = False
+
+_PAGES_BELOW = {"models/README": ["*"], "benchmarks/README": ["results/**"]}
+
+
+def _add_navigation(app, page, source):
+    """The sidebar follows the README's table of pages, so a page that it omits fails the build."""
+    if page == root_doc:
+        table = source[0].partition("\n## The manual\n")[2]
+        links = re.findall(r"\[([^]]+)\]\(([^)#]+)\.(?:md|ipynb)\)", table)
+        entries = [f"{title} <{path}>" for title, path in links]
+    else:
+        entries = _PAGES_BELOW.get(page)
+    if entries:
+        source[0] += "\n".join(["\n```{toctree}", ":hidden:", ":glob:", "", *entries, "```\n"])
+
+
+def _add_reference(app, page, source):
+    if page != "docs/reference":
+        return
+    sections = {"Functions": [], "Classes": [], "Errors": []}
+    for name in ox.__all__:
+        thing = getattr(ox, name)
+        if inspect.isfunction(thing):
+            sections["Functions"].append(f".. autofunction:: {name}")
+        elif issubclass(thing, Exception):
+            sections["Errors"].append(f".. autoexception:: {name}")
+        else:
+            # Plain attributes are in the class's own docstring.
+            fields = ", ".join(["__init__", *inspect.get_annotations(thing)])
+            options = f"   :members:\n   :exclude-members: {fields}"
+            sections["Classes"].append(f".. autoclass:: {name}\n{options}")
+    for title, entries in sections.items():
+        body = "\n\n".join([".. currentmodule:: optext_exact", *entries])
+        source[0] += f"\n## {title}\n\n```{{eval-rst}}\n{body}\n```\n"
+
+
+def _add_index(app, error):
+    if not error:
+        shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
+
+
+def setup(app):
+    app.connect("source-read", _add_navigation)
+    app.connect("source-read", _add_reference)
+    app.connect("build-finished", _add_index)
