@@ -32,7 +32,7 @@ FRONTIER_CERTIFIED, FILE_MEGABYTES = 26, 50
 SLOW_SECONDS, WITH_PROOF, WITH_CHECK = 1, 1.5, 4
 TIGHT_GRAPHS, TIGHT_PERCENT = ["power", "PGPgiantcompo", "cond-mat", "as-22july06"], 0.1
 HUGE, HUGE_PERCENT = "random:100000x300000", 2
-BARE_SECONDS = 60
+BARE_SECONDS, OVERRUN_SECONDS = 60, 2
 
 BESIDE_SOLVING = "frontier", "generated"
 BARE_ROWS = {"reference": "*-uniform", "catalogue": "*", "large": "*"}
@@ -191,7 +191,7 @@ def main() -> bool:
             bare = fnmatchcase(row.name, BARE_ROWS.get(name, ""))
             keep(folder, partial(measure, row, limit, folder, bare), choice.options.afresh)
 
-    targets, sections, agreed, peaks = [], [], [], []
+    targets, sections, agreed, peaks, overruns = [], [], [], [], []
     for name, group in choice.groups.items():
         if not (proofs := stored_proofs(group)):
             continue
@@ -202,11 +202,13 @@ def main() -> bool:
             solved = alone.get(row, each)
             agreed.append(row.agrees(max(each.value, solved.value), min(each.bound, solved.bound)))
             peaks.append(each.megabytes)
+            overruns.append(each.seconds - group.limit)
         optimal = sum(each.optimal for each in proofs.values())
         summary = f"Certified optimal in {group.limit:g} s: {optimal} of {len(proofs)}."
         sections += [f"## {name.capitalize()}", summary, details(proofs, alone)]
     targets += [
         count("rows that agree with the known values and with `auto`", agreed),
+        at_most("the longest run past its limit (s)", max([0, *overruns]), OVERRUN_SECONDS),
         at_most("the highest peak of memory (MB)", max(peaks, default=0), MEGABYTES),
     ]
     return write_result(

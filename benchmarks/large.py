@@ -75,9 +75,9 @@ def measure_growth(source: str, limit: float) -> dict[str, float]:
     ox.solve(small, time_limit=0.3, threads=THREADS)
     with watching_memory() as memory:
         instance = ox.load(source)
-        started = time.perf_counter()
+        started = time.thread_time()
         bound_at_the_root(instance)
-        seconds = time.perf_counter() - started
+        seconds = time.thread_time() - started
     started = time.perf_counter()
     ox.solve(instance, time_limit=limit, threads=THREADS)
     return {
@@ -110,7 +110,7 @@ def growth(group: Group) -> tuple[list[Target], list[str]]:
         "its steps on the Lagrangian multipliers, on one thread. Its memory includes the graph. "
         "The exponents are fitted by least squares.",
         table(
-            ["vertices", "root s", "root MB", f"a solve with a limit of {group.limit:g} s"],
+            ["vertices", "root CPU s", "root MB", f"a solve with a limit of {group.limit:g} s"],
             (cells.format(**each).split() for each in found),
         ),
     ]
