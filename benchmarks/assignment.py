@@ -9,7 +9,7 @@ import networkx as nx
 import rows
 from common import at_most, count, finish, table, write_result
 from frontier import agreements, details
-from stores import METHOD, Choice, Group, solve, stored_runs
+from stores import METHOD, Choice, Group, count_rows, solve, stored_runs
 
 import optext_exact as ox
 from optext_exact.solvers.isolation import reusing_workers
@@ -72,13 +72,13 @@ def main() -> bool:
         if not (runs := {each: found for each in SOLVERS if (found := stored_runs(group, each))}):
             continue
         agreed += agreements(runs)
-        if watched := [
-            run for row, run in runs.get(SOLVERS[0], {}).items() if row.name in TARGET_ROWS
-        ]:
+        if watched := [row for row in group.rows if row.name in TARGET_ROWS]:
             measure = f"`{SOLVERS[0]}` on {', '.join(TARGET_ROWS)}: proven in {TARGET_SECONDS} s"
-            targets.append(
-                count(measure, (r.proven and r.seconds <= TARGET_SECONDS for r in watched))
-            )
+            found = runs.get(SOLVERS[0], {})
+            quick = {
+                row: run.proven and run.seconds <= TARGET_SECONDS for row, run in found.items()
+            }
+            targets.append(count_rows(measure, watched, quick))
         proven = "; ".join(
             f"`{solver}` {sum(run.proven for run in found.values())} of {len(found)}"
             for solver, found in runs.items()
