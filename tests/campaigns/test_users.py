@@ -12,6 +12,7 @@ import optext_exact as ox
 from optext_exact.campaigns.runs import Kind
 from optext_exact.campaigns.store import reading
 from optext_exact.io.load import load_many
+from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.user_code.shipping import pack
 from tests.campaigns.support import query, rows, write_suite
 from tests.solvers.test_users import LOOSE, on
@@ -35,12 +36,19 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def one_pool(folder):
+    """The test's campaigns share their workers."""
+    with reusing_workers():
+        yield
+
+
 def cases(campaign):
     with reading(campaign.folder) as store:
         return list(store.cases())
 
 
-def test_each_repeat_is_replayed_by_its_command(tmp_path):
+def test_each_repeat_is_replayed_by_its_command(tmp_path, one_pool):
     write(tmp_path, {"my suite/heur.py": RANDOM, "my suite/two.g6": "EhCG\nEhEG\n"})
     algorithms = ["it's=heur:place(turns=1)", "greedy"]
     keys = {"instances": "two.g6", "values": "skewed", "seeds": [0, 7], "repeats": 3}
@@ -106,7 +114,7 @@ def test_a_changed_input_makes_runs_stale_and_a_log_does_not(tmp_path):
     assert (again.new_runs, cases(again)[0].score("own:f").value) == (1, 1)
 
 
-def test_functions_and_instances_in_memory():
+def test_functions_and_instances_in_memory(one_pool):
     good, poor = on(LOOSE, 0, 3), on(LOOSE, 3, 4)
     keys = {"algorithms": {"=NA": lambda _: good}, "bounds": {"tight": lambda _: 2}, "jobs": 1}
     campaign = ox.bench({"instances": LOOSE}, "out", solvers={"NA": lambda *_: (poor, 2)}, **keys)
@@ -119,7 +127,7 @@ def test_functions_and_instances_in_memory():
     assert (campaign.proven, campaign.new_runs) == (1, 1)
 
 
-def test_false_claims_are_contradictions_and_a_hang_is_a_timeout():
+def test_false_claims_are_contradictions_and_a_hang_is_a_timeout(one_pool):
     poor = on(LOOSE, 3, 4)
     suite = {"instances": LOOSE, "algorithms": []}
     with pytest.warns(RuntimeWarning, match="CONTRADICTION.*bound low claims that 1"):
@@ -177,7 +185,7 @@ def test_a_stored_campaign_reads_and_resumes(tmp_path, version):
     assert query(campaign.folder, "SELECT version FROM campaign") == [(2,)]
 
 
-def test_the_graph_is_built_before_an_algorithm_is_timed(tmp_path):
+def test_the_graph_is_built_before_an_algorithm_is_timed(tmp_path, one_pool):
     def place(instance):
         assert "graph" in vars(instance)
         return dict(zip(instance.vertices, instance.values, strict=True))
