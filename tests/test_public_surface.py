@@ -13,7 +13,7 @@ import typer
 import optext_exact as ox
 from optext_exact.cli.app import COMMANDS, create_app
 from optext_exact.cli.console import Exit
-from tests.support import optext
+from tests.support import optext_here
 
 LIMITS = "time_limit=60.0, threads=None, engine='HiGHS'"
 SIGNATURES = {
@@ -23,12 +23,13 @@ SIGNATURES = {
     "solve": f"(instance, solver='auto', *, {LIMITS}, allocation=None, seed=0, progress=None)",
     "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
     "choices=None, ties=False, level_bound=False, bounds=None, seed=0, progress=None)",
-    "certify": f"(instance, path, *, solver='auto', {LIMITS}, progress=None)",
+    "certify": f"(instance, path, *, solver='auto', {LIMITS}, allocation=None, seed=0, "
+    "progress=None)",
     "build_model": "(instance, solver='milp-assignment')",
     "plot": "(result, ax=None, *, allocation=None, algorithm=None, seed=0)",
     "ratio": "(algorithm='greedy', *, max_degree=None, certificate=None)",
     "bench": "(suite, out, *, jobs=None, scheduler=None, progress=None, **keys)",
-    "verify": "(path, instance=None)",
+    "verify": "(path, instance=None, *, progress=None)",
     "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
     "graphs=None, graph_class=None, seed=0, threads=None, progress=None)",
     "hunt": "(algorithm=None, *, ratio=None, bound=None, solver=None, graph_class=None, "
@@ -37,9 +38,9 @@ SIGNATURES = {
 ATTRIBUTES = {
     "Instance": "name graph vertices values object_names repairs",
     "Result": "status value bound allocation instance solver seconds build_seconds notes to_dict",
-    "Comparison": "result bounds algorithms to_dict",
+    "Comparison": "result bounds loose_bounds algorithms to_dict",
     "Certified": "result verdict",
-    "Verdict": "valid status value bound reason to_dict",
+    "Verdict": "valid status value bound reason checker is_degree_bound to_dict",
     "Finding": "claim statement scope holds checked instances worst_ratio worst_instance choices "
     "fault counter_example passed_over to_dict",
     "WorstRatio": "algorithm max_degree low high instance choices to_dict",
@@ -61,7 +62,7 @@ SOLVING = "--solver=auto --time-limit=60.0 --threads --engine=HiGHS --json --ver
 FLAGS = {
     "compare": f"ARG... {INSTANCE} {SOLVING} --algorithm --allocation --ties --level-bound "
     "--bound --algorithm-seed --only",
-    "solve": f"ARG {INSTANCE} {SOLVING} --out --plot --certificate",
+    "solve": f"ARG {INSTANCE} {SOLVING} --out --plot --certificate --allocation",
     "verify": f"ARG --instance {INSTANCE} --json",
     "validate": "--claim --algorithm --ratio --bound --max-vertices --graphs --out=. --seed=0 "
     "--class --threads --json",
@@ -83,7 +84,7 @@ FLAGS = {
 
 SIZE_FIELDS = "name vertices edges objects"
 RESULT_FIELDS = "instance solver status value bound seconds allocation"
-VERDICT_FIELDS = "valid status value bound reason"
+VERDICT_FIELDS = "valid status value bound reason checker is_degree_bound"
 SCORE_FIELDS = "value ratio_low ratio_high ratio_to_U"
 FINDING_FIELDS = (
     "claim holds checked worst_ratio instances statement scope worst_instance fault counter_example"
@@ -156,7 +157,7 @@ def test_exit_statuses():
 @pytest.fixture
 def first_json(tmp_path):
     def run(command):
-        done = optext(*command.split(), "--json", cwd=tmp_path)
+        done = optext_here(*command.split(), "--json", cwd=tmp_path)
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout.splitlines()[0])
 

@@ -8,7 +8,7 @@ import pytest
 import optext_exact as ox
 from optext_exact.solvers.isolation import reusing_workers
 from tests.solvers.test_users import LOOSE, PATH, on
-from tests.support import optext
+from tests.support import optext, optext_here
 
 QUICK = {"solver": "exhaustive"}
 
@@ -99,6 +99,6 @@ def test_a_set_of_labels_has_one_order_in_every_command(tmp_path, monkeypatch):
 
 
 def test_help_shows_no_value_beside_a_switch():
-    shown = optext("compare", "--help").stdout
+    shown = optext_here("compare", "--help").stdout
     assert "--json" in shown
     assert "bool" not in shown.lower()
