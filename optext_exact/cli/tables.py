@@ -12,7 +12,7 @@ from optext_exact.io.allocations import holdings
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.instance import summary
 from optext_exact.problem.numbers import Number, difference
-from optext_exact.solvers.run import Result
+from optext_exact.solvers.run import NO_SOLVER, Result
 
 _MOST_ROWS_ON_A_TERMINAL = 200
 
@@ -74,6 +74,8 @@ def _against(given: Number, result: Result) -> str:
 def _status(result: Result, verdict: Verdict | None) -> str:
     if result.status == "feasible":
         return f"feasible, not proven optimal: gap {gap(result)}"
+    if verdict is None and result.solver.startswith(NO_SOLVER):
+        return "optimal, as the starting allocation meets U; your solver proved nothing"
     if verdict is None:
         return "optimal, says the solver (--certificate FILE has it checked)"
     if verdict.status == "optimal":

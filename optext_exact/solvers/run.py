@@ -19,6 +19,9 @@ from optext_exact.solvers.users import GRACE_SECONDS, check_claim, solver_caller
 from optext_exact.user_code.functions import UserCode, find_code
 from optext_exact.user_code.references import Wanted, is_users, reference_of
 
+NO_SOLVER = "starting allocation and U"
+"""Begins the `solver` of a result to which the user's solver gave nothing."""
+
 
 @dataclass(frozen=True)
 class Result:
@@ -195,7 +198,7 @@ def _solve_with(
 
 def _uncredited(opening: Result, why: str) -> Result:
     """The start may meet U(G), and that proof must not pass for the solver's."""
-    return replace(opening, solver=f"starting allocation and U ({opening.solver} {why})")
+    return replace(opening, solver=f"{NO_SOLVER} ({opening.solver} {why})")
 
 
 def run_solver(solver: str, ledger: Ledger, on_change: Callable[[], None] | None = None) -> None:

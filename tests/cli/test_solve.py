@@ -95,3 +95,11 @@ def test_a_terminal_shows_the_gap_live():
                 shown += chunk
         process.kill()
     assert shown.count(b", gap ") > 1
+
+
+def test_a_solver_that_timed_out_is_not_said_to_prove_what_u_does(tmp_path):
+    (tmp_path / "own.py").write_text("import time\ndef f(*_): time.sleep(600)\n")
+    words = "path:3", "--ones", 1, "--solver", "own:f", "--time-limit", 0
+    shown = optext_here("solve", *words, cwd=tmp_path).stdout
+    assert "your solver proved nothing" in shown
+    assert "says the solver" not in shown
