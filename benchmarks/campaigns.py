@@ -10,7 +10,7 @@ from common import DATA, RESULTS, at_most, finish, optext, table, write_result
 from optext_exact.campaigns.cases import Interval, Score
 from optext_exact.campaigns.report.charts import Chart
 from optext_exact.campaigns.report.findings import Findings, grouped, read_findings, spread
-from optext_exact.campaigns.report.formats import Table, as_markdown, cell_text
+from optext_exact.campaigns.report.formats import ReportTable, as_markdown, cell_text
 from optext_exact.campaigns.report.page import contents
 
 SHOWN = {
@@ -78,8 +78,8 @@ def suite(scratch: Path, name: str, flags: list[str]) -> bool:
     )
 
 
-def section(suite_name: str, part: Table | Chart) -> str:
-    if isinstance(part, Table):
+def section(suite_name: str, part: ReportTable | Chart) -> str:
+    if isinstance(part, ReportTable):
         body = as_markdown(part).rstrip()
     else:
         picture = f"{suite_name}-{part.name}.png"

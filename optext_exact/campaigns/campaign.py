@@ -74,7 +74,7 @@ def run_campaign(
     with writing(folder) as store:
         with chdir(places.suite):
             record = suite_record(suite, methods, places)
-            store.replace_plan(record, plan(suite, methods, places, note))
+            store.replace_plan(record, plan(suite, methods, places, note, store.has_from_version_1))
         _forget_stale_runs(store, methods, places.suite, note)
         if suite.certify:
             store.forget(list(_lost_proofs(store, folder)))

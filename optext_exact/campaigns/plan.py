@@ -110,16 +110,23 @@ def suite_record(suite: Suite, methods: list[Method], places: Places) -> dict[st
 
 
 def plan(
-    suite: Suite, methods: list[Method], places: Places, note: Callable[[str], None]
+    suite: Suite,
+    methods: list[Method],
+    places: Places,
+    note: Callable[[str], None],
+    is_kept: Callable[[str], bool],
 ) -> Iterator[Planned]:
-    """Each case of the suite, one in memory at a time. Paths count from the current folder."""
+    """Each case of the suite, one in memory at a time. Paths count from the current folder.
+
+    `is_kept` tells the keys of stored runs that stand although they ignored recorded choices.
+    """
     valuations: dict[str, dict[str, Any]] = {
         **{values: {"values": values} for values in suite.values},
         **{f"ones:{k}": {"ones": k} for k in suite.ones},
     } or {"": {}}
     source_of: dict[str, str] = {}
+    told: set[str] = set()
     for source in _sources([each for each in suite.instances if isinstance(each, str)]):
-        told: set[str] = set()
         for (valuation, chosen), seed in product(valuations.items(), suite.seeds):
             for loaded in load_many([source], seed=seed, format=suite.format, **chosen):
                 name = loaded.instance.name
@@ -127,10 +134,12 @@ def plan(
                 if source_of.setdefault(name, source) != source:
                     name = f"{name} [{source}]"
                 # The notes on drawn values would repeat what the suite says, once for each seed.
-                for repair in set(loaded.instance.repairs) - told:
-                    note(f"{source}: {repair}")
-                    told.add(repair)
-                yield _planned(loaded, name, valuation, seed, words, suite, methods)
+                for repair in loaded.instance.repairs:
+                    is_on_values = repair.startswith(f"{valuation}: ")
+                    if (line := repair if is_on_values else f"{source}: {repair}") not in told:
+                        note(line)
+                        told.add(line)
+                yield _planned(loaded, name, valuation, seed, words, suite, methods, is_kept)
     for number, instance in enumerate(suite.instances, start=1):
         if isinstance(instance, Instance):
             if suite.values or suite.ones:
@@ -138,7 +147,7 @@ def plan(
             name = f"{instance.name} [{number}]" if instance.name in source_of else instance.name
             source_of[name] = name
             for seed in suite.seeds:
-                yield _planned(Loaded(instance), name, "", seed, None, suite, methods)
+                yield _planned(Loaded(instance), name, "", seed, None, suite, methods, is_kept)
 
 
 def _sources(entries: list[str]) -> list[str]:
@@ -170,12 +179,17 @@ def _planned(
     words: list[str] | None,
     suite: Suite,
     methods: list[Method],
+    is_kept: Callable[[str], bool],
 ) -> Planned:
     instance, problem = loaded.instance, problem_of(loaded.instance)
     document = instance_document(instance)
     key = plain_key = _digest({**document, "name": None})
     # Recorded choices enter the keys of just those runs whose value they change.
-    if swayed := [method for method in methods if _is_swayed(method, loaded)]:
+    swayed = [method for method in methods if _is_swayed(method, loaded)]
+    if kept := [m for m in swayed if is_kept(_run_key(plain_key, seed, m, suite.limits))]:
+        # A command would replay the choices, and so give another value.
+        swayed, words = [method for method in swayed if method not in kept], None
+    if swayed:
         document["choices"] = _stored_choices(loaded.choices or {})
         key = _digest({**document, "name": None})
     case = Case(

@@ -62,6 +62,7 @@ COMMIT;
 _FROM_VERSION_1 = f"""
 BEGIN;
 ALTER TABLE runs ADD code TEXT;
+UPDATE runs SET code = '';
 ALTER TABLE cases ADD words TEXT;
 DROP INDEX plan_by_run;
 ALTER TABLE plan RENAME TO old_plan;
@@ -142,6 +143,11 @@ class Store:
                     "INSERT INTO plan VALUES (?, ?, ?, ?, ?)",
                     [(number, m.kind, m.name, key, m.repeat) for m, key in planned.run_keys],
                 )
+
+    def has_from_version_1(self, run_key: str) -> bool:
+        """Whether that run was finished before the upgrade, which leaves its `code` empty."""
+        query = "SELECT 1 FROM runs WHERE key = ? AND code = '' AND status != 'error'"
+        return self._db.execute(query, [run_key]).fetchone() is not None
 
     def counts(self) -> tuple[int, int]:
         """How many runs the plan has, and how many of them are missing or crashed."""

@@ -55,7 +55,8 @@ def load(
             word such as "values:header" applies to the file of values alone.
 
     Returns:
-        The instance. Its `repairs` list what was dropped or skipped in the graph's file.
+        The instance. Its `repairs` list what was dropped or skipped in the graph's file, and
+        then the notes on the file of values.
 
     Raises:
         InputError: A file is missing, damaged, over a limit or can be read in two ways, the
@@ -104,6 +105,8 @@ def load_many(
                 instance = Instance(contents.graph, chosen, name=name)
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
+            if isinstance(values, str | os.PathLike):  # The notes are on a file of values.
+                instance.repairs, notes = (*instance.repairs, *notes), []
             choices = contents.choices if chosen is contents.values else None
             yield Loaded(instance, (*instance.repairs, *notes), choices)
 

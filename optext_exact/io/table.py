@@ -71,11 +71,12 @@ class TextTable:
             is_quoted = first.startswith('"') and second.startswith('"')
             is_indented = first.startswith(" ") and not second.startswith(" ")
             is_counted = is_running(names) and not is_number(header[0])
+            is_wide = len(header) > 1 and len(below) > 1  # `x` above `1 9` heads two values.
             told = (
                 (is_quoted and (len(header) == 1 or all(map(str.isdecimal, names))))
                 or (is_indented and len(below[0]) > len(header))
                 or (is_counted and not all(is_number(row[-1]) for row in below))
-                or (is_counted and _DEFAULT_HEADING.fullmatch(header[0]) is not None)
+                or (is_counted and is_wide and _DEFAULT_HEADING.fullmatch(header[0]) is not None)
             )
         return ("", *header) if told else header
 

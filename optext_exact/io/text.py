@@ -77,6 +77,7 @@ class Text:
     line: int = 1
     delimiter: str | None = None
     """Known where the content was made from the cells of a workbook or of JSON."""
+    is_workbook: bool = False
     starts_with_header: bool = False
     """Known where the header was made from the keys of JSON."""
 
@@ -135,7 +136,7 @@ def text_of(origin: str, data: bytes, hints: Hints) -> Text:
     data = unpack(data, origin)
     if is_workbook(data):
         text.content = sheet_as_csv(origin, data, hints.sheet, hints.decimal_mark)
-        text.delimiter = ","
+        text.delimiter, text.is_workbook = ",", True
         return text
     content = _decode(data, text).replace("\ufeff", "").rstrip("\x1a")
     if "\r" in content:

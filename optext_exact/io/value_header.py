@@ -70,6 +70,10 @@ def _is_header_with_numbers(table: TextTable, position: int) -> bool:
     is_unnamed = is_positional(row) or row[1:] == ("0",)
     if _heads_row_names(table, position):
         return True
+    if len(row) == len(below) == 1 < len(below[0]) and row[0] == str(len(below[0])):
+        if hints.header:
+            return True
+        raise table.error_at(position, _title_or_object(row, "the count of the values"))
     if hints.header and len(row) == len(below[0]) and (is_unnamed or hints.is_own_header):
         table.text.note_header(table.lines[position], row)
         return True
@@ -79,7 +83,8 @@ def _is_header_with_numbers(table: TextTable, position: int) -> bool:
     # pandas would have written a value of zero among decimals as 0.0.
     last_cells = [later[-1] for later in below]
     is_unlike = all("." in c for c in last_cells) and any(c.endswith(".0") for c in last_cells)
-    if has_corner or (is_unnamed and (is_unlike or (len(row) > 2 and table.delimiter))):
+    is_doubtful = is_unlike or table.text.is_workbook
+    if has_corner or (is_unnamed and (is_doubtful or (len(row) > 2 and table.delimiter))):
         raise table.error_at(position, _title_or_object(row))
     if is_unnamed:
         _note_a_doubtful_zero(table, position)
@@ -108,10 +113,10 @@ def _note_a_doubtful_zero(table: TextTable, position: int) -> None:
         )
 
 
-def _title_or_object(row: Row) -> str:
+def _title_or_object(row: Row, meaning: str = "a title") -> str:
     return (
-        f"{quote(', '.join(row))} may be a title or an object; say which with --format header or "
-        "--format no-header (values:header leaves the graph's file alone)"
+        f"{quote(', '.join(row))} may be {meaning} or an object; say which with --format header "
+        "or --format no-header (values:header leaves the graph's file alone)"
     )
 
 

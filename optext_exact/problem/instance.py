@@ -33,7 +33,7 @@ class Instance:
         vertices: The labels. Ties in the algorithms go to the first.
         values: Largest first, as `int` or `Decimal`.
         object_names: In the order of `values`, or `None`.
-        repairs: A line for each kind of thing that was dropped.
+        repairs: A line for each kind of thing that was dropped, or assumed in reading a file.
 
     Raises:
         InputError: The graph or the values are of another kind or can be read in two ways, a
@@ -57,7 +57,7 @@ class Instance:
     object_names: tuple[str, ...] | None
     """In the order of `values`, if the objects have names."""
     repairs: tuple[str, ...]
-    """What was dropped to make the graph simple and undirected."""
+    """What was dropped to make the graph simple and undirected, and notes on the files read."""
 
     def __init__(
         self, graph: Any, values: Iterable[object] | Mapping[Any, object], *, name: str = "instance"

@@ -1,11 +1,14 @@
 import json
 import shutil
+import sqlite3
+from contextlib import closing
 from decimal import Decimal
 
 import pytest
 
 import optext_exact as ox
 from optext_exact.campaigns.runs import Status
+from optext_exact.campaigns.store import reading
 from optext_exact.campaigns.worker import REHEARSALS
 from optext_exact.certificates.verify import verify
 from optext_exact.cores import available_cores
@@ -199,6 +202,26 @@ def test_recorded_choices_are_replayed_and_repeat_no_run_that_they_leave_alone(t
         values.append([int(row[f"{name}_value"]) for name in names])
         assert values[-1] == [score.value for score in compared.algorithms.values()]
     assert values[0] != values[1]
+
+
+def test_a_run_from_version_1_is_kept_whatever_the_choices(tmp_path):
+    instance, path = ox.load("path:5", ones=2), tmp_path / "path.json"
+    keys = {"instances": [path.name], "algorithms": ["two-values-matching"]}
+    write_instance(instance, path, None)
+    campaign(tmp_path, **keys)
+    before = rows(tmp_path / "out")
+    with closing(sqlite3.connect(tmp_path / "out" / "campaign.sqlite")) as db:
+        db.executescript(
+            """ALTER TABLE runs DROP code; ALTER TABLE cases DROP words; DROP TABLE reads;
+            CREATE TABLE old AS SELECT case_id, kind, method, run FROM plan; DROP TABLE plan;
+            ALTER TABLE old RENAME TO plan; CREATE INDEX plan_by_run ON plan (run);
+            UPDATE campaign SET version = 1"""
+        )
+    write_instance(instance, path, {"matching": [["1", "2"], ["3", "4"]], "ones": ["2", "4"]})
+    assert [campaign(tmp_path, **keys).new_runs for _ in range(2)] == [0, 0]
+    assert rows(tmp_path / "out") == before
+    with reading(tmp_path / "out") as store:
+        assert [case.words for case in store.cases()] == [None]
 
 
 def test_a_level_bound_that_ran_out_of_time_is_marked(tmp_path):

@@ -64,9 +64,6 @@ class ReportTable:
         return any(isinstance(row[column], kind) for row in self.rows)
 
 
-Table = ReportTable  # the name that benchmarks/campaigns.py imports
-
-
 def is_bold(cell: Cell) -> bool:
     return isinstance(cell, Best) and cell.certain
 

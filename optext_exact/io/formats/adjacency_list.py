@@ -48,7 +48,9 @@ def are_adjacency_lists(table: TextTable) -> bool:
     if not all(map(is_whole, chain.from_iterable(rows))):
         return False
     is_indexed = table.delimiter and may_be_weights and is_running((r[0] for r in rows), [0])
-    if is_closed or not may_be_weights or (_fills_the_numbering(rows) and not is_indexed):
+    # Between spaces, `vertex neighbour weight` is the usual meaning of three numbers.
+    is_telling = is_closed and (table.delimiter or widths != {3})
+    if is_telling or not may_be_weights or (_fills_the_numbering(rows) and not is_indexed):
         raise table.error_at(
             start,
             "these may be adjacency lists, or edges with weights; say which with --format "

@@ -12,7 +12,7 @@ from itertools import pairwise, takewhile
 
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import is_whole
-from optext_exact.io.table import Row, TextTable, is_number, is_positional
+from optext_exact.io.table import MISSING, Row, TextTable, is_number, is_positional
 from optext_exact.io.text import quote
 from optext_exact.problem.headings import end_columns, heading, is_index_heading, is_running
 
@@ -25,6 +25,8 @@ _WEIGHT = re.compile(
 _NO_END = re.compile(
     r"(neighbou?rs?|adj|adjacent|adjacency)\d+|neighbou?rs|adjacency|values?|weights?"
 )
+_FAR_BEYOND = 2
+"""A number over this many times the highest vertex is taken for no vertex."""
 _TELLING_STEM = 3
 """Letters. `Person A, Person B` is a header, but `v1, v2` may be an edge."""
 
@@ -212,6 +214,8 @@ def _unnamed_header(table: TextTable, titles: int) -> int | None:
             return position
         if told and not table.delimiter and not table.text.hints.is_own_header:
             raise _not_a_header(table, position)
+        if table.text.is_workbook and not told:
+            raise _ambiguous(table, position, "the header of columns with no names")
     elif is_index_heading(row[0]) and is_positional(row[1:]):
         return position  # pandas' `reset_index`.
     if told:
@@ -293,17 +297,59 @@ def _ends_without_header(table: TextTable, start: int) -> tuple[int, int]:
         return 0, 1
     if not all(len(row) > 2 and not row[2].startswith("{") for row in rows):
         return 0, 1
-    if not is_running(row[0] for row in rows) or not _may_follow_an_index(rows):
+    is_doubtful = _may_be_a_frame if table.delimiter else _is_like_a_spaced_frame
+    if not _is_index(row[0] for row in rows):
         return 0, 1
-    rows = [row for row in table.rows(start) if len(row) > 2]
-    if not is_running(row[0] for row in rows) or not _may_follow_an_index(rows):
+    if not _is_index(row[0] for row in table.rows(start)):
         return 0, 1
-    # pandas writes a separator, so among spaces it takes more to doubt a weight.
-    is_joined = not {row[1] for row in rows}.isdisjoint(row[2] for row in rows)
-    has_loop = any(row[0] == row[1] for row in rows)
-    if table.delimiter or is_joined or has_loop or not is_number(rows[0][2]):
+    if is_doubtful([row for row in table.rows(start) if len(row) > 2]):
         raise _may_number_rows(table, start)
     return 0, 1
+
+
+def _is_index(cells: Iterable[str]) -> bool:
+    """Distinct whole numbers in any order, as a frame has after sorting or filtering."""
+    seen = set()
+    for cell in cells:
+        if cell in seen or not is_whole(cell):
+            return False
+        seen.add(cell)
+    return True
+
+
+def _has_loop(rows: list[Row], first: int) -> bool:
+    return any(row[first] == row[first + 1] for row in rows)
+
+
+def _is_like_a_spaced_frame(rows: list[Row]) -> bool:
+    """pandas writes commas, so among spaces it takes evidence to doubt a weight."""
+    if not all(is_number(row[2]) or row[2] in MISSING for row in rows):
+        return True
+    if len(rows) <= 3 < len(rows[0]):
+        return False  # More like an array of edges, which has a refusal of its own.
+    are_whole = all(is_whole(cell) for row in rows for cell in row[1:3])
+    return are_whole and _has_loop(rows, 0) and not _has_loop(rows, 1)
+
+
+def _may_be_a_frame(rows: list[Row]) -> bool:
+    """Whether the third column could hold vertices, so that the first may be an index."""
+    if not all(is_number(row[2]) for row in rows):
+        return True
+    if not all(is_whole(cell) for row in rows for cell in row[1:3]):
+        return all(row[1].endswith(".0") and row[2].endswith(".0") for row in rows)
+    if _has_loop(rows, 0):
+        return True
+    thirds = [int(row[2]) for row in rows]
+    highest = max(int(cell) for row in rows for cell in row[:2])
+    is_beyond = 2 * sum(third > highest for third in thirds) > len(rows)
+    if len(set(thirds)) == 1 or (is_beyond and max(thirds) > _FAR_BEYOND * highest):
+        return False
+    if all(row[1] == following[0] for row, following in pairwise(rows)):
+        # Weights along a path or a cycle, unless the last two columns form one too.
+        return all(row[2] == following[1] for row, following in pairwise(rows))
+    is_tree = is_running((row[0] for row in rows), [1]) and all(int(r[1]) < int(r[0]) for r in rows)
+    is_simple = not _has_loop(rows, 1) and len({row[1:3] for row in rows}) == len(rows)
+    return is_simple or not is_tree
 
 
 def _may_follow_an_index(rows: list[Row]) -> bool:

@@ -117,7 +117,9 @@ def _check_shape(table: TextTable, layout: EdgeLayout) -> None:
             f"{quote(' '.join(marked[0]))} looks like code or markup; write each edge as two "
             "labels, or use --format edges if the marks are part of the labels",
         )
-    if len(rows) in (2, 3) and _may_be_an_array(rows):
+    # As networkx writes weighted edges, and with no loop to speak against that.
+    is_weighted = not table.delimiter and all(len(row) == 3 and row[0] != row[1] for row in rows)
+    if len(rows) in (2, 3) and not is_weighted and _may_be_an_array(rows):
         raise table.error_at(
             start,
             "this looks like an array with an edge in each column; say which with "
