@@ -29,7 +29,7 @@ _FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 400, 1.5, 400_000
 
 # The work that climbs get for each unit of plain branching.
 _OPENING_SHARE = 0.2
-_STRONG_SHARE, _WEAK_SHARE = 8.0, 0.05
+_STRONG_SHARE, _WEAK_SHARE = 12.0, 0.05
 _STRONG = 0.45  # multipliers pay in the tree if they closed this much of U(G)'s gap at the root
 
 _FIRST_RISE = 0.25  # of the gap, for the first sweep's ceiling

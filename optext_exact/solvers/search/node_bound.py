@@ -27,13 +27,14 @@ from optext_exact.solvers.search.vectors import (
 
 _VERTEX_BITS = 15  # a key is a reward above its vertex's number
 _DEAREST = 2**16 - 1
-_TYPICAL = 2**12  # the largest reward at the start: more grains cut sooner, but lengthen a proof
+_TYPICAL = 2**11  # the largest reward at the start: more grains cut sooner, but lengthen a proof
 
-_STEPS = 40  # a longer climb cuts more nodes, and wastes more when it fails
+_STEPS = 24  # a longer climb cuts more nodes, and wastes more when it fails
 _REVIEW = 5  # steps between looks at whether the climb can still get there
-_FIRST_PACE, _PACE_DECAY = 1.3, 0.95
-_MOMENTUM = 0.55
-_CHARGE_PACE = 0.3  # a charge moves many stars at once, so it takes smaller steps than a reward
+_HOPE = 0.6  # of its recent rise, that a climb is expected to keep up
+_FIRST_PACE, _PACE_DECAY = 1.3, 0.95  # longer steps get there sooner, or diverge
+_MOMENTUM = 0.6  # more damps the zigzag, but overshoots
+_CHARGE_PACE = 0.08  # a charge moves many stars at once, so it takes smaller steps than a reward
 _OVERSHOOT = 0.002  # of the loss to prove: steps that aim at the goal itself would only approach it
 
 
@@ -310,7 +311,7 @@ def reaches(
             for i in range(end):
                 space.best[i] = space.point[i]
         if done % _REVIEW == 0:
-            hope = float(best - reviewed) * (_STEPS - done) / (_REVIEW - 1)
+            hope = _HOPE * (best - reviewed) * (_STEPS - done) / _REVIEW
             if done > _REVIEW and hope < goal - best:
                 break
             reviewed = best
