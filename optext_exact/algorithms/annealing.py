@@ -13,6 +13,8 @@ import numpy as np
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.jit import kernel, step
 
+_REPLACEMENTS, _MOVES = 6, 8  # the odds of a replacement, which is dearer than an insertion
+
 
 class Stars(NamedTuple):
     """A partition of the vertices into stars."""
@@ -133,8 +135,10 @@ def is_accepted(stars: Stars, change: float, temperature: float) -> bool:
 
 
 @kernel
-def anneal(stars: Stars, temperature: float, work: int, best_size: Int64s, lead: float) -> float:
-    """Try moves at one temperature, until `stars.work` reaches `work`.
+def anneal(
+    stars: Stars, choices: Int64s, temperature: float, work: int, best_size: Int64s, lead: float
+) -> float:
+    """Try moves around the vertices in `choices`, until `stars.work` reaches `work`.
 
     `lead` is how far the loss lies above that of the sizes in `best_size`. Both are kept current.
     """
@@ -142,8 +146,8 @@ def anneal(stars: Stars, temperature: float, work: int, best_size: Int64s, lead:
     next_copy = 0
     while stars.work[0] < work:
         stars.journal[0] = 0
-        vertex = _below(stars, n)
-        if _below(stars, 8 + stars.size[stars.owner[vertex]]) >= 6:
+        vertex = choices[_below(stars, len(choices))]
+        if _below(stars, _MOVES + stars.size[stars.owner[vertex]]) >= _REPLACEMENTS:
             change = _insert(stars, vertex)
         else:  # replace a centre; seldom that of a large star, which is dear and rarely wrong
             change = _disperse(stars, stars.owner[vertex], True)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _STAGES = 24
 _SLICE = 1_000_000
-_HOT, _COLD = 0.5, 0.015  # times what a vertex loses in the last slot that the start uses
+_HEAT = 0.5, 0.015  # first and last, times what a vertex loses in the start's last slot
 
 
 def local_search(problem: Problem) -> Placement:
@@ -29,11 +29,17 @@ def local_search(problem: Problem) -> Placement:
 
 
 def cooling(
-    problem: Problem, start: list[int], effort: float, seed: int
+    problem: Problem,
+    start: list[int],
+    effort: float,
+    seed: int,
+    heat: tuple[float, float] = _HEAT,
+    choices: Int64s | None = None,
 ) -> Iterator[list[int] | None]:
     """One annealing run in short slices. After each, the best ordering if it is a new one.
 
-    The run reads about `effort` times as many entries as the graph has.
+    The run reads about `effort` times as many entries as the graph has. Its moves are around the
+    vertices in `choices`, or any.
     """
     from optext_exact.algorithms.annealing import anneal
 
@@ -41,12 +47,15 @@ def cooling(
         return
     stars = stars_of(problem, start, seed)
     scale = max(1, np.diff(stars.slots)[min(len(start), problem.m - 1)])
+    choices = np.arange(problem.n) if choices is None else choices
     best_size, lead = stars.size.copy(), 0.0
     stage_work = int(effort * problem.graph.size / _STAGES)
-    for temperature in np.geomspace(_HOT * scale, _COLD * scale, _STAGES):
+    for temperature in np.geomspace(heat[0] * scale, heat[1] * scale, _STAGES):
         for left in range(stage_work, 0, -_SLICE):
             before = best_size.copy()
-            lead = anneal(stars, temperature, stars.work[0] + min(left, _SLICE), best_size, lead)
+            lead = anneal(
+                stars, choices, temperature, stars.work[0] + min(left, _SLICE), best_size, lead
+            )
             if np.array_equal(before, best_size):
                 yield None
             else:

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from math import gcd
+from itertools import pairwise
+from math import gcd, inf
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,6 @@ from optext_exact.certificates.writing import ClaimWriter, pack
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.atomic import atomic_write
 from optext_exact.problem.allocation import allocation_of, placement_of
-from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.instance import Instance, in_units, problem_of
 from optext_exact.progress import reporting
 from optext_exact.solvers import auto
@@ -27,7 +28,8 @@ from optext_exact.user_code.references import Wanted
 _WRITE_PROOFS = ("auto", "search")
 _QUIET_SECONDS = 2  # a wait that needs no explaining
 _GRACE_SECONDS = 0.5  # that a check may run past the limit
-_TWIN_HEADROOM = 2**10  # the twin must also hold T(G) times a proof's denominator
+_PESSIMISM = 3  # a check may be this many times as quick as its estimate
+_FALLBACK_SHARE = 0.25  # of the time left, that a check leaves for the next weaker proof
 _TOO_LATE = "there was no time to check the strongest proof, so the certificate has a weaker one"
 
 
@@ -124,8 +126,9 @@ def certify(
         so_far = partial(_result, instance, str(solver), ledger, solved)
 
         def on_change() -> None:
-            # The search stops in time for its best proof to be checked.
-            ledger.reserved = min(_check_seconds(ledger, ledger.proofs[-1]), time_limit / 2)
+            # The search stops in time to check the best proof that is worth the wait.
+            checks = (_check_seconds(ledger, proof) for proof in reversed(ledger.proofs))
+            ledger.reserved = next((s for s in checks if s <= time_limit / 2), time_limit / 2)
             result = so_far()
             if report:
                 report(result)
@@ -185,36 +188,40 @@ def _check_seconds(ledger: Ledger, proof: Proof) -> float:
     if checking.wants_twin(*_size(ledger, proof)):
         from optext_exact.certificates import twin
 
-        n, unit = ledger.problem.n, gcd(*ledger.problem.gaps)
-        if twin.takes(n, n, trivial_bound(ledger.problem) // unit * _TWIN_HEADROOM):
+        problem = ledger.problem
+        if twin.likely_takes(
+            problem.n, problem.graph.size, sum(problem.gaps) // gcd(*problem.gaps)
+        ):
             return checking.compiled_seconds(*_size(ledger, proof), ledger.settings.threads)
     return checking.plain_seconds(*_size(ledger, proof), proof.cases)
 
 
 def _best_checked(claims: ClaimWriter, ledger: Ledger) -> tuple[bytes, Verdict]:
     """The file and verdict of the strongest proof that can be checked in time."""
-    by_degrees, *found = ledger.proofs
-    for proof in reversed(found):
-        seconds = _check_seconds(ledger, proof)
-        # The estimate is on the slow side, and a proof at the root costs about what reading does.
-        if seconds > 3 * (ledger.settings.time_limit - ledger.seconds + _GRACE_SECONDS) and (
-            proof.nodes or proof.cases
-        ):
-            ledger.note(_TOO_LATE)
-            continue
-        if seconds > _QUIET_SECONDS:
-            ledger.note(f"checking the proof, for up to about {seconds:.0f} s")
-        try:
-            return _checked(claims, ledger, proof)
-        except _LateError:
-            ledger.note(_TOO_LATE)
-    return _checked(claims, ledger, by_degrees)
+    for weaker, proof in reversed(list(pairwise(ledger.proofs))):
+        if not proof.work:  # it takes about as long as reading the instance, so it is never late
+            return _checked(claims, ledger, proof, inf)
+        seconds, left = _check_seconds(ledger, proof), ledger.settings.time_limit - ledger.seconds
+        kept = min(_check_seconds(ledger, weaker), _FALLBACK_SHARE * left) if weaker.work else 0
+        if seconds < _PESSIMISM * (left + _GRACE_SECONDS):
+            if seconds > _QUIET_SECONDS:
+                ledger.note(f"checking the proof, for up to about {seconds:.0f} s")
+            with suppress(_LateError):
+                return _checked(
+                    claims,
+                    ledger,
+                    proof,
+                    ledger.settings.time_limit + _GRACE_SECONDS - max(0, kept),
+                )
+        ledger.note(_TOO_LATE)
+    return _checked(claims, ledger, ledger.proofs[0], inf)
 
 
-def _checked(claims: ClaimWriter, ledger: Ledger, proof: Proof) -> tuple[bytes, Verdict]:
+def _checked(
+    claims: ClaimWriter, ledger: Ledger, proof: Proof, deadline: float
+) -> tuple[bytes, Verdict]:
     def stop_if_late(*_: object) -> None:
-        is_long = proof.nodes or proof.cases
-        if is_long and ledger.seconds > ledger.settings.time_limit + _GRACE_SECONDS:
+        if ledger.seconds > deadline:
             raise _LateError
 
     if checking.wants_twin(*_size(ledger, proof)):

@@ -286,7 +286,6 @@ class Prefix:
         """Lemma 7: the least loss if no further centre outranks v, and stars keep to `counts`."""
         _, missing, loss = self.slots[-1]
         cap, uncovered = self.gains[v], self.uncovered()
-        require(len(numerators) == cap + len(uncovered), "the multipliers are too few or too many")
         charges, reward = numerators[:cap], dict(zip(uncovered, numerators[cap:], strict=True))
         later = self.values[self.length : self.length + missing]
         costs = [denominator * (later[0] - value) for value in later]
@@ -326,7 +325,9 @@ def total_profit(prefix: Prefix, profit: Profit, groups: Steps, tick: Tick) -> i
         require(centres or word == b"join", "expected: link, join or component")
         require(alone.issuperset(centres), "a group's centre is unknown, or in another group")
         alone.difference_update(centres)
-        for b in numbers[1:] if word == b"link" else []:
+        own = {b"link": numbers[1:], b"join": numbers}.get(word, [])
+        require(len(set(own)) == len(own) < MAX_CASES.bit_length(), "a table's bundles are unfit")
+        for b in own if word == b"link" else []:
             bundles[b] = prefix.stars[numbers[0]] & bundles.get(b, prefix.stars[numbers[0]])
 
     total, held = sum(profit(u, set()) for u in alone), 0
@@ -337,8 +338,9 @@ def total_profit(prefix: Prefix, profit: Profit, groups: Steps, tick: Tick) -> i
             total += component_profit(prefix, profit, set(numbers))
             continue
         own = numbers[1:] if word == b"link" else numbers
-        require(len(set(own)) == len(own) < MAX_CASES.bit_length(), "a table's bundles are unfit")
         if word == b"link":
+            work = 2 ** len(own) * len(prefix.stars[numbers[0]])
+            require(work <= 8 * MAX_CASES, "a centre's table takes too much work")
             subsets = product(*[(bundles[b], ()) for b in reversed(own)])
             table = Table(own, [profit(numbers[0], set().union(*barred)) for barred in subsets])
         else:
@@ -498,11 +500,14 @@ def check_cut(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick) -> tuple
             fewest, most = counts.get(k, OPEN)
             require(fewest <= t < most, "a count is outside its range")
             pending += [counts | {k: (t + 1, most)}, counts | {k: (fewest, t)}]
-            require(len(pending) <= MAX_DEPTH, f"the counts are more than {MAX_DEPTH} deep")
+            depth = len(pending) + len(counts)
+            require(depth <= MAX_DEPTH, f"the counts are more than {MAX_DEPTH} deep")
         else:
             require(word == b"sizes" and len(numbers) >= 4, "expected: count K T, or sizes")
             unit, denominator, grain, count, *multipliers = numbers
             require(count <= 2 * len(prefix.stars), "there are more group lines than centres allow")
+            expected = prefix.gains[path[-1]] + len(prefix.uncovered())
+            require(len(multipliers) == expected, "the multipliers are too few or too many")
             numerators = [prefix.unit * unit * grain * x for x in multipliers]
             groups = [read_step(text) for _ in range(count)]
             loss = prefix.loss_by_sizes(path[-1], counts, denominator, numerators, groups, tick)
@@ -603,6 +608,9 @@ def main(arguments: list[str]) -> int:
         claim = check(read_file(Path(arguments[0])), show_progress)
     except OSError as error:
         print(f"cannot read {arguments[0]}: {error.strerror}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("there is not enough memory to check this", file=sys.stderr)
         return 2
     except InvalidError as error:
         print(f"refused: {error}")

@@ -17,6 +17,8 @@ from optext_exact.certificates.twin_tree import BEATEN, NODES, PAUSED, Facts, ad
 
 _LARGEST = 2**61
 _MOST_CELLS = 2**26  # vertices × centres, at a byte each
+_TERMS = 14  # in a bound for each vertex, beside one for each member: n/1 + n/2 + … and rewards
+_HEADROOM = 8  # for a proof's denominator, which is small where the values are large
 _CUTS_IN_A_SLICE = 2000
 _CELLS_IN_A_SLICE = 20_000_000  # nodes × centres
 
@@ -25,9 +27,9 @@ class DeclinedError(Exception):
     """The twin cannot judge this proof."""
 
 
-def takes(vertices: int, centres: int, trivial_bound: int) -> bool:
-    """Whether an instance fits, given T(G) in units of the gaps' gcd."""
-    return vertices < 2**15 and vertices * centres <= _MOST_CELLS and trivial_bound < _LARGEST
+def likely_takes(n: int, entries: int, dearest: int) -> bool:
+    """Whether the search's proofs should fit, given the values' range in units of the gaps' gcd."""
+    return n * n <= _MOST_CELLS and _HEADROOM * dearest * (entries + _TERMS * n) < _LARGEST
 
 
 def check_search(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads: int) -> None:
@@ -72,7 +74,7 @@ def _walk_tree(
 def _facts(claim: check.Claim, prefix: check.Prefix) -> Facts:
     n, centres, unit = len(claim.around), len(prefix.stars), prefix.unit
     costs = [(claim.values[0] - value) // unit for value in claim.values]
-    if not (prefix.gaps and takes(n, centres, sum(costs))):
+    if not (prefix.gaps and n < 2**15 and n * centres <= _MOST_CELLS and sum(costs) < _LARGEST):
         raise DeclinedError
     starts = np.cumsum([0, *map(len, prefix.stars)])
     members = np.array([w for star in prefix.stars for w in star], np.int64)
@@ -87,8 +89,7 @@ def _facts(claim: check.Claim, prefix: check.Prefix) -> Facts:
         members=members,
         covers=covers,
         largest_denominator=_LARGEST // (sum(costs) + 1),
-        # A bound has a term for each member, and fewer than 14 n for the rewards and the charges.
-        largest_numerator=_LARGEST // (len(members) + 14 * n),
+        largest_numerator=_LARGEST // (len(members) + _TERMS * n),
     )
 
 

@@ -58,6 +58,7 @@ def grouped(*lines, problem=None):
     return packed(header(problem, 1), steps)
 
 
+HUB = Problem(Graph(9, [(0, v) for v in range(1, 9)]), [1, 0])
 RING = Problem(Graph(7, [(v, (v + 1) % 7) for v in range(7)]), [1, 0])
 SMALL_LIMITS = {
     "MAX_BYTES": 5000,
@@ -158,6 +159,7 @@ REFUSALS = [
     ("unknown, or in another group", grouped(b"link 0 1", b"component 0")),
     ("bundles are unfit", grouped(b"link 0 1 1")),
     ("bundles are unfit", grouped(b"link 0 1 2 3 4")),
+    ("too much work", grouped(b"link 0 1 2 3", problem=HUB)),
     ("lacks its two tables", grouped(b"link 0 1", b"join")),
     ("bundle that it lacks", grouped(b"link 0 1", b"link 1 1", b"join 2")),
     ("too many cases", grouped(b"link 0 1 2", b"link 1 1 2", b"join 1 2")),

@@ -7,14 +7,14 @@ import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import count
-from math import log
+from math import gcd, log
 
 import numpy as np
 
 from optext_exact.algorithms.local_search import cooling
 from optext_exact.arrays import Int64s
-from optext_exact.problem.bounds import degree_bound
-from optext_exact.problem.levels import greedy_ordering
+from optext_exact.problem.bounds import degree_bound, trivial_bound
+from optext_exact.problem.levels import coverage, greedy_ordering
 from optext_exact.solvers.ledger import Ledger
 from optext_exact.solvers.search import tree
 from optext_exact.solvers.search.incumbent import Incumbent
@@ -26,17 +26,25 @@ from optext_exact.solvers.search.sweep import Sweep, Walker
 
 # Annealing runs read the graph this many times. Short ones answer soon, and long ones better.
 _FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 400, 1.5, 400_000
+_FRESH_HEAT = 0.25, 0.02  # from the greedy ordering: hotter wastes time, and colder freezes early
+_REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
+_REHEAT_EFFORT = 3000
+_REHEAT_EVERY = 2
+_GUIDE = 1
+_SHALLOW_PICKS = 110  # a tree of more seldom ends
 
 # The work that climbs get for each unit of plain branching.
 _OPENING_SHARE = 0.2
 _STRONG_SHARE, _WEAK_SHARE = 12.0, 0.05
 _STRONG = 0.45  # multipliers pay in the tree if they closed this much of U(G)'s gap at the root
+_SMALL_STARS = 6  # or if stars are this small on average, as in a grid: then counting cuts little
 
 _FIRST_RISE = 0.25  # of the gap, for the first sweep's ceiling
 _GROWTH = 10  # of the work from one sweep to the next: less wastes more, but proves more on the way
 _FEW_SLICES = 4  # a sweep this short says nothing about the growth
 _LEAST_GROWTH = 1.0  # as a logarithm: work that seems not to grow must not make the ceiling leap
 _LAST_RISES = 1.8  # a ceiling this near the incumbent goes all the way
+_PATIENT_ROUNDS = 12  # before a note on a gap that rounding may explain
 _IDLE_SECONDS = 0.0002
 
 
@@ -46,10 +54,13 @@ class Search:
         self._shared = shared
         with ledger.building():
             self._layout, self._centres, self._rescaled = lay_out(ledger.problem)
-            self.greedy = list(greedy_ordering(ledger.problem.graph))
-            self._start = starting_point(self._layout, ledger.problem, self.greedy)
-        self._incumbent = Incumbent(ledger, self.greedy)
-        self.levels = self._layout.levels
+            self._greedy = list(greedy_ordering(ledger.problem.graph))
+            self._start = starting_point(self._layout, ledger.problem, self._greedy)
+        self._incumbent = Incumbent(ledger, self._greedy)
+        picks = len(coverage(ledger.problem, self._greedy))
+        self.is_shallow = min(picks, self._layout.levels) <= _SHALLOW_PICKS
+        self._mean_star = ledger.problem.m / picks
+        self._was_centre = np.zeros(ledger.problem.n, bool)  # in a relaxed solution
         self._history: list[tuple[int, int]] = []  # the ceiling and work of each finished sweep
         self.sweep: Sweep | None = None
         self.root: Root | None = None
@@ -67,19 +78,30 @@ class Search:
             yield from self.walking()
 
     def annealing(self, first_seed: int) -> Iterator[None]:
-        """Ever longer runs, each from the greedy ordering."""
-        ledger, throttle, effort = self._ledger, Throttle(), float(_FIRST_EFFORT)
-        for seed in count(first_seed):
-            best, is_news = self.greedy, False
-            for ordering in cooling(ledger.problem, self.greedy, effort, seed):
-                best, is_news = ordering or best, is_news or bool(ordering)
-                is_news = is_news and not throttle.run(partial(ledger.offer_ordering, best))
-                yield
-            ledger.offer_ordering(best)
-            self._incumbent.cross_ordering(best)
-            self._incumbent.report()
+        """Ever longer runs from the greedy ordering, with as much time on reheating the incumbent."""
+        seeds, effort = count(first_seed), float(_FIRST_EFFORT)
+        while True:
+            yield from self._anneal(self._greedy, effort, next(seeds), _FRESH_HEAT)
+            for _ in range(0 if self.is_shallow else int(_REHEAT_EVERY * effort / _REHEAT_EFFORT)):
+                yield from self._anneal(
+                    self._incumbent.ordering(), _REHEAT_EFFORT, next(seeds), _REHEAT
+                )
             effort = min(effort * _EFFORT_GROWTH, _LONGEST_EFFORT)
+
+    def _anneal(
+        self, start: list[int], effort: float, seed: int, heat: tuple[float, float]
+    ) -> Iterator[None]:
+        ledger, throttle, best, is_news = self._ledger, Throttle(), start, False
+        is_guided = self._history and not self.is_shallow and self._was_centre.any() and _GUIDE
+        choices = np.flatnonzero(self._was_centre) if is_guided else None
+        for ordering in cooling(ledger.problem, start, effort, seed, heat, choices):
+            best, is_news = ordering or best, is_news or bool(ordering)
+            is_news = is_news and not throttle.run(partial(ledger.offer_ordering, best))
             yield
+        ledger.offer_ordering(best)
+        self._incumbent.cross_ordering(best)
+        self._incumbent.report()
+        yield
 
     def bounding(self) -> Iterator[None]:
         """Raise the root's bound, and let the relaxed solutions improve the allocation."""
@@ -90,20 +112,37 @@ class Search:
             if relaxed is not None:
                 size[centres] = relaxed
                 self._incumbent.cross(size)
+                if root.rounds:
+                    self._was_centre |= size > 0
             if is_new_round := root.rounds > rounds:
                 rounds = root.rounds
                 self._incumbent.catch_up()
             bound = self._rescaled.bound(root.least_loss)
+            if is_new_round and not self._layout.exact:
+                bound = self._unrounded_bound(root)
             if ledger.certifying and bound < ledger.provable:
                 prove = partial(self._prove_root, root, bound)
                 if not throttle.run(prove) and (is_new_round or bound == ledger.value):
                     prove()
-            ledger.offer_bound(self._rescaled.bound(max(root.least_loss, root.listed_loss)))
+            ledger.offer_bound(min(bound, self._rescaled.bound(root.listed_loss)))
             if root.plain is not None and not self._history:
                 self._start, self._history = root.plain, [(root.least_loss, 0)]
                 if self._layout.member_bits.size:
                     self._next_sweep()
             yield
+
+    def _unrounded_bound(self, root: Root) -> int:
+        problem = self._ledger.problem
+        unit = gcd(*problem.gaps)
+        costs = [(problem.values[0] - value) // unit for value in problem.values]
+        bound = trivial_bound(problem) - unit * root.least_loss_by(costs, self._rescaled.coarseness)
+        if root.rounds > _PATIENT_ROUNDS and bound > self._ledger.value >= self._rescaled.bound(
+            root.least_loss + problem.m**2
+        ):
+            self._ledger.note(
+                "the gap that is left may come from the values' many digits; fewer would close it sooner"
+            )
+        return bound
 
     def _offer_sizes(self, size: Int64s) -> None:
         self._ledger.offer_ordering(self._centres[c] for c in np.argsort(-size, kind="stable"))
@@ -153,7 +192,8 @@ class Search:
             rise = (last - earlier) * log(_GROWTH) / growth
         ceiling = limit if last + _LAST_RISES * rise >= limit else last + max(1, int(rise))
         counted = self._rescaled.loss_to_beat(degree_bound(self._ledger.problem))
-        is_strong = root - counted > _STRONG * (limit - counted)
+        has_closed = root - counted > _STRONG * (limit - counted)
+        is_strong = has_closed or self._mean_star <= _SMALL_STARS
         self._new_sweep(ceiling, _STRONG_SHARE if is_strong else _WEAK_SHARE)
 
     def _new_sweep(self, ceiling: int, share: float) -> None:

@@ -1,5 +1,6 @@
 """Small components, solved once: each offers a menu of the star sizes that it can have."""
 
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,22 @@ class Menus(NamedTuple):
     """[options × 21] The stars of an ordering, largest first, and then sizes of 0."""
     listed: Int64s
     """[centres] 1 for the centres of these components."""
+
+
+class Listing(NamedTuple):
+    menus: Menus
+    steps: list[bytes]
+    """Their lines in a certificate."""
+    nodes: int
+    """That the checker will walk."""
+
+
+def no_menus(layout: Layout) -> Listing:
+    options, listed = (
+        np.zeros((0, MOST_VERTICES + 1), np.int64),
+        np.zeros(len(layout.member_starts) - 1, np.int64),
+    )
+    return Listing(Menus(np.zeros(1, np.uint32), options, options, listed), [], 0)
 
 
 def component_of_centres(layout: Layout) -> Int64s:
@@ -53,8 +70,7 @@ def _label(layout: Layout, component: Int64s, stack: Int64s) -> None:
                             height += 1
 
 
-def menus_of(layout: Layout, component: Int64s) -> tuple[Menus, list[bytes], int]:
-    """The menus, their lines in a certificate, and how many nodes the checker will walk."""
+def listing_menus(layout: Layout, component: Int64s) -> Generator[None, None, Listing]:
     vertex_counts = np.bincount(
         component[layout.coverers[layout.coverer_starts[:-1]]], minlength=len(component)
     )
@@ -79,8 +95,9 @@ def menus_of(layout: Layout, component: Int64s) -> tuple[Menus, list[bytes], int
             options[-1][:, 0] = np.array(centres)[found[:count, 0]]
             steps.append(proof_step("component", centres))
             listed[centres], all_nodes = 1, all_nodes + nodes
+        yield
     starts, rows = np.cumsum(list(map(len, options)), dtype=np.uint32), np.concatenate(options)
-    return Menus(starts, rows[:, 0].copy(), rows[:, 1].copy(), listed), steps, all_nodes
+    return Listing(Menus(starts, rows[:, 0].copy(), rows[:, 1].copy(), listed), steps, all_nodes)
 
 
 @step

@@ -8,14 +8,16 @@ other table has it. Where a join would have too many cases, the links of least w
 
 import heapq
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import count
 from typing import NamedTuple
 
 from optext_exact.solvers.proof import step
 
 _FEWEST_LINKS = 3  # that even a hub may have
 _MOST_TO_SCAN = 2000  # bundles: a larger piece is seldom narrow, and planning it twice takes long
+_PAUSE = 200  # eliminations between looks at the clock
 
 
 class Link(NamedTuple):
@@ -92,15 +94,15 @@ def pieces(links: Iterable[Link]) -> Iterator[list[Link]]:
             yield piece
 
 
-def plan(piece: list[Link], most_cases: int, *, whole: bool = False) -> Plan | None:
-    """Tables for one piece, with at most `most_cases` in a join. If `whole`, all links or None."""
-    best = _Elimination(piece, most_cases).narrowest_first(whole)
+def plan(piece: list[Link], most_cases: int, *, whole: bool = False) -> Generator[None, None, Plan]:
+    """Tables for one piece, with at most `most_cases` in a join. If `whole`, it stops at a loss."""
+    best = yield from _Elimination(piece, most_cases).narrowest_first(whole)
     bundles = {link.bundle for link in piece}
     if (best.lost or best.cases > most_cases) and len(bundles) <= _MOST_TO_SCAN:
         from_an_end = next(pieces(reversed(piece)))
         scanned = _Elimination(piece, most_cases).in_order(from_an_end, whole)
         best = min(best, scanned, key=lambda option: (option.lost, option.cases))
-    return None if whole and best.lost else best
+    return best
 
 
 class _Elimination:
@@ -124,11 +126,15 @@ class _Elimination:
             for bundle in sorted(table.bundles, key=self._worth[table].__getitem__)[:-most]:
                 self._give_up(table, bundle)
 
-    def narrowest_first(self, whole: bool) -> Plan:
+    def narrowest_first(self, whole: bool) -> Generator[None, None, Plan]:
         """Best where the piece is like a tree."""
         queue = [(self._width(bundle), bundle) for bundle in self._holders]
         heapq.heapify(queue)
-        while queue and not (whole and self._lost):
+        for done in count():
+            if done % _PAUSE == 0:
+                yield
+            if not queue or (whole and self._lost):
+                break
             queued, bundle = heapq.heappop(queue)
             if (width := self._width(bundle)) > queued:
                 heapq.heappush(queue, (width, bundle))

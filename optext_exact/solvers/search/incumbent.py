@@ -44,6 +44,10 @@ class Incumbent:
                 self._is_news = False
                 self._known_value = self._ledger.offer_ordering(largest_first(self._best_size))
 
+    def ordering(self) -> list[int]:
+        with self._lock:
+            return largest_first(self._best_size)
+
     def catch_up(self) -> None:
         """Cross with what the tree or an engine has found."""
         with self._lock:

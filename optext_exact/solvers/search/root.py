@@ -1,6 +1,7 @@
 """The bound at the root: multipliers, then groups where they fall short, then splits on counts."""
 
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,37 +10,37 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.problem.core import Problem
 from optext_exact.problem.levels import star_partition
 from optext_exact.solvers.proof import step
-from optext_exact.solvers.search.ascent import Ascent, ascend, new_ascent
-from optext_exact.solvers.search.circuit import Circuit, circuit_of, core_of, room_for_core, work_of
-from optext_exact.solvers.search.components import component_of_centres, menus_of
+from optext_exact.solvers.search.ascent import new_ascent
+from optext_exact.solvers.search.components import component_of_centres, listing_menus, no_menus
 from optext_exact.solvers.search.endgame import Endgame
-from optext_exact.solvers.search.grouping import Link, Plan, bundled, pieces, plan
+from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import Layout
-from optext_exact.solvers.search.relaxation import new_relaxed
+from optext_exact.solvers.search.linking import Linker
+from optext_exact.solvers.search.subproblem import Subproblem
 
 # A round is a run of steps whose pace falls. Paces are fractions of the largest reward.
 _PLAIN_ROUNDS = [(100, 0.08, 0.003), (500, 0.03, 5e-5)]  # a short one first, for a short time limit
 _STEPS = 400  # more converge further, but leave fewer rounds in which to improve the groups
+_LENGTHENING, _MOST_STEPS = 1.25, 4000  # after a round that stalls
 _RESTART_PACE = 0.015  # enough for the rewards of new links to rise
-_WATCHED_PACES = (6e-4, 4e-5)  # slow enough to stay near the optimum, fast enough to circle it
-_SLICE = 1_000_000  # entries and cases between looks at the clock
-_STEPS_IN_A_SLICE = (4, 16)  # each slice ends with a solution for the crossover
-_CORE_PAYS = 10  # cases for each entry of `members`
-_CORE_SLACK = 8  # paces: more keeps the core true for longer, but makes it larger
-_NO_RECORD = 2**63 - 1
+_GAP_PACE = 0.5  # of the gap, at most: nothing has further to go than that
+_LEAST_FALL = 100  # of the pace in a round
+_PRECISION = 20  # the last pace is the gap over this many times n: each vertex adds to the noise
 _CHARGE_PACE = 0.3  # a charge moves many stars at once, so it takes smaller steps than a reward
 _LEAST_WEIGHT = 0.01  # added to a multiplier's share of the largest, whose root sets its pace
-_PRECISION = 20  # the last pace is the gap over this many times n: each vertex adds to the noise
 
-_USED = 0.03  # a link that is in this share of solutions is in use
-_FADING = 0.85  # a link's worth fades by this each round, so that new ones can displace it
+# Solutions are watched at paces slow enough to stay near the optimum, and fast enough to circle it.
+_WATCHED_PACE, _WATCHED_AFTER, _WATCHED_FALL = 6e-4, 8, 15
+_SLICE = 1_000_000  # entries between looks at the clock
+_STEPS_IN_A_SLICE = (4, 16)  # each slice ends with a solution for the crossover
+
 _PAYING = 0.15  # a round that closes less of the gap has stalled
-_FIRST_CASES, _LAST_CASES = 2**12, 2**20  # of one join: wider groups close more, but slow each step
-_ALL_CASES = 20_000_000  # eight bytes and about a nanosecond each
-_WHOLE_CASES = 2**16  # of one join, where that solves a whole component
 _MOST_SUMS = 5_000_000  # in an endgame, at about a quarter of a microsecond each
+_FIRST_SLACK = 256  # an endgame starts with the gap over this
 _MOST_LEAVES = 64
 _NEAR = 8  # slots: splits on counts close a gap about as wide as the costs of a few
+_FRACTIONAL = 0.03
+_NO_BOUND = -(2**62)
 
 
 @dataclass
@@ -52,6 +53,8 @@ class Leaf:
     """Where the next round starts."""
     multipliers: Int64s
     """The charges, then the rewards, that prove `bound` with `groups`."""
+    proven_within: tuple[Int64s, Int64s]
+    """The `fewest` and `most` that they were found for, which may be its parent's."""
     bound: int = 0
     """The least loss, times the scale."""
     groups: list[bytes] = field(default_factory=list)
@@ -74,7 +77,9 @@ class Root:
         self._limit, self._offer = limit, offer
         most = layout.m // np.arange(layout.largest + 1).clip(1)
         self._any_counts = np.zeros_like(most), most
-        self.leaves = [Leaf(*self._any_counts, point, np.zeros(len(point) - 1, np.int64))]
+        self.leaves = [
+            Leaf(*self._any_counts, point, np.zeros(len(point) - 1, np.int64), self._any_counts)
+        ]
         self.plain: Float64s | None = None
         """The point reached without groups, once it is known."""
         self.listed_loss = 0
@@ -82,17 +87,11 @@ class Root:
         self.rounds = 0
         self.is_paying = True
 
-        self._centre_of = np.repeat(
-            np.arange(len(layout.member_starts) - 1), np.diff(layout.member_starts)
-        )
         self._component = component_of_centres(layout)
-        self._menus, self._menu_steps, self._menu_nodes = menus_of(layout, self._component)
-        self._whole: dict[int, Plan | None] = {}  # by component, once it has been tried
-        self._worth = np.zeros(len(layout.members))
+        self._linker = Linker(layout, self._component)
+        self._sub = Subproblem(layout, Plan(), no_menus(layout))
         self._top = max(1.0, point[: self._n].max())
-        self._most_cases, self._steps = _FIRST_CASES, _STEPS
-        self._slack = 0.0
-        self._use(Plan())
+        self._mean_counts = np.zeros(len(most))
 
     @property
     def least_loss(self) -> int:
@@ -100,163 +99,115 @@ class Root:
         # The checker rounds up to a multiple of the true gaps' gcd, and knows no coarser unit.
         return -(-bound // scale) if self._layout.exact else bound // scale
 
+    def least_loss_by(self, costs: Sequence[int], coarseness: int) -> int:
+        """The same with the true `costs` of the slots, whose unit is `coarseness` times as fine.
+
+        Only the last term of the bound reads the costs, so rounded gaps need not weaken it.
+        """
+
+        def last_term(leaf: Leaf, costs: Sequence[int], unit: int) -> int:
+            (fewest, most), total = leaf.proven_within, 0
+            for k, charge in enumerate(leaf.multipliers[: self._layout.largest].tolist(), start=1):
+                slots = max(fewest[k], min(most[k], bisect_left(costs, unit * charge)))
+                total += sum(costs[:slots]) - int(slots) * unit * charge
+            return total
+
+        scale, rounded = self._layout.scale, self._layout.slot_loss.tolist()
+        true = [scale * cost for cost in costs]
+        bounds = (
+            coarseness * (leaf.bound - last_term(leaf, rounded, 1))
+            + last_term(leaf, true, coarseness)
+            for leaf in self.leaves
+        )
+        return -(-min(bounds) // scale)
+
     def improving(self) -> Iterator[Int64s | None]:
         """Yields each centre's star size in a relaxed solution, or just a pause."""
-        core_of(self._circuit, self._relaxed.profit, 1, self._room)  # so that it compiles now
-        (leaf,) = self.leaves
+        layout, (leaf,) = self._layout, self.leaves
         for steps, first, last in _PLAIN_ROUNDS:
-            yield from self._round(leaf, steps, first * self._top, last * self._top)
-        self.plain, has_listed = leaf.point, False
+            yield from self._round(leaf, np.geomspace(first, last, steps) * self._top)
+        self.plain, steps, has_listed = leaf.point, _STEPS, False
+        listing = yield from listing_menus(layout, self._component)
         while True:
             leaf = min(self.leaves, key=lambda leaf: leaf.bound)
-            before = leaf.bound
-            gap = max(self._layout.scale * self._limit() - before, self._layout.scale)
-            yield from self._regroup()
-            first = min(_RESTART_PACE * self._top, gap / 2)
-            yield from self._round(
-                leaf, self._steps, first, min(gap / (_PRECISION * self._n), first / 100)
-            )
-            left = self._layout.scale * self._limit() - leaf.bound
+            gap = max(layout.scale * self._limit() - leaf.bound, layout.scale)
+            plan = yield from self._linker.planning(listing.menus.listed)
+            self._sub = Subproblem(layout, plan, listing)
+            first = min(_RESTART_PACE * self._top, _GAP_PACE * gap)
+            last = min(gap / (_PRECISION * self._n), first / _LEAST_FALL)
+            yield from self._round(leaf, np.geomspace(first, last, steps))
+            left = layout.scale * self._limit() - leaf.bound
             self.is_paying = left < (1 - _PAYING) * gap
-            if self._exact.all() and self._layout.exact and not has_listed:
+            if self._sub.exact.all() and layout.exact and not has_listed:
                 has_listed = True
-                yield from self._endgame(leaf)
+                yield from self._endgame(leaf.point)
             if not self.is_paying and not self._split(leaf, left):
-                self._steps = min(int(1.25 * self._steps), 10 * _STEPS)
-                self._most_cases = min(4 * self._most_cases, _LAST_CASES)
+                steps = min(int(_LENGTHENING * steps), _MOST_STEPS)
+                self._linker.widen()
 
-    def _round(self, leaf: Leaf, steps: int, first: float, last: float) -> Iterator[Int64s]:
-        layout, relaxed = self._layout, self._relaxed
-        ascent, best = (
-            new_ascent(leaf.point, self._weights(leaf.point), self._exact, leaf.fewest, leaf.most),
-            -(2**62),
+    def _round(self, leaf: Leaf, paces: Float64s) -> Iterator[Int64s]:
+        n, sub, best = self._n, self._sub, _NO_BOUND
+        ascent = new_ascent(
+            leaf.point, self._weights(leaf.point), sub.exact, leaf.fewest, leaf.most
         )
-        paces = np.geomspace(first, last, steps)
-        size = int(np.clip(_SLICE // len(layout.members), *_STEPS_IN_A_SLICE))
-        fastest = min(_WATCHED_PACES[0] * self._top, first / 8)
-        slowest = fastest * _WATCHED_PACES[1] / _WATCHED_PACES[0]
-        usage, at_least, watched = np.zeros_like(relaxed.usage), np.zeros_like(ascent.at_least), 0
-        for done in range(0, steps, size):
-            relaxed.usage[:] = ascent.at_least[:] = 0
+        size = int(np.clip(_SLICE // len(self._layout.members), *_STEPS_IN_A_SLICE))
+        fastest = min(_WATCHED_PACE * self._top, paces[0] / _WATCHED_AFTER)
+        usage, at_least, watched = (
+            np.zeros_like(sub.relaxed.usage),
+            np.zeros_like(ascent.at_least),
+            0,
+        )
+        for done in range(0, len(paces), size):
+            sub.relaxed.usage[:] = ascent.at_least[:] = 0
             some = paces[done : done + size]
-            best = self._slice(ascent, some, done, best)
-            if slowest <= some[0] <= fastest:
-                usage, at_least = usage + relaxed.usage, at_least + ascent.at_least
+            best = sub.ascend(ascent, some, done, best)
+            if fastest / _WATCHED_FALL <= some[0] <= fastest:
+                usage += sub.relaxed.usage
+                at_least += ascent.at_least
                 watched += len(some)
-            self._keep(leaf, ascent, best)
-            yield relaxed.size
-        leaf.point = ascent.point
+            if best > leaf.bound:
+                leaf.bound, leaf.groups, leaf.work = best, sub.steps, sub.checking_work
+                leaf.multipliers = np.concatenate([ascent.best[n + 1 :], ascent.best[:n]])
+                leaf.proven_within = leaf.fewest, leaf.most
+            yield sub.relaxed.size
+        leaf.point, self._mean_counts = ascent.point, at_least / max(1, watched)
+        self._linker.learn(usage / max(1, watched), leaf.point / self._top)
         self.rounds += 1
-        self._mean_counts = at_least / max(1, watched)
-        self._value_links(usage / max(1, watched), leaf.point)
 
-    def _endgame(self, leaf: Leaf) -> Iterator[None]:
+    def _weights(self, point: Float64s) -> Float64s:
+        weight = np.ones(len(point))
+        if self.plain is not None:
+            weight = np.sqrt(np.minimum(point / self._top, 1) + _LEAST_WEIGHT)
+        weight[self._n :] *= _CHARGE_PACE
+        return weight
+
+    def _endgame(self, point: Float64s) -> Iterator[None]:
         """Widen the slack until it holds every solution that could beat the incumbent."""
-        layout, relaxed, scale = self._layout, self._relaxed, self._layout.scale
-        still = new_ascent(leaf.point, leaf.point, self._exact, *self._any_counts)
-        bound = ascend(layout, self._circuit, self._menus, relaxed, still, np.zeros(1), 0, -(2**62))
-        slack = 0
+        sub, scale, slack = self._sub, self._layout.scale, 0
+        still = new_ascent(point, self._weights(point), sub.exact, *self._any_counts)
+        bound = sub.ascend(still, np.zeros(1), 0, _NO_BOUND)
         while slack < (needed := scale * (self._limit() - 1) + 1 - bound):
-            slack = min(max(2 * slack, scale, needed // 256), needed)
-            endgame = Endgame(layout, relaxed, slack)
-            for _ in endgame.listing(self._circuit, self._menus):
+            slack = min(max(2 * slack, scale, needed // _FIRST_SLACK), needed)
+            endgame = Endgame(self._layout, sub.relaxed, slack)
+            for _ in endgame.listing(sub.circuit, sub.menus):
                 if endgame.sums > _MOST_SUMS:
                     return
-                yield None
+                yield
             least = bound + slack
             if found := endgame.best():
                 self._offer(found[1])
                 least = min(least, found[0])
             self.listed_loss = -(-least // scale)
-            yield None
-
-    def _weights(self, point: Float64s) -> Float64s:
-        weight = np.ones(len(point))
-        if self.plain is not None:
-            weight = (np.minimum(point / self._top, 1) + _LEAST_WEIGHT) ** 0.5
-        weight[self._n :] *= _CHARGE_PACE
-        return weight
-
-    def _slice(self, ascent: Ascent, paces: Float64s, done: int, best: int) -> int:
-        def run(circuit: Circuit, paces: Float64s, done: int, best: int) -> int:
-            return ascend(
-                self._layout, circuit, self._menus, self._relaxed, ascent, paces, done, best
-            )
-
-        if self._work < _CORE_PAYS * len(self._layout.members):
-            return run(self._circuit, paces, done, best)
-        best = run(self._circuit, paces[:1], done, best)
-        self._slack = max(self._slack, _CORE_SLACK * paces[0])
-        core, _ = core_of(self._circuit, self._relaxed.profit, 1 + int(self._slack), self._room)
-        self._slack *= 1.3 if work_of(self._layout, core) * len(paces) < self._work else 0.6
-        run(core, paces[1:], done + 1, _NO_RECORD)
-        return best
-
-    def _keep(self, leaf: Leaf, ascent: Ascent, bound: int) -> None:
-        if bound > leaf.bound:
-            leaf.bound = bound
-            leaf.multipliers = np.concatenate([ascent.best[self._n + 1 :], ascent.best[: self._n]])
-            leaf.groups, leaf.work = self._groups, self._cases
-
-    def _value_links(self, usage: Float64s, point: Float64s) -> None:
-        """A link is worth having where its centre and another share a vertex by turns."""
-        members = self._layout.members
-        doubt = np.where(usage > _USED, np.minimum(usage, 1 + 2 * _USED - usage), 0)
-        doubt[np.bincount(members, doubt > 0)[members] < 2] = 0
-        self._worth = _FADING * self._worth + doubt * (point[members] / self._top + 0.01)
-
-    def _links(self, places: Int64s, worth: Float64s) -> list[Link]:
-        centres = self._centre_of[places]
-        sizes = np.diff(self._layout.member_starts)[centres]
-        columns = centres, self._layout.members[places], worth[places], sizes
-        return bundled(map(Link, *(column.tolist() for column in columns)))
-
-    def _regroup(self) -> Iterator[None]:
-        """Yields now and then, as planning can take a while."""
-        component = self._component[self._centre_of]
-        in_doubt = np.bincount(component, self._worth > 0) > np.bincount(component) / 2
-        for first in set(np.flatnonzero(in_doubt).tolist()) - self._whole.keys():
-            (piece,) = pieces(self._links(np.flatnonzero(component == first), self._worth + 1))
-            whole = plan(piece, _WHOLE_CASES, whole=True)
-            room = _ALL_CASES - sum(known.cases for known in self._whole.values() if known)
-            self._whole[first] = whole if whole and whole.cases <= room else None
             yield
-        solved = {first: whole for first, whole in self._whole.items() if whole}
-        self._worth[np.isin(component, list(solved))] = 0
-        plans = list(solved.values())
-        for piece in pieces(self._links(np.flatnonzero(self._worth), self._worth)):
-            plans.append(plan(piece, self._most_cases) or Plan())
-            if len(piece) > 100:
-                yield
-        merged = Plan(
-            [table for part in plans for table in part.tables], sum(p.lost for p in plans)
-        )
-        if merged.cases <= _ALL_CASES or self._most_cases <= 2**6:
-            self._use(merged)
-        else:
-            self._most_cases //= 2
-            yield from self._regroup()
-
-    def _use(self, groups: Plan) -> None:
-        layout = self._layout
-        self._circuit, exact = circuit_of(layout, groups)
-        self._work = work_of(layout, self._circuit)
-        self._relaxed, self._room = new_relaxed(layout, self._circuit), room_for_core(self._circuit)
-        self._groups = self._menu_steps + [table.step for table in groups.tables]
-        self._cases, self._lost = self._work + 100 * self._menu_nodes, groups.lost
-        self._exact = (np.diff(layout.coverer_starts) == 1).astype(np.int64)
-        self._exact[exact] = self._exact[
-            layout.members[self._menus.listed[self._centre_of] > 0]
-        ] = 1
 
     def _split(self, leaf: Leaf, gap: int) -> bool:
         """Branch on the count whose mean is least like a whole number, if counts are to blame."""
         counts, costs = self._mean_counts, self._layout.slot_loss
         slots = max(1, int(counts[1]))
-        is_near = gap <= _NEAR * costs[slots] / slots or not self._lost
+        is_near = gap <= _NEAR * costs[slots] / slots or not self._sub.has_lost_links
         doubt = np.abs(counts - counts.round()) * (leaf.fewest < counts) * (counts < leaf.most)
         k = 1 + int(doubt[1:].argmax())
-        if not is_near or doubt[k] < _USED or len(self.leaves) >= _MOST_LEAVES:
+        if not is_near or doubt[k] < _FRACTIONAL or len(self.leaves) >= _MOST_LEAVES:
             return False
         count = int(counts[k])
         above = replace(leaf, fewest=leaf.fewest.copy(), splits=())

@@ -3,15 +3,12 @@
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from math import inf
 
-from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
-from optext_exact.problem.levels import coverage
-from optext_exact.solvers.ledger import Ledger, Settings
-from optext_exact.solvers.search import recording
+from optext_exact.solvers.ledger import Ledger
+from optext_exact.solvers.search import warm_up
 from optext_exact.solvers.search.activities import Search
 from optext_exact.solvers.search.pacing import Activity, take_turns
 
@@ -24,7 +21,6 @@ _HEAD_START = 0.5  # seconds that a single thread searches before an errand
 _FIRST_TURN, _TURN_GROWTH = 30.0, 4  # an engine starts afresh each turn, so turns must be long
 
 # Each activity's weight in a thread's time, while it pays and once it has stopped paying.
-_SHALLOW_PICKS = 110  # a tree of more seldom ends, and the time is better spent on the other two
 _BOUNDING, _STALLED_BOUNDING = 8.0, 0.03
 _ANNEALING, _STALLED_ANNEALING = 1.0, 0.07
 _BRANCHING, _DEEP_BRANCHING = 1.0, 0.03
@@ -40,7 +36,7 @@ def open_search(ledger: Ledger) -> None:
     """A short walk in the tree, which settles most small instances before anything else starts."""
     if not ledger.done and ledger.problem.graph.size < _LARGE_GRAPH // 10:
         with ledger.compiling("the search"):
-            _touch_the_tree()
+            warm_up.the_tree()
         for _ in islice(Search(ledger).opening(), _OPENING_SLICES):
             if ledger.done:
                 return
@@ -51,8 +47,8 @@ def run_search(ledger: Ledger, errand: Errand | None = None) -> None:
     if ledger.done:
         return
     with ledger.compiling("the search"):
-        _touch_the_tree()
-        _touch_the_rest()
+        warm_up.the_tree()
+        warm_up.the_rest()
     if ledger.problem.graph.size >= _LARGE_GRAPH:
         ledger.isolate(partial(_run, errand), proving=True)
     else:
@@ -62,8 +58,7 @@ def run_search(ledger: Ledger, errand: Errand | None = None) -> None:
 def _run(errand: Errand | None, ledger: Ledger) -> None:
     threads = ledger.settings.threads
     search = Search(ledger, shared=threads > 1)
-    picks = min(len(coverage(ledger.problem, search.greedy)), search.levels)
-    schedule = partial(_schedule, search, ledger, picks <= _SHALLOW_PICKS)
+    schedule = partial(_schedule, search, ledger)
 
     def assist(number: int) -> None:
         with ledger.cancelling_on_error():
@@ -91,7 +86,7 @@ def _alternate(ledger: Ledger, activities: list[Activity], errand: Errand) -> No
         searching, turn = turn, turn * _TURN_GROWTH
 
 
-def _schedule(search: Search, ledger: Ledger, is_shallow: bool, thread: int) -> list[Activity]:
+def _schedule(search: Search, ledger: Ledger, thread: int) -> list[Activity]:
     """One thread's activities. The first thread also works on the root."""
     annealed = last_paid = 0.0
 
@@ -106,38 +101,20 @@ def _schedule(search: Search, ledger: Ledger, is_shallow: bool, thread: int) -> 
             yield
 
     def annealing() -> float:
-        has_stalled = is_shallow and annealed > _PATIENCE + 2 * last_paid
+        has_stalled = search.is_shallow and annealed > _PATIENCE + 2 * last_paid
         return _STALLED_ANNEALING if has_stalled else _ANNEALING
 
     def branching() -> float:
-        return (_BRANCHING if is_shallow else _DEEP_BRANCHING) if search.sweep else 0
+        return (_BRANCHING if search.is_shallow else _DEEP_BRANCHING) if search.sweep else 0
 
     def bounding() -> float:
         if not search.root or search.root.is_paying:
             return _BOUNDING
         return (
             _STALLED_BOUNDING
-            if is_shallow and search.sweep
+            if search.is_shallow and search.sweep
             else _ANNEALING * ledger.settings.threads
         )
 
     activities = [Activity(timed_annealing(), annealing), Activity(search.walking(), branching)]
     return activities if thread else [Activity(search.bounding(), bounding), *activities]
-
-
-def _tiny_search() -> Search:
-    path = Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0])
-    return Search(Ledger(path, Settings(time_limit=inf)))
-
-
-@cache
-def _touch_the_tree() -> None:
-    next(_tiny_search().opening())
-    recording.compile_now()
-
-
-@cache
-def _touch_the_rest() -> None:
-    search = _tiny_search()
-    next(search.annealing(first_seed=0))
-    next(search.bounding())

@@ -11,7 +11,7 @@ from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.ledger import Ledger, Settings
-from optext_exact.solvers.search import activities, components, root
+from optext_exact.solvers.search import activities, components, linking, root
 from tests.support import random_problem
 
 
@@ -58,7 +58,7 @@ def tree_proof(problem, share=1e6):
 
 
 def no_menus(layout, component):
-    return components.menus_of(layout, np.arange(len(component)))
+    return components.listing_menus(layout, np.arange(len(component)))
 
 
 def root_search(problem, *, menus=False, endgame=False, cases=2**12, whole=False):
@@ -66,25 +66,24 @@ def root_search(problem, *, menus=False, endgame=False, cases=2**12, whole=False
     ledger = cold_ledger(problem)
     search = activities.Search(ledger)
     settings = {
-        "menus_of": components.menus_of if menus else no_menus,
+        "listing_menus": components.listing_menus if menus else no_menus,
         "_PLAIN_ROUNDS": [(128, 0.08, 1e-4)],
         "_STEPS": 128,
-        "_FIRST_CASES": cases,
-        "_LAST_CASES": cases,
-        "_WHOLE_CASES": 2**16 if whole else 1,
         "_MOST_SUMS": 10**6 if endgame else -1,
     }
+
+    widths = {"_FIRST_CASES": cases, "_LAST_CASES": cases, "_WHOLE_CASES": 2**16 if whole else 1}
 
     def slices():
         bounding = search.bounding()
         while True:
-            with patch.multiple(root, **settings):
+            with patch.multiple(root, **settings), patch.multiple(linking, **widths):
                 next(bounding)
             yield
 
     return ledger, search, slices()
 
 
-def root_proof(problem, most=60, **options):
+def root_proof(problem, most=80, **options):
     ledger, _, slices = root_search(problem, **options)
     return run(ledger, slices, most)

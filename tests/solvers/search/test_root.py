@@ -60,7 +60,7 @@ def test_the_endgame_finds_and_proves_the_optimum_by_itself(menus, monkeypatch):
         problem = in_pieces(seed) if seed % 2 else sparse_problem(seed)
         ledger, search, slices = root_search(problem, menus=menus, endgame=True, whole=True)
         ledger.certifying = False
-        if any(problem.gaps) and run(ledger, slices, most=60) and search.root.listed_loss:
+        if any(problem.gaps) and run(ledger, slices, most=80) and search.root.listed_loss:
             assert ledger.value == ledger.bound == optimum_by_subsets(problem), seed
             listed += 1
     assert listed > 10
@@ -71,6 +71,18 @@ def test_huge_values_give_a_proof_that_the_checker_accepts(size):
     for small in problems(15):
         values = [size // 8 * (value % 3) + rank for rank, value in enumerate(small.values)]
         sound_steps(root_proof(Problem(small.graph, values)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_floats_with_all_their_digits_close_at_the_root(seed):
+    """Their gaps are rounded for the kernels, and the tree could never walk 100 centres."""
+    rng = random.Random(seed)
+    instance = ox.Instance(
+        nx.random_labeled_tree(300, seed=seed), [rng.random() for _ in range(300)]
+    )
+    ledger = root_proof(instance._problem, most=2000)
+    assert ledger.value == ledger.provable
+    assert not refusal(file_of(ledger))
 
 
 @pytest.mark.parametrize("values", ["uniform", "uniform:80%"])

@@ -1,0 +1,34 @@
+"""Run each kernel once on a path of four vertices, so that any compile is off the clock."""
+
+from functools import cache
+from math import inf
+
+import numpy as np
+
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Graph
+from optext_exact.solvers.ledger import Ledger, Settings
+from optext_exact.solvers.search import recording
+from optext_exact.solvers.search.activities import Search
+from optext_exact.solvers.search.circuit import circuit_of, core_of, room_for_core
+from optext_exact.solvers.search.components import component_of_centres, listing_menus
+from optext_exact.solvers.search.grouping import Plan
+from optext_exact.solvers.search.layout import lay_out
+
+_PATH = Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0])
+
+
+@cache
+def the_tree() -> None:
+    next(Search(Ledger(_PATH, Settings(time_limit=inf))).opening())
+    recording.compile_now()
+
+
+@cache
+def the_rest() -> None:
+    search, (layout, *_) = Search(Ledger(_PATH, Settings(time_limit=inf))), lay_out(_PATH)
+    next(search.annealing(first_seed=0))
+    next(search.bounding())
+    next(listing_menus(layout, component_of_centres(layout)))
+    circuit, _ = circuit_of(layout, Plan())
+    core_of(circuit, np.zeros(len(circuit.cases), np.int64), 1, room_for_core(circuit))
