@@ -29,8 +29,7 @@ _FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 400, 1.5, 400_000
 _FRESH_HEAT = 0.25, 0.02  # from the greedy ordering: hotter wastes time, and colder freezes early
 _REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
 _REHEAT_EFFORT = 3000
-_REHEAT_EVERY = 2
-_GUIDE = 1
+_REHEAT_SHARE = 2  # their effort for each unit of a fresh run's
 _SHALLOW_PICKS = 110  # a tree of more seldom ends
 
 # The work that climbs get for each unit of plain branching.
@@ -78,11 +77,11 @@ class Search:
             yield from self.walking()
 
     def annealing(self, first_seed: int) -> Iterator[None]:
-        """Ever longer runs from the greedy ordering, with as much time on reheating the incumbent."""
+        """Ever longer runs from the greedy ordering. On a deep tree, reheats come in between."""
         seeds, effort = count(first_seed), float(_FIRST_EFFORT)
         while True:
             yield from self._anneal(self._greedy, effort, next(seeds), _FRESH_HEAT)
-            for _ in range(0 if self.is_shallow else int(_REHEAT_EVERY * effort / _REHEAT_EFFORT)):
+            for _ in range(0 if self.is_shallow else int(_REHEAT_SHARE * effort / _REHEAT_EFFORT)):
                 yield from self._anneal(
                     self._incumbent.ordering(), _REHEAT_EFFORT, next(seeds), _REHEAT
                 )
@@ -92,7 +91,7 @@ class Search:
         self, start: list[int], effort: float, seed: int, heat: tuple[float, float]
     ) -> Iterator[None]:
         ledger, throttle, best, is_news = self._ledger, Throttle(), start, False
-        is_guided = self._history and not self.is_shallow and self._was_centre.any() and _GUIDE
+        is_guided = self._history and not self.is_shallow and self._was_centre.any()
         choices = np.flatnonzero(self._was_centre) if is_guided else None
         for ordering in cooling(ledger.problem, start, effort, seed, heat, choices):
             best, is_news = ordering or best, is_news or bool(ordering)
@@ -140,7 +139,7 @@ class Search:
             root.least_loss + problem.m**2
         ):
             self._ledger.note(
-                "the gap that is left may come from the values' many digits; fewer would close it sooner"
+                "the gap may come from the values' many digits; fewer would close it sooner"
             )
         return bound
 

@@ -1,6 +1,8 @@
 """Subgradient steps on the root's multipliers, each with a step length of its own (Adam).
 
-One length for all would have to suit the worst of thousands of unrelated places.
+One length for all would have to suit the worst of thousands of unrelated places. The ceiling and
+the first charges are not unrelated: their optimum is on a narrow ridge, so they may be scaled
+`together`.
 """
 
 from typing import NamedTuple
@@ -16,6 +18,7 @@ from optext_exact.solvers.search.relaxation import Relaxed, best_stars
 
 _MOMENTUM = 0.85  # more damps the zigzag, but overshoots
 _MEMORY = 0.99  # of the mean square slope, which divides a step
+_BLOCK = 12  # coordinates from the ceiling on, which are scaled together
 
 
 class Ascent(NamedTuple):
@@ -28,6 +31,9 @@ class Ascent(NamedTuple):
     mean: Float64s
     square: Float64s
     """The subgradient, and running means of it and of its square."""
+    products: Float64s
+    whitening: Float64s
+    """[block × block] The running mean of the slopes' products, and its inverse square root."""
     weight: Float64s
     """Each coordinate's share of the pace."""
     best: Int64s
@@ -42,11 +48,37 @@ class Ascent(NamedTuple):
 
 
 def new_ascent(
-    point: Float64s, weight: Float64s, exact: Int64s, fewest: Int64s, most: Int64s
+    point: Float64s,
+    weight: Float64s,
+    exact: Int64s,
+    fewest: Int64s,
+    most: Int64s,
+    together: bool = False,
 ) -> Ascent:
     slope, mean, square = np.zeros((3, len(point)))
     best, at_least = np.zeros(len(point), np.int64), np.zeros(len(most))
-    return Ascent(point.copy(), slope, mean, square, weight, best, exact, fewest, most, at_least)
+    products, whitening = np.zeros((2, *[min(_BLOCK, len(most)) * together] * 2))
+    return Ascent(
+        point.copy(),
+        slope,
+        mean,
+        square,
+        products,
+        whitening,
+        weight,
+        best,
+        exact,
+        fewest,
+        most,
+        at_least,
+    )
+
+
+def whiten(ascent: Ascent, done: int) -> None:
+    """Call it now and then: the block stands still until then."""
+    if done and len(ascent.products):
+        sizes, axes = np.linalg.eigh(ascent.products / (1 - _MEMORY**done))
+        ascent.whitening[:] = axes / np.sqrt(1 + sizes.clip(0)) @ axes.T
 
 
 @step
@@ -74,6 +106,7 @@ def _bound_before_profits(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> i
         bound += relaxed.reward[vertex]
         slope[vertex] = 1 - relaxed.taken[vertex]
         slope[n] += slope[vertex] * (relaxed.reward[vertex] == relaxed.reward[n])
+    slope[n] *= layout.m < n
     stars = 0
     for k in range(layout.largest, 0, -1):
         charge, slots = relaxed.charge[k] - relaxed.charge[k - 1], 0
@@ -87,6 +120,22 @@ def _bound_before_profits(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> i
 
 
 @step
+def _move_block(ascent: Ascent, pace: float, dearest: float) -> None:
+    n, size, length = len(ascent.exact), len(ascent.products), 1.0
+    slope, mean, point = ascent.slope[n:], ascent.mean[n:], ascent.point[n:]
+    for i in range(size):
+        for j in range(size):
+            ascent.products[i, j] += (1 - _MEMORY) * (slope[i] * slope[j] - ascent.products[i, j])
+    for i in range(size):  # the slopes have been used, so they make room for the step
+        slope[i] = 0
+        for j in range(size):
+            slope[i] += ascent.whitening[i, j] * mean[j]
+        length = max(length, abs(slope[i]))
+    for i in range(size):
+        point[i] = min(max(point[i] + pace * slope[i] / length, 0.0), dearest)
+
+
+@step
 def _move(layout: Layout, ascent: Ascent, pace: float, done: int) -> None:
     n, point, unbiased = len(ascent.exact), ascent.point, 1 / (1 - _MEMORY ** (done + 1.0))
     dearest = 2.0 * layout.slot_loss[-1]
@@ -94,7 +143,9 @@ def _move(layout: Layout, ascent: Ascent, pace: float, done: int) -> None:
         ascent.mean[i] = _MOMENTUM * ascent.mean[i] + (1 - _MOMENTUM) * ascent.slope[i]
         ascent.square[i] = _MEMORY * ascent.square[i] + (1 - _MEMORY) * ascent.slope[i] ** 2
         length = pace * ascent.weight[i] / np.sqrt(1 + unbiased * ascent.square[i])
-        point[i] = min(max(point[i] + length * ascent.mean[i], 0.0), dearest)
+        if not n <= i < n + len(ascent.products):
+            point[i] = min(max(point[i] + length * ascent.mean[i], 0.0), dearest)
+    _move_block(ascent, pace * ascent.weight[n + 1], dearest)
     ceiling = point[n] + pace  # a little above, so that a reward stays at the ceiling as that moves
     for vertex in range(n):
         point[vertex] = ceiling if ascent.exact[vertex] else min(point[vertex], ceiling)

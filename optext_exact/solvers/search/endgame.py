@@ -5,6 +5,7 @@ What the multipliers still miss is then only how the numbers of stars add up (do
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.relaxation import Relaxed
 
 _COUNT_BITS = 24
+_SUMS_IN_A_LOSS = 50  # which take as long
 _PAUSE = 20_000  # sums between looks at the clock
 
 Options = dict[int, tuple[int, Any]]
@@ -37,6 +39,8 @@ class Endgame:
         self._reward = int(relaxed.reward[-1])
         self._options: Options = {0: (0, ())}
         self.sums = 0
+        self.best: tuple[int, Int64s] | None = None
+        """Once they are listed: the least loss, times the scale, and each centre's star size."""
 
     def listing(self, circuit: Circuit, menus: Menus) -> Iterator[None]:
         core, short = core_of(circuit, self._relaxed.profit, self._slack, room_for_core(circuit))
@@ -64,21 +68,22 @@ class Endgame:
             so_far, self._options = self._options, {}
             yield from self._add(self._options, so_far, part, 0, self._slack)
 
-    def best(self) -> tuple[int, Int64s] | None:
-        """The least loss among them, times the scale, and the size of each centre's star."""
-        losses = [(self._loss(counts), counts) for counts in self._options]
-        loss, counts = min(
-            ((loss, counts) for loss, counts in losses if loss >= 0), default=(-1, 0)
-        )
-        if loss < 0:
-            return None
-        sizes, pending = np.zeros_like(self._relaxed.size), [self._options[counts][1]]
+        least = inf
+        for counts, (_, stars) in self._options.items():
+            if (loss := self._loss(counts)) < least:
+                least, self.best = loss, (int(loss), self._sizes(stars))
+            self.sums += _SUMS_IN_A_LOSS
+            if self.sums % _PAUSE < _SUMS_IN_A_LOSS:
+                yield
+
+    def _sizes(self, stars: Any) -> Int64s:
+        sizes, pending = np.zeros_like(self._relaxed.size), [stars]
         while pending:
             if isinstance(part := pending.pop(), Star):
                 sizes[part.centre] += part.size
             else:
                 pending += part
-        return loss, sizes
+        return sizes
 
     def _add(
         self, sums: Options, first: Options, second: Options, lost: int, room: int
@@ -121,10 +126,10 @@ class Endgame:
             if best - profit < self._slack
         }
 
-    def _loss(self, counts: int) -> int:
-        """With the largest stars first. It is −1 if they hold fewer than m vertices."""
+    def _loss(self, counts: int) -> float:
+        """With the largest stars first. It is infinite if they hold fewer than m vertices."""
         sizes = np.arange(counts.bit_length() // _COUNT_BITS + 1, 0, -1)
         stars = [counts >> _COUNT_BITS * (size - 1) & 2**_COUNT_BITS - 1 for size in sizes.tolist()]
         falling = np.repeat(sizes, stars)
         slots = np.repeat(np.arange(len(falling)), falling)[: self._layout.m]
-        return int(self._layout.slot_loss[slots].sum()) if len(slots) == self._layout.m else -1
+        return int(self._layout.slot_loss[slots].sum()) if len(slots) == self._layout.m else inf

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.problem.core import Problem
 from optext_exact.problem.levels import star_partition
 from optext_exact.solvers.proof import step
-from optext_exact.solvers.search.ascent import new_ascent
+from optext_exact.solvers.search.ascent import new_ascent, whiten
 from optext_exact.solvers.search.components import component_of_centres, listing_menus, no_menus
 from optext_exact.solvers.search.endgame import Endgame
 from optext_exact.solvers.search.grouping import Plan
@@ -35,7 +36,7 @@ _SLICE = 1_000_000  # entries between looks at the clock
 _STEPS_IN_A_SLICE = (4, 16)  # each slice ends with a solution for the crossover
 
 _PAYING = 0.15  # a round that closes less of the gap has stalled
-_MOST_SUMS = 5_000_000  # in an endgame, at about a quarter of a microsecond each
+_MOST_SUMS = 2_000_000  # in an endgame, at about a quarter of a microsecond each
 _FIRST_SLACK = 256  # an endgame starts with the gap over this
 _MOST_LEAVES = 64
 _NEAR = 8  # slots: splits on counts close a gap about as wide as the costs of a few
@@ -90,6 +91,7 @@ class Root:
         self._component = component_of_centres(layout)
         self._linker = Linker(layout, self._component)
         self._sub = Subproblem(layout, Plan(), no_menus(layout))
+        self._together = False
         self._top = max(1.0, point[: self._n].max())
         self._mean_counts = np.zeros(len(most))
 
@@ -126,7 +128,8 @@ class Root:
         layout, (leaf,) = self._layout, self.leaves
         for steps, first, last in _PLAIN_ROUNDS:
             yield from self._round(leaf, np.geomspace(first, last, steps) * self._top)
-        self.plain, steps, has_listed = leaf.point, _STEPS, False
+        self.plain, self._together = leaf.point, layout.m < self._n
+        steps, last_listed = _STEPS, inf
         listing = yield from listing_menus(layout, self._component)
         while True:
             leaf = min(self.leaves, key=lambda leaf: leaf.bound)
@@ -138,8 +141,10 @@ class Root:
             yield from self._round(leaf, np.geomspace(first, last, steps))
             left = layout.scale * self._limit() - leaf.bound
             self.is_paying = left < (1 - _PAYING) * gap
-            if self._sub.exact.all() and layout.exact and not has_listed:
-                has_listed = True
+            self._together ^= not self.is_paying  # neither scaling wins everywhere
+            can_list = layout.exact and self._sub.exact.all() and not self.is_paying
+            if can_list and left < last_listed / 2:
+                last_listed = left
                 yield from self._endgame(leaf.point)
             if not self.is_paying and not self._split(leaf, left):
                 steps = min(int(_LENGTHENING * steps), _MOST_STEPS)
@@ -148,7 +153,7 @@ class Root:
     def _round(self, leaf: Leaf, paces: Float64s) -> Iterator[Int64s]:
         n, sub, best = self._n, self._sub, _NO_BOUND
         ascent = new_ascent(
-            leaf.point, self._weights(leaf.point), sub.exact, leaf.fewest, leaf.most
+            leaf.point, self._weights(leaf.point), sub.exact, leaf.fewest, leaf.most, self._together
         )
         size = int(np.clip(_SLICE // len(self._layout.members), *_STEPS_IN_A_SLICE))
         fastest = min(_WATCHED_PACE * self._top, paces[0] / _WATCHED_AFTER)
@@ -159,6 +164,7 @@ class Root:
         )
         for done in range(0, len(paces), size):
             sub.relaxed.usage[:] = ascent.at_least[:] = 0
+            whiten(ascent, done)
             some = paces[done : done + size]
             best = sub.ascend(ascent, some, done, best)
             if fastest / _WATCHED_FALL <= some[0] <= fastest:
@@ -194,7 +200,7 @@ class Root:
                     return
                 yield
             least = bound + slack
-            if found := endgame.best():
+            if found := endgame.best:
                 self._offer(found[1])
                 least = min(least, found[0])
             self.listed_loss = -(-least // scale)

@@ -60,7 +60,7 @@ def test_the_endgame_finds_and_proves_the_optimum_by_itself(menus, monkeypatch):
         problem = in_pieces(seed) if seed % 2 else sparse_problem(seed)
         ledger, search, slices = root_search(problem, menus=menus, endgame=True, whole=True)
         ledger.certifying = False
-        if any(problem.gaps) and run(ledger, slices, most=80) and search.root.listed_loss:
+        if any(problem.gaps) and run(ledger, slices, most=200) and search.root.listed_loss:
             assert ledger.value == ledger.bound == optimum_by_subsets(problem), seed
             listed += 1
     assert listed > 10
