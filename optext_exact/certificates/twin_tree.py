@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optext_exact.arrays import Int16s, Int64s
+from optext_exact.arrays import Int8s, Int16s, Int64s
 from optext_exact.jit import kernel, step
 
 PAUSED, FINISHED, BEATEN = range(3)
@@ -26,7 +25,7 @@ class Facts(NamedTuple):
     starts: Int64s
     members: Int64s
     """Centre v covers `members[starts[v] : starts[v + 1]]`."""
-    covers: NDArray[np.int8]
+    covers: Int8s
     """[n × centres] The same as a matrix, padded with zeros."""
     largest_denominator: int
     largest_numerator: int

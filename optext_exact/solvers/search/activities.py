@@ -26,7 +26,9 @@ from optext_exact.solvers.search.sweep import Sweep, Walker
 
 # Annealing runs read the graph this many times. Short ones answer soon, and long ones better.
 _FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 400, 1.5, 400_000
-_FRESH_HEAT = 0.25, 0.02  # from the greedy ordering: hotter wastes time, and colder freezes early
+# Each run's first and last temperature. Hotter wastes time, and colder freezes early.
+_SHALLOW_HEATS = [(0.5, 0.02), (1.0, 0.08), (0.35, 0.05)]  # large stars need more heat to move
+_DEEP_HEATS = [(0.25, 0.02)]
 _REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
 _REHEAT_EFFORT = 3000
 _REHEAT_SHARE = 2  # their effort for each unit of a fresh run's
@@ -80,7 +82,8 @@ class Search:
         """Ever longer runs from the greedy ordering. On a deep tree, reheats come in between."""
         seeds, effort = count(first_seed), float(_FIRST_EFFORT)
         while True:
-            yield from self._anneal(self._greedy, effort, next(seeds), _FRESH_HEAT)
+            for heat in _SHALLOW_HEATS if self.is_shallow else _DEEP_HEATS:
+                yield from self._anneal(self._greedy, effort, next(seeds), heat)
             for _ in range(0 if self.is_shallow else int(_REHEAT_SHARE * effort / _REHEAT_EFFORT)):
                 yield from self._anneal(
                     self._incumbent.ordering(), _REHEAT_EFFORT, next(seeds), _REHEAT

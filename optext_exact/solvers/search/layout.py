@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optext_exact.arrays import Bitsets, Indices, Int64s
+from optext_exact.arrays import Bitsets, Indices, Int8s, Int64s
 from optext_exact.problem.core import Problem
 from optext_exact.problem.dominance import undominated
 from optext_exact.problem.loss import Rescaled
 
 _MAX_TREE_VERTICES = 2**15 - 1  # gains are 16-bit lanes
-_MAX_PATH_CELLS = 50_000_000  # levels × vertices, at ten bytes each
+_MAX_PATH_CELLS = 50_000_000  # levels × vertices, at eleven bytes each
+_MAX_MATRIX_CELLS = 2**20  # a larger matrix misses the cache, and the lists are quicker
 
 
 class Layout(NamedTuple):
@@ -37,8 +38,9 @@ class Layout(NamedTuple):
     coverers: Indices
     """Likewise, the centres that cover each vertex."""
     member_bits: Bitsets
-    coverer_bits: Bitsets
-    """[centres × n/64] and [n × centres/64]: the same two, or empty if the tree would not fit."""
+    """[centres × n/64] `members` as bitsets, or empty if the tree would not fit in memory."""
+    coverer_matrix: Int8s
+    """[n × centres, padded to blocks of 64] `coverers` as one row of 0 and 1, or empty."""
 
 
 def _bitsets(rows: Indices, bits: Indices, height: int, width: int) -> Bitsets:
@@ -46,6 +48,14 @@ def _bitsets(rows: Indices, bits: Indices, height: int, width: int) -> Bitsets:
     if height:
         np.bitwise_or.at(bitsets, (rows, bits // 64), np.uint64(1) << bits % 64)
     return bitsets
+
+
+def _matrix(rows: Indices, columns: Indices, height: int, width: int) -> Int8s:
+    width = -(-width // 64) * 64
+    matrix = np.zeros((height if height * width <= _MAX_MATRIX_CELLS else 0, width), np.int8)
+    if matrix.size:
+        matrix[rows, columns] = 1
+    return matrix.ravel()
 
 
 def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
@@ -64,13 +74,14 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
     scale = min(max(2**10, 2**23 // top), room // top)
     levels = max(t for t, gap in enumerate(original.gaps, start=1) if gap)
 
+    gaps = np.array(rescaled.problem.gaps, np.int64)
     fits = n <= _MAX_TREE_VERTICES and levels * n <= _MAX_PATH_CELLS
     layout = Layout(
         m=original.m,
         levels=levels,
         exact=rescaled.exact,
         largest=int(sizes[0]),
-        gaps=np.array(rescaled.problem.gaps, np.int64),
+        gaps=gaps,
         scale=scale,
         slot_loss=scale * (values[0] - np.pad(values, (0, n + 1 - original.m))),
         member_starts=np.append(0, sizes.cumsum()).astype(np.uint32),
@@ -78,6 +89,6 @@ def lay_out(original: Problem) -> tuple[Layout, list[int], Rescaled]:
         coverer_starts=np.append(0, np.bincount(members, minlength=n).cumsum()).astype(np.uint32),
         coverers=owners[np.argsort(members, kind="stable")],
         member_bits=_bitsets(owners, members, len(centres) if fits else 0, n),
-        coverer_bits=_bitsets(members, owners, n if fits else 0, len(centres)),
+        coverer_matrix=_matrix(members, owners, n, len(centres)),
     )
     return layout, centres, rescaled

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optext_exact.arrays import Bitsets, Float64s, Int16s, Int64s
+from optext_exact.arrays import Bitsets, Float64s, Int8s, Int16s, Int64s
 from optext_exact.jit import kernel, lowest_bit, popcount, step
-from optext_exact.solvers.search.lanes import mask_above, subtract_mask
+from optext_exact.solvers.search.lanes import BYTE_MAX, mask_above, subtract_rows
 from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.node_bound import (
     GRAIN,
@@ -22,6 +22,7 @@ from optext_exact.solvers.search.recording import CUTS, NODES, USED, Log
 
 PAUSED, FOUND, EXHAUSTED = range(3)
 DEPTH, FLOOR, BOUNDED, INHERITED, CREDIT = range(5)
+_NODE_WORK = 60  # and more with its size. A unit of work is about a nanosecond
 _SMALL_STAR = 8  # larger stars are too seldom contained in another to be worth the test
 
 
@@ -38,7 +39,10 @@ class Path(NamedTuple):
     loss: Int64s
     """[rows] At the levels so far."""
     gains: Int16s
-    """[rows × centres] Padded with zeros to whole blocks of 64."""
+    capped: Int8s
+    """[rows × centres] Padded with zeros to whole blocks of 64; and the same up to 127."""
+    fresh: Int64s
+    """[largest] Where the newly covered vertices' rows start in the layout's matrix."""
     pick: Int64s
     pick_gain: Int64s
     """[rows] The child's centre and its gain."""
@@ -48,32 +52,44 @@ class Path(NamedTuple):
 
 def new_path(layout: Layout) -> Path:
     rows, (centres, words) = layout.levels + 1, layout.member_bits.shape
+    width = -(-centres // 64) * 64
     path = Path(
         state=np.zeros(5, np.int64),
         covered=np.zeros((rows, words), np.uint64),
         reached=np.zeros(rows, np.int64),
         loss=np.zeros(rows, np.int64),
-        gains=np.zeros((rows, 64 * layout.coverer_bits.shape[1]), np.int16),
+        gains=np.zeros((rows, width), np.int16),
+        capped=np.zeros((rows, width), np.int8),
+        fresh=np.zeros(layout.largest, np.int64),
         pick=np.zeros(rows, np.int64),
         pick_gain=np.zeros(rows, np.int64),
         multipliers=np.zeros((rows, len(layout.coverer_starts) + layout.largest)),
     )
     path.gains[0, :centres] = np.diff(layout.member_starts)
+    path.capped[0] = path.gains[0].clip(max=BYTE_MAX)
     return path
 
 
 @step
-def _count_at_least(gains: Int16s, gain: int) -> int:
+def _above(path: Path, t: int, block: int, gain: int) -> Any:
+    """The centres of this block that have a larger gain. Bytes compare twice as fast."""
+    if gain < BYTE_MAX:
+        return mask_above(path.capped[t], block, gain)
+    return mask_above(path.gains[t], block, gain)
+
+
+@step
+def _count_at_least(path: Path, t: int, gain: int) -> int:
     count = 0
-    for block in range(len(gains) >> 6):
-        count += popcount(mask_above(gains, block, gain - 1))
+    for block in range(path.gains.shape[1] >> 6):
+        count += popcount(_above(path, t, block, gain - 1))
     return count
 
 
 @step
-def _ties(gains: Int16s, block: int, gain: int, first: int) -> Any:
+def _ties(path: Path, t: int, block: int, gain: int, first: int) -> Any:
     """The centres of this block, from `first` on, that have just this gain."""
-    ties = mask_above(gains, block, gain - 1) & ~mask_above(gains, block, gain)
+    ties = _above(path, t, block, gain - 1) & ~_above(path, t, block, gain)
     return ties & (~np.uint64(0) << np.uint64(max(first - 64 * block, 0)))
 
 
@@ -91,7 +107,7 @@ def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit
     gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.reached[t]
     available = 0
     for block in range(first >> 6, len(gains) >> 6):
-        available += popcount(_ties(gains, block, gain, first))
+        available += popcount(_ties(path, t, block, gain, first))
     while gain:
         for _ in range(available - (level - t)):
             needed -= gain
@@ -102,10 +118,10 @@ def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit
         if loss >= limit:
             return True
         before, gain = available, gain - 1
-        available = _count_at_least(gains, gain)
+        available = _count_at_least(path, t, gain)
         if available == before:
             gain = _next_below(gains, gain)
-            available = _count_at_least(gains, gain)
+            available = _count_at_least(path, t, gain)
     return bool(level < layout.levels or loss >= limit)
 
 
@@ -147,7 +163,7 @@ def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
     gains, gain, first = path.gains[t], path.pick_gain[t], path.pick[t] + 1
     while gain and not _cannot_win(layout, path, t, gain, first, limit):
         for block in range(first >> 6, len(gains) >> 6):
-            ties = _ties(gains, block, gain, first)
+            ties = _ties(path, t, block, gain, first)
             while ties:
                 centre = 64 * block + lowest_bit(ties)
                 ties &= ties - np.uint64(1)
@@ -168,17 +184,27 @@ def _descend(layout: Layout, path: Path, t: int) -> int:
     path.reached[t + 1] = min(layout.m, path.reached[t] + path.pick_gain[t])
     path.loss[t + 1] = path.loss[t] + layout.gaps[t] * (layout.m - path.reached[t + 1])
     path.pick[t + 1], path.pick_gain[t + 1] = centre, path.pick_gain[t]
-    for i in range(len(gains)):
-        gains[i] = before[i]
+    is_dense, count = len(layout.coverer_matrix) and path.pick_gain[t] <= BYTE_MAX, 0
+    if not is_dense:
+        for i in range(len(gains)):
+            gains[i] = before[i]
+        before = gains
     for word in range(layout.member_bits.shape[1]):
         fresh = layout.member_bits[centre, word] & ~path.covered[t, word]
         path.covered[t + 1, word] = path.covered[t, word] | fresh
         while fresh:
-            vertex = 64 * word + lowest_bit(fresh)
+            vertex = np.uint32(64 * word + lowest_bit(fresh))
             fresh &= fresh - np.uint64(1)
-            for block in range(len(gains) >> 6):
-                subtract_mask(gains, block, layout.coverer_bits[vertex, block])
-    return int(60 + len(gains) // 4 + path.pick_gain[t] * (4 + len(gains) // 64))
+            if is_dense:
+                path.fresh[np.uint32(count)], count = vertex * len(gains), count + 1
+            else:
+                for i in range(layout.coverer_starts[vertex], layout.coverer_starts[vertex + 1]):
+                    gains[layout.coverers[i]] -= 1
+    for block in range(len(gains) >> 6):
+        subtract_rows(
+            (before, gains, path.capped[t + 1]), block, layout.coverer_matrix, path.fresh[:count]
+        )
+    return int(_NODE_WORK + len(gains) // 4 + path.pick_gain[t] * (4 + len(gains) // 64))
 
 
 @step

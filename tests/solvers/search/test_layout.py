@@ -18,7 +18,7 @@ def test_the_bitsets_hold_the_neighbourhoods_when_built_in_another_thread():
         layout, centres, _ = pool.submit(lay_out, problem).result()
     stars = [set(problem.graph.closed_neighbourhood(centre)) for centre in centres]
     assert [members_of(row) for row in layout.member_bits.tolist()] == stars
-    assert [members_of(row) for row in layout.coverer_bits.tolist()] == [
+    assert [set(row.nonzero()[0]) for row in layout.coverer_matrix.reshape(problem.n, -1)] == [
         {centre for centre, star in enumerate(stars) if vertex in star}
         for vertex in range(problem.n)
     ]

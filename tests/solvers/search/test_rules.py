@@ -1,13 +1,14 @@
 """The tree's kernels alone, against a dynamic program."""
 
 import random
-from itertools import combinations
+from itertools import combinations, permutations
 
 import pytest
 
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.solvers.search import layout as layout_module
 from optext_exact.solvers.search import recording, root, sweep, tree
 from optext_exact.solvers.search.layout import lay_out
 from tests.certificates.support import header, packed, refusal
@@ -57,15 +58,28 @@ def test_splitting_after_every_step_loses_no_branch_and_no_cut(monkeypatch):
     assert sum(check_both_ways(problem, 1e6)[0] for problem in problems(150)) > 20
 
 
-@pytest.mark.parametrize("share", [0.0, 1e6])
+@pytest.mark.parametrize(("share", "cells"), [(0.0, 2**20), (1e6, 0)], ids=["matrix", "lists"])
 @pytest.mark.parametrize("n", [63, 64, 65, 128, 129, 150])
-def test_centres_in_several_blocks_against_every_choice_of_three(n, share):
+def test_centres_in_several_blocks_against_every_choice_of_three(n, share, cells, monkeypatch):
+    monkeypatch.setattr(layout_module, "_MAX_MATRIX_CELLS", cells)
     rng = random.Random(n)
     edges = [pair for pair in combinations(range(n), 2) if rng.random() < 0.15]
     problem = Problem(Graph(n, edges), [1] * 3 + [0] * (n - 3))
     closed = [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(n)]
     optimum = max((a | b | c).bit_count() for a, b, c in combinations(closed, 3)) - 3
     assert one_sweep(problem, optimum, share)[0] == optimum
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_gains_on_either_side_of_what_a_byte_holds(seed):
+    rng = random.Random(seed)
+    edges = [(hub, w) for hub in range(9) for w in rng.sample(range(9, 500), rng.randint(120, 190))]
+    problem = Problem(Graph(500, edges), [3, 2, 1] + [0] * 497)
+    closed = [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(9)]
+    optimum = max(
+        sum(x.bit_count() for x in (a, a | b, a | b | c)) for a, b, c in permutations(closed, 3)
+    )
+    assert one_sweep(problem, optimum - 6, 0.0)[0] == optimum - 6
 
 
 @pytest.mark.parametrize("size", [2**40, 2**52, 2**57, 2**63, 10**50])
