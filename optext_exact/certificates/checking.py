@@ -9,27 +9,35 @@ from optext_exact.cores import available_cores
 PLAIN, COMPILED = "check.py", "compiled twin"
 
 # Seconds, on the slow side. They only plan the time: a check that runs late is stopped.
-_READING = 3e-6  # for each entry of the closed neighbourhoods
+_READING = 7e-6  # for each entry of the closed neighbourhoods
 _PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 2e-5, 1.5e-7, 5e-7
-_COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 30, 2e-9
+_COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 20, 3e-9
+_PACKING = 3e-8  # for each byte
 _WORTH_LOADING = 0.5  # the twin
 
 
 def plain_seconds(n: int, entries: int, text_bytes: int, nodes: int, cases: int = 0) -> float:
     """A multiplier is read once, and used once for each centre beside its vertex."""
-    cuts = text_bytes * _PLAIN_BYTE * (2 + entries / max(1, n) / 4) if nodes else text_bytes * 5e-7
+    cuts = (
+        text_bytes * _PLAIN_BYTE * (2 + entries / max(1, n) / 4)
+        if nodes
+        else text_bytes * _PLAIN_CASE
+    )
     return _READING * entries + cuts + nodes * (_PLAIN_NODE + _PLAIN_CELL * n) + _PLAIN_CASE * cases
 
 
 def compiled_seconds(n: int, entries: int, text_bytes: int, nodes: int, threads: int) -> float:
     cuts = plain_seconds(n, entries, text_bytes, 1) / _COMPILED_SPEEDUP_ON_CUTS
-    return _READING * entries + (cuts + nodes * n * _COMPILED_CELL) / min(
-        threads, available_cores()
+    return (
+        _READING * entries
+        + _PACKING * text_bytes
+        + (cuts + nodes * n * _COMPILED_CELL) / min(threads, available_cores())
     )
 
 
 def wants_twin(n: int, entries: int, text_bytes: int, nodes: int) -> bool:
-    return nodes > 0 and plain_seconds(n, entries, text_bytes, nodes) > _WORTH_LOADING
+    beyond_reading = plain_seconds(n, entries, text_bytes, nodes) - _READING * entries
+    return nodes > 0 and beyond_reading > _WORTH_LOADING
 
 
 def check_proof(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads: int) -> str:
