@@ -149,7 +149,7 @@ def test_counts_leave_no_number_out(monkeypatch):
     monkeypatch.setattr(
         check.Prefix, "loss_by_sizes", lambda _, v, counts, *rest: ranges.append(counts[1]) or 10**9
     )
-    leaf = b"sizes 1 1 1 0\n"
+    leaf = step("sizes", [1, 1, 1, 0, *[0] * 10])
     steps = b"cut 0\ncount 1 4\ncount 1 2\n" + leaf * 2 + b"count 1 6\n" + leaf * 2
     check.check(
         packed(header(Problem(Graph(9), range(9)), 0), step("search", [0, 1, *range(9)]) + steps)

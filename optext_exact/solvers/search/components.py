@@ -25,7 +25,7 @@ class Menus(NamedTuple):
     """[centres] 1 for the centres of these components."""
 
 
-class Listing(NamedTuple):
+class MenuSet(NamedTuple):
     menus: Menus
     steps: list[bytes]
     """Their lines in a certificate."""
@@ -33,12 +33,12 @@ class Listing(NamedTuple):
     """That the checker will walk."""
 
 
-def no_menus(layout: Layout) -> Listing:
+def no_menus(layout: Layout) -> MenuSet:
     options, listed = (
         np.zeros((0, MOST_VERTICES + 1), np.int64),
         np.zeros(len(layout.member_starts) - 1, np.int64),
     )
-    return Listing(Menus(np.zeros(1, np.uint32), options, options, listed), [], 0)
+    return MenuSet(Menus(np.zeros(1, np.uint32), options, options, listed), [], 0)
 
 
 def component_of_centres(layout: Layout) -> Int64s:
@@ -70,7 +70,7 @@ def _label(layout: Layout, component: Int64s, stack: Int64s) -> None:
                             height += 1
 
 
-def listing_menus(layout: Layout, component: Int64s) -> Generator[None, None, Listing]:
+def listing_menus(layout: Layout, component: Int64s) -> Generator[None, None, MenuSet]:
     vertex_counts = np.bincount(
         component[layout.coverers[layout.coverer_starts[:-1]]], minlength=len(component)
     )
@@ -97,7 +97,7 @@ def listing_menus(layout: Layout, component: Int64s) -> Generator[None, None, Li
             listed[centres], all_nodes = 1, all_nodes + nodes
         yield
     starts, rows = np.cumsum(list(map(len, options)), dtype=np.uint32), np.concatenate(options)
-    return Listing(Menus(starts, rows[:, 0].copy(), rows[:, 1].copy(), listed), steps, all_nodes)
+    return MenuSet(Menus(starts, rows[:, 0].copy(), rows[:, 1].copy(), listed), steps, all_nodes)
 
 
 @step

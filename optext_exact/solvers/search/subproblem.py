@@ -5,7 +5,7 @@ import numpy as np
 from optext_exact.arrays import Float64s
 from optext_exact.solvers.search.ascent import Ascent, ascend
 from optext_exact.solvers.search.circuit import Circuit, circuit_of, core_of, room_for_core, work_of
-from optext_exact.solvers.search.components import Listing
+from optext_exact.solvers.search.components import MenuSet
 from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.relaxation import new_relaxed
@@ -18,7 +18,7 @@ _NO_RECORD = 2**63 - 1
 
 
 class Subproblem:
-    def __init__(self, layout: Layout, plan: Plan, listing: Listing) -> None:
+    def __init__(self, layout: Layout, plan: Plan, listing: MenuSet) -> None:
         self._layout, self.menus = layout, listing.menus
         self.circuit, settled = circuit_of(layout, plan)
         self.relaxed = new_relaxed(layout, self.circuit)
