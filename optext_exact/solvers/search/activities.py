@@ -25,10 +25,11 @@ from optext_exact.solvers.search.root import Root, for_the_tree, starting_point
 from optext_exact.solvers.search.sweep import Sweep, Walker
 
 # Annealing runs read the graph this many times. Short ones answer soon, and long ones better.
-_FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 400, 1.5, 400_000
+_FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 600, 1.8, 400_000
 # Each run's first and last temperature. Hotter wastes time, and colder freezes early.
-_SHALLOW_HEATS = [(0.5, 0.02), (1.0, 0.08), (0.35, 0.05)]  # large stars need more heat to move
-_DEEP_HEATS = [(0.25, 0.02)]
+_DEEP_HEAT = 0.25, 0.02
+_SHALLOW_HEAT = 0.08, 0.006  # times the mean size of a star, as a move changes that many vertices
+_LARGEST_MEAN = 14
 _REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
 _REHEAT_EFFORT = 3000
 _REHEAT_SHARE = 2  # their effort for each unit of a fresh run's
@@ -44,7 +45,7 @@ _FIRST_RISE = 0.25  # of the gap, for the first sweep's ceiling
 _GROWTH = 10  # of the work from one sweep to the next: less wastes more, but proves more on the way
 _FEW_SLICES = 4  # a sweep this short says nothing about the growth
 _LEAST_GROWTH = 1.0  # as a logarithm: work that seems not to grow must not make the ceiling leap
-_LAST_RISES = 1.8  # a ceiling this near the incumbent goes all the way
+_LAST_RISES = 2.2  # a ceiling this near the incumbent goes all the way
 _PATIENT_ROUNDS = 12  # before a note on a gap that rounding may explain
 _IDLE_SECONDS = 0.0002
 
@@ -81,9 +82,10 @@ class Search:
     def annealing(self, first_seed: int) -> Iterator[None]:
         """Ever longer runs from the greedy ordering. On a deep tree, reheats come in between."""
         seeds, effort = count(first_seed), float(_FIRST_EFFORT)
+        size = min(self._mean_star, _LARGEST_MEAN)
+        heat = (size * _SHALLOW_HEAT[0], size * _SHALLOW_HEAT[1]) if self.is_shallow else _DEEP_HEAT
         while True:
-            for heat in _SHALLOW_HEATS if self.is_shallow else _DEEP_HEATS:
-                yield from self._anneal(self._greedy, effort, next(seeds), heat)
+            yield from self._anneal(self._greedy, effort, next(seeds), heat)
             for _ in range(0 if self.is_shallow else int(_REHEAT_SHARE * effort / _REHEAT_EFFORT)):
                 yield from self._anneal(
                     self._incumbent.ordering(), _REHEAT_EFFORT, next(seeds), _REHEAT

@@ -22,9 +22,9 @@ _FIRST_TURN, _TURN_GROWTH = 30.0, 4  # an engine starts afresh each turn, so tur
 
 # Each activity's weight in a thread's time, while it pays and once it has stopped paying.
 _BOUNDING, _STALLED_BOUNDING = 8.0, 0.03
-_ANNEALING, _STALLED_ANNEALING = 1.0, 0.07
+_ANNEALING, _STALLED_ANNEALING = 1.0, 0.08
 _BRANCHING, _DEEP_BRANCHING = 1.0, 0.03
-_PATIENCE = 0.1  # seconds of annealing, beyond twice what its last improvement took
+_PATIENCE = 0.15  # seconds of annealing, beyond twice what its last improvement took
 
 
 def solve(ledger: Ledger) -> None:
