@@ -121,6 +121,8 @@ class Search:
             if is_new_round := root.rounds > rounds:
                 rounds = root.rounds
                 self._incumbent.catch_up()
+                if root.stalls % 2:
+                    self._incumbent.restart_from(size)
             bound = self._rescaled.bound(root.least_loss)
             if is_new_round and not self._layout.exact:
                 bound = self._unrounded_bound(root)

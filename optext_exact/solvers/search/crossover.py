@@ -6,7 +6,7 @@ from optext_exact.algorithms.annealing import Stars, is_accepted, reassign, refu
 from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, step
 
-_HUB = 8  # a star of this size that changes little costs the same for each vertex, near enough
+_LITTLE = 4  # a hub's size changes little if by less than one part in so many
 
 
 @step
@@ -19,11 +19,12 @@ def _find(leader: Int64s, item: int) -> int:
 
 @kernel
 def cross(
-    stars: Stars, other_size: Int64s, temperature: float, best_size: Int64s, lead: float
+    stars: Stars, other_size: Int64s, hub: int, temperature: float, best_size: Int64s, lead: float
 ) -> float:
     """The other solution gives each vertex to the centre beside it with the largest `other_size`.
 
-    Vertices that change hands are tried together if they leave or join the same star. `best_size`
+    Vertices that change hands are tried together if they leave or join the same star, unless
+    it is a `hub` in size and changes little: that costs about the same for each vertex. `best_size`
     and `lead` are as in `anneal`, but the lead that is returned is negative after a new best.
     """
     n, owner, size = len(stars.owner), stars.owner, stars.size
@@ -35,7 +36,7 @@ def cross(
         if target[vertex] != owner[vertex]:
             for centre in (owner[vertex], target[vertex]):
                 least = min(size[centre], other_size[centre])
-                if least < _HUB or 4 * abs(size[centre] - other_size[centre]) > least:
+                if least < hub or _LITTLE * abs(size[centre] - other_size[centre]) > least:
                     if last_mover[centre] >= 0:
                         leader[_find(leader, last_mover[centre])] = vertex
                     last_mover[centre] = vertex

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable
+from itertools import cycle
 
 from optext_exact.algorithms.local_search import largest_first, stars_of
 from optext_exact.arrays import Int64s
@@ -11,6 +12,12 @@ from optext_exact.solvers.search.crossover import cross
 from optext_exact.solvers.search.pacing import Throttle
 
 _WARMTH = 0.25  # of the mean rise in cost from slot to slot: enough to wander among near ties
+_BLIND = 1e300
+_HUBS = (
+    8,
+    8,
+    2**31,
+)  # by turns: smaller differences are mended one by one, but some need all at once
 
 
 class Incumbent:
@@ -25,12 +32,16 @@ class Incumbent:
         )
         self._best_size, self._lead = self._stars.size.copy(), 0.0
         self._known_value, self._is_news = 0, False
+        self._hubs = cycle(_HUBS)
         self._lock, self._throttle = threading.RLock(), Throttle()
 
-    def cross(self, size: Int64s) -> None:
+    def cross(self, size: Int64s, *, blindly: bool = False) -> None:
         """With the solution in which each vertex heads a star of this size."""
+        temperature = _BLIND if blindly else self._temperature
         with self._lock:
-            lead = cross(self._stars, size, self._temperature, self._best_size, self._lead)
+            lead = cross(
+                self._stars, size, next(self._hubs), temperature, self._best_size, self._lead
+            )
             self._lead, self._is_news = max(lead, 0.0), self._is_news or lead < 0
             self._throttle.run(self.report)
 
@@ -47,6 +58,12 @@ class Incumbent:
     def ordering(self) -> list[int]:
         with self._lock:
             return largest_first(self._best_size)
+
+    def restart_from(self, size: Int64s) -> None:
+        """Some differences pay only together. Go on from this solution; the best is kept."""
+        with self._lock:
+            self.cross(self._best_size.copy())
+            self.cross(size, blindly=True)
 
     def catch_up(self) -> None:
         """Cross with what the tree or an engine has found."""

@@ -24,7 +24,7 @@ _PLAIN_ROUNDS = [(100, 0.08, 0.003), (500, 0.03, 5e-5)]  # a short one first, fo
 _STEPS = 400  # more converge further, but leave fewer rounds in which to improve the groups
 _LENGTHENING, _MOST_STEPS = 1.25, 4000  # after a round that stalls
 _RESTART_PACE = 0.015  # enough for the rewards of new links to rise
-_GAP_PACE = 0.5  # of the gap, at most: nothing has further to go than that
+_GAP_PACES = 0.5, 0.5, 8  # of the gap, at most: short steps settle, and long ones leave a rut
 _LEAST_FALL = 100  # of the pace in a round
 _PRECISION = 20  # the last pace is the gap over this many times n: each vertex adds to the noise
 _CHARGE_PACE = 0.3  # a charge moves many stars at once, so it takes smaller steps than a reward
@@ -39,7 +39,10 @@ _PAYING = 0.15  # a round that closes less of the gap has stalled
 _MOST_SUMS = 2_000_000  # in an endgame, at about a quarter of a microsecond each
 _FIRST_SLACK = 256  # an endgame starts with the gap over this
 _MOST_LEAVES = 64
-_NEAR = 8  # slots: splits on counts close a gap about as wide as the costs of a few
+_STALLS_BEFORE_SPLITS = (
+    7  # where links are lost: wider groups come first, as splits multiply rounds
+)
+_NEAR = 4  # slots: splits on counts close a gap about as wide as the costs of a few
 _FRACTIONAL = 0.03
 _NO_BOUND = -(2**62)
 
@@ -86,7 +89,8 @@ class Root:
         self.listed_loss = 0
         """The least loss by the endgame, which the checker cannot repeat."""
         self.rounds = 0
-        self.is_paying = True
+        self.stalls = 0
+        """How many rounds in a row have closed little of the gap."""
 
         self._component = component_of_centres(layout)
         self._linker = Linker(layout, self._component)
@@ -94,6 +98,10 @@ class Root:
         self._together = False
         self._top = max(1.0, point[: self._n].max())
         self._mean_counts = np.zeros(len(most))
+
+    @property
+    def is_paying(self) -> bool:
+        return not self.stalls
 
     @property
     def least_loss(self) -> int:
@@ -136,11 +144,11 @@ class Root:
             gap = max(layout.scale * self._limit() - leaf.bound, layout.scale)
             plan = yield from self._linker.planning(listing.menus.listed)
             self._sub = Subproblem(layout, plan, listing)
-            first = min(_RESTART_PACE * self._top, _GAP_PACE * gap)
+            first = min(_RESTART_PACE * self._top, _GAP_PACES[self.stalls % len(_GAP_PACES)] * gap)
             last = min(gap / (_PRECISION * self._n), first / _LEAST_FALL)
             yield from self._round(leaf, np.geomspace(first, last, steps))
             left = layout.scale * self._limit() - leaf.bound
-            self.is_paying = left < (1 - _PAYING) * gap
+            self.stalls = 0 if left < (1 - _PAYING) * gap else self.stalls + 1
             self._together ^= not self.is_paying  # neither scaling wins everywhere
             can_list = layout.exact and self._sub.exact.all() and not self.is_paying
             if can_list and left < last_listed / 2:
@@ -210,17 +218,21 @@ class Root:
         """Branch on the count whose mean is least like a whole number, if counts are to blame."""
         counts, costs = self._mean_counts, self._layout.slot_loss
         slots = max(1, int(counts[1]))
-        is_near = gap <= _NEAR * costs[slots] / slots or not self._sub.has_lost_links
+        is_near = gap <= _NEAR * costs[slots] / slots and self.stalls >= _STALLS_BEFORE_SPLITS
         doubt = np.abs(counts - counts.round()) * (leaf.fewest < counts) * (counts < leaf.most)
         k = 1 + int(doubt[1:].argmax())
-        if not is_near or doubt[k] < _FRACTIONAL or len(self.leaves) >= _MOST_LEAVES:
+        if (
+            (self._sub.has_lost_links and not is_near)
+            or doubt[k] < _FRACTIONAL
+            or len(self.leaves) >= _MOST_LEAVES
+        ):
             return False
         count = int(counts[k])
         above = replace(leaf, fewest=leaf.fewest.copy(), splits=())
         leaf.most, leaf.splits = leaf.most.copy(), (*leaf.splits, step("count", [k, count]))
         leaf.most[k], above.fewest[k] = count, count + 1
         self.leaves.insert([other is leaf for other in self.leaves].index(True) + 1, above)
-        self.is_paying = True
+        self.stalls = 0
         return True
 
 
