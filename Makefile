@@ -9,7 +9,7 @@ demo: $(VENV)/.core
 	$(BIN)/optext compare karate lesmis grid:8x8 random:100x200 --ones 8
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest -n auto --maxprocesses 4 -q
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

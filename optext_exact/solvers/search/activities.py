@@ -6,17 +6,16 @@ Each is a generator that yields every few milliseconds, so the clock and Ctrl-C 
 import time
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
 from math import gcd, log
 
 import numpy as np
 
-from optext_exact.algorithms.local_search import cooling
 from optext_exact.arrays import Int64s
 from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.levels import coverage, greedy_ordering
 from optext_exact.solvers.ledger import Ledger
 from optext_exact.solvers.search import tree
+from optext_exact.solvers.search.annealer import Annealer
 from optext_exact.solvers.search.incumbent import Incumbent
 from optext_exact.solvers.search.layout import lay_out
 from optext_exact.solvers.search.pacing import Throttle
@@ -24,15 +23,6 @@ from optext_exact.solvers.search.recording import Transcript
 from optext_exact.solvers.search.root import Root, for_the_tree, starting_point
 from optext_exact.solvers.search.sweep import Sweep, Walker
 
-# Annealing runs read the graph this many times. Short ones answer soon, and long ones better.
-_FIRST_EFFORT, _EFFORT_GROWTH, _LONGEST_EFFORT = 600, 1.8, 400_000
-# Each run's first and last temperature. Hotter wastes time, and colder freezes early.
-_DEEP_HEAT = 0.25, 0.02
-_SHALLOW_HEAT = 0.08, 0.006  # times the mean size of a star, as a move changes that many vertices
-_LARGEST_MEAN = 14
-_REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
-_REHEAT_EFFORT = 3000
-_REHEAT_SHARE = 2  # their effort for each unit of a fresh run's
 _SHALLOW_PICKS = 110  # a tree of more seldom ends
 
 # The work that climbs get for each unit of plain branching.
@@ -47,6 +37,7 @@ _FEW_SLICES = 4  # a sweep this short says nothing about the growth
 _LEAST_GROWTH = 1.0  # as a logarithm: work that seems not to grow must not make the ceiling leap
 _LAST_RISES = 2.2  # a ceiling this near the incumbent goes all the way
 _PATIENT_ROUNDS = 12  # before a note on a gap that rounding may explain
+_MANY_DIGITS = "the gap may come from the values' many digits; fewer would close it sooner"
 _IDLE_SECONDS = 0.0002
 
 
@@ -62,7 +53,7 @@ class Search:
         picks = len(coverage(ledger.problem, self._greedy))
         self.is_shallow = min(picks, self._layout.levels) <= _SHALLOW_PICKS
         self._mean_star = ledger.problem.m / picks
-        self._was_centre = np.zeros(ledger.problem.n, bool)  # in a relaxed solution
+        self._annealer = Annealer(ledger, self._incumbent, self._greedy)
         self._history: list[tuple[int, int]] = []  # the ceiling and work of each finished sweep
         self.sweep: Sweep | None = None
         self.root: Root | None = None
@@ -80,44 +71,21 @@ class Search:
             yield from self.walking()
 
     def annealing(self, first_seed: int) -> Iterator[None]:
-        """Ever longer runs from the greedy ordering. On a deep tree, reheats come in between."""
-        seeds, effort = count(first_seed), float(_FIRST_EFFORT)
-        size = min(self._mean_star, _LARGEST_MEAN)
-        heat = (size * _SHALLOW_HEAT[0], size * _SHALLOW_HEAT[1]) if self.is_shallow else _DEEP_HEAT
-        while True:
-            yield from self._anneal(self._greedy, effort, next(seeds), heat)
-            for _ in range(0 if self.is_shallow else int(_REHEAT_SHARE * effort / _REHEAT_EFFORT)):
-                yield from self._anneal(
-                    self._incumbent.ordering(), _REHEAT_EFFORT, next(seeds), _REHEAT
-                )
-            effort = min(effort * _EFFORT_GROWTH, _LONGEST_EFFORT)
-
-    def _anneal(
-        self, start: list[int], effort: float, seed: int, heat: tuple[float, float]
-    ) -> Iterator[None]:
-        ledger, throttle, best, is_news = self._ledger, Throttle(), start, False
-        is_guided = self._history and not self.is_shallow and self._was_centre.any()
-        choices = np.flatnonzero(self._was_centre) if is_guided else None
-        for ordering in cooling(ledger.problem, start, effort, seed, heat, choices):
-            best, is_news = ordering or best, is_news or bool(ordering)
-            is_news = is_news and not throttle.run(partial(ledger.offer_ordering, best))
-            yield
-        ledger.offer_ordering(best)
-        self._incumbent.cross_ordering(best)
-        self._incumbent.report()
-        yield
+        if self.is_shallow:
+            return self._annealer.on_few_stars(first_seed, self._mean_star)
+        return self._annealer.on_many_stars(first_seed)
 
     def bounding(self) -> Iterator[None]:
         """Raise the root's bound, and let the relaxed solutions improve the allocation."""
         ledger, size = self._ledger, np.zeros(self._ledger.problem.n, np.int64)
         root = self.root = Root(self._layout, self._start, self._limit, self._offer_sizes)
         throttle, rounds, centres = Throttle(), 0, np.array(self._centres)
+        was_centre = np.zeros(len(size), bool)
         for relaxed in root.improving():
             if relaxed is not None:
                 size[centres] = relaxed
                 self._incumbent.cross(size)
-                if root.rounds:
-                    self._was_centre |= size > 0
+                was_centre |= (size > 0) & (root.rounds > 0)
             if is_new_round := root.rounds > rounds:
                 rounds = root.rounds
                 self._incumbent.catch_up()
@@ -133,6 +101,8 @@ class Search:
             ledger.offer_bound(min(bound, self._rescaled.bound(root.listed_loss)))
             if root.plain is not None and not self._history:
                 self._start, self._history = root.plain, [(root.least_loss, 0)]
+                if not self.is_shallow:
+                    self._annealer.promising = was_centre
                 if self._layout.member_bits.size:
                     self._next_sweep()
             yield
@@ -142,12 +112,10 @@ class Search:
         unit = gcd(*problem.gaps)
         costs = [(problem.values[0] - value) // unit for value in problem.values]
         bound = trivial_bound(problem) - unit * root.least_loss_by(costs, self._rescaled.coarseness)
-        if root.rounds > _PATIENT_ROUNDS and bound > self._ledger.value >= self._rescaled.bound(
-            root.least_loss + problem.m**2
-        ):
-            self._ledger.note(
-                "the gap may come from the values' many digits; fewer would close it sooner"
-            )
+        # Each of m vertices loses a sum of fewer than m gaps, and each gap is under a unit short.
+        within_rounding = self._rescaled.bound(root.least_loss + problem.m**2) <= self._ledger.value
+        if within_rounding and bound > self._ledger.value and root.rounds > _PATIENT_ROUNDS:
+            self._ledger.note(_MANY_DIGITS)
         return bound
 
     def _offer_sizes(self, size: Int64s) -> None:
