@@ -10,8 +10,9 @@ PLAIN, COMPILED = "check.py", "compiled twin"
 
 # Seconds, on the slow side. They only plan the time: a check that runs late is stopped.
 _READING = 7e-6  # for each entry of the closed neighbourhoods
-_PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 2e-5, 1.5e-7, 5e-7
+_PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 2e-5, 1.5e-7, 1.5e-6
 _COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 20, 3e-9
+_ROOT_BYTE = 5e-7  # of a proof with no tree
 _PACKING = 3e-8  # for each byte
 _WORTH_LOADING = 0.5  # the twin
 
@@ -21,7 +22,7 @@ def plain_seconds(n: int, entries: int, text_bytes: int, nodes: int, cases: int 
     cuts = (
         text_bytes * _PLAIN_BYTE * (2 + entries / max(1, n) / 4)
         if nodes
-        else text_bytes * _PLAIN_CASE
+        else text_bytes * _ROOT_BYTE
     )
     return _READING * entries + cuts + nodes * (_PLAIN_NODE + _PLAIN_CELL * n) + _PLAIN_CASE * cases
 

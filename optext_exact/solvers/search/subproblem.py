@@ -13,7 +13,7 @@ from optext_exact.solvers.search.relaxation import new_relaxed
 _CORE_PAYS = 10  # cases for each entry of `members`, from which a core saves time
 _CORE_SLACK = 8  # paces, at least: more keeps the core true for longer, but makes it larger
 _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as the one full step
-_CASES_IN_A_NODE = 50  # what a node of a component's orderings costs the checker
+_CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
 _NO_RECORD = 2**63 - 1
 
 
