@@ -53,7 +53,9 @@ def test_menus_and_splits_on_counts_solve_small_components():
 @pytest.mark.parametrize("menus", [False, True], ids=["tables", "menus"])
 def test_the_endgame_finds_and_proves_the_optimum_by_itself(menus, monkeypatch):
     """With multipliers that have hardly moved, no crossover and no splits."""
-    monkeypatch.setattr("optext_exact.solvers.search.incumbent.Incumbent.cross", lambda *_: None)
+    monkeypatch.setattr(
+        "optext_exact.solvers.search.incumbent.Incumbent.cross", lambda *_, **__: None
+    )
     monkeypatch.setattr(root, "_MOST_LEAVES", 1)
     listed = 0
     for seed in range(60):
