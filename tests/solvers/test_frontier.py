@@ -66,6 +66,7 @@ def test_one_thread_keeps_to_the_hand_over_rule_and_takes_turns(
 
 def test_a_search_in_its_own_process_races_an_engine_and_leaves_none_behind(monkeypatch):
     monkeypatch.setattr(search, "_LARGE_GRAPH", 0)
+    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
     before = set(psutil.Process().children(recursive=True))
     result = ox.solve(ox.load("grid:10x10", ones=23), threads=2)
     assert (result.value, result.bound) == (75, 75)

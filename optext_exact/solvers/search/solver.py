@@ -16,7 +16,8 @@ Errand = Callable[[Ledger, float], bool]
 """Other work on one thread, for at most so many seconds. It says whether it wants a longer turn."""
 
 _OPENING_SLICES = 40
-_LARGE_GRAPH = 200_000  # from this size on, a step of the set-up could overrun the time limit
+_OPENING_GRAPH = 20_000  # entries: on a larger graph the first walk settles nothing
+_LARGE_GRAPH = 100_000  # from this size on, a step of the set-up could overrun the time limit
 _HEAD_START = 0.5  # seconds that a single thread searches before an errand
 _FIRST_TURN, _TURN_GROWTH = 30.0, 4  # an engine starts afresh each turn, so turns must be long
 
@@ -34,7 +35,7 @@ def solve(ledger: Ledger) -> None:
 
 def open_search(ledger: Ledger) -> None:
     """A short walk in the tree, which settles most small instances before anything else starts."""
-    if not ledger.done and ledger.problem.graph.size < _LARGE_GRAPH // 10:
+    if not ledger.done and ledger.problem.graph.size < _OPENING_GRAPH:
         with ledger.compiling("the search"):
             warm_up.the_tree()
         for _ in islice(Search(ledger).opening(), _OPENING_SLICES):
