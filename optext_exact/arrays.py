@@ -1,4 +1,4 @@
-"""Names for the arrays that compiled kernels take."""
+"""Names for arrays, by the type of their entries."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from math import gcd, inf
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +15,14 @@ from optext_exact.certificates.verify import Verdict, verdict_of
 from optext_exact.certificates.writing import ClaimWriter, pack
 from optext_exact.errors import InputError, SolverError
 from optext_exact.io.atomic import atomic_write
-from optext_exact.problem.allocation import allocation_of, placement_of
-from optext_exact.problem.instance import Instance, in_units, problem_of
+from optext_exact.problem.allocation import placement_of
+from optext_exact.problem.instance import Instance, problem_of
 from optext_exact.progress import reporting
 from optext_exact.solvers import auto
 from optext_exact.solvers.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
 from optext_exact.solvers.proof import Proof
 from optext_exact.solvers.registry import check_solver
-from optext_exact.solvers.run import Result, describe, solve
+from optext_exact.solvers.run import Result, describe, result_of, solve
 from optext_exact.user_code.references import Wanted
 
 _WRITE_PROOFS = ("auto", "search")
@@ -129,17 +129,17 @@ def certify(
             # The search stops in time to check the best proof that is worth the wait.
             checks = (_check_seconds(ledger, proof) for proof in reversed(ledger.proofs))
             ledger.reserved = next((s for s in checks if s <= time_limit / 2), time_limit / 2)
-            result = so_far()
             if report:
-                report(result)
+                report(so_far())
 
         ledger.on_change = on_change
         on_change()
         _prove(ledger, solver)
         file, verdict = _best_checked(claims, ledger)
+        result = so_far()  # before the write, as it may refute the other solver
         with atomic_write(path) as stream:
             stream.write(file)
-        return Certified(so_far(), verdict)
+        return Certified(result, verdict)
 
 
 def _prove(ledger: Ledger, solver: Wanted) -> None:
@@ -159,11 +159,8 @@ def _prove_by_levels(ledger: Ledger) -> None:
 
 def _result(instance: Instance, solver: str, ledger: Ledger, solved: Result | None) -> Result:
     """What the ledger holds, after another solver's result if there is one."""
-    value, bound = in_units(instance, ledger.value), in_units(instance, ledger.bound)
-    allocation, notes = allocation_of(instance, ledger.placement), tuple(ledger.notes)
-    result = Result(
-        instance, solver, value, bound, ledger.seconds, allocation, ledger.build_seconds, notes
-    )
+    result = result_of(instance, solver, ledger)
+    value, bound = result.value, result.bound
     if not solved:
         return result
     if value > solved.bound:
@@ -176,24 +173,12 @@ def _result(instance: Instance, solver: str, ledger: Ledger, solved: Result | No
         solver=solved.solver,
         bound=min(bound, solved.bound) if value == solved.value else bound,  # only beside its own
         build_seconds=solved.build_seconds,
-        notes=(*solved.notes, *notes),
+        notes=(*solved.notes, *result.notes),
     )
 
 
-def _size(ledger: Ledger, proof: Proof) -> tuple[int, int, int, int]:
-    return ledger.problem.n, ledger.problem.graph.size, sum(map(len, proof.steps)), proof.nodes
-
-
 def _check_seconds(ledger: Ledger, proof: Proof) -> float:
-    if checking.wants_twin(*_size(ledger, proof)):
-        from optext_exact.certificates import twin
-
-        problem = ledger.problem
-        if twin.likely_takes(
-            problem.n, problem.graph.size, sum(problem.gaps) // gcd(*problem.gaps)
-        ):
-            return checking.compiled_seconds(*_size(ledger, proof), ledger.settings.threads)
-    return checking.plain_seconds(*_size(ledger, proof), proof.cases)
+    return checking.expected_seconds(ledger.problem, proof, ledger.settings.threads)
 
 
 def _best_checked(claims: ClaimWriter, ledger: Ledger) -> tuple[bytes, Verdict]:
@@ -224,16 +209,13 @@ def _checked(
         if ledger.seconds > deadline:
             raise _LateError
 
-    if checking.wants_twin(*_size(ledger, proof)):
-        from optext_exact.certificates import twin
-
-        with ledger.compiling("the checker"):
-            twin.compile_now()
     file = pack([claims.line(ledger.placement, proof.bound)]) + pack(proof.steps)
     try:
         text = check.unpack(file)
         claim = check.Claim(check.read_line(text))
-        checker = checking.check_proof(claim, text, stop_if_late, ledger.settings.threads)
+        checker = checking.check_proof(
+            claim, text, stop_if_late, ledger.settings.threads, ledger.compiling
+        )
     except check.InvalidError as error:
         raise SolverError(f"prover fault: the checker refuses its proof: {error}") from None
     return file, verdict_of(claim, checker)

@@ -1,10 +1,14 @@
 """Choose between `check.py` and its compiled twin, and foresee how long they take."""
 
 import io
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
+from math import gcd
 
 from optext_exact.certificates import check
 from optext_exact.cores import available_cores
+from optext_exact.problem.core import Problem
+from optext_exact.solvers.proof import Proof
 
 PLAIN, COMPILED = "check.py", "compiled twin"
 
@@ -41,7 +45,25 @@ def wants_twin(n: int, entries: int, text_bytes: int, nodes: int) -> bool:
     return nodes > 0 and beyond_reading > _WORTH_LOADING
 
 
-def check_proof(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads: int) -> str:
+def expected_seconds(problem: Problem, proof: Proof, threads: int) -> float:
+    size = problem.n, problem.graph.size, sum(map(len, proof.steps)), proof.nodes
+    if wants_twin(*size):
+        from optext_exact.certificates import twin
+
+        if twin.likely_takes(
+            problem.n, problem.graph.size, sum(problem.gaps) // gcd(*problem.gaps)
+        ):
+            return compiled_seconds(*size, threads)
+    return plain_seconds(*size, proof.cases)
+
+
+def check_proof(
+    claim: check.Claim,
+    text: io.BytesIO,
+    tick: check.Tick,
+    threads: int,
+    compiling: Callable[[str], AbstractContextManager[object]] = nullcontext,
+) -> str:
     """As `check.check_proof`. Returns which of the two checked."""
     start, n = text.tell(), len(claim.around)
     if check.is_search(claim, text):
@@ -49,6 +71,8 @@ def check_proof(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads:
         if wants_twin(n, n + 2 * len(claim.edges), len(text.getvalue()) - start, nodes):
             from optext_exact.certificates import twin
 
+            with compiling("the checker"):
+                twin.compile_now()
             with suppress(twin.DeclinedError):
                 text.seek(start)
                 twin.check_search(claim, text, tick, threads)

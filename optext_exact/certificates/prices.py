@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optext_exact.arrays import Float64s
 from optext_exact.certificates.check import Level, Windows
 from optext_exact.models.levels import LevelModel
-from optext_exact.models.linear import Floats
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.solvers.highs import load
 
@@ -63,7 +63,7 @@ class Relaxation:
             self._highs.getBasis(),
         )
 
-    def _prices(self, duals: Floats) -> list[Level]:
+    def _prices(self, duals: Float64s) -> list[Level]:
         families = self._levels.model.rows
         parts = np.split(duals, np.cumsum([len(rows.limits) for rows in families]))
         dual = {rows.name: part for rows, part in zip(families, parts, strict=False)}
@@ -79,7 +79,7 @@ class Relaxation:
             levels.append(Level(int(t), min(theta, full), mu, rest))
         return levels
 
-    def _split(self, chosen: Floats) -> tuple[int, int] | None:
+    def _split(self, chosen: Float64s) -> tuple[int, int] | None:
         """The vertex in most doubt over all levels, at the level that halves that doubt."""
         fraction = np.minimum(chosen, 1 - chosen)
         doubt = np.where(fraction > _FRACTIONAL, fraction * self._gaps, 0)

@@ -73,14 +73,6 @@ def _count_between(gains: Int16s, least: int, most: int) -> int:
 
 
 @step
-def _largest_below(gains: Int16s, gain: int) -> int:
-    largest, limit = np.int16(0), np.int16(gain)
-    for i in range(len(gains)):
-        largest = max(largest, gains[i] if gains[i] < limit else np.int16(0))
-    return int(largest)
-
-
-@step
 def _loses_by_gains(facts: Facts, walk: Walk, t: int, gain: int, first: int) -> bool:
     """Lemma 4, where no further centre outranks a centre `first` with this gain."""
     gains, missing, loss = walk.gains[t], walk.missing[t], walk.loss[t]
@@ -127,7 +119,9 @@ def _try_next(facts: Facts, walk: Walk, index: Int64s, t: int) -> bool:
             if not _belongs_earlier(facts, walk, t, v):
                 walk.centre[t], walk.gain[t] = v, gain
                 return not _loses_by_gains(facts, walk, t, gain, v)
-        gain, first = _largest_below(gains, gain), 0
+        gain, first = gain - 1, 0
+        while gain > 0 and not _count_between(gains, gain, gain):
+            gain -= 1
     return False
 
 

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optext_exact.arrays import Int64s
 from optext_exact.drawing.stress import Points, adjacency, by_stress, spread
 from optext_exact.problem.graph import Graph
 
@@ -41,7 +41,7 @@ def layout(graph: Graph) -> Points:
     return points
 
 
-def grid_cells(graph: Graph) -> NDArray[np.int64] | None:
+def grid_cells(graph: Graph) -> Int64s | None:
     """Each vertex's row and column if a connected graph is a grid or a path, however numbered."""
     if graph.n == 1:
         return np.zeros((1, 2), dtype=np.int64)
@@ -65,7 +65,7 @@ def grid_cells(graph: Graph) -> NDArray[np.int64] | None:
     return None
 
 
-def _distances(graph: Graph, start: int) -> NDArray[np.int64]:
+def _distances(graph: Graph, start: int) -> Int64s:
     distance = [-1] * graph.n
     distance[start] = 0
     queue = [start]

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.arrays import Float64s, Int64s
+from optext_exact.problem.graph import Graph
 
-Points = NDArray[np.float64]
+Points = Float64s
 
 _MOST_PIVOTS = 150
 _MOST_ARCS = 100_000
@@ -51,7 +52,7 @@ def _correction(apart: NDArray[np.complex128], wanted: Points | float) -> NDArra
     return apart * (wanted / (np.abs(apart) + 1e-9) - 1)
 
 
-def _pivots(graph: Graph) -> tuple[Ints, Points]:
+def _pivots(graph: Graph) -> tuple[Int64s, Points]:
     """Each is the farthest from those before it. With a column of distances for each."""
     from scipy.sparse.csgraph import dijkstra
 
@@ -73,7 +74,7 @@ def _scaled_to_plane(distance: Points) -> NDArray[np.complex128]:
     return at * float(distance.max() / 2 / np.abs(at).max())
 
 
-def _sunflower(rank: Ints) -> NDArray[np.complex128]:
+def _sunflower(rank: Int64s) -> NDArray[np.complex128]:
     """Points about a unit apart, outwards from the origin."""
     return np.asarray(0.6 * np.sqrt(rank) * np.exp(1j * _GOLDEN_ANGLE * rank))
 

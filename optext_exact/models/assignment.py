@@ -6,9 +6,9 @@ from operator import sub
 
 import numpy as np
 
-from optext_exact.models.linear import Floats, LinearModel, check_size, row_numbers
+from optext_exact.arrays import Float64s, Int64s
+from optext_exact.models.linear import LinearModel, check_size, row_numbers
 from optext_exact.problem.core import Placement, Problem, externalities
-from optext_exact.problem.graph import Ints
 
 
 class AssignmentModel:
@@ -60,7 +60,7 @@ class AssignmentModel:
         if len(self.occupied):
             model.add_rows("count", [problem.m], (0, self.occupied, 1), equal=True)
 
-    def _one_for_each_occupied_vertex(self, name: str, choices: Ints, *, equal: bool) -> None:
+    def _one_for_each_occupied_vertex(self, name: str, choices: Int64s, *, equal: bool) -> None:
         n = self.problem.n
         chosen = (np.arange(n)[:, None], choices, 1)
         if len(self.occupied):
@@ -76,7 +76,7 @@ class AssignmentModel:
         own, neighbours = (rows, holds, -1), (rows[graph.sources], holds[graph.targets], -1)
         self.model.add_rows("near", np.zeros(rows.shape), (rows, sees, 1), own, neighbours)
 
-    def encode(self, placement: Placement) -> Ints:
+    def encode(self, placement: Placement) -> Int64s:
         """The allocation as a feasible point."""
         point = np.zeros(len(self.model.cost), np.int64)
         class_at = dict(zip(placement, self._class_of.tolist(), strict=True))
@@ -86,7 +86,7 @@ class AssignmentModel:
         point[self.occupied] = point[self.holds[: len(self.occupied)]].sum(axis=1)
         return point
 
-    def decode(self, solution: Floats) -> Placement:
+    def decode(self, solution: Float64s) -> Placement:
         """An allocation at least as good as the point, if that is feasible."""
         held = solution[self.holds] > 0.5
         spare = (solution[self.sees].sum(axis=1) > 0.5) & ~held.any(axis=1)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.models.centres import CentreCover
-from optext_exact.models.linear import Floats, LinearModel, check_size, row_numbers
+from optext_exact.models.linear import LinearModel, check_size, row_numbers
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.levels import coverage, greedy_ordering, place_ordering
 
 
@@ -72,7 +72,7 @@ class LevelModel:
             (rows, self.short, -1),
         )
 
-    def encode(self, placement: Placement) -> Ints:
+    def encode(self, placement: Placement) -> Int64s:
         graph = self.problem.graph
         position = np.full(len(self.centres), graph.n + 1)
         for t, vertex in enumerate(placement[: self.levels.max(initial=0)], start=1):
@@ -88,7 +88,7 @@ class LevelModel:
             point[self.short] = np.maximum(0, self._cover.weights @ point[self.missed] - spare)
         return point
 
-    def decode(self, solution: Floats) -> Placement:
+    def decode(self, solution: Float64s) -> Placement:
         levels_held = (solution[self.chosen] > 0.5).sum(axis=1)
         earliest_first = np.argsort(-levels_held, kind="stable")[: np.count_nonzero(levels_held)]
         prefix = self.centres[earliest_first].tolist()

@@ -7,11 +7,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Placement
-from optext_exact.problem.graph import Ints
 
-Floats = NDArray[np.float64]
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Rows, variables and coefficients, broadcast against each other."""
 
@@ -37,10 +36,10 @@ class Rows:
     """A family of constraints, `matrix @ x` at most (or equal to) `limits`, in compressed rows."""
 
     name: str
-    starts: Ints
-    variables: Ints
-    coefficients: Ints
-    limits: Ints
+    starts: Int64s
+    variables: Int64s
+    coefficients: Int64s
+    limits: Int64s
     equal: bool
 
     def __iter__(self) -> Iterator[tuple[list[int], list[int], int]]:
@@ -56,11 +55,11 @@ class LinearModel:
     """
 
     def __init__(self) -> None:
-        self.cost: Ints = np.zeros(0, np.int64)
-        self.upper: Ints = np.zeros(0, np.int64)
+        self.cost: Int64s = np.zeros(0, np.int64)
+        self.upper: Int64s = np.zeros(0, np.int64)
         self.integral: NDArray[np.bool_] = np.zeros(0, bool)
         self.rows: list[Rows] = []
-        self._families: list[tuple[str, tuple[int, ...] | Ints]] = []
+        self._families: list[tuple[str, tuple[int, ...] | Int64s]] = []
         """Each has a shape, or a row of subscripts for each variable."""
 
     def add_variables(
@@ -70,7 +69,7 @@ class LinearModel:
         upper: ArrayLike = 1,
         cost: ArrayLike = 0,
         integral: bool = True,
-    ) -> Ints:
+    ) -> Int64s:
         """The indices of the new variables, in the given shape."""
         indices = len(self.cost) + np.arange(np.prod(shape)).reshape(shape)
         self.cost = np.append(self.cost, np.broadcast_to(cost, shape)).astype(np.int64)
@@ -82,12 +81,12 @@ class LinearModel:
     def add_sparse_variables(
         self,
         name: str,
-        subscripts: Ints,
+        subscripts: Int64s,
         *,
         upper: ArrayLike = 1,
         cost: ArrayLike = 0,
         integral: bool = True,
-    ) -> Ints:
+    ) -> Int64s:
         """The indices of the new variables, one for each row of subscripts."""
         indices = self.add_variables(
             name, len(subscripts), upper=upper, cost=cost, integral=integral
@@ -114,7 +113,7 @@ class LinearModel:
         ]
 
 
-def row_numbers(like: NDArray[Any]) -> Ints:
+def row_numbers(like: NDArray[Any]) -> Int64s:
     """Number a family of rows that has one row for each entry of an array."""
     return np.arange(like.size).reshape(like.shape)
 
@@ -124,8 +123,8 @@ class Formulation(Protocol):
 
     model: LinearModel
 
-    def encode(self, placement: Placement) -> Ints:
+    def encode(self, placement: Placement) -> Int64s:
         """A feasible point that is at least as good as the allocation."""
 
-    def decode(self, solution: Floats) -> Placement:
+    def decode(self, solution: Float64s) -> Placement:
         """An allocation, whatever the point: an engine may return an infeasible one."""

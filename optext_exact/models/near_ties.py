@@ -8,10 +8,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.models.linear import row_numbers
 from optext_exact.problem.core import Placement, Problem, externalities
-from optext_exact.problem.graph import Ints
 
 Tally = tuple[int, ...]
 """For each class but the least, how many vertices see that class or a better one."""
@@ -63,7 +63,7 @@ class NearTieModel(AssignmentModel):
         somewhere = (each[:, None], beats, -1), (each, self._excused, -1)
         model.add_rows("somewhere", np.full(len(known), -1), *somewhere)
 
-    def encode(self, placement: Placement) -> Ints:
+    def encode(self, placement: Placement) -> Int64s:
         """The allocation as a feasible point that pays the penalty."""
         point = super().encode(placement)
         point[self._tally] = tally(self.problem, placement)

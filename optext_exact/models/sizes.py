@@ -6,11 +6,11 @@ from operator import itemgetter
 
 import numpy as np
 
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.models.centres import CentreCover
-from optext_exact.models.linear import Floats, LinearModel, check_size
+from optext_exact.models.linear import LinearModel, check_size
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem, externalities
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.levels import place_ordering
 
 
@@ -18,18 +18,18 @@ class _Staircase:
     """Variables (i, k) for k = 1 … heights[i], named by `names[i]` and k."""
 
     def __init__(
-        self, model: LinearModel, name: str, names: Ints, heights: Ints, *, integral: bool
+        self, model: LinearModel, name: str, names: Int64s, heights: Int64s, *, integral: bool
     ):
         self.owner, self.size = _steps(heights)
         self._before = np.cumsum(heights) - heights - 1
         subscripts = np.column_stack([names[self.owner], self.size])
         self.variables = model.add_sparse_variables(name, subscripts, integral=integral)
 
-    def position(self, owner: Ints, size: Ints) -> Ints:
+    def position(self, owner: Int64s, size: Int64s) -> Int64s:
         return self._before[owner] + size
 
 
-def _steps(heights: Ints) -> tuple[Ints, Ints]:
+def _steps(heights: Int64s) -> tuple[Int64s, Int64s]:
     """Every pair (i, k) with 1 ≤ k ≤ heights[i], in order."""
     owner = np.repeat(np.arange(len(heights)), heights)
     return owner, np.arange(len(owner)) - (np.cumsum(heights) - heights)[owner] + 1
@@ -132,7 +132,7 @@ class SizeModel:
         terms = (row, self._used, 1), (self._sizes - 1, self._stars, -1)
         self.model.add_rows("pay", np.zeros(len(self._sizes)), *terms, equal=True)
 
-    def encode(self, placement: Placement) -> Ints:
+    def encode(self, placement: Placement) -> Int64s:
         """A feasible point that is at least as good as the allocation."""
         stars = Counter(best for best, _ in externalities(self.problem, placement).values())
         height = np.zeros(len(self._centres), np.int64)
@@ -151,7 +151,7 @@ class SizeModel:
         point[self._used] = np.clip(used, 0, self.model.upper[self._used])
         return point
 
-    def decode(self, solution: Floats) -> Placement:
+    def decode(self, solution: Float64s) -> Placement:
         """The heads by falling size, and within a size by most vertices newly covered."""
         chosen = self._heads.owner[solution[self._heads.variables] > 0.5]
         tiers = groupby(Counter(self._centres[chosen].tolist()).most_common(), itemgetter(1))

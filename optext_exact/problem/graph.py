@@ -4,9 +4,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Ints = NDArray[np.int64]
+from optext_exact.arrays import Int64s
 
 
 class Graph:
@@ -21,8 +21,8 @@ class Graph:
         arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
         arcs = arcs[np.diff(arcs, prepend=-1) > 0]
         self.n = n
-        self.targets: Ints = arcs % max(n, 1)
-        self.starts: Ints = np.searchsorted(arcs, np.arange(n + 1) * n).astype(np.int64)
+        self.targets: Int64s = arcs % max(n, 1)
+        self.starts: Int64s = np.searchsorted(arcs, np.arange(n + 1) * n).astype(np.int64)
 
     @property
     def edge_count(self) -> int:
@@ -34,16 +34,16 @@ class Graph:
         return self.n + len(self.targets)
 
     @property
-    def degrees(self) -> Ints:
+    def degrees(self) -> Int64s:
         return np.diff(self.starts)
 
     @property
-    def sources(self) -> Ints:
+    def sources(self) -> Int64s:
         """The vertex that each entry of `targets` is a neighbour of."""
         return np.repeat(np.arange(self.n), self.degrees)
 
     @property
-    def edges(self) -> Ints:
+    def edges(self) -> Int64s:
         """One row (u, v) with u < v for each edge, in ascending order."""
         arcs = np.column_stack([self.sources, self.targets])
         return arcs[arcs[:, 0] < arcs[:, 1]]
@@ -58,7 +58,7 @@ class Graph:
         """N[v], with v first."""
         return [vertex, *self.neighbours[vertex]]
 
-    def closed_rows(self) -> tuple[Ints, Ints]:
+    def closed_rows(self) -> tuple[Int64s, Int64s]:
         """`starts` and `targets` for the closed neighbourhoods, each with v first."""
         vertices = np.arange(self.n)
         return self.starts + np.arange(self.n + 1), np.insert(

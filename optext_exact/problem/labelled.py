@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.problem.graph import Graph
 
 _MARGINS = ("All", "Total", "Sum")
 """What pandas, spreadsheets and R call the totals of a cross-tabulation."""
@@ -51,7 +52,7 @@ class LabelledGraph:
         rows: Sequence[Hashable],
         columns: Sequence[Hashable],
         places: tuple[ArrayLike, ArrayLike],
-        entries: NDArray[np.float64],
+        entries: Float64s,
         *,
         repairs: Sequence[str] = (),
     ) -> Self:
@@ -89,7 +90,7 @@ def numbered_labels(n: int, first: int = 1) -> tuple[str, ...]:
     return tuple(map(str, range(first, first + n)))
 
 
-def merge_arcs(arcs: ArrayLike, n: int) -> tuple[Ints, bool]:
+def merge_arcs(arcs: ArrayLike, n: int) -> tuple[Int64s, bool]:
     """The edges of a format that lists each from both ends, and whether some lack their reverse."""
     pairs = np.asarray(arcs, dtype=np.int64).reshape(-1, 2)
     up, down = pairs[:, 0] < pairs[:, 1], pairs[:, 0] > pairs[:, 1]

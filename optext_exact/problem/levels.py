@@ -8,9 +8,10 @@ from itertools import chain, islice
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.problem.graph import Graph
 
 
 def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
@@ -38,7 +39,7 @@ def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:
     return sizes
 
 
-def star_partition(graph: Graph, ordering: Sequence[int]) -> tuple[Ints, Ints, Ints]:
+def star_partition(graph: Graph, ordering: Sequence[int]) -> tuple[Int64s, Int64s, Int64s]:
     """For an ordering that covers all: each vertex's first centre, each centre's number of
     vertices, and for each k the number of centres with k or more.
     """

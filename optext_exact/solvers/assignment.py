@@ -1,7 +1,7 @@
 """The assignment model on any engine, exact for values of any size (models/assignment.md)."""
 
+from optext_exact.arrays import Float64s
 from optext_exact.models.assignment import AssignmentModel
-from optext_exact.models.linear import Floats
 from optext_exact.models.near_ties import NearTieModel, tally
 from optext_exact.problem.core import Placement
 from optext_exact.problem.loss import Rescaled
@@ -62,7 +62,7 @@ def _run(
 ) -> list[Placement]:
     found: list[Placement] = []
 
-    def keep(solution: Floats) -> None:
+    def keep(solution: Float64s) -> None:
         found.append(formulation.decode(solution))
         ledger.offer(found[-1])
 

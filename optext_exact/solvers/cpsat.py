@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.errors import SolverError
 from optext_exact.models.linear import LinearModel
-from optext_exact.problem.graph import Ints
 from optext_exact.solvers.assignment import solve_assignment_model
 from optext_exact.solvers.engine import OnBound, OnSolution, solve_level_model, whole_bound
 from optext_exact.solvers.ledger import Ledger
@@ -40,7 +40,7 @@ def run_cpsat(
     ledger: Ledger,
     on_solution: OnSolution,
     on_bound: OnBound,
-    start: Ints | None,
+    start: Int64s | None,
     *,
     bound_first: bool = False,
 ) -> None:

@@ -3,19 +3,19 @@
 from collections.abc import Callable
 from math import ceil, isfinite
 
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.models.levels import LevelModel, horizon_of
-from optext_exact.models.linear import Floats, Formulation, LinearModel
+from optext_exact.models.linear import Formulation, LinearModel
 from optext_exact.models.sizes import SizeModel
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.loss import Rescaled
 from optext_exact.solvers.ledger import Ledger
 
 LOSS_LIMIT = 10**9
 """The largest T(G) / gcd at which an engine's tolerances stay well below one unit of loss."""
 
-OnSolution = Callable[[Floats], object]
+OnSolution = Callable[[Float64s], object]
 OnBound = Callable[[int], None]
-Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Ints | None], None]
+Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Int64s | None], None]
 """Minimises a model from a starting point within the ledger's time, and reports as it goes."""
 
 

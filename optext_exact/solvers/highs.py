@@ -6,9 +6,9 @@ from typing import Any
 import highspy
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.errors import SolverError
 from optext_exact.models.linear import LinearModel
-from optext_exact.problem.graph import Ints
 from optext_exact.solvers.engine import OnBound, OnSolution, whole_bound
 from optext_exact.solvers.ledger import Ledger
 
@@ -44,7 +44,7 @@ def run_highs(
     ledger: Ledger,
     on_solution: OnSolution,
     on_bound: OnBound,
-    start: Ints | None = None,
+    start: Int64s | None = None,
 ) -> None:
     """Straight from the arrays, which saves the seconds that PuLP spends on a large model."""
     with ledger.building():
@@ -55,12 +55,12 @@ def run_highs(
 
 def run_loaded(
     highs: Any,
-    columns: Ints,
+    columns: Int64s,
     model: LinearModel,
     ledger: Ledger,
     on_solution: OnSolution,
     on_bound: OnBound,
-    start: Ints | None,
+    start: Int64s | None,
 ) -> None:
     """`highs` holds the model with variable i in `columns[i]`."""
 

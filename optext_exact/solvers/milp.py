@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pulp
 
+from optext_exact.arrays import Int64s
 from optext_exact.models.linear import LinearModel
-from optext_exact.problem.graph import Ints
 from optext_exact.solvers.assignment import solve_assignment_model
 from optext_exact.solvers.engine import (
     OnBound,
@@ -63,7 +63,7 @@ def run_milp(
     ledger: Ledger,
     on_solution: OnSolution,
     on_bound: OnBound,
-    start: Ints | None = None,
+    start: Int64s | None = None,
 ) -> None:
     """The engine that the ledger's settings name. Call it in an isolated process."""
     engine = engine_class(ledger.settings.engine)

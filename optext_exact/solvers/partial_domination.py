@@ -5,8 +5,9 @@ from itertools import chain
 import numpy as np
 
 from optext_exact.algorithms import two_values
+from optext_exact.arrays import Float64s
 from optext_exact.errors import InputError
-from optext_exact.models.linear import Floats, LinearModel, check_size
+from optext_exact.models.linear import LinearModel, check_size
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.ledger import Ledger
 
@@ -45,7 +46,7 @@ def _smallest_dominating(graph: Graph, t: int, ledger: Ledger) -> list[int] | No
     feasible: list[list[int]] = []
     lower_bounds = [0]
 
-    def keep_if_feasible(solution: Floats) -> None:
+    def keep_if_feasible(solution: Float64s) -> None:
         chosen = np.flatnonzero(solution[: graph.n] > 0.5).tolist()
         if len(_dominated(graph, chosen)) >= t:
             feasible.append(chosen)

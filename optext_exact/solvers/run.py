@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from optext_exact.html_table import html_table
 from optext_exact.problem.allocation import Allocation, allocation_of, allocation_rows, placement_of
-from optext_exact.problem.core import externality
+from optext_exact.problem.core import Placement, externality
 from optext_exact.problem.instance import Instance, in_units, problem_of, summary
 from optext_exact.problem.numbers import Number
 from optext_exact.progress import reporting
@@ -139,33 +139,28 @@ def solve(
     check_solver(solver)
     reference = reference_of(solver, "solver")
     start = None if allocation is None else placement_of(instance, allocation)
-    start_value = -1 if start is None else externality(ledger.problem, start)
     if start is not None:
         ledger.start_from(start)
-
-    def so_far() -> Result:
-        value, placement = ledger.value, ledger.placement
-        return Result(
-            instance,
-            reference.name,
-            in_units(instance, value),
-            in_units(instance, ledger.bound),
-            ledger.seconds,
-            allocation_of(instance, placement),
-            ledger.build_seconds,
-            tuple(ledger.notes),
-        )
-
+    so_far = partial(result_of, instance, reference.name, ledger)
     with reporting(progress, instance.name, describe) as report:
         if not is_users(solver, "solver"):
             run_solver(reference.target, ledger, (lambda: report(so_far())) if report else None)
             return so_far()
         if report:
             report(_uncredited(so_far(), "has not answered"))
-        result = _solve_with(find_code(solver, "solver"), so_far(), start_value, time_limit, seed)
+        result = _solve_with(find_code(solver, "solver"), so_far(), start, time_limit, seed)
         if report:
             report(result)
         return result
+
+
+def result_of(instance: Instance, solver: str, ledger: Ledger) -> Result:
+    """What the ledger holds, in the user's labels and units."""
+    value, bound = in_units(instance, ledger.value), in_units(instance, ledger.bound)
+    allocation, notes = allocation_of(instance, ledger.placement), tuple(ledger.notes)
+    return Result(
+        instance, solver, value, bound, ledger.seconds, allocation, ledger.build_seconds, notes
+    )
 
 
 def describe(result: Result) -> str:
@@ -173,7 +168,7 @@ def describe(result: Result) -> str:
 
 
 def _solve_with(
-    code: UserCode, opening: Result, start_value: int, time_limit: float, seed: int
+    code: UserCode, opening: Result, start: Placement | None, time_limit: float, seed: int
 ) -> Result:
     """A user's bound counts only beside the same solver's allocation, or one that ties with it."""
     instance = opening.instance
@@ -184,7 +179,7 @@ def _solve_with(
         late = f"{code} passed the time limit of {time_limit:g} s, and was stopped with no answer"
         return replace(_uncredited(opening, "timed out"), notes=(late,))
     value, bound = in_units(instance, solution.value), in_units(instance, solution.bound)
-    given = in_units(instance, start_value)
+    given = -1 if start is None else in_units(instance, externality(problem_of(instance), start))
     finder = "the allocation given" if given == opening.value else "the greedy allocation"
     check_claim(code, instance, bound, opening.value, finder)
     if given > value:

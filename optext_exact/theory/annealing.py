@@ -9,8 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, popcount
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.problem.graph import Graph
 from optext_exact.theory.coverage import greedy_pick, masks_of
 from optext_exact.theory.structure import Structure, has_structure, mutate
 
@@ -27,7 +28,7 @@ PAIRS_A_STAGE = 12
 
 def anneal(
     rng: np.random.Generator, starts: Iterator[Graph], structure: Structure
-) -> Iterator[tuple[Ints, int, int, int]]:
+) -> Iterator[tuple[Int64s, int, int, int]]:
     """Cool the first graph, if any. Each stage yields its worst: (graph, ones, earned, planted)."""
     share, weight = rng.uniform(*SHARE_OF_ONES), rng.uniform(*PLANTED_WEIGHT)
     if not (start := next(starts, None)):
@@ -41,7 +42,7 @@ def anneal(
 
 
 @kernel
-def _earnings(closed: Ints, ones: int) -> tuple[int, int]:
+def _earnings(closed: Int64s, ones: int) -> tuple[int, int]:
     """What the greedy earns, and what the planted ones do."""
     by_greedy = by_planted = 0
     for t in range(ones):
@@ -52,14 +53,14 @@ def _earnings(closed: Ints, ones: int) -> tuple[int, int]:
 
 @kernel
 def _walk(
-    closed: Ints,
+    closed: Int64s,
     structure: Structure,
-    moves: Ints,  # int64 (4,): `Structure.moves`
+    moves: Int64s,  # int64 (4,): `Structure.moves`
     ones: int,
     weight: float,
     temperature: float,
     seed: int,
-    worst: Ints,  # int64 (n,): receives the graph of the lowest ratio
+    worst: Int64s,  # int64 (n,): receives the graph of the lowest ratio
 ) -> tuple[int, int]:
     """Move `closed` on, and return the earnings on `worst`."""
     np.random.seed(seed)  # Numba's own generator, not NumPy's

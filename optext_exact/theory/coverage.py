@@ -7,8 +7,9 @@ if w is in N[v]. By the definition alone, ones on a set S with zeros on every ot
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, popcount, step
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.problem.graph import Graph
 
 MAX_VERTICES = 62
 """A set of vertices is one machine word, and graph6 gives the order in one byte."""
@@ -16,18 +17,18 @@ LARGEST_UNSCREENED = 6
 """Up to this order an algorithm always runs itself, so that a fault in its code shows too."""
 
 
-def masks_of(graph: Graph) -> Ints:
+def masks_of(graph: Graph) -> Int64s:
     masks = [sum(1 << w for w in graph.closed_neighbourhood(v)) for v in range(graph.n)]
     return np.array(masks, dtype=np.int64)
 
 
-def graph_of(closed: Ints) -> Graph:
+def graph_of(closed: Int64s) -> Graph:
     n = len(closed)
     return Graph(n, np.argwhere(closed[:, None] >> np.arange(n) & 1))
 
 
 @kernel
-def best_coverage(closed: Ints, k: int, floor: int) -> int:
+def best_coverage(closed: Int64s, k: int, floor: int) -> int:
     """The largest |N[S]| with |S| <= k, or `floor` if that is larger."""
     n = len(closed)
     with_gain = np.empty(n + 1, np.int64)  # by gain, how many allowed vertices have it
@@ -63,7 +64,7 @@ def best_coverage(closed: Ints, k: int, floor: int) -> int:
 
 
 @step
-def greedy_pick(closed: Ints, covered: int) -> int:
+def greedy_pick(closed: Int64s, covered: int) -> int:
     """The first vertex that newly covers most."""
     pick = top_gain = 0
     for v in range(len(closed)):
@@ -74,7 +75,7 @@ def greedy_pick(closed: Ints, covered: int) -> int:
 
 
 @step
-def _has_twin(closed: Ints, covered: int, v: int) -> bool:
+def _has_twin(closed: Int64s, covered: int, v: int) -> bool:
     """Whether an earlier vertex newly covers just what v does."""
     found = False
     for u in range(v):
@@ -84,7 +85,7 @@ def _has_twin(closed: Ints, covered: int, v: int) -> bool:
 
 @kernel
 def worst_greedy_run(
-    closed: Ints, fewest: int, most: int, numerator: int, denominator: int, worst_picks: Ints
+    closed: Int64s, fewest: int, most: int, numerator: int, denominator: int, worst_picks: Int64s
 ) -> tuple[int, int, int]:
     """The lowest ratio of the greedy over all its ties, and from `fewest` to `most` ones.
 
@@ -125,7 +126,7 @@ def worst_greedy_run(
 
 
 @kernel
-def next_below(closed: Ints, starts: Ints, first: int, numerator: int, denominator: int) -> int:
+def next_below(closed: Int64s, starts: Int64s, first: int, numerator: int, denominator: int) -> int:
     """The next graph that is tiny, or on which a run of the greedy is below the ratio; or -1.
 
     `closed` and `starts` are the arrays of a `Batch`.

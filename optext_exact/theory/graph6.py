@@ -14,12 +14,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from optext_exact.arrays import Bytes, Int64s
 from optext_exact.errors import InputError
 from optext_exact.jit import kernel
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.problem.graph import Graph
 from optext_exact.theory.coverage import MAX_VERTICES, graph_of, masks_of
-
-Bytes = NDArray[np.uint8]
 
 BATCH_BYTES = 1 << 17
 PATIENCE_SECONDS = 0.05
@@ -31,9 +30,9 @@ _ZERO, _COLON, _NEWLINE = b"?:\n"
 class Batch:
     """Graph i has the closed neighbourhoods `closed[starts[i]:starts[i + 1]]`."""
 
-    closed: Ints
+    closed: Int64s
     """int64 (vertices of all graphs,): bit masks, as in `coverage.py`."""
-    starts: Ints
+    starts: Int64s
     """int64 (graphs + 1,)"""
 
     @classmethod
@@ -117,7 +116,7 @@ def _is_silent(stream: BufferedIOBase) -> bool:
 
 
 @kernel
-def _decode(text: Bytes, line_ends: Ints) -> tuple[Ints, Ints, int]:
+def _decode(text: Bytes, line_ends: Int64s) -> tuple[Int64s, Int64s, int]:
     """A `Batch`'s arrays, and the number of the first line that is no graph (0 if none is).
 
     `text` is uint8 (bytes,), and `line_ends` int64 (lines,): the position of each newline.
@@ -149,7 +148,7 @@ def _decode(text: Bytes, line_ends: Ints) -> tuple[Ints, Ints, int]:
 
 
 @kernel
-def _add_graph6_edges(graph: Ints, body: Bytes) -> None:
+def _add_graph6_edges(graph: Int64s, body: Bytes) -> None:
     """`graph` is int64 (n,), the masks to fill; `body` is uint8, the line after its order."""
     position = 0
     for v in range(len(graph)):
@@ -161,7 +160,7 @@ def _add_graph6_edges(graph: Ints, body: Bytes) -> None:
 
 
 @kernel
-def _add_sparse6_edges(graph: Ints, body: Bytes) -> None:
+def _add_sparse6_edges(graph: Int64s, body: Bytes) -> None:
     """The arrays are those of `_add_graph6_edges`."""
     width = 0
     while 1 << width < len(graph):

@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, lowest_bit, popcount
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Ints
 from optext_exact.solvers.ledger import Ledger, Settings
 from optext_exact.solvers.run import run_solver
 from optext_exact.theory.claim import MAX_ENUMERATED, UndecidedError
@@ -43,7 +43,7 @@ def optimum_of_any_order(problem: Problem) -> int:
 
 
 @kernel
-def _enumerate(closed: Ints, values: Ints) -> int:
+def _enumerate(closed: Int64s, values: Int64s) -> int:
     """For every set of occupied vertices, place the objects on it in every order, best first.
 
     A vertex sees the first object put in its closed neighbourhood. So what is still to be seen

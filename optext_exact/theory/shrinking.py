@@ -6,8 +6,9 @@ from contextlib import suppress
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph, Ints
+from optext_exact.problem.graph import Graph
 from optext_exact.theory.claim import UNDECIDED, Check, Tally
 from optext_exact.theory.classes import GraphClass
 
@@ -69,7 +70,7 @@ def _smaller_graphs(graph: Graph) -> Iterator[Graph]:
                 yield _without(graph.n, np.vstack([edges, pairs]), gone)
 
 
-def _without(n: int, edges: Ints, gone: list[int]) -> Graph:
+def _without(n: int, edges: Int64s, gone: list[int]) -> Graph:
     kept = edges[~np.isin(edges, gone).any(axis=1)]
     return Graph(n - len(gone), kept - np.searchsorted(sorted(gone), kept))
 

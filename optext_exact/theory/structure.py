@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, lowest_bit, popcount
-from optext_exact.problem.graph import Ints
 from optext_exact.theory.coverage import MAX_VERTICES
 
 ADD, DROP, REWIRE, SWITCH, SWAP = range(5)
@@ -36,7 +36,7 @@ class Structure(NamedTuple):
             return range(0)
         return range(fewest, (min(most, n - 1) if self.tree else most) + 1)
 
-    def moves(self) -> Ints:
+    def moves(self) -> Int64s:
         """int64 (4,): the moves to draw from. Those that always leave the class are left out."""
         if self.min_degree == self.max_degree:
             return np.array([SWITCH, SWITCH, SWITCH, SWAP])
@@ -46,7 +46,7 @@ class Structure(NamedTuple):
 
 
 @kernel
-def has_structure(closed: Ints, structure: Structure) -> bool:
+def has_structure(closed: Int64s, structure: Structure) -> bool:
     n, degree_sum = len(closed), 0
     for v in range(n):
         degree = popcount(closed[v]) - 1
@@ -74,7 +74,7 @@ def has_structure(closed: Ints, structure: Structure) -> bool:
 
 
 @kernel
-def which_have_structure(closed: Ints, starts: Ints, structure: Structure) -> NDArray[np.bool_]:
+def which_have_structure(closed: Int64s, starts: Int64s, structure: Structure) -> NDArray[np.bool_]:
     """bool (graphs,): `has_structure` for each graph of a `Batch`, given its two arrays."""
     found = np.empty(len(starts) - 1, np.bool_)
     for index in range(len(found)):
@@ -83,7 +83,7 @@ def which_have_structure(closed: Ints, starts: Ints, structure: Structure) -> ND
 
 
 @kernel
-def mutate(closed: Ints, move: int, u: int, v: int, draw: int) -> None:
+def mutate(closed: Int64s, move: int, u: int, v: int, draw: int) -> None:
     """Change the graph in place. `draw` picks a neighbour a of u, and a neighbour b of v.
 
     ADD adds uv, DROP drops ua, and REWIRE does both. SWITCH trades ua and vb for uv and ab, which
@@ -108,7 +108,7 @@ def mutate(closed: Ints, move: int, u: int, v: int, draw: int) -> None:
 
 
 @kernel
-def _neighbour(closed: Ints, v: int, draw: int) -> int:
+def _neighbour(closed: Int64s, v: int, draw: int) -> int:
     """One of v's neighbours, or v itself if it has none."""
     neighbours = closed[v] ^ 1 << v
     if not neighbours:
@@ -119,7 +119,7 @@ def _neighbour(closed: Ints, v: int, draw: int) -> int:
 
 
 @kernel
-def _toggle(closed: Ints, u: int, v: int) -> None:
+def _toggle(closed: Int64s, u: int, v: int) -> None:
     """Add or drop the edge uv. Nothing happens if u is v."""
     closed[u] ^= 1 << v
     closed[v] ^= 1 << u

@@ -7,8 +7,8 @@ from fractions import Fraction
 from statistics import fmean, stdev
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optext_exact.arrays import Float64s
 from optext_exact.campaigns.cases import Interval
 from optext_exact.campaigns.report.findings import Answer, grouped
 
@@ -114,6 +114,6 @@ def repeat_deviation(answers: Sequence[Answer]) -> Interval | None:
 
 def _middles_and_radii(
     intervals: Sequence[tuple[float, float]],
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+) -> tuple[Float64s, Float64s]:
     low, high = np.array(intervals).T
     return (low + high) / 2, (high - low) / 2

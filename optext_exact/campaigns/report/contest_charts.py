@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from numpy.typing import NDArray
 
+from optext_exact.arrays import Float64s
 from optext_exact.campaigns.cases import Interval, mean
 from optext_exact.campaigns.report import charts
 from optext_exact.campaigns.report.charts import Chart
@@ -47,7 +47,7 @@ def gaps(findings: Findings) -> Iterator[Chart]:
     )
 
 
-def _gaps(ratios: Sequence[Interval]) -> NDArray[np.float64]:
+def _gaps(ratios: Sequence[Interval]) -> Float64s:
     """In per cent: a row of the most that they may be, and a row of the least."""
     return np.asarray(100 * (1 - np.array(ratios).T))
 

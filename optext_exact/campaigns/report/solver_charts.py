@@ -8,8 +8,8 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
+from optext_exact.arrays import Float64s
 from optext_exact.campaigns.cases import Case
 from optext_exact.campaigns.report import charts
 from optext_exact.campaigns.report.charts import Chart
@@ -25,7 +25,7 @@ from optext_exact.campaigns.runs import Status
 _FLOOR_SECONDS = 0.001  # differences below this are noise
 _MOST_PANELS = 3
 
-Times = Mapping[str, NDArray[np.float64]]
+Times = Mapping[str, Float64s]
 """For each solver, its time to a proof on each case: infinite where it gave none."""
 
 

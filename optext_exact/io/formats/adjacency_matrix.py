@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from optext_exact.arrays import Float64s
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import Contents, cut_short, is_whole
 from optext_exact.io.table import Row, TextTable, is_number
@@ -210,7 +211,7 @@ def matrix_graph(table: TextTable, frame: Frame) -> LabelledGraph:
     table.note_titles(frame.rows_above - (frame.header is not None))
     side: list[str] = []
     heads: list[NDArray[np.intp]] = []
-    entries: list[NDArray[np.float64]] = []
+    entries: list[Float64s] = []
     first = _cells(table.top[min(frame.rows_above, len(table.top) - 1)])
     width, count = len(frame.header or first[frame.has_side :]), 0
     for row in table.rows(frame.rows_above):
@@ -287,7 +288,7 @@ def _cells(row: Row) -> Row:
     return tuple(row[0]) if is_bits else row
 
 
-def _numbers(cells: Row) -> NDArray[np.float64] | None:
+def _numbers(cells: Row) -> Float64s | None:
     try:
         return np.array(cells, dtype=float)
     except ValueError:
@@ -299,7 +300,7 @@ def _numbers(cells: Row) -> NDArray[np.float64] | None:
         return None
 
 
-def _block(rows: Sequence[Row], width: int) -> NDArray[np.float64] | None:
+def _block(rows: Sequence[Row], width: int) -> Float64s | None:
     """The rows as numbers, with 0 for whatever means no edge. None if they are not entries."""
     block = np.zeros((len(rows), width))
     for target, row in zip(block, rows, strict=True):
@@ -310,24 +311,24 @@ def _block(rows: Sequence[Row], width: int) -> NDArray[np.float64] | None:
     return block
 
 
-def _is_evident(block: NDArray[np.float64]) -> bool:
+def _is_evident(block: Float64s) -> bool:
     """Whether the entries alone show an adjacency matrix. A small one needs more than zeros."""
     is_large = block.shape[1] > _WEIGHTED_EDGE
     return _is_binary(block) or (_is_hollow(block) and (is_large or _is_symmetric(block)))
 
 
-def _is_hollow(block: NDArray[np.float64]) -> bool:
+def _is_hollow(block: Float64s) -> bool:
     return not block.diagonal().any()
 
 
-def _is_symmetric(block: NDArray[np.float64]) -> bool:
+def _is_symmetric(block: Float64s) -> bool:
     square = block[: min(block.shape), : min(block.shape)]
     return np.array_equal(square, square.T)
 
 
-def _is_undirected(block: NDArray[np.float64]) -> bool:
+def _is_undirected(block: Float64s) -> bool:
     return _is_hollow(block) and _is_symmetric(block)
 
 
-def _is_binary(block: NDArray[np.float64]) -> bool:
+def _is_binary(block: Float64s) -> bool:
     return bool(np.isin(block, (0, 1)).all() and not block.all())

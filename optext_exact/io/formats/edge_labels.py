@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optext_exact.arrays import Int64s
 from optext_exact.io.formats.parts import is_whole
 from optext_exact.io.table import MISSING, is_number
 from optext_exact.io.text import Text, quote
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.labelled import LabelledGraph
 
 _WHOLE_AS_FLOAT = re.compile(r"-?\d{1,15}(\.0+)?|\d\.\d{18}e\+(0\d|1[0-4])")
@@ -38,7 +38,7 @@ def listed_graph(
     )
 
 
-def without_missing(text: Text, labels: list[str], edges: Ints) -> tuple[list[str], Ints]:
+def without_missing(text: Text, labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
     """`NA` is no vertex if it is unlike the labels, or only ever stands in for a neighbour."""
     for mark in sorted(MISSING.intersection(labels)):
         vertex = labels.index(mark)
@@ -53,7 +53,7 @@ def without_missing(text: Text, labels: list[str], edges: Ints) -> tuple[list[st
     return labels, edges
 
 
-def _looks_missing(text: Text, labels: list[str], edges: Ints, vertex: int) -> bool:
+def _looks_missing(text: Text, labels: list[str], edges: Int64s, vertex: int) -> bool:
     mark, others = labels[vertex], [label for label in labels if label not in MISSING]
     if f'"{mark}"' in text.content or not others:
         return False
@@ -68,7 +68,7 @@ def _are_quoted(text: Text, labels: list[str]) -> bool:
     return all(label.isalnum() and f'"{label}"' in text.content for label in labels)
 
 
-def with_whole_numbers(text: Text, labels: list[str], edges: Ints) -> tuple[list[str], Ints]:
+def with_whole_numbers(text: Text, labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
     """pandas writes 1.0 in a column with an empty cell, and NumPy 1.000000000000000000e+00."""
     if all(map(str.isdecimal, labels)) or not all(map(_WHOLE_AS_FLOAT.fullmatch, labels)):
         return labels, edges

@@ -6,13 +6,13 @@ from itertools import islice
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.errors import InputError
 from optext_exact.io.formats.edge_header import Counts, EdgeLayout, find_layout
 from optext_exact.io.formats.edge_labels import listed_graph, with_whole_numbers, without_missing
 from optext_exact.io.formats.parts import Contents, check_count, check_edge_count, is_whole
 from optext_exact.io.table import MISSING, Row, TextTable, is_number, is_positional
 from optext_exact.io.text import Text, quote
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.headings import end_columns
 from optext_exact.problem.labelled import LabelledGraph
 from optext_exact.problem.limits import MAX_EDGES, MAX_VERTICES, check_size
@@ -81,7 +81,7 @@ def edge_graph(table: TextTable) -> LabelledGraph:
     return listed_graph(text, labels, edges, directed=directed, weighted=weighted)
 
 
-def _has_no_real_edge(labels: Sequence[str], edges: Ints) -> bool:
+def _has_no_real_edge(labels: Sequence[str], edges: Int64s) -> bool:
     """A title of two words is the one edge of a file whose lines are `a-b`."""
     if len(edges) == 1 and len(labels) > 3:
         return all(re.search(r"\w[-–:/]\w", label) for label in labels[2:])
@@ -176,7 +176,7 @@ def _mirror_by_position(top: Sequence[Row]) -> bool:
 
 def _read_rows(
     table: TextTable, layout: EdgeLayout, *, is_bipartite: bool
-) -> tuple[list[str], Ints, bool]:
+) -> tuple[list[str], Int64s, bool]:
     """The labels, the edges, and whether weights that no header names were dropped."""
     text, delimiter = table.text, table.delimiter
     first, second = layout.columns
@@ -261,7 +261,7 @@ def _unlisted(text: Text, n: int, labels: Sequence[str]) -> list[str]:
     return [label for label in numbers if label not in listed]
 
 
-def _note_stray_rows(table: TextTable, labels: Sequence[str], edges: Ints) -> None:
+def _note_stray_rows(table: TextTable, labels: Sequence[str], edges: Int64s) -> None:
     """A title, header or footer may show only by being joined to nothing else."""
     if not len(edges):
         return

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.errors import InputError
 from optext_exact.io.formats.parts import (
     Contents,
@@ -16,7 +17,6 @@ from optext_exact.io.formats.parts import (
     vertex_index,
 )
 from optext_exact.io.text import Text
-from optext_exact.problem.graph import Ints
 from optext_exact.problem.labelled import LabelledGraph, merge_arcs, numbered_labels
 from optext_exact.problem.limits import check_size
 
@@ -56,7 +56,7 @@ def is_metis(text: Text) -> bool:
     return not directed and len(edges) > 1
 
 
-def _parse(text: Text) -> tuple[int, int, int, Ints, bool]:
+def _parse(text: Text) -> tuple[int, int, int, Int64s, bool]:
     """The header's n and m, the number of rows, the arcs, and whether there are weights."""
     rows = (fields(line) for line in text.lines() if not line.lstrip().startswith(("%", "#")))
     n, m, leading, step = _header(text, rows)
