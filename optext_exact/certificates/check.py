@@ -40,6 +40,7 @@ MAX_PRICES = 10_000_000  # in one leaf
 MAX_DEPTH = 2_000  # of a tree that is written out
 MAX_DIGITS = 250
 MAX_CASES = 2**20  # of one table
+MAX_SUBSETS = 2**16  # nodes in the search for one star
 MAX_COMPONENT = 32  # vertices
 NEVER = MAX_VERTICES + 1  # a slot beyond all levels
 
@@ -140,6 +141,8 @@ Tick = Callable[[str, int, int], None]
 Steps = list[tuple[bytes, list[int]]]
 Profit = Callable[[int, set[int]], int]
 """The most that a centre earns if it may not take these vertices."""
+Triples = list[tuple[set[int], int]]
+"""Three vertices, and the penalty on a star that holds two or more of them."""
 
 
 class Level(NamedTuple):
@@ -280,22 +283,36 @@ class Prefix:
         counts: Counts,
         denominator: int,
         numerators: list[int],
+        triples: list[set[int]],
         groups: Steps,
         tick: Tick,
     ) -> int:
         """Lemma 7: the least loss if no further centre outranks v, and stars keep to `counts`."""
         _, missing, loss = self.slots[-1]
         cap, uncovered = self.gains[v], self.uncovered()
-        charges, reward = numerators[:cap], dict(zip(uncovered, numerators[cap:], strict=True))
+        charges, reward = numerators[:cap], dict(zip(uncovered, numerators[cap:], strict=False))
+        penalties = numerators[cap + len(uncovered) :]
+        beside = self.triples_by_centre(list(zip(triples, penalties, strict=True)))
         later = self.values[self.length : self.length + missing]
         costs = [denominator * (later[0] - value) for value in later]
 
         def profit(u: int, barred: set[int]) -> int:
             rewards = sorted([reward.get(w, 0) for w in self.stars[u] - barred], reverse=True)
             allowed = rewards[: cap if u >= v and self.gains[u] == cap else max(0, cap - 1)]
-            return max(accumulate(map(sub, allowed, charges), initial=0))
+            by_size = list(accumulate(map(sub, allowed, charges), initial=0))
+            if u not in beside:
+                return max(by_size)
+            tick("centres", u, len(self.stars))
+            best = 0
+            for size in sorted(range(1, len(by_size)), key=lambda size: -by_size[size]):
+                if by_size[size] > best:
+                    price = charges[size - 1]
+                    margins = {w: reward.get(w, 0) - price for w in self.stars[u] - barred}
+                    rebate = size * price - sum(charges[:size])
+                    best = rebate + best_subset(margins, beside[u], best - rebate)
+            return min(best, max(by_size))
 
-        total = denominator * loss + sum(sorted(reward.values())[:missing])
+        total = denominator * loss + sum(sorted(reward.values())[:missing]) - sum(penalties)
         for k, charge in enumerate(charges, start=1):
             fewest, most = counts.get(k, OPEN)
             total += sum([cost - charge for cost in costs[:fewest]])
@@ -304,9 +321,56 @@ class Prefix:
             )
         return self.rounded_up(total - total_profit(self, profit, groups, tick), denominator)
 
+    def triples_by_centre(self, triples: Triples) -> dict[int, Triples]:
+        """Those that may cost each centre something."""
+        beside: dict[int, Triples] = {}
+        work = sum(len(self.coverers[w]) for triple, _ in triples for w in triple)
+        require(work <= MAX_PRICES, "the triples take too much work")
+        for triple, penalty in triples:
+            for u in {u for w in triple for u in self.coverers[w]}:
+                if penalty and len(triple & self.stars[u]) > 1:
+                    beside.setdefault(u, []).append((triple, penalty))
+        return beside
+
     def rounded_up(self, total: int, denominator: int) -> int:
         require(denominator > 0, "the denominator is 0")
         return -(-total // (denominator * self.unit)) * self.unit
+
+
+def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
+    """Lemma 11: at least `best`, and at least any subset's margins less its penalties."""
+    worthwhile = {w for w, margin in margins.items() if margin > 0}
+    pending = [(0, set[int](), worthwhile, triples)]
+    for _ in range(MAX_SUBSETS):
+        if not pending:
+            return best
+        paid, taken, free, triples = pending.pop()
+        spare = {w: margins[w] for w in free}
+        least, most, undecided = dict(spare), dict(spare), []
+        bound = sum([margins[w] for w in taken | free])
+        for triple, penalty in triples:
+            held, left = len(triple & taken), triple & free
+            paid += penalty * (held > 1)
+            if held < 2 <= held + len(left):
+                undecided.append((triple, penalty))
+                payers = sorted(left, key=spare.__getitem__)[held - 2 :]
+                share = min(penalty, spare[payers[0]])
+                bound -= share
+                for w in left:
+                    spare[w] -= share * (w in payers)
+                    least[w] -= penalty
+                    most[w] -= penalty * (len(left) == 1)
+        if bound - paid <= best:
+            continue
+        sure, never = {w for w in free if least[w] > 0}, {w for w in free if most[w] <= 0}
+        if sure or never:
+            pending.append((paid, taken | sure, free - sure - never, undecided))
+        elif free:
+            w = max(free, key=lambda w: most[w] - least[w])
+            pending += [(paid, chosen, free - {w}, undecided) for chosen in (taken, taken | {w})]
+        else:
+            best = bound - paid
+    return max(best, sum(margins[w] for w in worthwhile))
 
 
 class Table(NamedTuple):
@@ -420,6 +484,13 @@ def read_levels(text: io.BytesIO, count: int) -> list[Level]:
     return levels
 
 
+def read_triple(text: io.BytesIO, n: int) -> set[int]:
+    word, numbers = read_step(text)
+    known = word == b"triple" and len(numbers) == 3 and max(numbers) < n
+    require(known, "expected, for each multiplier after the rewards: triple A B C")
+    return set(numbers)
+
+
 def walk(root: Iterator[Any], deepest: int, most: int, tick: Tick) -> None:
     """Each node is a generator of its children, so nothing recurses."""
     path, nodes = [root], 0
@@ -507,10 +578,11 @@ def check_cut(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick) -> tuple
             unit, denominator, grain, count, *multipliers = numbers
             require(count <= 2 * len(prefix.stars), "there are more group lines than centres allow")
             expected = prefix.gains[path[-1]] + len(prefix.uncovered())
-            require(len(multipliers) == expected, "the multipliers are too few or too many")
+            require(len(multipliers) >= expected, "the multipliers are too few")
+            triples = [read_triple(text, len(prefix.coverers)) for _ in multipliers[expected:]]
             numerators = [prefix.unit * unit * grain * x for x in multipliers]
             groups = [read_step(text) for _ in range(count)]
-            loss = prefix.loss_by_sizes(path[-1], counts, denominator, numerators, groups, tick)
+            loss = prefix.loss_by_sizes(path[-1], counts, denominator, numerators, triples, groups, tick)
             require(loss >= floor, "the multipliers do not prove the bound")
     rank = (prefix.gains[path[-1]], -path[-1])
     while prefix.length:

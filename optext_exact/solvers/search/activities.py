@@ -78,7 +78,7 @@ class Search:
     def bounding(self) -> Iterator[None]:
         """Raise the root's bound, and let the relaxed solutions improve the allocation."""
         ledger, size = self._ledger, np.zeros(self._ledger.problem.n, np.int64)
-        root = self.root = Root(self._layout, self._start, self._limit, self._offer_sizes)
+        root = self.root = Root(self._layout, self._start, self._limit, self._offer_sizes, with_triples=not self.is_shallow)
         throttle, rounds, centres = Throttle(), 0, np.array(self._centres)
         was_centre = np.zeros(len(size), bool)
         for relaxed in root.improving():

@@ -18,12 +18,13 @@ from optext_exact.solvers.search.relaxation import Relaxed, best_stars
 
 _MOMENTUM = 0.85  # more damps the zigzag, but overshoots
 _MEMORY = 0.99  # of the mean square slope, which divides a step
+SLICE = 16  # steps, one for each bit of `Relaxed.held`
 _BLOCK = 12  # coordinates from the ceiling on, which are scaled together
 
 
 class Ascent(NamedTuple):
-    """A *point* is [n + 1 + largest], in scaled units: each vertex's reward, the ceiling on all
-    rewards, and the charge for a star's first vertex, its second, and so on.
+    """A *point* is in scaled units: each vertex's reward; the ceiling on all rewards; the charge
+    for a star's first vertex, its second, and so on; and each triple's penalty.
     """
 
     point: Float64s
@@ -84,6 +85,13 @@ def whiten(ascent: Ascent, done: int) -> None:
 @step
 def _round(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
     n, point, dearest = len(ascent.exact), ascent.point, 0
+    penalty = relaxed.triples.penalty
+    for triple in range(len(penalty)):
+        penalty[triple] = int(point[n + 1 + layout.largest + triple])
+    for k in range(n + 2, n + 1 + layout.largest * (len(penalty) > 0)):
+        i = k  # penalised stars need falling charges, and some best multipliers have them
+        while i > n + 1 and point[i - 1] < point[i]:
+            point[i - 1], point[i], i = point[i], point[i - 1], i - 1
     for k in range(1, layout.largest + 1):
         relaxed.charge[k] = relaxed.charge[k - 1] + int(point[n + k])
         dearest = max(dearest, int(point[n + k]))
@@ -116,6 +124,9 @@ def _bound_before_profits(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> i
         stars += relaxed.stars[k]
         slope[n + k] = stars - slots
         ascent.at_least[k] += stars
+    for triple, penalty in enumerate(relaxed.triples.penalty):
+        bound -= penalty
+        slope[n + 1 + layout.largest + triple] = relaxed.triples.holders[triple] - 1
     return int(bound)
 
 
@@ -166,7 +177,7 @@ def ascend(
     n = len(ascent.exact)
     for number, pace in enumerate(paces):
         _round(layout, ascent, relaxed)
-        profit = best_stars(layout, circuit, menus, relaxed)
+        profit = best_stars(layout, circuit, menus, relaxed, 1 << (done + number) % SLICE)
         bound = _bound_before_profits(layout, ascent, relaxed) - profit
         if bound > best:
             best = bound

@@ -100,10 +100,10 @@ def _needs(layout: Layout, leaves: list[PlannedTable], plan: Plan) -> tuple[Indi
     ]
 
 
-def work_of(layout: Layout, circuit: Circuit) -> int:
+def work_of(circuit: Circuit, efforts: Int64s) -> int:
     """The cases and vertices that one pass over the groups reads."""
     cases = circuit.cases[circuit.joins[[0, -1]], 1].max() if len(circuit.joins) else 0
-    return int(cases + np.diff(layout.member_starts)[circuit.centre[circuit.linked]].sum())
+    return int(cases + efforts[circuit.centre[circuit.linked]].sum())
 
 
 @kernel

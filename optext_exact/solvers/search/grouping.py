@@ -24,8 +24,8 @@ class Link(NamedTuple):
     centre: int
     bundle: int
     worth: float
-    size: int
-    """The number of vertices that the centre covers."""
+    effort: int
+    """What one entry of the centre's table takes."""
 
 
 @dataclass(eq=False)
@@ -120,9 +120,9 @@ class _Elimination:
             tables[centre].bundles.add(bundle)
             self._holders[bundle][tables[centre]] = None
             self._worth[tables[centre]][bundle] = worth
-        for centre, size in {link.centre: link.size for link in links}.items():
-            table = tables[centre]  # each entry reads all of the centre's vertices
-            most = max(_FEWEST_LINKS, (most_cases // size).bit_length())
+        for centre, effort in {link.centre: link.effort for link in links}.items():
+            table = tables[centre]
+            most = max(_FEWEST_LINKS, (most_cases // effort).bit_length())
             for bundle in sorted(table.bundles, key=self._worth[table].__getitem__)[:-most]:
                 self._give_up(table, bundle)
 

@@ -22,8 +22,8 @@ _WHOLE_LINKS = 50_000  # and at most this many, as the try is wasted on most gra
 class Linker:
     def __init__(self, layout: Layout, component: Int64s) -> None:
         """`component` names each centre's."""
-        self._members, self._sizes = layout.members, np.diff(layout.member_starts)
-        self._centre = np.repeat(np.arange(len(self._sizes)), self._sizes)
+        self._members, self._efforts = layout.members, np.diff(layout.member_starts).astype(np.int64)
+        self._centre = np.repeat(np.arange(len(self._efforts)), self._efforts)
         self._component = component[self._centre]
         self._worth = np.zeros(len(layout.members))
         self._whole: dict[int, Plan | None] = {}  # by component, once it has been tried
@@ -39,11 +39,15 @@ class Linker:
         doubt[np.bincount(members, doubt > 0)[members] < 2] = 0
         self._worth = _FADING * self._worth + doubt * (rewards[members] + _LEAST_REWARD)
 
+    def forget(self) -> None:
+        self._worth[:] = 0
+
     def widen(self) -> None:
         self._most_cases = min(_WIDENING * self._most_cases, _LAST_CASES)
 
-    def planning(self, has_menu: Int64s) -> Generator[None, None, Plan]:
+    def planning(self, has_menu: Int64s, efforts: Int64s) -> Generator[None, None, Plan]:
         """Groups for the centres that have no menu."""
+        self._efforts = efforts
         self._worth[has_menu[self._centre] > 0] = 0
         yield from self._trying_whole_components()
         solved = {first: whole for first, whole in self._whole.items() if whole}
@@ -76,5 +80,5 @@ class Linker:
 
     def _links(self, places: Int64s, worth: Float64s) -> list[Link]:
         centres = self._centre[places]
-        columns = centres, self._members[places], worth[places], self._sizes[centres]
+        columns = centres, self._members[places], worth[places], self._efforts[centres]
         return bundled(map(Link, *(column.tolist() for column in columns)))

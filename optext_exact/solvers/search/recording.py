@@ -111,7 +111,8 @@ class Transcript:
         lines = [proof.step("cut", [0])]
         for leaf in leaves:
             numbers = [*self._fraction, 1, len(leaf.groups), *leaf.multipliers.tolist()]
-            lines += [*leaf.splits, proof.step("sizes", numbers), *leaf.groups]
+            triples = [proof.step("triple", triple) for triple in leaf.proven_with.tolist()]
+            lines += [*leaf.splits, proof.step("sizes", numbers), *triples, *leaf.groups]
         self.add(b"".join(lines), cuts=1, nodes=0)
 
     def proof_of(self, bound: int, cases: int = 0) -> proof.Proof:

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optext_exact.arrays import Float64s, Indices, Int64s
+from optext_exact.arrays import Indices, Int64s, Masks
 from optext_exact.jit import signed, step
 from optext_exact.solvers.search.circuit import Circuit
 from optext_exact.solvers.search.components import MOST_VERTICES, Menus
 from optext_exact.solvers.search.layout import Layout
+from optext_exact.solvers.search.triples import GAVE_UP, Triples, count_holders, penalised_profit
 
 VERTEX, NEEDS, PLACE = range(3)
 
@@ -32,11 +33,12 @@ class Relaxed(NamedTuple):
     """[n + 1] How many stars hold each vertex, as in `reward`."""
     stars: Int64s
     """[largest + 1] How many stars have each size."""
-    usage: Float64s
-    """Like `members`: in how many solutions each centre has held each vertex."""
+    held: Masks
+    """Like `members`: a bit for each of the last steps in which the centre's star held it."""
+    triples: Triples
 
 
-def new_relaxed(layout: Layout, circuit: Circuit) -> Relaxed:
+def new_relaxed(layout: Layout, circuit: Circuit, triples: Triples) -> Relaxed:
     n, centres = len(layout.coverer_starts) - 1, len(layout.member_starts) - 1
     places = np.arange(len(layout.members), dtype=np.uint32)
     return Relaxed(
@@ -48,7 +50,8 @@ def new_relaxed(layout: Layout, circuit: Circuit) -> Relaxed:
         size=np.zeros(centres, np.int64),
         taken=np.zeros(n + 1, np.int64),
         stars=np.zeros(layout.largest + 1, np.int64),
-        usage=np.zeros(len(places)),
+        held=np.zeros(len(places), np.uint16),
+        triples=triples,
     )
 
 
@@ -74,18 +77,48 @@ def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tu
         paid, size = paid + is_own * relaxed.reward[relaxed.sorted[i, VERTEX]], size + is_own
         profit = paid - relaxed.charge[np.uint64(size)]
         best, best_size = max(best, profit), size if profit > best else best_size
+    if best and _has_terms(relaxed, centre):
+        return _best_penalised_star(layout, relaxed, centre, subset, best)
     return best, best_size
 
 
 @step
-def _take_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> int:
+def _has_terms(relaxed: Relaxed, centre: int) -> bool:
+    return bool(relaxed.triples.starts[centre] < relaxed.triples.starts[centre + 1])
+
+
+@step
+def _best_penalised_star(
+    layout: Layout, relaxed: Relaxed, centre: int, subset: int, unpenalised: int
+) -> tuple[int, int]:
+    triples, rows, count = relaxed.triples, relaxed.sorted, 0
+    first, end = signed(layout.member_starts[centre]), signed(layout.member_starts[centre + 1])
+    for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
+        triples.offered[count] = rows[i, PLACE] - first
+        triples.reward[count] = relaxed.reward[rows[i, VERTEX]]
+        count += rows[i, NEEDS] & ~subset == 0
+    star, size = triples.star[first:end], 0
+    profit = penalised_profit(triples, centre, star, count, relaxed.charge)
+    for is_in in star:
+        size += is_in
+    return unpenalised if profit == GAVE_UP else profit, size
+
+
+@step
+def _take_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int, bit: int) -> int:
     profit, size = _best_star(layout, relaxed, centre, subset)
-    relaxed.size[centre], i = size, np.uint64(layout.member_starts[centre])
+    relaxed.size[centre], first = size, np.uint64(layout.member_starts[centre])
     relaxed.stars[size] += 1
+    i, is_penalised = first, size > 0 and _has_terms(relaxed, centre)
+    if is_penalised:
+        star = relaxed.triples.star[first : layout.member_starts[centre + 1]]
+        count_holders(relaxed.triples, centre, star)
     while size:
+        place = relaxed.sorted[i, PLACE]
         is_own = relaxed.sorted[i, NEEDS] & ~subset == 0
+        is_own = relaxed.triples.star[place] > 0 if is_penalised else is_own
         relaxed.taken[relaxed.sorted[i, VERTEX]] += is_own
-        relaxed.usage[relaxed.sorted[i, PLACE]] += is_own
+        relaxed.held[place] |= bit * is_own
         size, i = size - is_own, i + np.uint64(1)
     return profit
 
@@ -146,9 +179,9 @@ def _choose_from_menus(menus: Menus, relaxed: Relaxed) -> int:
 
 
 @step
-def best_stars(layout: Layout, circuit: Circuit, menus: Menus, relaxed: Relaxed) -> int:
-    """What all centres earn together."""
-    for counts in (relaxed.size, relaxed.taken, relaxed.stars):
+def best_stars(layout: Layout, circuit: Circuit, menus: Menus, relaxed: Relaxed, bit: int) -> int:
+    """What all centres earn together. `bit` marks this solution in `held`."""
+    for counts in (relaxed.size, relaxed.taken, relaxed.stars, relaxed.triples.holders):
         for i in range(len(counts)):
             counts[i] = 0
     for centre in range(len(relaxed.size)):
@@ -157,5 +190,5 @@ def best_stars(layout: Layout, circuit: Circuit, menus: Menus, relaxed: Relaxed)
     total = 0
     for centre in range(len(relaxed.size)):
         if not menus.listed[centre]:
-            total += _take_star(layout, relaxed, centre, relaxed.size[centre])
+            total += _take_star(layout, relaxed, centre, relaxed.size[centre], bit)
     return total + _choose_from_menus(menus, relaxed)
