@@ -65,7 +65,7 @@ def bound_at_the_root(instance: ox.Instance) -> None:
     """Set the search up, and take the fixed number of steps that give the root its multipliers."""
     search = Search(Ledger(problem_of(instance), Settings(time_limit=inf)))
     for _ in search.bounding():
-        if search.root.plain is not None:
+        if search.root.rounds.plain is not None:
             return
 
 

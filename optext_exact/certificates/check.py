@@ -582,7 +582,9 @@ def check_cut(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick) -> tuple
             triples = [read_triple(text, len(prefix.coverers)) for _ in multipliers[expected:]]
             numerators = [prefix.unit * unit * grain * x for x in multipliers]
             groups = [read_step(text) for _ in range(count)]
-            loss = prefix.loss_by_sizes(path[-1], counts, denominator, numerators, triples, groups, tick)
+            loss = prefix.loss_by_sizes(
+                path[-1], counts, denominator, numerators, triples, groups, tick
+            )
             require(loss >= floor, "the multipliers do not prove the bound")
     rank = (prefix.gains[path[-1]], -path[-1])
     while prefix.length:

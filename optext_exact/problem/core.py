@@ -1,6 +1,6 @@
 """The problem as solvers and algorithms see it, and the one evaluator."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
 
@@ -30,6 +30,10 @@ class Problem:
 
 def externalities(problem: Problem, placement: Placement) -> dict[int, tuple[int, int]]:
     """For each occupied vertex, the best occupied vertex of N[v] and the difference to it."""
+    return {vertex: (best, gain) for vertex, best, gain in _gains(problem, placement)}
+
+
+def _gains(problem: Problem, placement: Placement) -> Iterator[tuple[int, int, int]]:
     on_graph = all(0 <= vertex < problem.n for vertex in placement)
     if not (on_graph and len(placement) == len(set(placement)) == problem.m):
         raise InputError("an allocation must put every object on a vertex of its own")
@@ -37,16 +41,14 @@ def externalities(problem: Problem, placement: Placement) -> dict[int, tuple[int
     value_at = [0] * problem.n  # an empty vertex, like a 0, gives no neighbour anything
     for vertex, value in zip(placement, problem.values, strict=True):
         value_at[vertex] = value
-    gains = {}
     for vertex in sorted(placement):
         best, best_value = vertex, value_at[vertex]
         for neighbour in neighbours[vertex]:
             if value_at[neighbour] > best_value:
                 best, best_value = neighbour, value_at[neighbour]
-        gains[vertex] = (best, best_value - value_at[vertex])
-    return gains
+        yield vertex, best, best_value - value_at[vertex]
 
 
 def externality(problem: Problem, placement: Placement) -> int:
     """The objective, straight from the definition and in exact arithmetic."""
-    return sum(gain for _, gain in externalities(problem, placement).values())
+    return sum(gain for _, _, gain in _gains(problem, placement))

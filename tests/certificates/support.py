@@ -10,6 +10,7 @@ from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import externality
 from optext_exact.solvers.proof import step
 from tests.solvers.search.support import cold_ledger, root_proof, tree_proof
+from tests.support import optimum_by_subsets
 
 
 def header(problem, bound, placement=None):
@@ -96,3 +97,12 @@ def file_of(ledger, bound=None):
     if bound is None:
         return packed(header(ledger.problem, proof.bound, ledger.placement), b"".join(proof.steps))
     return packed(header(ledger.problem, bound), b"".join(proof.steps))
+
+
+def sound_steps(ledger):
+    """The checker accepts the proof, and for no bound below the optimum."""
+    optimum = optimum_by_subsets(ledger.problem)
+    assert ledger.value <= optimum <= ledger.bound <= ledger.provable
+    assert not refusal(file_of(ledger))
+    assert not optimum or refusal(file_of(ledger, optimum - 1))
+    return b"".join(ledger.proofs[-1].steps)

@@ -19,7 +19,7 @@ from optext_exact.solvers.proof import step
 from tests.certificates.support import by_twin, header, packed, refusal
 from tests.support import ROOT
 
-SAMPLES = {version: ROOT / f"tests/samples/certificate-v{version}.gz" for version in (1, 2)}
+SAMPLES = {name: ROOT / f"tests/samples/certificate-v{name}.gz" for name in (1, 2, "2-triples")}
 SOURCE = Path(check.__file__).read_text(encoding="utf-8")
 
 # A path 0-1-2-3 with one object worth 1. T = 3, and a centre misses one vertex at best: OPT = 2.
@@ -42,6 +42,7 @@ def cut(lines=b"", path=b"0", **changes):
 
 
 # Four rewards of 1, less 1 for each of three charges above the first slot's cost. No star pays.
+PENALISED = b"sizes 1 1 1 0 1 1 1 1 1 1 1 0\n"
 SIZES = b"sizes 1 1 1 0 1 1 1 1 1 1 1\n"
 
 
@@ -148,7 +149,13 @@ REFUSALS = [
     ("ends early", cut(b"count 1 1\n" + SIZES)),
     ("outside its range", cut(b"count 1 1\ncount 1 1\n" + SIZES * 3)),
     ("counts are more than 5 deep", cut(b"".join(b"count %d 1\n" % k for k in range(6)))),
-    ("too few or too many", cut(b"sizes 1 1 1 0 1 1 1 1 1 1\n")),
+    ("too few", cut(b"sizes 1 1 1 0 1 1 1 1 1 1\n")),
+    ("ends early", cut(PENALISED)),
+    ("triple A B C", cut(PENALISED + b"triple 0 1 2 3\n")),
+    ("triple A B C", cut(PENALISED + b"triple 0 1 4\n")),
+    ("triple A B C", cut(PENALISED + b"link 0 1 2\n")),
+    ("triples take too much", cut(SIZES[:-1] + b" 0" * 5 + b"\n" + b"triple 0 1 2\n" * 5)),
+    ("multipliers do not prove", cut(SIZES[:-1] + b" 1\ntriple 0 1 2\n")),
     ("denominator is 0", cut(b"sizes 1 0 1 0 1 1 1 1 1 1 1\n")),
     ("multipliers do not prove", cut(SIZES, **FALSE_BOUND)),
     ("multipliers do not prove", cut(b"sizes 1 1 1 0 1 1 1 1 2 1 1\n")),
@@ -186,6 +193,7 @@ def small_limits(monkeypatch):
         b"extend 1\nrelax\nprices 1 0\n",
         b"search 0 0 1 2\n",
         b"search 0 1 1 2\ncut 0\n" + SIZES,
+        b"search 0 1 1 2\ncut 0\n" + PENALISED + b"triple 0 1 2\n",
         b"search 0 1 1 2\ncut 0\ncount 1 2\n" + SIZES * 2,
         b"search 0 1 1 2\ncut 0\nsizes 1 1 1 3 1 1 1 1 1 1 1\nlink 0 7\nlink 1 7\njoin\n",
         b"search 0 1 1 2\ncut 0\nsizes 1 1 1 1 1 1 1 1 1 1 1\ncomponent 0 1\n",
@@ -283,12 +291,16 @@ def test_the_twin_declines_values_beyond_a_word():
 
 @pytest.mark.parametrize(
     ("version", "expected"),
-    [(1, b"extend relax split prices level"), (2, b"search cut count sizes link join component")],
+    [
+        (1, b"extend relax split prices level"),
+        (2, b"search cut count sizes link join component"),
+        ("2-triples", b"search cut sizes triple"),
+    ],
 )
 def test_the_stored_samples_use_every_step(version, expected):
     whole = SAMPLES[version].read_bytes()
     claim = check.check(whole)
-    assert (claim.version, claim.value) == (version, claim.bound)
+    assert (claim.version, claim.value) == (int(str(version)[0]), claim.bound)
     assert {line.split()[0] for line in gzip.decompress(whole).splitlines()[1:]} == set(
         expected.split()
     )

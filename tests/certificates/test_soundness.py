@@ -204,7 +204,7 @@ def test_the_twin_judges_changed_cuts_as_the_checker_does():
 
 
 def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_ordering():
-    """Groups are drawn at random, however senseless. The climb presses where the bound is tight."""
+    """Groups and triples are drawn at random. The climb presses where the bound is tight."""
     rng = random.Random(0)
     tight = 0
     for problem in problems(70):
@@ -218,12 +218,13 @@ def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_or
         sizes, k = _later_star_sizes(problem, centres, prefix.length), rng.randint(1, 3)
         count = sum(size >= k for size in sizes)
         counts = {k: (rng.choice([0, count]), rng.choice([count, check.NEVER]))}
-        point, best = [0] * (prefix.gains[v] + len(prefix.uncovered())), -1
+        triples = [set(rng.choices(range(problem.n), k=3)) for _ in range(rng.choice([0, 3]))]
+        point, best = [0] * (prefix.gains[v] + len(prefix.uncovered()) + len(triples)), -1
         for _ in range(80):
             rise, trial = rng.choice([-2, -1, 1, 1, 2, 6]), point.copy()
             for i in rng.sample(range(len(point)), rng.choice([1, 2, len(point)])):
                 trial[i] = max(0, trial[i] + rise)
-            reached = prefix.loss_by_sizes(v, counts, 2, trial, groups, lambda *_: None)
+            reached = prefix.loss_by_sizes(v, counts, 2, trial, triples, groups, lambda *_: None)
             if reached >= best:
                 point, best = trial, reached
         assert best <= loss

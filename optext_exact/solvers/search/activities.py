@@ -78,16 +78,22 @@ class Search:
     def bounding(self) -> Iterator[None]:
         """Raise the root's bound, and let the relaxed solutions improve the allocation."""
         ledger, size = self._ledger, np.zeros(self._ledger.problem.n, np.int64)
-        root = self.root = Root(self._layout, self._start, self._limit, self._offer_sizes, with_triples=not self.is_shallow)
+        root = self.root = Root(
+            self._layout,
+            self._start,
+            self._limit,
+            self._offer_sizes,
+            with_triples=not self.is_shallow,
+        )
         throttle, rounds, centres = Throttle(), 0, np.array(self._centres)
         was_centre = np.zeros(len(size), bool)
         for relaxed in root.improving():
             if relaxed is not None:
                 size[centres] = relaxed
-                self._incumbent.cross(size)
-                was_centre |= (size > 0) & (root.rounds > 0)
-            if is_new_round := root.rounds > rounds:
-                rounds = root.rounds
+                self._incumbent.cross(size, is_relaxed=True)
+                was_centre |= (size > 0) & (root.rounds.done > 0)
+            if is_new_round := root.rounds.done > rounds:
+                rounds = root.rounds.done
                 self._incumbent.catch_up()
                 if root.stalls % 2:
                     self._incumbent.restart_from(size)
@@ -99,10 +105,10 @@ class Search:
                 if not throttle.run(prove) and (is_new_round or bound == ledger.value):
                     prove()
             ledger.offer_bound(min(bound, self._rescaled.bound(root.listed_loss)))
-            if root.plain is not None and not self._history:
-                self._start, self._history = root.plain, [(root.least_loss, 0)]
+            if root.rounds.plain is not None and not self._history:
+                self._start, self._history = root.rounds.plain, [(root.least_loss, 0)]
                 if not self.is_shallow:
-                    self._annealer.promising = was_centre
+                    self._annealer.promising, self._annealer.relaxed = was_centre, size
                 if self._layout.member_bits.size:
                     self._next_sweep()
             yield
@@ -114,7 +120,7 @@ class Search:
         bound = trivial_bound(problem) - unit * root.least_loss_by(costs, self._rescaled.coarseness)
         # Each of m vertices loses a sum of fewer than m gaps, and each gap is under a unit short.
         within_rounding = self._rescaled.bound(root.least_loss + problem.m**2) <= self._ledger.value
-        if within_rounding and bound > self._ledger.value and root.rounds > _PATIENT_ROUNDS:
+        if within_rounding and bound > self._ledger.value and root.rounds.done > _PATIENT_ROUNDS:
             self._ledger.note(_MANY_DIGITS)
         return bound
 
@@ -124,7 +130,9 @@ class Search:
     def _prove_root(self, root: Root, bound: int) -> None:
         transcript = self._transcript()
         transcript.add_root(root.leaves)
-        self._ledger.offer_proof(transcript.proof_of(bound, sum(leaf.work for leaf in root.leaves)))
+        self._ledger.offer_proof(
+            transcript.proof_of(bound, sum(leaf.record.work for leaf in root.leaves))
+        )
 
     def walking(self) -> Iterator[None]:
         """Take branches of the current sweep, and search them."""

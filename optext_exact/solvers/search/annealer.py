@@ -6,7 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from optext_exact.algorithms.local_search import cooling
+from optext_exact.algorithms.local_search import cooling, largest_first
+from optext_exact.problem.levels import greedy_ordering
 from optext_exact.solvers.ledger import Ledger
 from optext_exact.solvers.search.incumbent import Incumbent
 from optext_exact.solvers.search.pacing import Throttle
@@ -20,7 +21,8 @@ _SHALLOW_HEAT = 0.08, 0.006  # times the mean size of a star, as a move changes 
 _LARGEST_MEAN = 14  # that still adds heat
 _REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
 _REHEAT_EFFORT = 3000
-_REHEAT_SHARE = 2  # their effort for each unit of a fresh run's
+_REPAIR = 0.03, 0.003  # from a relaxed solution, which is wrong only here and there
+_REPAIRS = 6  # after each reheat, with as much effort in all
 
 
 class Annealer:
@@ -30,6 +32,8 @@ class Annealer:
         self._ledger, self._incumbent, self._greedy = ledger, incumbent, greedy
         self.promising = np.zeros(ledger.problem.n, bool)
         """Once any vertex is marked here, new runs move only those."""
+        self.relaxed = np.zeros(ledger.problem.n, np.int64)
+        """Each vertex's star size in the latest relaxed solution, once there is one."""
 
     def on_few_stars(self, first_seed: int, mean_star: float) -> Iterator[None]:
         """Ever longer runs from the greedy ordering."""
@@ -39,13 +43,17 @@ class Annealer:
             yield from self._run(self._greedy, effort, seed, heat)
 
     def on_many_stars(self, first_seed: int) -> Iterator[None]:
-        """The same, with reheats of the incumbent in between."""
+        """The same, with reheats of the incumbent and repairs of relaxed solutions in between."""
         seeds = count(first_seed)
         for effort in _efforts():
             yield from self._run(self._greedy, effort, next(seeds), _DEEP_HEAT)
-            for _ in range(int(_REHEAT_SHARE * effort / _REHEAT_EFFORT)):
+            for _ in range(int(effort / _REHEAT_EFFORT)):
                 start = self._incumbent.ordering()
                 yield from self._run(start, _REHEAT_EFFORT, next(seeds), _REHEAT)
+                for _ in range(_REPAIRS if self.relaxed.any() else 0):
+                    graph, centres = self._ledger.problem.graph, largest_first(self.relaxed.copy())
+                    start = list(greedy_ordering(graph, centres))
+                    yield from self._run(start, _REHEAT_EFFORT / _REPAIRS, next(seeds), _REPAIR)
 
     def _run(
         self, start: list[int], effort: float, seed: int, heat: tuple[float, float]
@@ -57,7 +65,7 @@ class Annealer:
             is_news = is_news and not throttle.run(partial(ledger.offer_ordering, best))
             yield
         ledger.offer_ordering(best)
-        self._incumbent.cross_ordering(best)
+        self._incumbent.cross_ordering(best, is_relaxed=heat == _REPAIR)
         self._incumbent.report()
         yield
 

@@ -54,7 +54,7 @@ def new_ascent(
     exact: Int64s,
     fewest: Int64s,
     most: Int64s,
-    together: bool = False,
+    together: bool,
 ) -> Ascent:
     slope, mean, square = np.zeros((3, len(point)))
     best, at_least = np.zeros(len(point), np.int64), np.zeros(len(most))

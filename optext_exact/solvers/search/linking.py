@@ -22,7 +22,10 @@ _WHOLE_LINKS = 50_000  # and at most this many, as the try is wasted on most gra
 class Linker:
     def __init__(self, layout: Layout, component: Int64s) -> None:
         """`component` names each centre's."""
-        self._members, self._efforts = layout.members, np.diff(layout.member_starts).astype(np.int64)
+        self._members, self._efforts = (
+            layout.members,
+            np.diff(layout.member_starts).astype(np.int64),
+        )
         self._centre = np.repeat(np.arange(len(self._efforts)), self._efforts)
         self._component = component[self._centre]
         self._worth = np.zeros(len(layout.members))

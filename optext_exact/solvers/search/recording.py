@@ -1,16 +1,14 @@
 """Write down why the search cut what it cut. What the rules settle needs no record."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from optext_exact.arrays import Bytes, Int64s
 from optext_exact.jit import kernel, step
 from optext_exact.solvers import proof
-
-if TYPE_CHECKING:
-    from optext_exact.solvers.search.root import Leaf
+from optext_exact.solvers.search.leaf import Leaf
 
 _ROOM = 2**16  # numbers, beyond those of one cut
 
@@ -106,13 +104,15 @@ class Transcript:
         elif text:
             self._pieces.append(text)
 
-    def add_root(self, leaves: Iterable["Leaf"]) -> None:
+    def add_root(self, leaves: Iterable[Leaf]) -> None:
         """The cut of the whole tree: no centre outranks the first."""
         lines = [proof.step("cut", [0])]
         for leaf in leaves:
-            numbers = [*self._fraction, 1, len(leaf.groups), *leaf.multipliers.tolist()]
-            triples = [proof.step("triple", triple) for triple in leaf.proven_with.tolist()]
-            lines += [*leaf.splits, proof.step("sizes", numbers), *triples, *leaf.groups]
+            _, charges, rewards, penalties, triples, groups, *_ = leaf.record
+            multipliers = np.concatenate([charges, rewards, penalties]).tolist()
+            lines += leaf.splits
+            lines += [proof.step("sizes", [*self._fraction, 1, len(groups), *multipliers])]
+            lines += [*(proof.step("triple", triple) for triple in triples.tolist()), *groups]
         self.add(b"".join(lines), cuts=1, nodes=0)
 
     def proof_of(self, bound: int, cases: int = 0) -> proof.Proof:

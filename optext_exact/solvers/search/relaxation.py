@@ -24,6 +24,8 @@ class Relaxed(NamedTuple):
     sorted: Indices
     """[members × 3] Each centre's vertices by falling reward, with what each NEEDS as in the
     circuit, and its PLACE in `members`."""
+    sorted_reward: Int64s
+    """[members] Their rewards. Fetched in one pass, they miss the cache side by side."""
     profit: Int64s
     """[entries] Of the circuit."""
     stack: Indices
@@ -45,6 +47,7 @@ def new_relaxed(layout: Layout, circuit: Circuit, triples: Triples) -> Relaxed:
         reward=np.zeros(n + 1, np.int64),
         charge=np.zeros(layout.largest + 1, np.int64),
         sorted=np.column_stack([layout.members, circuit.needs, places]),
+        sorted_reward=np.zeros(len(places), np.int64),
         profit=np.zeros(len(circuit.cases), np.int64),
         stack=np.zeros(centres + MOST_VERTICES + 1, np.uint32),
         size=np.zeros(centres, np.int64),
@@ -58,11 +61,12 @@ def new_relaxed(layout: Layout, circuit: Circuit, triples: Triples) -> Relaxed:
 @step
 def _sort_by_reward(layout: Layout, relaxed: Relaxed, centre: int) -> None:
     """By insertion, since a step changes the order little."""
-    rows, reward, one = relaxed.sorted, relaxed.reward, np.uint64(1)
+    rows, reward, one = relaxed.sorted, relaxed.sorted_reward, np.uint64(1)
     first = np.uint64(layout.member_starts[centre])
     for place in range(first + one, np.uint64(layout.member_starts[centre + 1])):
         i = np.uint64(place)
-        while i > first and reward[rows[i - one, VERTEX]] < reward[rows[i, VERTEX]]:
+        while i > first and reward[i - one] < reward[i]:
+            reward[i - one], reward[i] = reward[i], reward[i - one]
             for field in range(3):
                 rows[i - one, field], rows[i, field] = rows[i, field], rows[i - one, field]
             i -= one
@@ -74,7 +78,7 @@ def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tu
     paid = best = size = best_size = 0
     for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
         is_own = relaxed.sorted[i, NEEDS] & ~subset == 0
-        paid, size = paid + is_own * relaxed.reward[relaxed.sorted[i, VERTEX]], size + is_own
+        paid, size = paid + is_own * relaxed.sorted_reward[i], size + is_own
         profit = paid - relaxed.charge[np.uint64(size)]
         best, best_size = max(best, profit), size if profit > best else best_size
     if best and _has_terms(relaxed, centre):
@@ -95,7 +99,7 @@ def _best_penalised_star(
     first, end = signed(layout.member_starts[centre]), signed(layout.member_starts[centre + 1])
     for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
         triples.offered[count] = rows[i, PLACE] - first
-        triples.reward[count] = relaxed.reward[rows[i, VERTEX]]
+        triples.reward[count] = relaxed.sorted_reward[i]
         count += rows[i, NEEDS] & ~subset == 0
     star, size = triples.star[first:end], 0
     profit = penalised_profit(triples, centre, star, count, relaxed.charge)
@@ -184,6 +188,8 @@ def best_stars(layout: Layout, circuit: Circuit, menus: Menus, relaxed: Relaxed,
     for counts in (relaxed.size, relaxed.taken, relaxed.stars, relaxed.triples.holders):
         for i in range(len(counts)):
             counts[i] = 0
+    for i in range(len(relaxed.sorted)):
+        relaxed.sorted_reward[i] = relaxed.reward[relaxed.sorted[i, VERTEX]]
     for centre in range(len(relaxed.size)):
         _sort_by_reward(layout, relaxed, centre)
     _solve_groups(layout, circuit, relaxed)

@@ -8,8 +8,8 @@ import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Int64s, Masks
 from optext_exact.jit import kernel, popcount, step
-from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.ascent import SLICE
+from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.triples import triples_of
 
 _SOLUTIONS = 256  # that are looked at
@@ -64,14 +64,16 @@ class _Sample(NamedTuple):
     """[centres × words] The solutions whose star held just one of the toggled vertices."""
 
 
-def _violated(layout: Layout, held: Bitsets, rng: np.random.Generator) -> Generator[None, None, Int64s]:
+def _violated(
+    layout: Layout, held: Bitsets, rng: np.random.Generator
+) -> Generator[None, None, Int64s]:
     """`held` is like `members`, with a bit for each solution in which the star held the vertex."""
     sample = _sample(layout, held, rng)
     n = len(sample.stars)
     excess, best = np.full(n, _LEAST_EXCESS * _SOLUTIONS), np.zeros((n, 3), np.int64)
     room = np.zeros((4, n), np.int64)
     vertices = np.flatnonzero(np.diff(sample.vertex_starts))
-    for done in range(0, len(vertices), _AT_ONCE):
+    for done in range(0, 1 + len(vertices), _AT_ONCE):
         _find(sample, vertices[done : done + _AT_ONCE], room, excess, best)
         yield
     chosen, uses = set(), [0] * n
@@ -86,15 +88,20 @@ def _violated(layout: Layout, held: Bitsets, rng: np.random.Generator) -> Genera
 def _sample(layout: Layout, held: Bitsets, rng: np.random.Generator) -> _Sample:
     """Of vertices that were always in the same stars, one stands for all."""
     n, links = len(layout.coverer_starts) - 1, np.flatnonzero(held.any(axis=1))
-    centre, vertex = np.searchsorted(layout.member_starts, links, "right") - 1, layout.members[links]
+    centre, vertex = (
+        np.searchsorted(layout.member_starts, links, "right") - 1,
+        layout.members[links].astype(np.int64),
+    )
     mixed = held[links].view(np.uint16) @ rng.random(4 * _WORDS)
     signature = np.bincount(vertex, mixed * rng.random(len(layout.member_starts))[centre], n)
     shuffled = rng.permutation(n)
     standing = shuffled[np.unique(signature[shuffled], return_index=True)[1]]
     order = np.flatnonzero(np.isin(vertex, standing))
     order = order[np.lexsort((shuffled[vertex[order]], centre[order]))]
-    order = order[np.arange(len(order)) - np.searchsorted(*[centre[order]] * 2) < _MOST_LINKS]
-    centre, vertex, bits = centre[order], vertex[order].astype(np.int64), held[links[order]]
+    order = order[
+        np.arange(len(order)) - np.searchsorted(centre[order], centre[order]) < _MOST_LINKS
+    ]
+    centre, vertex, bits = centre[order], vertex[order], held[links[order]]
     by_vertex = np.argsort(vertex, kind="stable")
     return _Sample(
         centre,
@@ -103,7 +110,7 @@ def _sample(layout: Layout, held: Bitsets, rng: np.random.Generator) -> _Sample:
         np.searchsorted(centre, np.arange(len(layout.member_starts))),
         np.searchsorted(vertex[by_vertex], np.arange(n + 1)),
         by_vertex,
-        np.bincount(vertex, np.bitwise_count(bits).sum(axis=1), n),
+        np.bincount(vertex, np.bitwise_count(bits).sum(axis=1), n).astype(float),
         np.zeros((len(layout.member_starts), _WORDS), np.uint64),
     )
 

@@ -12,7 +12,6 @@ from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.relaxation import new_relaxed
 from optext_exact.solvers.search.triples import Triples, efforts
-from optext_exact.solvers.proof import step
 
 _CORE_PAYS = 10  # cases for each entry of `members`, from which a core saves time
 _CORE_SLACK = 8  # paces, at least: more keeps the core true for longer, but makes it larger

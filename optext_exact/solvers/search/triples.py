@@ -68,19 +68,25 @@ def triples_of(layout: Layout, vertices: Int64s) -> Triples:
         own[term, slot % 3] = places - layout.member_starts[centre]
     centre, triple = np.divmod(keys[covered > 1], max(1, len(vertices)))
     room = layout.largest + 1
+    penalty, holders = np.zeros((2, len(vertices)), np.int64)
+    reward, margin, most, least, spare = np.zeros((5, room), np.int64)
     return Triples(
-        np.searchsorted(centre, np.arange(len(layout.member_starts))).astype(np.uint32),
-        triple.astype(np.uint32),
-        own[covered > 1],
-        *np.zeros((2, len(vertices)), np.int64),
-        np.zeros(room, np.uint32),
-        np.zeros(room, np.int64),
-        np.zeros(len(layout.members), np.int8),
-        np.zeros(room, np.int8),
-        *np.zeros((4, room), np.int64),
-        np.zeros(room, np.uint32),
-        np.zeros(len(vertices), np.uint32),
-        np.zeros((room, 5), np.int64),
+        starts=np.searchsorted(centre, np.arange(len(layout.member_starts))).astype(np.uint32),
+        triple=triple.astype(np.uint32),
+        vertices=own[covered > 1],
+        penalty=penalty,
+        holders=holders,
+        offered=np.zeros(room, np.uint32),
+        reward=reward,
+        star=np.zeros(len(layout.members), np.int8),
+        status=np.zeros(room, np.int8),
+        margin=margin,
+        most=most,
+        least=least,
+        spare=spare,
+        free=np.zeros(room, np.uint32),
+        open=np.zeros(len(vertices), np.uint32),
+        nodes=np.zeros((room, 5), np.int64),
     )
 
 
@@ -110,7 +116,7 @@ def _list_free(triples: Triples, node: Int64s) -> int:
 
 @step
 def _list_open(triples: Triples, node: Int64s) -> int:
-    """Move the decided terms back. Returns what the others must cost, in penalties or in margins."""
+    """Move the decided terms back. Returns what the others must cost, in penalties or margins."""
     status, spare, cost, i = triples.status, triples.spare, 0, 0
     while i < node[_OPEN]:
         term = triples.open[np.uint32(i)]
@@ -193,7 +199,9 @@ def _at_price(
 @step
 def _held(triples: Triples, term: int) -> bool:
     status, vertices = triples.status, triples.vertices
-    return bool(status[vertices[term, 0]] + status[vertices[term, 1]] + status[vertices[term, 2]] > 1)
+    return bool(
+        status[vertices[term, 0]] + status[vertices[term, 1]] + status[vertices[term, 2]] > 1
+    )
 
 
 @step

@@ -14,6 +14,7 @@ from optext_exact.solvers.search.circuit import circuit_of, core_of, room_for_co
 from optext_exact.solvers.search.components import component_of_centres, listing_menus
 from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import lay_out
+from optext_exact.solvers.search.separation import Separator
 
 _PATH = Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0])
 
@@ -30,5 +31,6 @@ def the_rest() -> None:
     next(search.annealing(first_seed=0))
     next(search.bounding())
     next(listing_menus(layout, component_of_centres(layout)))
+    list(Separator(layout).renewing(np.zeros((0, 3), np.int64), np.zeros(0), np.zeros(4)))
     circuit, _ = circuit_of(layout, Plan())
     core_of(circuit, np.zeros(len(circuit.cases), np.int64), 1, room_for_core(circuit))

@@ -11,7 +11,7 @@ from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.ledger import Ledger, Settings
-from optext_exact.solvers.search import activities, components, linking, root
+from optext_exact.solvers.search import activities, components, linking, root, rounds
 from tests.support import random_problem
 
 
@@ -61,23 +61,29 @@ def no_menus(layout, component):
     return components.listing_menus(layout, np.arange(len(component)))
 
 
-def root_search(problem, *, menus=False, endgame=False, cases=2**12, whole=False):
+def root_search(problem, *, menus=False, endgame=False, cases=2**12, whole=False, triples=False):
     """A ledger, its search, and the slices of the search's work at the root, in short rounds."""
     ledger = cold_ledger(problem)
     search = activities.Search(ledger)
+    search.is_shallow = not triples
     settings = {
         "listing_menus": components.listing_menus if menus else no_menus,
         "_PLAIN_ROUNDS": [(128, 0.08, 1e-4)],
-        "_STEPS": 128,
-        "_MOST_SUMS": 10**6 if endgame else -1,
+        "_TRIPLE_STEPS": 64,
+        "_TRIPLE_ROUNDS": 3,
     }
+    schedule = {"_STEPS": 128, "_MOST_SUMS": 10**6 if endgame else -1}
 
     widths = {"_FIRST_CASES": cases, "_LAST_CASES": cases, "_WHOLE_CASES": 2**16 if whole else 1}
 
     def slices():
         bounding = search.bounding()
         while True:
-            with patch.multiple(root, **settings), patch.multiple(linking, **widths):
+            with (
+                patch.multiple(rounds, **settings),
+                patch.multiple(root, **schedule),
+                patch.multiple(linking, **widths),
+            ):
                 next(bounding)
             yield
 

@@ -9,8 +9,14 @@ import optext_exact as ox
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.search import root
-from tests.certificates.support import file_of, refusal
-from tests.solvers.search.support import problems, root_proof, root_search, run, sparse_problem
+from tests.certificates.support import file_of, refusal, sound_steps
+from tests.solvers.search.support import (
+    problems,
+    root_proof,
+    root_search,
+    run,
+    sparse_problem,
+)
 from tests.support import optimum_by_subsets
 
 
@@ -23,15 +29,6 @@ def in_pieces(seed):
     n = len(graph)
     values = [rng.randint(0, 4 * n) for _ in range(rng.choice([n, n, n - 1, n - 3]))]
     return Problem(Graph(n, list(graph.edges)), values)
-
-
-def sound_steps(ledger):
-    """The checker accepts the proof, and for no bound below the optimum."""
-    optimum = optimum_by_subsets(ledger.problem)
-    assert ledger.value <= optimum <= ledger.bound <= ledger.provable
-    assert not refusal(file_of(ledger))
-    assert not optimum or refusal(file_of(ledger, optimum - 1))
-    return b"".join(ledger.proofs[-1].steps)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,114 @@
+"""Penalised stars against every subset, and triples at the root against a dynamic program."""
+
+import random
+from itertools import accumulate, combinations
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import optext_exact as ox
+from optext_exact.certificates import check
+from optext_exact.problem.core import Problem
+from optext_exact.problem.graph import Graph
+from optext_exact.solvers.search.ascent import new_ascent
+from optext_exact.solvers.search.components import no_menus
+from optext_exact.solvers.search.grouping import Plan
+from optext_exact.solvers.search.layout import lay_out
+from optext_exact.solvers.search.leaf import any_counts
+from optext_exact.solvers.search.subproblem import Subproblem
+from optext_exact.solvers.search.triples import triples_of
+from tests.certificates.support import file_of, refusal, sound_steps
+from tests.solvers.search.support import root_proof, root_search, run
+
+
+def most_earned(margins, triples, charges=None):
+    """By trying every subset."""
+    return max(
+        sum(margins[w] for w in star)
+        - sum(penalty for triple, penalty in triples if len(set(triple) & set(star)) > 1)
+        - sum((charges or [])[:size])
+        for size in range(len(margins) + 1)
+        for star in combinations(margins, size)
+    )
+
+
+def drawn_triples(rng, n):
+    top = rng.choice([2, 6, 30])
+    return [(set(rng.sample(range(n), 3)), rng.randint(0, top)) for _ in range(rng.randint(1, 14))]
+
+
+def test_the_checkers_best_subset_is_the_best_and_never_less_when_it_gives_up(monkeypatch):
+    loose = 0
+    for seed in range(400):
+        rng = random.Random(seed)
+        margins, triples = {w: rng.randint(-3, 12) for w in range(8)}, drawn_triples(rng, 10)
+        best, floor = most_earned(margins, triples), rng.choice([-1, 0, 25])
+        assert check.best_subset(margins, triples, floor) == max(best, floor), seed
+        with monkeypatch.context() as patch:
+            patch.setattr(check, "MAX_SUBSETS", 3)
+            hasty = check.best_subset(margins, triples, floor)
+        assert hasty >= max(best, floor), seed
+        loose += hasty > max(best, floor)
+    assert loose > 50
+
+
+def test_the_kernels_bound_is_that_of_the_best_penalised_stars():
+    """At several points in turn, since each search starts from the last one's star."""
+    penalised = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        graph = nx.gnp_random_graph(10, rng.choice([0.4, 0.7]), seed)
+        layout, centres, _ = lay_out(Problem(Graph(10, list(graph.edges)), range(10)))
+        vertices = np.array([sorted(triple) for triple, _ in drawn_triples(rng, 10)])
+        sub = Subproblem(layout, Plan(), no_menus(layout), triples_of(layout, vertices))
+        for _ in range(4):
+            rewards = [rng.randint(5, 20) for _ in range(10)]
+            charges = sorted((rng.randint(0, 15) for _ in range(layout.largest)), reverse=True)
+            charges[0] += 10  # so that no reward is above the ceiling
+            triples = [(triple, rng.randint(0, 6)) for triple in vertices.tolist()]
+            point = np.array([*rewards, 0, *charges, *(penalty for _, penalty in triples)], float)
+            ascent = new_ascent(point, point, 0 * sub.exact, *any_counts(layout), False)
+            with pytest.raises(StopIteration) as end:
+                next(sub.ascending(ascent, np.zeros(1), 0, -(10**9)))
+
+            margins = [{w: rewards[w] for w in [v, *graph[v]]} for v in centres]
+            profits = sum(most_earned(own, triples, charges) for own in margins)
+            only_free_slots_are_taken = sum(charges)
+            paid = sum(penalty for _, penalty in triples) + only_free_slots_are_taken
+            assert end.value.value == sum(rewards) - profits - paid, seed
+            penalised += profits < sum(most_earned(own, [], charges) for own in margins)
+    assert penalised > 150
+
+
+def clustered(seed):
+    """Centres that overlap in pairs, as co-authors do."""
+    rng = random.Random(seed)
+    hubs, n = rng.randint(3, 5), rng.randint(11, 14)
+    edges = [(w, hub) for w in range(hubs, n) for hub in rng.sample(range(hubs), 2)]
+    edges += [rng.sample(range(n), 2) for _ in range(rng.randint(0, 3))]
+    gaps = [rng.choice([0, 1, 2, 9]) for _ in range(rng.choice([n, n, n - 1]))]
+    return Problem(Graph(n, edges), accumulate(gaps))
+
+
+@pytest.mark.parametrize("cases", [1, 2**3], ids=["alone", "with groups"])
+def test_triples_raise_the_bound_and_never_past_the_optimum(cases):
+    steps, stronger = [], 0
+    for problem in map(clustered, range(40)):
+        ledger = root_proof(problem, most=120, cases=cases, triples=True)
+        steps.append(sound_steps(ledger))
+        stronger += ledger.provable < root_proof(problem, most=120, cases=cases).provable
+    assert sum(b"triple" in text for text in steps) > 5
+    assert stronger > 2
+
+
+@pytest.mark.parametrize("values", ["uniform", "uniform:90%"])
+def test_the_checker_repeats_triples_beside_groups_on_a_larger_graph(values):
+    graph = nx.powerlaw_cluster_graph(250, 4, 0.3, seed=1)
+    instance = ox.Instance(graph, ox.load("path:250", values=values).values)
+    ledger, _, slices = root_search(instance._problem, cases=2**6, triples=True)
+    steps = b"".join(run(ledger, slices, most=250).proofs[-1].steps)
+    assert b"triple" in steps
+    assert b"join" in steps
+    assert not refusal(file_of(ledger))
+    assert refusal(file_of(ledger, ledger.provable - 1))
