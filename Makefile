@@ -8,7 +8,9 @@ demo: $(VENV)/.core
 	$(BIN)/optext compare karate lesmis grid:8x8 random:100x200
 	$(BIN)/optext compare karate lesmis grid:8x8 random:100x200 --ones 8
 
+# Many tests start a Python, which may be set never to write bytecode.
 test: $(VENV)/.dev
+	$(BIN)/python -m compileall -q optext_exact
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist worksteal -q
 
 lint: $(VENV)/.dev

@@ -32,10 +32,12 @@ def solve(ledger: Ledger, prover: Solver | None = None) -> None:
     if ledger.done:
         return
 
-    from optext_exact.solvers.search.solver import open_search, run_search
+    from optext_exact.solvers.search.opening import open_search
 
     open_search(ledger)
     if not ledger.done:
+        from optext_exact.solvers.search.solver import run_search
+
         run_search(ledger, partial(_race_engine, prover) if _has_few_levels(ledger) else None)
 
 

@@ -20,6 +20,7 @@ from optext_exact.problem.instance import Instance, instance_of, problem_of
 from optext_exact.solvers import ledger as ledger_module
 from optext_exact.solvers import proof
 from optext_exact.solvers.run import solve
+from optext_exact.solvers.search import opening
 from optext_exact.solvers.search import solver as search
 from tests.certificates.support import file_of, lp_proof, refusal
 from tests.solvers.search.support import sparse_problem
@@ -110,7 +111,7 @@ def test_a_search_that_is_stopped_early_still_proves_its_bound(isolated, path, m
 def test_sweeps_on_any_threads_write_a_proof_that_both_checkers_pass(
     values, threads, path, monkeypatch
 ):
-    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(opening, "_SLICES", 0)
     monkeypatch.setattr(checking, "_WORTH_LOADING", 0)
     instance = load("random:90x270", values=values)
     certified = certify(instance, path, solver="search", threads=threads, time_limit=math.inf)
@@ -151,7 +152,7 @@ def test_an_optimal_allocation_of_the_users_is_the_one_certified(path):
 
 
 def test_on_few_levels_the_lp_prover_follows_the_engine(path, monkeypatch):
-    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(opening, "_SLICES", 0)
     monkeypatch.setattr(search, "_HEAD_START", 0)
     monkeypatch.setattr(search, "take_turns", lambda *_: None)
     assert certify(load("tree:80", ones=20), path, threads=1).verdict.status == "optimal"

@@ -9,6 +9,7 @@ import optext_exact as ox
 from optext_exact.solvers import auto
 from optext_exact.solvers.isolation import reusing_workers
 from optext_exact.solvers.ledger import Ledger
+from optext_exact.solvers.search import opening
 from optext_exact.solvers.search import solver as search
 from tests.support import DATA, data_rows, needs_data
 
@@ -16,7 +17,7 @@ from tests.support import DATA, data_rows, needs_data
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("values", ["uniform", "skewed", "classes", "uniform:80%"])
 def test_sweeps_agree_with_the_level_milp(monkeypatch, values, threads):
-    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(opening, "_SLICES", 0)
     with reusing_workers():
         for seed, graph in enumerate(["random:30x50", "random:32x80", "grid:5x6", "tree:40"]):
             instance = ox.load(graph, values=values, seed=seed)
@@ -35,7 +36,7 @@ def test_the_ten_by_ten_grid_needs_24_centres(threads):
 
 
 def test_the_search_finishes_a_race_that_the_engine_has_left(monkeypatch):
-    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(opening, "_SLICES", 0)
     races = []
     monkeypatch.setattr(auto, "_race_seconds", lambda problem: races.append(problem) or 0)
     instance = ox.load("grid:6x7", ones=10)
@@ -58,7 +59,7 @@ def test_one_thread_keeps_to_the_hand_over_rule_and_takes_turns(
         ledger.cancelled = len(given) == 2
 
     monkeypatch.setattr(Ledger, "isolate", isolate)
-    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(opening, "_SLICES", 0)
     monkeypatch.setattr(search, "take_turns", lambda *_: None)
     ox.solve(ox.load("random:100x150", ones=ones), threads=1, time_limit=time_limit)
     assert given == turns
@@ -66,7 +67,7 @@ def test_one_thread_keeps_to_the_hand_over_rule_and_takes_turns(
 
 def test_a_search_in_its_own_process_races_an_engine_and_leaves_none_behind(monkeypatch):
     monkeypatch.setattr(search, "_LARGE_GRAPH", 0)
-    monkeypatch.setattr(search, "_OPENING_SLICES", 0)
+    monkeypatch.setattr(opening, "_SLICES", 0)
     before = set(psutil.Process().children(recursive=True))
     result = ox.solve(ox.load("grid:10x10", ones=23), threads=2)
     assert (result.value, result.bound) == (75, 75)

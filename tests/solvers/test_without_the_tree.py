@@ -19,10 +19,11 @@ def test_the_root_alone_brackets_the_optimum(limit, monkeypatch):
         if ledger.proven:
             continue
         search = Search(ledger)
-        for _ in itertools.islice(itertools.chain(search.opening(), search.bounding()), 60):
+        slices = itertools.chain(search.branching.opening(), search.bounding())
+        for _ in itertools.islice(slices, 60):
             if ledger.proven:
                 break
-        assert search.sweep is None
+        assert search.branching.sweep is None
         assert ledger.value <= optimum_by_subsets(problem) <= ledger.bound, seed
         closed += ledger.proven
     assert closed >= 3

@@ -1,14 +1,16 @@
 """Write down why the search cut what it cut. What the rules settle needs no record."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from optext_exact.arrays import Bytes, Int64s
 from optext_exact.jit import kernel, step
 from optext_exact.solvers import proof
-from optext_exact.solvers.search.leaf import Leaf
+
+if TYPE_CHECKING:
+    from optext_exact.solvers.search.leaf import Leaf
 
 _ROOM = 2**16  # numbers, beyond those of one cut
 
@@ -104,7 +106,7 @@ class Transcript:
         elif text:
             self._pieces.append(text)
 
-    def add_root(self, leaves: Iterable[Leaf]) -> None:
+    def add_root(self, leaves: Iterable["Leaf"]) -> None:
         """The cut of the whole tree: no centre outranks the first."""
         lines = [proof.step("cut", [0])]
         for leaf in leaves:

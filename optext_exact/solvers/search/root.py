@@ -7,8 +7,6 @@ from math import inf
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.problem.core import Problem
-from optext_exact.problem.levels import star_partition
 from optext_exact.solvers.proof import step
 from optext_exact.solvers.search.endgame import Endgame
 from optext_exact.solvers.search.layout import Layout
@@ -133,18 +131,3 @@ class Root:
         self.leaves.insert([other is leaf for other in self.leaves].index(True) + 1, above)
         self.stalls = 0
         return True
-
-
-def starting_point(layout: Layout, problem: Problem, ordering: list[int]) -> Float64s:
-    """The multipliers at which each star of this ordering just pays for itself."""
-    owner, size, at_least = star_partition(problem.graph, ordering)
-    charges = layout.slot_loss[at_least[1 : layout.largest + 1]].astype(float)
-    rewards = np.append(0, charges.cumsum())[size[owner]] / size[owner]
-    ceiling = np.sort(rewards)[problem.m - 1]
-    return np.concatenate([rewards, [ceiling], charges])
-
-
-def for_the_tree(layout: Layout, point: Float64s) -> Float64s:
-    """The same multipliers, with the total charge for each size."""
-    n = len(layout.coverer_starts) - 1
-    return np.concatenate([point[:n], [0], point[n + 1 :].cumsum()])

@@ -4,19 +4,17 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import islice
 from math import inf
 
 from optext_exact.solvers.ledger import Ledger
-from optext_exact.solvers.search import warm_up
 from optext_exact.solvers.search.activities import Search
+from optext_exact.solvers.search.opening import open_search, warm_up_the_tree
 from optext_exact.solvers.search.pacing import Activity, take_turns
+from optext_exact.solvers.search.warm_up import warm_up
 
 Errand = Callable[[Ledger, float], bool]
 """Other work on one thread, for at most so many seconds. It says whether it wants a longer turn."""
 
-_OPENING_SLICES = 40
-_OPENING_GRAPH = 20_000  # entries: on a larger graph the first walk settles nothing
 _LARGE_GRAPH = 100_000  # from this size on, a step of the set-up could overrun the time limit
 _HEAD_START = 0.5  # seconds that a single thread searches before an errand
 _FIRST_TURN, _TURN_GROWTH = 30.0, 4  # an engine starts afresh each turn, so turns must be long
@@ -33,23 +31,13 @@ def solve(ledger: Ledger) -> None:
     run_search(ledger)
 
 
-def open_search(ledger: Ledger) -> None:
-    """A short walk in the tree, which settles most small instances before anything else starts."""
-    if not ledger.done and ledger.problem.graph.size < _OPENING_GRAPH:
-        with ledger.compiling("the search"):
-            warm_up.the_tree()
-        for _ in islice(Search(ledger).opening(), _OPENING_SLICES):
-            if ledger.done:
-                return
-
-
 def run_search(ledger: Ledger, errand: Errand | None = None) -> None:
     """A second thread runs `errand` before it joins the search. A single one takes turns."""
     if ledger.done:
         return
     with ledger.compiling("the search"):
-        warm_up.the_tree()
-        warm_up.the_rest()
+        warm_up_the_tree(ledger.certifying)
+        warm_up()
     if ledger.problem.graph.size >= _LARGE_GRAPH:
         ledger.isolate(partial(_run, errand), proving=True)
     else:
@@ -89,7 +77,7 @@ def _alternate(ledger: Ledger, activities: list[Activity], errand: Errand) -> No
 
 def _schedule(search: Search, ledger: Ledger, thread: int) -> list[Activity]:
     """One thread's activities. The first thread also works on the root."""
-    annealed = last_paid = 0.0
+    tree, annealed, last_paid = search.branching, 0.0, 0.0
 
     def timed_annealing() -> Iterator[None]:
         nonlocal annealed, last_paid
@@ -102,20 +90,22 @@ def _schedule(search: Search, ledger: Ledger, thread: int) -> list[Activity]:
             yield
 
     def annealing() -> float:
-        has_stalled = search.is_shallow and annealed > _PATIENCE + 2 * last_paid
-        return _STALLED_ANNEALING if has_stalled else _ANNEALING
+        has_stalled = annealed > _PATIENCE + 2 * last_paid or (thread and tree.sweep)
+        return _STALLED_ANNEALING if tree.is_shallow and has_stalled else _ANNEALING
 
     def branching() -> float:
-        return (_BRANCHING if search.is_shallow else _DEEP_BRANCHING) if search.sweep else 0
+        return (_BRANCHING if tree.is_shallow else _DEEP_BRANCHING) if tree.sweep else 0
 
     def bounding() -> float:
+        if tree.is_shallow and tree.has_weak_multipliers:
+            return _STALLED_BOUNDING
         if not search.root or search.root.is_paying:
             return _BOUNDING
         return (
             _STALLED_BOUNDING
-            if search.is_shallow and search.sweep
+            if tree.is_shallow and tree.sweep
             else _ANNEALING * ledger.settings.threads
         )
 
-    activities = [Activity(timed_annealing(), annealing), Activity(search.walking(), branching)]
+    activities = [Activity(timed_annealing(), annealing), Activity(tree.walking(), branching)]
     return activities if thread else [Activity(search.bounding(), bounding), *activities]

@@ -5,29 +5,19 @@ from math import inf
 
 import numpy as np
 
-from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
 from optext_exact.solvers.ledger import Ledger, Settings
-from optext_exact.solvers.search import recording
 from optext_exact.solvers.search.activities import Search
 from optext_exact.solvers.search.circuit import circuit_of, core_of, room_for_core
 from optext_exact.solvers.search.components import component_of_centres, listing_menus
 from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import lay_out
+from optext_exact.solvers.search.opening import PATH
 from optext_exact.solvers.search.separation import Separator
 
-_PATH = Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0])
-
 
 @cache
-def the_tree() -> None:
-    next(Search(Ledger(_PATH, Settings(time_limit=inf))).opening())
-    recording.compile_now()
-
-
-@cache
-def the_rest() -> None:
-    search, (layout, *_) = Search(Ledger(_PATH, Settings(time_limit=inf))), lay_out(_PATH)
+def warm_up() -> None:
+    search, (layout, *_) = Search(Ledger(PATH, Settings(time_limit=inf))), lay_out(PATH)
     next(search.annealing(first_seed=0))
     next(search.bounding())
     next(listing_menus(layout, component_of_centres(layout)))

@@ -11,7 +11,7 @@ from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.ledger import Ledger, Settings
-from optext_exact.solvers.search import activities, components, linking, root, rounds
+from optext_exact.solvers.search import activities, branching, components, linking, root, rounds
 from tests.support import random_problem
 
 
@@ -53,8 +53,8 @@ def run(ledger, slices, most=10**6):
 def tree_proof(problem, share=1e6):
     """By default with a climb at every node."""
     ledger = cold_ledger(problem)
-    with patch.object(activities, "_OPENING_SHARE", share):
-        return run(ledger, activities.Search(ledger).opening())
+    with patch.object(branching, "_OPENING_SHARE", share):
+        return run(ledger, branching.Branching(ledger).opening())
 
 
 def no_menus(layout, component):
@@ -65,7 +65,7 @@ def root_search(problem, *, menus=False, endgame=False, cases=2**12, whole=False
     """A ledger, its search, and the slices of the search's work at the root, in short rounds."""
     ledger = cold_ledger(problem)
     search = activities.Search(ledger)
-    search.is_shallow = not triples
+    search.branching.is_shallow = not triples
     settings = {
         "listing_menus": components.listing_menus if menus else no_menus,
         "_PLAIN_ROUNDS": [(128, 0.08, 1e-4)],

@@ -8,8 +8,8 @@ import pytest
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.solvers.search import branching, recording, sweep, tree
 from optext_exact.solvers.search import layout as layout_module
-from optext_exact.solvers.search import recording, root, sweep, tree
 from optext_exact.solvers.search.layout import lay_out
 from tests.certificates.support import header, packed, refusal
 from tests.solvers.search.support import problems
@@ -19,10 +19,10 @@ from tests.support import optimum_by_subsets
 def one_sweep(problem, target, share):
     """Of a sweep for values of `target` or more: the best value, the splits, and its transcript."""
     layout, centres, rescaled = lay_out(problem)
-    start = root.starting_point(layout, problem, list(greedy_ordering(problem.graph)))
+    start = branching.starting_point(layout, problem, list(greedy_ordering(problem.graph)))
     transcript = recording.Transcript(centres, rescaled.coarseness, layout.scale)
     ceiling = rescaled.loss_to_beat(target - 1)
-    whole = sweep.Sweep(layout, ceiling, root.for_the_tree(layout, start), share, transcript)
+    whole = sweep.Sweep(layout, ceiling, branching.for_the_tree(layout, start), share, transcript)
     walker, best, splits = sweep.Walker(layout, recording=True), -1, 0
     while branch := whole.take():
         walker.start(branch)
