@@ -70,7 +70,9 @@ if TYPE_CHECKING:
     def lowest_bit(word: Any) -> int: ...
 
 else:
-    signed = numba.int64  # in a kernel `int` leaves an index unsigned, and mixed sums are floats
+    # In a kernel `int` leaves an index unsigned, and mixed sums are floats. A plain 0 is a type of
+    # its own, for which a step is compiled once more.
+    signed = numba.int64
 
     @intrinsic
     def popcount(_typing_context, word):

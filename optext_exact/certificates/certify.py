@@ -53,7 +53,7 @@ class Certified:
 
 
 class _LateError(Exception):
-    """A check has run out of time."""
+    """A check has run out of time, or of the work that the checker allows."""
 
 
 def certify(
@@ -217,5 +217,7 @@ def _checked(
             claim, text, stop_if_late, ledger.settings.threads, ledger.compiling
         )
     except check.InvalidError as error:
+        if str(error) == check.TOO_HARD:
+            raise _LateError from None
         raise SolverError(f"prover fault: the checker refuses its proof: {error}") from None
     return file, verdict_of(claim, checker)

@@ -32,6 +32,7 @@ from typing import Any, NamedTuple
 FORMAT = "optext-certificate"
 VERSION = 2
 MERELY_U = ", which is no better than U(G)"
+TOO_HARD = "the triples take too much work"
 
 MAX_BYTES = 2**28  # of the file, and again of its text
 MAX_LINE = 2**24
@@ -40,7 +41,8 @@ MAX_PRICES = 10_000_000  # in one leaf
 MAX_DEPTH = 2_000  # of a tree that is written out
 MAX_DIGITS = 250
 MAX_CASES = 2**20  # of one table
-MAX_SUBSETS = 2**16  # nodes in the search for one star
+MAX_TRIPLES = 2**18
+MAX_SUBSETS = 2**23  # vertices and triples that the search for one star may read
 MAX_COMPONENT = 32  # vertices
 NEVER = MAX_VERTICES + 1  # a slot beyond all levels
 
@@ -292,7 +294,7 @@ class Prefix:
         cap, uncovered = self.gains[v], self.uncovered()
         charges, reward = numerators[:cap], dict(zip(uncovered, numerators[cap:], strict=False))
         penalties = numerators[cap + len(uncovered) :]
-        beside = self.triples_by_centre(list(zip(triples, penalties, strict=True)))
+        beside, seen = self.triples_by_centre(list(zip(triples, penalties, strict=True))), set()
         later = self.values[self.length : self.length + missing]
         costs = [denominator * (later[0] - value) for value in later]
 
@@ -302,7 +304,8 @@ class Prefix:
             by_size = list(accumulate(map(sub, allowed, charges), initial=0))
             if u not in beside:
                 return max(by_size)
-            tick("centres", u, len(self.stars))
+            seen.add(u)
+            tick("penalised centres", len(seen), len(beside))
             best = 0
             for size in sorted(range(1, len(by_size)), key=lambda size: -by_size[size]):
                 if by_size[size] > best:
@@ -325,7 +328,7 @@ class Prefix:
         """Those that may cost each centre something."""
         beside: dict[int, Triples] = {}
         work = sum(len(self.coverers[w]) for triple, _ in triples for w in triple)
-        require(work <= MAX_PRICES, "the triples take too much work")
+        require(work <= MAX_PRICES, TOO_HARD)
         for triple, penalty in triples:
             for u in {u for w in triple for u in self.coverers[w]}:
                 if penalty and len(triple & self.stars[u]) > 1:
@@ -338,26 +341,27 @@ class Prefix:
 
 
 def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
-    """Lemma 11: at least `best`, and at least any subset's margins less its penalties."""
-    worthwhile = {w for w, margin in margins.items() if margin > 0}
-    pending = [(0, set[int](), worthwhile, triples)]
-    for _ in range(MAX_SUBSETS):
-        if not pending:
-            return best
+    """Lemma 11: the most that a subset's margins exceed its penalties by, or `best` if more."""
+    pending, work = [(0, set[int](), {w for w in margins if margins[w] > 0}, triples)], 0
+    while pending:
         paid, taken, free, triples = pending.pop()
+        work += len(taken) + len(free) + len(triples)
+        require(work <= MAX_SUBSETS, TOO_HARD)
         spare = {w: margins[w] for w in free}
         least, most, undecided = dict(spare), dict(spare), []
         bound = sum([margins[w] for w in taken | free])
         for triple, penalty in triples:
-            held, left = len(triple & taken), triple & free
+            held, left, shared = len(triple & taken), triple & free, 0
             paid += penalty * (held > 1)
             if held < 2 <= held + len(left):
                 undecided.append((triple, penalty))
-                payers = sorted(left, key=spare.__getitem__)[held - 2 :]
-                share = min(penalty, spare[payers[0]])
-                bound -= share
+                by_spare = sorted(left, key=spare.__getitem__)
+                for payers in [[w] for w in by_spare] if held else [by_spare[-2:]]:
+                    share = min(penalty - shared, spare[payers[0]])
+                    bound, shared = bound - share, shared + share
+                    for w in payers:
+                        spare[w] -= share
                 for w in left:
-                    spare[w] -= share * (w in payers)
                     least[w] -= penalty
                     most[w] -= penalty * (len(left) == 1)
         if bound - paid <= best:
@@ -370,7 +374,7 @@ def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
             pending += [(paid, chosen, free - {w}, undecided) for chosen in (taken, taken | {w})]
         else:
             best = bound - paid
-    return max(best, sum(margins[w] for w in worthwhile))
+    return best
 
 
 class Table(NamedTuple):
@@ -579,6 +583,7 @@ def check_cut(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick) -> tuple
             require(count <= 2 * len(prefix.stars), "there are more group lines than centres allow")
             expected = prefix.gains[path[-1]] + len(prefix.uncovered())
             require(len(multipliers) >= expected, "the multipliers are too few")
+            require(len(multipliers) <= expected + MAX_TRIPLES, TOO_HARD)
             triples = [read_triple(text, len(prefix.coverers)) for _ in multipliers[expected:]]
             numerators = [prefix.unit * unit * grain * x for x in multipliers]
             groups = [read_step(text) for _ in range(count)]

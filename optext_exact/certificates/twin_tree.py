@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Int8s, Int16s, Int64s
-from optext_exact.jit import kernel, step
+from optext_exact.jit import kernel, signed, step
 
 PAUSED, FINISHED, BEATEN = range(3)
 NODES, _DEPTH, _TICKETS = range(3)
@@ -119,7 +119,7 @@ def _try_next(facts: Facts, walk: Walk, index: Int64s, t: int) -> bool:
             if not _belongs_earlier(facts, walk, t, v):
                 walk.centre[t], walk.gain[t] = v, gain
                 return not _loses_by_gains(facts, walk, t, gain, v)
-        gain, first = gain - 1, 0
+        gain, first = gain - 1, signed(0)
         while gain > 0 and not _count_between(gains, gain, gain):
             gain -= 1
     return False

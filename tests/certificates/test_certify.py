@@ -23,7 +23,7 @@ from optext_exact.solvers.run import solve
 from optext_exact.solvers.search import opening
 from optext_exact.solvers.search import solver as search
 from tests.certificates.support import file_of, lp_proof, refusal
-from tests.solvers.search.support import sparse_problem
+from tests.solvers.search.support import root_proof, sparse_problem
 from tests.support import DATA, data_rows, needs_data, optimum_by_subsets
 
 # The greedy earns 5 with five ones on this tree, and the optimum is 8.
@@ -218,3 +218,19 @@ def test_every_reference_row_is_certified(path):
     for row in data_rows("reference.tsv"):
         verdict = certify(load(DATA / row["graph"], values=DATA / row["values"]), path).verdict
         assert verdict.value == verdict.bound == int(row["optimum"]), row
+
+
+def test_a_proof_beyond_the_checkers_limit_on_triples_gives_way_to_a_weaker_one(path, monkeypatch):
+    def prove(ledger, _solver):
+        found = root_proof(ledger.problem, most=250, cases=1, triples=True)
+        assert b"triple" in b"".join(found.proofs[-1].steps)
+        ledger.offer(found.placement)
+        ledger.offer_proof(found.proofs[-1])
+
+    monkeypatch.setattr(certify_module, "_prove", prove)
+    monkeypatch.setattr(check, "MAX_TRIPLES", 0)
+    graph = nx.powerlaw_cluster_graph(250, 4, 0.3, seed=1)
+    certified = certify(Instance(graph, range(250)), path, time_limit=math.inf)
+    assert certified.verdict == verify(path)
+    assert certified.verdict.bound > certified.result.bound
+    assert "weaker" in certified.result.notes[-1]

@@ -62,6 +62,8 @@ def grouped(*lines, problem=None):
 HUB = Problem(Graph(9, [(0, v) for v in range(1, 9)]), [1, 0])
 RING = Problem(Graph(7, [(v, (v + 1) % 7) for v in range(7)]), [1, 0])
 SMALL_LIMITS = {
+    "MAX_TRIPLES": 5,
+    "MAX_SUBSETS": 4,
     "MAX_BYTES": 5000,
     "MAX_LINE": 500,
     "MAX_VERTICES": 20,
@@ -155,6 +157,8 @@ REFUSALS = [
     ("triple A B C", cut(PENALISED + b"triple 0 1 4\n")),
     ("triple A B C", cut(PENALISED + b"link 0 1 2\n")),
     ("triples take too much", cut(SIZES[:-1] + b" 0" * 5 + b"\n" + b"triple 0 1 2\n" * 5)),
+    ("triples take too much", cut(SIZES[:-1] + b" 0" * 6 + b"\n")),
+    ("triples take too much", cut(b"sizes 1 1 1 0 0 0 0 1 1 1 1 1\ntriple 0 1 2\n")),
     ("multipliers do not prove", cut(SIZES[:-1] + b" 1\ntriple 0 1 2\n")),
     ("denominator is 0", cut(b"sizes 1 0 1 0 1 1 1 1 1 1 1\n")),
     ("multipliers do not prove", cut(SIZES, **FALSE_BOUND)),

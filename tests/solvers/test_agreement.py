@@ -19,7 +19,7 @@ GENERAL = [name for name in SOLVERS if name != "partial-domination"]
 BY_LEVELS = ["auto", "search", "milp-levels", "cpsat-levels", "milp-sizes"]
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture(autouse=True, scope="module")
 def warm_workers():
     with reusing_workers():
         yield

@@ -14,17 +14,18 @@ from optext_exact.solvers.search import solver as search
 from tests.support import DATA, data_rows, needs_data
 
 
-@pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("values", ["uniform", "skewed", "classes", "uniform:80%"])
-def test_sweeps_agree_with_the_level_milp(monkeypatch, values, threads):
+def test_sweeps_agree_with_the_level_milp(monkeypatch, values):
     monkeypatch.setattr(opening, "_SLICES", 0)
     with reusing_workers():
         for seed, graph in enumerate(["random:30x50", "random:32x80", "grid:5x6", "tree:40"]):
             instance = ox.load(graph, values=values, seed=seed)
-            reports = []
-            found = ox.solve(instance, "search", threads=threads, progress=reports.append)
-            assert found.value == found.bound == ox.solve(instance, "milp-levels").bound
-            assert all(report.value <= found.value <= report.bound for report in reports)
+            optimum = ox.solve(instance, "milp-levels").bound
+            for threads in 1, 3:
+                reports = []
+                found = ox.solve(instance, "search", threads=threads, progress=reports.append)
+                assert found.value == found.bound == optimum
+                assert all(report.value <= optimum <= report.bound for report in reports)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -83,15 +83,22 @@ def whiten(ascent: Ascent, done: int) -> None:
 
 
 @step
+def _sort_falling(charges: Float64s) -> None:
+    """The search for a penalised star is right only if charges fall. Some best multipliers do."""
+    for k in range(1, len(charges)):
+        i = k
+        while i and charges[i - 1] < charges[i]:
+            charges[i - 1], charges[i], i = charges[i], charges[i - 1], i - 1
+
+
+@step
 def _round(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
     n, point, dearest = len(ascent.exact), ascent.point, 0
     penalty = relaxed.triples.penalty
     for triple in range(len(penalty)):
         penalty[triple] = int(point[n + 1 + layout.largest + triple])
-    for k in range(n + 2, n + 1 + layout.largest * (len(penalty) > 0)):
-        i = k  # penalised stars need falling charges, and some best multipliers have them
-        while i > n + 1 and point[i - 1] < point[i]:
-            point[i - 1], point[i], i = point[i], point[i - 1], i - 1
+    if len(penalty):
+        _sort_falling(point[n + 1 : n + 1 + layout.largest])
     for k in range(1, layout.largest + 1):
         relaxed.charge[k] = relaxed.charge[k - 1] + int(point[n + k])
         dearest = max(dearest, int(point[n + k]))
@@ -179,7 +186,7 @@ def ascend(
         _round(layout, ascent, relaxed)
         profit = best_stars(layout, circuit, menus, relaxed, 1 << (done + number) % SLICE)
         bound = _bound_before_profits(layout, ascent, relaxed) - profit
-        if bound > best:
+        if bound > best and not relaxed.triples.gave_up[0]:
             best = bound
             for i in range(len(ascent.best)):
                 ascent.best[i] = relaxed.reward[i] if i <= n else int(ascent.point[i])

@@ -11,7 +11,7 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.solvers.search.layout import Layout
 
 
-class Record(NamedTuple):
+class Witness(NamedTuple):
     """A bound, and all that the checker needs to repeat it."""
 
     bound: int
@@ -46,7 +46,7 @@ class Leaf:
     """Where the next round starts."""
     triples: Int64s
     """[triples × 3] Those whose penalties end `point`."""
-    record: Record
+    record: Witness
     has_tried_triples: bool = False
     splits: tuple[bytes, ...] = ()
     """The lines of the splits that come just before it in a certificate."""
@@ -60,4 +60,6 @@ def any_counts(layout: Layout) -> tuple[Int64s, Int64s]:
 def first_leaf(layout: Layout, point: Float64s) -> Leaf:
     counts, none = any_counts(layout), np.zeros((0, 3), np.int64)
     charges, rewards = np.split(np.zeros(len(point) - 1, np.int64), [layout.largest])
-    return Leaf(*counts, point, none, Record(0, charges, rewards, none[:, 0], none, [], *counts, 0))
+    return Leaf(
+        *counts, point, none, Witness(0, charges, rewards, none[:, 0], none, [], *counts, 0)
+    )

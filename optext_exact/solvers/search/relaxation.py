@@ -9,7 +9,7 @@ from optext_exact.jit import signed, step
 from optext_exact.solvers.search.circuit import Circuit
 from optext_exact.solvers.search.components import MOST_VERTICES, Menus
 from optext_exact.solvers.search.layout import Layout
-from optext_exact.solvers.search.triples import GAVE_UP, Triples, count_holders, penalised_profit
+from optext_exact.solvers.search.triples import Triples, count_holders, penalised_profit
 
 VERTEX, NEEDS, PLACE = range(3)
 
@@ -82,7 +82,7 @@ def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tu
         profit = paid - relaxed.charge[np.uint64(size)]
         best, best_size = max(best, profit), size if profit > best else best_size
     if best and _has_terms(relaxed, centre):
-        return _best_penalised_star(layout, relaxed, centre, subset, best)
+        return _best_penalised_star(layout, relaxed, centre, subset)
     return best, best_size
 
 
@@ -93,9 +93,9 @@ def _has_terms(relaxed: Relaxed, centre: int) -> bool:
 
 @step
 def _best_penalised_star(
-    layout: Layout, relaxed: Relaxed, centre: int, subset: int, unpenalised: int
+    layout: Layout, relaxed: Relaxed, centre: int, subset: int
 ) -> tuple[int, int]:
-    triples, rows, count = relaxed.triples, relaxed.sorted, 0
+    triples, rows, count = relaxed.triples, relaxed.sorted, signed(0)
     first, end = signed(layout.member_starts[centre]), signed(layout.member_starts[centre + 1])
     for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
         triples.offered[count] = rows[i, PLACE] - first
@@ -105,7 +105,7 @@ def _best_penalised_star(
     profit = penalised_profit(triples, centre, star, count, relaxed.charge)
     for is_in in star:
         size += is_in
-    return unpenalised if profit == GAVE_UP else profit, size
+    return profit, size
 
 
 @step
@@ -188,6 +188,7 @@ def best_stars(layout: Layout, circuit: Circuit, menus: Menus, relaxed: Relaxed,
     for counts in (relaxed.size, relaxed.taken, relaxed.stars, relaxed.triples.holders):
         for i in range(len(counts)):
             counts[i] = 0
+    relaxed.triples.gave_up[0] = 0
     for i in range(len(relaxed.sorted)):
         relaxed.sorted_reward[i] = relaxed.reward[relaxed.sorted[i, VERTEX]]
     for centre in range(len(relaxed.size)):

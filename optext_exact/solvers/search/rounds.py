@@ -12,7 +12,7 @@ from optext_exact.solvers.search.ascent import SLICE, Ascent, new_ascent, whiten
 from optext_exact.solvers.search.components import component_of_centres, listing_menus, no_menus
 from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import Layout
-from optext_exact.solvers.search.leaf import Leaf, Record, any_counts
+from optext_exact.solvers.search.leaf import Witness, Leaf, any_counts
 from optext_exact.solvers.search.linking import Linker
 from optext_exact.solvers.search.separation import Separator
 from optext_exact.solvers.search.subproblem import Subproblem
@@ -83,10 +83,11 @@ class Rounds:
         assert self.plain is not None
         leaf.point, leaf.has_tried_triples = self.plain, True
         paces = np.geomspace(*_TRIPLE_PACES, _TRIPLE_STEPS) * self._top
-        for slowing in _TRIPLE_ROUNDS, *range(_TRIPLE_ROUNDS):  # the first round only watches
+        slowing = _TRIPLE_SLOWING ** np.arange(_TRIPLE_ROUNDS)
+        for factor in slowing[-1], *slowing:  # the first round only watches
             triples = triples_of(self._layout, leaf.triples)
             self.subproblem = Subproblem(self._layout, Plan(), self._menus, triples)
-            yield from self._round(leaf, paces * _TRIPLE_SLOWING**slowing)
+            yield from self._round(leaf, paces * factor)
             if (yield from self._renewing_triples(leaf)) <= _FEW_NEW * len(leaf.triples):
                 break
         self.linker.forget()
@@ -130,15 +131,17 @@ class Rounds:
         weight[self._first_penalty :] = _PENALTY_PACES[has_groups] * cheapest
         return new_ascent(leaf.point, weight, self.subproblem.exact, *counts, self.together)
 
-    def _record(self, leaf: Leaf, bound: int, point: Int64s) -> Record:
+    def _record(self, leaf: Leaf, bound: int, point: Int64s) -> Witness:
         sub, parts = self.subproblem, np.split(point, [self._n, self._n + 1, self._first_penalty])
         rewards, _, charges, penalties = parts
         reasons = charges, rewards, penalties, leaf.triples, sub.groups
-        return Record(bound, *reasons, leaf.fewest, leaf.most, sub.checking_work)
+        return Witness(bound, *reasons, leaf.fewest, leaf.most, sub.checking_work)
 
     def _renewing_triples(self, leaf: Leaf) -> Generator[None, None, int]:
         """Returns how many are new."""
         rest, penalties = np.split(leaf.point, [self._first_penalty])
+        if self.subproblem.relaxed.triples.gave_up[0]:  # they have become too many to solve with
+            penalties = penalties * (penalties > np.median(penalties))
         leaf.triples, penalties = yield from self._separator.renewing(leaf.triples, penalties, rest)
         leaf.point = np.concatenate([rest, penalties])
         return int((penalties == 0).sum())

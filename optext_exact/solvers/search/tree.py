@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Int8s, Int16s, Int64s
-from optext_exact.jit import kernel, lowest_bit, popcount, step
+from optext_exact.jit import kernel, lowest_bit, popcount, signed, step
 from optext_exact.solvers.search.lanes import BYTE_MAX, mask_above, subtract_rows
 from optext_exact.solvers.search.layout import Layout
 from optext_exact.solvers.search.node_bound import (
@@ -173,7 +173,7 @@ def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
                 ):
                     path.pick[t], path.pick_gain[t] = centre, gain
                     return True
-        gain, first = _next_below(gains, gain), 0
+        gain, first = _next_below(gains, gain), signed(0)
     return False
 
 

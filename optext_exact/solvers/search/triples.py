@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Indices, Int8s, Int64s
-from optext_exact.jit import step
+from optext_exact.jit import signed, step
 from optext_exact.solvers.search.layout import Layout
 
 _OUT, _FREE, _IN = 0, 1, 4  # so that a sum of three tells how many are free, and how many in
 _FREES, _OPEN, _EARNED, _VERTEX, _TRIED = range(5)
-_MOST_NODES = 3000  # at one price: a centre that needs more is bounded without its penalties
-GAVE_UP = 2**62
+_MOST_WORK = 2**18  # vertices and terms read at one price, well within the checker's limit
 _WORK_OF_A_TERM = 40  # beside that of one vertex
 
 
@@ -52,6 +51,8 @@ class Triples(NamedTuple):
     nodes: Int64s
     """[largest + 1 × 5] For each node of the path: how many FREES and OPEN terms it has, what it
     has EARNED, the VERTEX that it branches on, and how many children it has TRIED."""
+    gave_up: Int64s
+    """[1] How many searches of this step were cut short. With any, the step proves nothing."""
 
 
 def triples_of(layout: Layout, vertices: Int64s) -> Triples:
@@ -87,6 +88,7 @@ def triples_of(layout: Layout, vertices: Int64s) -> Triples:
         free=np.zeros(room, np.uint32),
         open=np.zeros(len(vertices), np.uint32),
         nodes=np.zeros((room, 5), np.int64),
+        gave_up=np.zeros(1, np.int64),
     )
 
 
@@ -171,8 +173,8 @@ def _at_price(
         status[vertex], triples.margin[vertex], triples.spare[vertex] = margin > 0, margin, 0
         triples.free[i], frees = vertex, frees + (margin > 0)
     nodes[0, _FREES], nodes[0, _OPEN], nodes[0, _EARNED] = frees, terms, rebate
-    depth, ceiling = 0, GAVE_UP
-    for _ in range(_MOST_NODES):
+    depth = ceiling = work = 0
+    while work <= _MOST_WORK:
         node = nodes[depth]
         bound = _settle(triples, node, best)
         ceiling = bound if depth == 0 else ceiling
@@ -190,10 +192,11 @@ def _at_price(
             status[vertex] = _FREE
         status[node[_VERTEX]] = _OUT if node[_TRIED] else _IN
         node[_TRIED] += 1
-        depth += 1
+        depth, work = depth + 1, work + node[_FREES] + node[_OPEN]
         for field in _FREES, _OPEN, _EARNED:
             nodes[depth, field] = node[field]
-    return best, GAVE_UP
+    triples.gave_up[0] += 1
+    return best, best
 
 
 @step
@@ -206,13 +209,13 @@ def _held(triples: Triples, term: int) -> bool:
 
 @step
 def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, charge: Int64s) -> int:
-    """The most that a subset of the first `count` offered vertices earns.
+    """The most that a subset of the first `count` offered vertices earns, if charges fall.
 
     `star` is the centre's part of `triples.star`. The search starts from it, and leaves the best.
     """
     for vertex in range(len(star)):
         triples.status[vertex] = triples.spare[vertex] = 0
-    best = size = terms = 0
+    best = size = terms = signed(0)
     for i in range(count):
         is_in = triples.status[triples.offered[i]] = star[triples.offered[i]]
         best, size = best + is_in * triples.reward[i], size + is_in
@@ -233,8 +236,6 @@ def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, cha
         unpenalised = rewards - above * price + rebate
         if triples.reward[size - 1] >= price and unpenalised - lost > best:
             best, bound = _at_price(triples, star, count, terms, price, rebate, best)
-            if bound == GAVE_UP:
-                return GAVE_UP
             lost = max(lost, unpenalised - bound)
     return best
 

@@ -21,6 +21,8 @@ from optext_exact.solvers.search.triples import triples_of
 from tests.certificates.support import file_of, refusal, sound_steps
 from tests.solvers.search.support import root_proof, root_search, run
 
+NO_BOUND = -(10**9)
+
 
 def most_earned(margins, triples, charges=None):
     """By trying every subset."""
@@ -38,19 +40,31 @@ def drawn_triples(rng, n):
     return [(set(rng.sample(range(n), 3)), rng.randint(0, top)) for _ in range(rng.randint(1, 14))]
 
 
-def test_the_checkers_best_subset_is_the_best_and_never_less_when_it_gives_up(monkeypatch):
-    loose = 0
+def test_the_checkers_best_subset_is_the_best():
     for seed in range(400):
         rng = random.Random(seed)
         margins, triples = {w: rng.randint(-3, 12) for w in range(8)}, drawn_triples(rng, 10)
         best, floor = most_earned(margins, triples), rng.choice([-1, 0, 25])
         assert check.best_subset(margins, triples, floor) == max(best, floor), seed
-        with monkeypatch.context() as patch:
-            patch.setattr(check, "MAX_SUBSETS", 3)
-            hasty = check.best_subset(margins, triples, floor)
-        assert hasty >= max(best, floor), seed
-        loose += hasty > max(best, floor)
-    assert loose > 50
+
+
+def bound_at(layout, sub, point):
+    point = np.array(point, float)
+    ascent = new_ascent(point, point, 0 * sub.exact, *any_counts(layout), False)
+    with pytest.raises(StopIteration) as end:
+        next(sub.ascending(ascent, np.zeros(1), 0, NO_BOUND))
+    return end.value.value
+
+
+def test_a_step_that_gives_up_on_a_star_proves_nothing():
+    """Its profit may be too low, and in a group so may that of the entry chosen in its place."""
+    rng, n = random.Random(0), 151
+    layout, _, _ = lay_out(Problem(Graph(n, [(0, w) for w in range(1, n)]), range(n)))
+    vertices = np.array([rng.sample(range(n), 3) for _ in range(300)])
+    sub = Subproblem(layout, Plan(), no_menus(layout), triples_of(layout, vertices))
+    point = [*[30] * n, 0, *[20] * n]
+    assert bound_at(layout, sub, point + [7] * len(vertices)) == NO_BOUND
+    assert bound_at(layout, sub, point + [0] * len(vertices)) > NO_BOUND
 
 
 def test_the_kernels_bound_is_that_of_the_best_penalised_stars():
@@ -67,16 +81,13 @@ def test_the_kernels_bound_is_that_of_the_best_penalised_stars():
             charges = sorted((rng.randint(0, 15) for _ in range(layout.largest)), reverse=True)
             charges[0] += 10  # so that no reward is above the ceiling
             triples = [(triple, rng.randint(0, 6)) for triple in vertices.tolist()]
-            point = np.array([*rewards, 0, *charges, *(penalty for _, penalty in triples)], float)
-            ascent = new_ascent(point, point, 0 * sub.exact, *any_counts(layout), False)
-            with pytest.raises(StopIteration) as end:
-                next(sub.ascending(ascent, np.zeros(1), 0, -(10**9)))
+            point = [*rewards, 0, *charges, *(penalty for _, penalty in triples)]
 
             margins = [{w: rewards[w] for w in [v, *graph[v]]} for v in centres]
             profits = sum(most_earned(own, triples, charges) for own in margins)
             only_free_slots_are_taken = sum(charges)
             paid = sum(penalty for _, penalty in triples) + only_free_slots_are_taken
-            assert end.value.value == sum(rewards) - profits - paid, seed
+            assert bound_at(layout, sub, point) == sum(rewards) - profits - paid, seed
             penalised += profits < sum(most_earned(own, [], charges) for own in margins)
     assert penalised > 150
 
