@@ -16,6 +16,7 @@ from optext_exact.solvers.search.rounds import Rounds, Solutions
 _STEPS = 400  # more converge further, but leave fewer rounds in which to improve the groups
 _LENGTHENING, _MOST_STEPS = 1.25, 4000  # after a round that stalls
 _PAYING = 0.15  # a round that closes less of the gap has stalled
+_STUCK_BEFORE_TRIPLES = 2  # rounds that lost links and gained little: wider groups are cheaper
 _MOST_SUMS = 2_000_000  # in an endgame, at about a quarter of a microsecond each
 _FIRST_SLACK = 256  # an endgame starts with the gap over this
 _MOST_LEAVES = 64
@@ -66,11 +67,11 @@ class Root:
         return -(-min(bounds) // scale)
 
     def improving(self) -> Solutions:
-        rounds, steps, last_listed, wants_triples = self.rounds, _STEPS, inf, False
+        rounds, steps, last_listed, stuck = self.rounds, _STEPS, inf, 0
         yield from rounds.first(self.leaves[0])
         while True:
             leaf = min(self.leaves, key=lambda leaf: leaf.record.bound)
-            if wants_triples and not leaf.has_tried_triples:
+            if self._with_triples and stuck >= _STUCK_BEFORE_TRIPLES and not leaf.has_tried_triples:
                 self.stalls = 0
                 yield from rounds.with_triples(leaf)
                 yield from rounds.with_groups(leaf, _STEPS, self._gap(leaf), 0)
@@ -79,7 +80,7 @@ class Root:
             left = self._gap(leaf)
             self.stalls = 0 if left < (1 - _PAYING) * gap else self.stalls + 1
             is_stuck = leaf.record is record or not self.is_paying
-            wants_triples = self._with_triples and is_stuck and rounds.subproblem.has_lost_links
+            stuck = stuck + 1 if is_stuck and rounds.subproblem.has_lost_links else 0
             if self.is_paying:
                 continue
             rounds.together ^= True  # neither scaling wins everywhere
