@@ -22,7 +22,8 @@ _LARGEST_MEAN = 14  # that still adds heat
 _REHEAT = 0.09, 0.015  # from the incumbent, with enough of it left for the crossover to work on
 _REHEAT_EFFORT = 3000
 _REPAIR = 0.03, 0.003  # from a relaxed solution, which is wrong only here and there
-_REPAIRS = 6  # after each reheat, with as much effort in all
+_REPAIRS = 6  # in place of one reheat
+_REHEAT_SHARE = 2  # the effort of both for each unit of a fresh run's
 
 
 class Annealer:
@@ -43,17 +44,24 @@ class Annealer:
             yield from self._run(self._greedy, effort, seed, heat)
 
     def on_many_stars(self, first_seed: int) -> Iterator[None]:
-        """The same, with reheats of the incumbent and repairs of relaxed solutions in between."""
-        seeds = count(first_seed)
+        """The same, and in between reheats or repairs: whichever gained more the last time."""
+        seeds, gains = count(first_seed), {self._reheat: 0, self._repairs: 0}
         for effort in _efforts():
             yield from self._run(self._greedy, effort, next(seeds), _DEEP_HEAT)
-            for _ in range(int(effort / _REHEAT_EFFORT)):
-                start = self._incumbent.ordering()
-                yield from self._run(start, _REHEAT_EFFORT, next(seeds), _REHEAT)
-                for _ in range(_REPAIRS if self.relaxed.any() else 0):
-                    graph, centres = self._ledger.problem.graph, largest_first(self.relaxed.copy())
-                    start = list(greedy_ordering(graph, centres))
-                    yield from self._run(start, _REHEAT_EFFORT / _REPAIRS, next(seeds), _REPAIR)
+            for _ in range(int(_REHEAT_SHARE * effort / _REHEAT_EFFORT)):
+                kind, before = max(gains, key=gains.__getitem__), self._ledger.value
+                yield from kind(seeds)
+                del gains[kind]  # so that it loses a tie
+                gains[kind] = self._ledger.value - before
+
+    def _reheat(self, seeds: Iterator[int]) -> Iterator[None]:
+        return self._run(self._incumbent.ordering(), _REHEAT_EFFORT, next(seeds), _REHEAT)
+
+    def _repairs(self, seeds: Iterator[int]) -> Iterator[None]:
+        for _ in range(_REPAIRS if self.relaxed.any() else 0):
+            centres = largest_first(self.relaxed.copy())
+            start = list(greedy_ordering(self._ledger.problem.graph, centres))
+            yield from self._run(start, _REHEAT_EFFORT / _REPAIRS, next(seeds), _REPAIR)
 
     def _run(
         self, start: list[int], effort: float, seed: int, heat: tuple[float, float]

@@ -83,12 +83,21 @@ def whiten(ascent: Ascent, done: int) -> None:
 
 
 @step
-def _sort_falling(charges: Float64s) -> None:
-    """The search for a penalised star is right only if charges fall. Some best multipliers do."""
+def _make_falling(charges: Float64s, starts: Int64s) -> None:
+    """Average runs that rise (isotonic regression), with a stack of where they start.
+
+    The search for a penalised star is right only if charges fall. Some best multipliers do.
+    """
+    runs = 0
+    for k in range(len(charges)):
+        first, total = k, charges[k]
+        while runs and charges[starts[runs - 1]] * (k + 1 - first) < total:
+            runs, charges[first] = runs - 1, np.inf
+            total += charges[starts[runs]] * (first - starts[runs])
+            first = starts[runs]
+        charges[first], starts[runs], runs = total / (k + 1 - first), first, runs + 1
     for k in range(1, len(charges)):
-        i = k
-        while i and charges[i - 1] < charges[i]:
-            charges[i - 1], charges[i], i = charges[i], charges[i - 1], i - 1
+        charges[k] = min(charges[k], charges[k - 1])
 
 
 @step
@@ -98,7 +107,7 @@ def _round(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
     for triple in range(len(penalty)):
         penalty[triple] = int(point[n + 1 + layout.largest + triple])
     if len(penalty):
-        _sort_falling(point[n + 1 : n + 1 + layout.largest])
+        _make_falling(point[n + 1 : n + 1 + layout.largest], relaxed.stars)  # not yet counted
     for k in range(1, layout.largest + 1):
         relaxed.charge[k] = relaxed.charge[k - 1] + int(point[n + k])
         dearest = max(dearest, int(point[n + k]))

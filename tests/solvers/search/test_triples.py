@@ -6,6 +6,7 @@ from itertools import accumulate, combinations
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.optimize import isotonic_regression
 
 import optext_exact as ox
 from optext_exact.certificates import check
@@ -90,6 +91,16 @@ def test_the_kernels_bound_is_that_of_the_best_penalised_stars():
             assert bound_at(layout, sub, point) == sum(rewards) - profits - paid, seed
             penalised += profits < sum(most_earned(own, [], charges) for own in margins)
     assert penalised > 150
+
+
+def test_charges_that_rise_are_replaced_by_the_nearest_that_fall():
+    layout, _, _ = lay_out(Problem(Graph(9, [(0, w) for w in range(1, 9)]), range(9)))
+    sub = Subproblem(layout, Plan(), no_menus(layout), triples_of(layout, np.array([[1, 2, 3]])))
+    for seed in range(50):
+        charges = 2520 * np.random.default_rng(seed).integers(0, 9, 9)  # so that means are whole
+        bound_at(layout, sub, [*[0] * 10, *charges, 0])
+        nearest = isotonic_regression(charges, increasing=False).x.round()
+        assert np.diff(sub.relaxed.charge).tolist() == nearest.tolist()
 
 
 def clustered(seed):
