@@ -12,7 +12,7 @@ from optext_exact.solvers.search.ascent import SLICE, Ascent, new_ascent, whiten
 from optext_exact.solvers.search.components import component_of_centres, listing_menus, no_menus
 from optext_exact.solvers.search.grouping import Plan
 from optext_exact.solvers.search.layout import Layout
-from optext_exact.solvers.search.leaf import Witness, Leaf, any_counts
+from optext_exact.solvers.search.leaf import Leaf, Witness, any_counts
 from optext_exact.solvers.search.linking import Linker
 from optext_exact.solvers.search.separation import Separator
 from optext_exact.solvers.search.subproblem import Subproblem
@@ -24,12 +24,12 @@ Solutions = Iterator[Int64s | None]
 # Paces are fractions of the largest reward.
 _PLAIN_ROUNDS = [(100, 0.08, 0.003), (500, 0.03, 5e-5)]  # a short one first, for a short time limit
 _RESTART_PACE = 0.015  # enough for the rewards of new links to rise
-_PENALISED_RESTART_PACE = 0.005  # penalties are slow to settle again
+_PENALISED_RESTART = 0.33  # of that, at least, as the gap shrinks: penalties are slow to settle
 _GAP_PACES = 0.5, 0.5, 8  # of the gap, at most: short steps settle, and long ones leave a rut
 _LEAST_FALL = 100  # of the pace in a round
 _PRECISION = 20  # the last pace is the gap over this many times n: each vertex adds to the noise
 _CHARGE_PACE = 0.3  # a charge moves many stars at once, so it takes smaller steps than a reward
-_PENALTY_PACES = 2.0, 0.5  # likewise: while penalties rise from nothing, and beside groups
+_PENALTY_PACES = 2.0, 0.2  # likewise: while penalties rise from nothing, and beside groups
 _LEAST_WEIGHT = 0.01  # added to a multiplier's share of the largest, whose root sets its pace
 
 # Triples come in over short rounds without groups. Fast paces raise their penalties sooner, and
@@ -71,8 +71,8 @@ class Rounds:
         layout, triples = self._layout, triples_of(self._layout, leaf.triples)
         plan = yield from self.linker.planning(self._menus.menus.listed, efforts(layout, triples))
         self.subproblem = Subproblem(layout, plan, self._menus, triples)
-        restart = _PENALISED_RESTART_PACE if len(leaf.triples) else _RESTART_PACE
-        first = min(restart * self._top, _GAP_PACES[stalls % len(_GAP_PACES)] * gap)
+        share = min(max(gap / self._top, _PENALISED_RESTART), 1) if len(leaf.triples) else 1
+        first = min(share * _RESTART_PACE * self._top, _GAP_PACES[stalls % len(_GAP_PACES)] * gap)
         last = min(gap / (_PRECISION * self._n), first / _LEAST_FALL)
         yield from self._round(leaf, np.geomspace(first, last, steps))
         if len(leaf.triples):

@@ -1,4 +1,4 @@
-"""Find triples of vertices of which, on average over relaxed solutions, over one star holds two."""
+"""Find violated triples: in the average relaxed solution, more than one star holds two of them."""
 
 from collections import deque
 from collections.abc import Generator
@@ -18,7 +18,7 @@ _APART, _TOGETHER = 0.1, 0.85  # two vertices that share a star less or more oft
 _LEAST_EXCESS = 0.05  # of stars: less may be noise
 _MOST_LINKS = 64  # of one centre are looked at, as the work grows with the square
 _MOST_NEW = 6  # triples with one vertex: more find the bound sooner, but slow every step
-_LEAST_PENALTY = 1e-3  # of its cheapest vertex's reward: below that, a triple is not worth its time
+_LEAST_PENALTY = 0.01  # of its cheapest vertex's reward: below that, a triple is not worth its time
 _MOST_TERMS = 2  # for each entry of `members`: from here on, no triple is added
 _AT_ONCE = 256  # vertices between looks at the clock
 
@@ -73,8 +73,8 @@ def _violated(
     excess, best = np.full(n, _LEAST_EXCESS * _SOLUTIONS), np.zeros((n, 3), np.int64)
     room = np.zeros((4, n), np.int64)
     vertices = np.flatnonzero(np.diff(sample.vertex_starts))
-    for done in range(0, 1 + len(vertices), _AT_ONCE):
-        _find(sample, vertices[done : done + _AT_ONCE], room, excess, best)
+    for some in np.array_split(vertices, 1 + len(vertices) // _AT_ONCE):
+        _find(sample, some, room, excess, best)
         yield
     chosen, uses = set(), [0] * n
     for triple in np.sort(best[np.argsort(-excess)[: best.any(axis=1).sum()]]).tolist():
@@ -88,19 +88,16 @@ def _violated(
 def _sample(layout: Layout, held: Bitsets, rng: np.random.Generator) -> _Sample:
     """Of vertices that were always in the same stars, one stands for all."""
     n, links = len(layout.coverer_starts) - 1, np.flatnonzero(held.any(axis=1))
-    centre, vertex = (
-        np.searchsorted(layout.member_starts, links, "right") - 1,
-        layout.members[links].astype(np.int64),
-    )
+    centre = np.searchsorted(layout.member_starts, links, "right") - 1
+    vertex = layout.members[links].astype(np.int64)
     mixed = held[links].view(np.uint16) @ rng.random(4 * _WORDS)
     signature = np.bincount(vertex, mixed * rng.random(len(layout.member_starts))[centre], n)
     shuffled = rng.permutation(n)
     standing = shuffled[np.unique(signature[shuffled], return_index=True)[1]]
     order = np.flatnonzero(np.isin(vertex, standing))
     order = order[np.lexsort((shuffled[vertex[order]], centre[order]))]
-    order = order[
-        np.arange(len(order)) - np.searchsorted(centre[order], centre[order]) < _MOST_LINKS
-    ]
+    rank = np.arange(len(order)) - np.searchsorted(centre[order], centre[order])
+    order = order[rank < _MOST_LINKS]
     centre, vertex, bits = centre[order], vertex[order], held[links[order]]
     by_vertex = np.argsort(vertex, kind="stable")
     return _Sample(
@@ -137,8 +134,12 @@ def _add_company(sample: _Sample, vertex: int, company: Int64s) -> None:
 
 @kernel
 def _find(sample: _Sample, vertices: Int64s, room: Int64s, excess: Float64s, best: Int64s) -> None:
-    """For each of these vertices, the triple with it that has the most excess."""
-    with_a, with_one, partners, stars = room[0], room[1], room[2], sample.stars
+    """For each of these vertices, the triple with it that has the most excess.
+
+    A star holds two of a, b and c if it holds a and b, or c and just one of them.
+    """
+    with_a, with_one, partners, together = room[0], room[1], room[2], room[3]
+    stars = sample.stars
     for a in vertices:
         _toggle(sample, a)
         _add_company(sample, a, with_a)
@@ -147,7 +148,7 @@ def _find(sample: _Sample, vertices: Int64s, room: Int64s, excess: Float64s, bes
             centre = sample.centre[link]
             for b in sample.vertex[sample.centre_starts[centre] : sample.centre_starts[centre + 1]]:
                 if _APART * stars[a] < with_a[b] < _TOGETHER * stars[a]:
-                    partners[count], room[3, count], count = b, with_a[b], count + 1
+                    partners[count], together[count], count = b, with_a[b], count + 1
                 with_a[b] = 0
         for i in range(count):
             b = partners[i]
@@ -158,7 +159,7 @@ def _find(sample: _Sample, vertices: Int64s, room: Int64s, excess: Float64s, bes
             _add_company(sample, b, with_one)
             _toggle(sample, b)
             for c in partners[:i]:
-                over = room[3, i] + with_one[c] - (stars[a] + stars[b] + stars[c]) / 3
+                over = together[i] + with_one[c] - (stars[a] + stars[b] + stars[c]) / 3
                 if over > excess[a]:
                     excess[a], best[a, 0], best[a, 1], best[a, 2] = over, a, b, c
         _toggle(sample, a)

@@ -101,11 +101,9 @@ def _schedule(search: Search, ledger: Ledger, thread: int) -> list[Activity]:
             return _STALLED_BOUNDING
         if not search.root or search.root.is_paying:
             return _BOUNDING
-        return (
-            _STALLED_BOUNDING
-            if tree.is_shallow and tree.sweep
-            else _ANNEALING * ledger.settings.threads
-        )
+        if tree.is_shallow and tree.sweep:
+            return _STALLED_BOUNDING
+        return _ANNEALING if ledger.settings.threads == 1 else _BOUNDING  # the others anneal
 
     activities = [Activity(timed_annealing(), annealing), Activity(tree.walking(), branching)]
     return activities if thread else [Activity(search.bounding(), bounding), *activities]

@@ -18,7 +18,7 @@ _CORE_SLACK = 8  # paces, at least: more keeps the core true for longer, but mak
 _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as the one full step
 _CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
 _CASES_IN_A_TERM = 40  # and a triple at one centre
-_WORK_AT_ONCE = 1_000_000  # entries between looks at the clock
+_WORK_AT_ONCE = 8_000_000  # entries between looks at the clock
 _NO_RECORD = 2**63 - 1
 
 

@@ -16,7 +16,7 @@ from optext_exact.solvers.search.layout import Layout
 _OUT, _FREE, _IN = 0, 1, 4  # so that a sum of three tells how many are free, and how many in
 _FREES, _OPEN, _EARNED, _VERTEX, _TRIED = range(5)
 _MOST_WORK = 2**18  # vertices and terms read at one price, well within the checker's limit
-_WORK_OF_A_TERM = 40  # beside that of one vertex
+_WORK_OF_A_TERM = 16  # beside that of one vertex
 
 
 class Triples(NamedTuple):
@@ -200,11 +200,11 @@ def _at_price(
 
 
 @step
-def _held(triples: Triples, term: int) -> bool:
+def _pays(triples: Triples, term: int) -> bool:
+    """Whether a star pays for the term, where `status` is 1 for its vertices and else 0."""
     status, vertices = triples.status, triples.vertices
-    return bool(
-        status[vertices[term, 0]] + status[vertices[term, 1]] + status[vertices[term, 2]] > 1
-    )
+    held = status[vertices[term, 0]] + status[vertices[term, 1]] + status[vertices[term, 2]]
+    return bool(held > 1)
 
 
 @step
@@ -222,7 +222,7 @@ def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, cha
     best -= charge[size]
     for term in range(triples.starts[centre], triples.starts[centre + 1]):
         penalty, triples.open[terms] = triples.penalty[triples.triple[term]], term
-        best, terms = best - penalty * _held(triples, term), terms + (penalty > 0)
+        best, terms = best - penalty * _pays(triples, term), terms + (penalty > 0)
     for vertex in range(len(star)):
         star[vertex] = triples.status[vertex] * (best > 0)
 
@@ -245,4 +245,4 @@ def count_holders(triples: Triples, centre: int, star: Int8s) -> None:
     for vertex in range(len(star)):
         triples.status[vertex] = star[vertex]
     for term in range(triples.starts[centre], triples.starts[centre + 1]):
-        triples.holders[triples.triple[term]] += _held(triples, term)
+        triples.holders[triples.triple[term]] += _pays(triples, term)

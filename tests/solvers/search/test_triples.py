@@ -124,6 +124,15 @@ def test_triples_raise_the_bound_and_never_past_the_optimum(cases):
     assert stronger > 2
 
 
+@pytest.mark.parametrize("size", [2**50, 10**40])
+def test_triples_on_huge_values_give_a_proof_that_the_checker_accepts(size):
+    steps = []
+    for small in map(clustered, range(12)):
+        values = [size * value + rank for rank, value in enumerate(small.values)]
+        steps.append(sound_steps(root_proof(Problem(small.graph, values), cases=1, triples=True)))
+    assert any(b"triple" in text for text in steps)
+
+
 @pytest.mark.parametrize("values", ["uniform", "uniform:90%"])
 def test_the_checker_repeats_triples_beside_groups_on_a_larger_graph(values):
     graph = nx.powerlaw_cluster_graph(250, 4, 0.3, seed=1)
