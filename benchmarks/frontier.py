@@ -68,18 +68,19 @@ def details(group: Group, runs: Runs) -> str:
 
 
 def write_records(group: Group, runs: dict[Row, Solved]) -> None:
-    """The allocations that beat a known value, so that anyone can evaluate them."""
-    lines = ["instance\tvalue\tvertices, from the most valuable object to the least"]
+    """The allocations that beat a known value, for anyone to evaluate. A record stands."""
+    path = RESULTS / "frontier-records.tsv"
+    lines = {line.split()[0]: line for line in path.read_text(encoding="utf-8").splitlines()}
     for row, run in runs.items():
-        if run.value > row.low:
+        if run.value > (int(lines[row.name].split()[1]) if row.name in lines else row.low):
             store = folder_of("auto", row, group.limit) / "campaign.sqlite"
             with closing(sqlite3.connect(store)) as database:
                 query = "SELECT allocation FROM plan JOIN runs ON runs.key = run"
                 (allocation,) = database.execute(query).fetchone()
             places = sorted(json.loads(allocation), key=lambda place: -place["value"])
             vertices = " ".join(str(place["vertex"]) for place in places)
-            lines.append(f"{row.name}\t{run.value}\t{vertices}")
-    (RESULTS / "frontier-records.tsv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+            lines[row.name] = f"{row.name}\t{run.value}\t{vertices}"
+    path.write_text("\n".join(lines.values()) + "\n", encoding="utf-8")
 
 
 def main() -> bool:

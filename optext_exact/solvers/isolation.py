@@ -5,12 +5,14 @@ The worker is a fresh interpreter on plain pipes. Unlike `multiprocessing`, that
 """
 
 import faulthandler
+import gc
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -28,6 +30,7 @@ Job = Callable[[Send], None]
 _POLL_SECONDS = 0.01
 _PRINT_SECONDS = 1.0  # for a worker's last words to arrive
 _LONGEST_LINE, _LINES_KEPT = 10_000, 100
+_WORTH_COLLECTING = 0.5  # CPU seconds of a job, after which large arrays may lie in garbage cycles
 _END_OF_JOB = "\0end of job"
 _idle_workers: list["_Worker"] = []
 _reuse_scopes: list[None] = []
@@ -191,11 +194,14 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while True:
         job, failure = jobs.get(), None
+        started = time.process_time()
         try:
             pickle.loads(job)(lambda report: post("report", report))
         except Exception as error:
             ours = isinstance(error, OptextError)
             failure = error if ours else one_line(error), traceback_of(error)
+        if time.process_time() - started > _WORTH_COLLECTING:
+            gc.collect()
         with suppress(OSError):
             os.write(2, f"{_END_OF_JOB}\n".encode())
         post("failed" if failure else "finished", failure)
