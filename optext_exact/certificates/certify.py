@@ -128,7 +128,8 @@ def certify(
         def on_change() -> None:
             # The search stops in time to check the best proof that is worth the wait.
             checks = (_check_seconds(ledger, proof) for proof in reversed(ledger.proofs))
-            ledger.reserved = next((s for s in checks if s <= time_limit / 2), time_limit / 2)
+            seconds = next((s for s in checks if s <= time_limit / 2), inf)
+            ledger.reserved = min(seconds / (1 - _FALLBACK_SHARE), time_limit / 2)
             if report:
                 report(so_far())
 

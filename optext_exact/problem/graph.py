@@ -35,7 +35,7 @@ class Graph:
 
     @property
     def degrees(self) -> Int64s:
-        return np.diff(self.starts)
+        return self.starts[1:] - self.starts[:-1]
 
     @property
     def sources(self) -> Int64s:

@@ -17,7 +17,8 @@ _CORE_PAYS = 10  # cases for each entry of `members`, from which a core saves ti
 _CORE_SLACK = 8  # paces, at least: more keeps the core true for longer, but makes it larger
 _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as the one full step
 _CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
-_CASES_IN_A_TERM = 40  # and a triple at one centre
+_CASES_IN_A_TERM = 30  # and a triple at one centre, for each entry of its table
+_FIRST_ENTRIES = 3  # more, in effect: most entries bar the vertices in doubt, and are quicker
 _WORK_AT_ONCE = 8_000_000  # entries between looks at the clock
 _NO_RECORD = 2**63 - 1
 
@@ -33,7 +34,8 @@ class Subproblem:
         self.has_lost_links = plan.lost > 0
 
         self.groups = listing.steps + [table.step for table in plan.tables]
-        terms = np.diff(triples.starts) @ np.diff(self.circuit.table_starts).astype(np.int64)
+        entries = np.diff(self.circuit.table_starts).astype(np.int64)
+        terms = np.diff(triples.starts) @ (entries + _FIRST_ENTRIES)
         self.checking_work = (
             self._work + _CASES_IN_A_NODE * listing.nodes + _CASES_IN_A_TERM * int(terms)
         )
