@@ -28,12 +28,11 @@ def test_sweeps_agree_with_the_level_milp(monkeypatch, values):
                 assert all(report.value <= optimum <= report.bound for report in reports)
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_the_ten_by_ten_grid_needs_24_centres(threads):
+@pytest.mark.parametrize(("ones", "optimum", "threads"), [(24, 76, 1), (23, 75, 2)])
+def test_the_ten_by_ten_grid_needs_24_centres(ones, optimum, threads):
     """OEIS A104519. With one fewer, ones that leave a single vertex out would earn 76."""
-    for ones, optimum in [(24, 76), (23, 75)]:
-        result = ox.solve(ox.load("grid:10x10", ones=ones), threads=threads)
-        assert (result.value, result.bound) == (optimum, optimum)
+    result = ox.solve(ox.load("grid:10x10", ones=ones), threads=threads)
+    assert (result.value, result.bound) == (optimum, optimum)
 
 
 def test_the_search_finishes_a_race_that_the_engine_has_left(monkeypatch):

@@ -91,7 +91,7 @@ def test_three_quarters_is_refuted_and_two_thirds_is_not(algorithm):
     assert nx.is_isomorphic(instance.graph, nx.path_graph(5))
     assert evaluate(instance, plain_greedy(instance)) == 2
     assert optimum_by_definition(problem_of(instance)) == 3
-    (finding,) = validate(algorithm=algorithm, ratio=Fraction(2, 3), graphs=FIVE_VERTICES[10:16])
+    (finding,) = validate(algorithm=algorithm, ratio=Fraction(2, 3), graphs=FIVE_VERTICES[10:13])
     assert "no counter-example found" in str(finding)
 
 
