@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import AbstractContextManager, suppress
 from math import gcd
 
 from optext_exact.certificates import check
@@ -62,7 +62,7 @@ def check_proof(
     text: io.BytesIO,
     tick: check.Tick,
     threads: int,
-    compiling: Callable[[str], AbstractContextManager[object]] = nullcontext,
+    compiling: Callable[[str], AbstractContextManager[object]] | None = None,
 ) -> str:
     """As `check.check_proof`. Returns which of the two checked."""
     start, n = text.tell(), len(claim.around)
@@ -71,8 +71,9 @@ def check_proof(
         if wants_twin(n, n + 2 * len(claim.edges), len(text.getvalue()) - start, nodes):
             from optext_exact.certificates import twin
 
-            with compiling("the checker"):
-                twin.compile_now()
+            if compiling:  # the caller has a clock to stop
+                with compiling("the checker"):
+                    twin.compile_now()
             with suppress(twin.DeclinedError):
                 text.seek(start)
                 twin.check_search(claim, text, tick, threads)

@@ -61,10 +61,17 @@ class Annealer:
         for _ in range(_REPAIRS if self.relaxed.any() else 0):
             centres = largest_first(self.relaxed.copy())
             start = list(greedy_ordering(self._ledger.problem.graph, centres))
-            yield from self._run(start, _REHEAT_EFFORT / _REPAIRS, next(seeds), _REPAIR)
+            effort = _REHEAT_EFFORT / _REPAIRS
+            yield from self._run(start, effort, next(seeds), _REPAIR, is_relaxed=True)
 
     def _run(
-        self, start: list[int], effort: float, seed: int, heat: tuple[float, float]
+        self,
+        start: list[int],
+        effort: float,
+        seed: int,
+        heat: tuple[float, float],
+        *,
+        is_relaxed: bool = False,
     ) -> Iterator[None]:
         ledger, throttle, best, is_news = self._ledger, Throttle(), start, False
         choices = np.flatnonzero(self.promising) if self.promising.any() else None
@@ -73,7 +80,7 @@ class Annealer:
             is_news = is_news and not throttle.run(partial(ledger.offer_ordering, best))
             yield
         ledger.offer_ordering(best)
-        self._incumbent.cross_ordering(best, is_relaxed=heat == _REPAIR)
+        self._incumbent.cross_ordering(best, is_relaxed=is_relaxed)
         self._incumbent.report()
         yield
 

@@ -22,11 +22,8 @@ _WHOLE_LINKS = 50_000  # and at most this many, as the try is wasted on most gra
 class Linker:
     def __init__(self, layout: Layout, component: Int64s) -> None:
         """`component` names each centre's."""
-        self._members, self._efforts = (
-            layout.members,
-            np.diff(layout.member_starts).astype(np.int64),
-        )
-        self._centre = np.repeat(np.arange(len(self._efforts)), self._efforts)
+        self._members, sizes = layout.members, np.diff(layout.member_starts)
+        self._centre = np.repeat(np.arange(len(sizes)), sizes)
         self._component = component[self._centre]
         self._worth = np.zeros(len(layout.members))
         self._whole: dict[int, Plan | None] = {}  # by component, once it has been tried
@@ -50,14 +47,13 @@ class Linker:
 
     def planning(self, has_menu: Int64s, efforts: Int64s) -> Generator[None, None, Plan]:
         """Groups for the centres that have no menu."""
-        self._efforts = efforts
         self._worth[has_menu[self._centre] > 0] = 0
-        yield from self._trying_whole_components()
+        yield from self._trying_whole_components(efforts)
         solved = {first: whole for first, whole in self._whole.items() if whole}
         self._worth[np.isin(self._component, list(solved))] = 0
         while True:
             plans = list(solved.values())
-            for piece in pieces(self._links(np.flatnonzero(self._worth), self._worth)):
+            for piece in pieces(self._links(np.flatnonzero(self._worth), self._worth, efforts)):
                 plans.append((yield from plan(piece, self._most_cases)))
             tables = [table for part in plans for table in part.tables]
             merged = Plan(tables, sum(part.lost for part in plans))
@@ -65,7 +61,7 @@ class Linker:
                 return merged
             self._most_cases //= 2
 
-    def _trying_whole_components(self) -> Generator[None, None, None]:
+    def _trying_whole_components(self, efforts: Int64s) -> Generator[None, None, None]:
         links, doubts = np.bincount(self._component), np.bincount(self._component, self._worth > 0)
         wanted = np.flatnonzero((doubts > _WHOLE_DOUBT * links) & (links <= _WHOLE_LINKS))
         room = _ALL_CASES - sum(known.cases for known in self._whole.values() if known)
@@ -76,12 +72,12 @@ class Linker:
         )
         for first in sorted(set(wanted.tolist()) - self._whole.keys()):
             places = by_component[ends[first] - links[first] : ends[first]]
-            (piece,) = pieces(self._links(places, worth))
+            (piece,) = pieces(self._links(places, worth, efforts))
             whole = yield from plan(piece, _WHOLE_CASES, whole=True)
             fits = not whole.lost and whole.cases <= room
             self._whole[first], room = whole if fits else None, room - fits * whole.cases
 
-    def _links(self, places: Int64s, worth: Float64s) -> list[Link]:
+    def _links(self, places: Int64s, worth: Float64s, efforts: Int64s) -> list[Link]:
         centres = self._centre[places]
-        columns = centres, self._members[places], worth[places], self._efforts[centres]
+        columns = centres, self._members[places], worth[places], efforts[centres]
         return bundled(map(Link, *(column.tolist() for column in columns)))
