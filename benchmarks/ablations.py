@@ -13,7 +13,8 @@ from stores import Choice, Group, folder_of, keep, kept
 
 import optext_exact as ox
 from optext_exact.instance.instance import problem_of
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.ledger.switches import PARAMS
 from optext_exact.solvers import auto
 from optext_exact.workers.parent import reusing_workers

@@ -28,7 +28,8 @@ from stores import (
 
 import optext_exact as ox
 from optext_exact.instance.instance import problem_of
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.search.params import TUNED
 from optext_exact.search.presolve import presolve
 from optext_exact.search.primal.incumbent import Incumbent

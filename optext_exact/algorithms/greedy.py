@@ -12,7 +12,7 @@ def greedy(problem: Problem) -> Placement:
     Ties go to the first vertex. The numbers in the comments are the paper's lines.
     """
     value = problem.values
-    white = WhiteVertices(problem.graph)  # 1
+    white = WhiteVertices(problem.digraph)  # 1
     available = deque(range(problem.m))  # 2; best first
     held: dict[int, int] = {}  # the object on each blue or red vertex
 

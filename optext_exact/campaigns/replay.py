@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.user_code.modules import Snapshot
 from optext_exact.user_code.references import split_references
 

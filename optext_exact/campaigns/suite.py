@@ -13,7 +13,7 @@ from optext_exact.comparison.bounds import check_bound
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.instance.instance import Instance
 from optext_exact.io.formats.registry import parse_hints
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.ledger.switches import Switches
 from optext_exact.solvers.registry import check_solver
 from optext_exact.user_code.references import Wanted, listed, reference_of

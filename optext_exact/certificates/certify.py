@@ -14,7 +14,8 @@ from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.allocation import placement_of
 from optext_exact.instance.instance import Instance, problem_of
 from optext_exact.io.atomic import atomic_write
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.progress import reporting
 from optext_exact.solvers import auto
 from optext_exact.solvers.log import logging_events
@@ -104,15 +105,15 @@ def certify(
     with reporting(progress, instance.name, describe) as report:
         solved = None
         if solver not in SEARCHING:
-            spent, share = ledger.seconds, ledger.remaining / 2
+            share = ledger.remaining / 2
             options: Any = {
                 "threads": threads,
                 "engine": engine,
                 "allocation": allocation,
                 "seed": seed,
             }
-            solved = solve(instance, solver, time_limit=share, progress=report, **options)
-            ledger.started += ledger.seconds - spent - solved.seconds  # a compile does not count
+            with ledger.clock.enclosing():
+                solved = solve(instance, solver, time_limit=share, progress=report, **options)
             allocation = solved.allocation
         if allocation is not None:
             ledger.start_from(placement_of(instance, allocation))
@@ -125,7 +126,7 @@ def certify(
             if report:
                 report(so_far())
 
-        ledger.on_change, ledger.on_checkpoint = on_change, checks.check_best
+        ledger.on_change(on_change)
         with result_on_interrupt(so_far):
             on_change()
             with logging_events(instance, ledger):

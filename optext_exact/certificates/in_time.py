@@ -39,7 +39,7 @@ class Checks:
         self._correction = 1.0
         self._passed: _Passed | None = None
         self._last_tried: Proof | None = None
-        ledger.reserved = min(self._seconds(ledger.proofs[0]), self._limit / 2)  # for the claim
+        ledger.clock.reserve(min(self._seconds(ledger.proofs[0]), self._limit / 2))  # for the claim
 
     def plan(self) -> None:
         """Set the checkpoint in time for the best proof that is worth the wait."""
@@ -49,12 +49,12 @@ class Checks:
         moment = self._limit - min(wait / (1 - _FALLBACK_SHARE), self._limit / 2)
         is_hopeless = self._last_tried and ledger.seconds + wait > self._limit
         is_due = ledger.proofs[-1].work and ledger.proofs[-1] is not self._last_tried
-        ledger.checkpoint_at = moment if is_due and not is_hopeless else inf
+        ledger.set_checkpoint(moment if is_due and not is_hopeless else inf, self.check_best)
 
     def check_best(self) -> None:
         """From the strongest proof down, until one passes in time."""
         ledger = self._ledger
-        self._last_tried, ledger.checkpoint_at = ledger.proofs[-1], inf
+        self._last_tried = ledger.proofs[-1]
         for weaker, proof in reversed(list(pairwise(ledger.proofs))):
             if not self._is_new(proof):
                 return

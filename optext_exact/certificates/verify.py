@@ -16,7 +16,7 @@ from optext_exact.certificates import check, check_ratio, checking
 from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.instance import Instance, problem_of
 from optext_exact.instance.numbers import Number, unscale
-from optext_exact.ledger.ledger import Settings
+from optext_exact.ledger.settings import Settings
 from optext_exact.progress import counting
 
 _REPORT_SECONDS = 0.05  # between two reports of progress from another process

@@ -31,7 +31,7 @@ from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
 from optext_exact.errors import InputError
 from optext_exact.io.allocation_reading import read_allocation
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.ledger.switches import read_params
 from optext_exact.solvers.registry import check_solver
 from optext_exact.user_code.functions import pinned

@@ -15,7 +15,7 @@ from optext_exact.curves.outcome import Curve
 from optext_exact.curves.run import curve, describe
 from optext_exact.display import printable
 from optext_exact.drawing.figure import check_suffix
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.progress import ProgressBar
 from optext_exact.user_code.functions import pinned
 from optext_exact.user_code.references import split_references

@@ -18,7 +18,7 @@ from optext_exact.cli.findings import (
 )
 from optext_exact.cli.options import JsonOption
 from optext_exact.cli.outputs import check_outputs
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.theory.claims.claim import Finding
 from optext_exact.theory.hunt import hunt
 

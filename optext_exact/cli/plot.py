@@ -19,7 +19,7 @@ from optext_exact.cli.progress import Progress, draw
 from optext_exact.drawing.figure import Panel, algorithm_panel, check_plot, result_panel
 from optext_exact.errors import InputError
 from optext_exact.io.allocation_reading import read_allocation
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.solvers.run import Result, solve
 
 

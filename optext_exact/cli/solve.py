@@ -32,7 +32,7 @@ from optext_exact.instance.instance import Instance
 from optext_exact.instance.numbers import Number
 from optext_exact.io.allocation_reading import read_allocation
 from optext_exact.io.allocations import check_allocation_path, write_allocation
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.ledger.switches import read_params
 from optext_exact.solvers.registry import check_solver
 from optext_exact.solvers.run import Result, solve

@@ -12,7 +12,8 @@ from typing import NamedTuple
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.instance.instance import Instance, in_units, problem_of
 from optext_exact.instance.numbers import Number
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.bounds import level_ceilings
 from optext_exact.problem.core import Problem
 from optext_exact.solvers.run import run_solver

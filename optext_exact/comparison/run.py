@@ -16,7 +16,7 @@ from optext_exact.errors import SolverError
 from optext_exact.instance.allocation import allocation_of, placement_of
 from optext_exact.instance.instance import Instance, in_units, paper_bounds, problem_of
 from optext_exact.instance.numbers import Number
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT, Settings
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.core import Placement, externality
 from optext_exact.progress import reporting

@@ -12,7 +12,8 @@ import numpy as np
 from optext_exact.arrays import Int64s
 from optext_exact.curves.coverage import Coverage
 from optext_exact.curves.moves import blends
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.models.linear import MAX_NONZEROS, LinearModel
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph

@@ -21,7 +21,8 @@ from optext_exact.errors import InputError
 from optext_exact.instance.allocation import allocation_of, placement_of
 from optext_exact.instance.instance import Instance, problem_of
 from optext_exact.instance.labelled import LabelledGraph
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.core import Problem, externality
 from optext_exact.progress import reporting
 from optext_exact.solvers.run import run_solver

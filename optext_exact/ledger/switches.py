@@ -13,6 +13,7 @@ _STATES = {"on": True, "off": False}
 @dataclass(frozen=True)
 class Switches:
     seed: int = 0
+    reduction: bool = True
     annealing: bool = True
     crossover: bool = True
     groups: bool = True

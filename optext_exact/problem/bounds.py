@@ -20,7 +20,7 @@ def degree_bound(problem: Problem) -> int:
 
 def level_ceilings(problem: Problem) -> list[int]:
     """For t = 1, 2, …, how many objects the t largest stars could hold beside their centres."""
-    star_sizes = sorted((problem.graph.degrees + 1).tolist(), reverse=True)
+    star_sizes = sorted((problem.digraph.degrees + 1).tolist(), reverse=True)
     return [min(problem.m, reach) - t for t, reach in enumerate(accumulate(star_sizes), start=1)]
 
 

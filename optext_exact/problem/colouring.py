@@ -3,14 +3,15 @@
 import heapq
 from collections.abc import Callable, Iterable, Iterator
 
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 
 class WhiteVertices:
     """In Algorithms 1 and 4, the vertices that are neither blue nor red. At first, all of them."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Digraph) -> None:
         self._neighbours = graph.neighbours
+        self._sources = graph.reverse.neighbours
         self._is_white = [True] * graph.n
         self._count: list[int] = (graph.degrees + 1).tolist()  # of white vertices in N[v]
         self._n: int = graph.n
@@ -37,8 +38,8 @@ class WhiteVertices:
             self._left -= 1
             count = self._count
             count[vertex] -= 1
-            for neighbour in self._neighbours[vertex]:
-                count[neighbour] -= 1
+            for source in self._sources[vertex]:
+                count[source] -= 1
 
     def cover(self, centre: int) -> None:
         """Discard all of N[v]."""

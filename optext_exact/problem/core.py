@@ -5,22 +5,44 @@ from functools import cached_property
 from itertools import pairwise
 
 from optext_exact.errors import InputError
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 
 Placement = Sequence[int]
 """An allocation by index: entry i is the vertex that holds the i-th most valuable object."""
 
 
-class Problem:
-    """An instance without its labels and units: a graph, and integer values, largest first."""
+class NeedsSymmetryError(InputError):
+    """Something that is right only on undirected graphs was given a directed one."""
 
-    def __init__(self, graph: Graph, values: Iterable[int]) -> None:
-        self.graph = graph
+
+class Problem:
+    """An instance without its labels and units: a graph, and integer values, largest first.
+
+    `digraph` serves whatever is right with or without directions. Code that needs symmetry asks
+    for `graph` or `undirected_graph`, and is refused on a directed instance.
+    """
+
+    def __init__(self, graph: Digraph, values: Iterable[int]) -> None:
+        self.digraph = graph
         self.values = tuple(sorted(values, reverse=True))
         self.n = graph.n
         self.m = len(self.values)
         if self.m > self.n:
             raise InputError(f"more objects ({self.m}) than vertices ({self.n})")
+
+    @property
+    def directed(self) -> bool:
+        return self.digraph.directed
+
+    @property
+    def graph(self) -> Graph:
+        return self.undirected_graph("this method")
+
+    def undirected_graph(self, who: str) -> Graph:
+        """`who` needs it, and is named in the refusal."""
+        if not isinstance(self.digraph, Graph):
+            raise NeedsSymmetryError(f"{who} needs an undirected graph, and this one is directed")
+        return self.digraph
 
     @cached_property
     def gaps(self) -> tuple[int, ...]:
@@ -29,15 +51,15 @@ class Problem:
 
 
 def externalities(problem: Problem, placement: Placement) -> dict[int, tuple[int, int]]:
-    """For each occupied vertex, the best occupied vertex of N[v] and the difference to it."""
-    value_at, neighbours = _values_by_vertex(problem, placement), problem.graph.neighbours
+    """For each occupied vertex, the best one that it may gain from, and the difference to it."""
+    value_at, neighbours = _values_by_vertex(problem, placement), problem.digraph.reverse.neighbours
     best = {v: max((v, *neighbours[v]), key=value_at.__getitem__) for v in sorted(placement)}
     return {v: (w, value_at[w] - value_at[v]) for v, w in best.items()}
 
 
 def externality(problem: Problem, placement: Placement) -> int:
     """The objective, straight from the definition and in exact arithmetic."""
-    value_at, neighbours = _values_by_vertex(problem, placement), problem.graph.neighbours
+    value_at, neighbours = _values_by_vertex(problem, placement), problem.digraph.reverse.neighbours
     total = 0
     for vertex in sorted(placement):
         best = own = value_at[vertex]

@@ -1,4 +1,4 @@
-"""A simple undirected graph on the vertices 0..n-1."""
+"""Simple graphs on the vertices 0..n-1, directed or not."""
 
 from functools import cached_property
 from itertools import pairwise
@@ -9,24 +9,31 @@ from numpy.typing import ArrayLike
 from optext_exact.arrays import Int64s
 
 
-class Graph:
-    """Compressed rows: the neighbours of v are `targets[starts[v]:starts[v + 1]]`, ascending.
+class Digraph:
+    """An arc u → v lets v gain from u. Loops and repeats among the given arcs are dropped.
 
-    Loops, directions and repeats among the given edges are dropped.
+    Here the *neighbours* of u are the heads of its arcs, so N[u] is all that u covers. They are
+    `targets[starts[u]:starts[u + 1]]`, ascending.
     """
 
-    def __init__(self, n: int, edges: ArrayLike = ()) -> None:
-        tails, heads = np.asarray(edges, dtype=np.int64).reshape(-1, 2).T
-        tails, heads = tails[tails != heads], heads[tails != heads]
-        arcs = np.sort(np.concatenate([tails * n + heads, heads * n + tails]))
-        arcs = arcs[np.diff(arcs, prepend=-1) > 0]
+    directed = True
+
+    def __init__(self, n: int, arcs: ArrayLike = ()) -> None:
+        tails, heads = np.asarray(arcs, dtype=np.int64).reshape(-1, 2).T
+        keys = np.sort(self._keys(n, tails[tails != heads], heads[tails != heads]))
+        keys = keys[np.diff(keys, prepend=-1) > 0]
         self.n = n
-        self.targets: Int64s = arcs % max(n, 1)
-        self.starts: Int64s = np.searchsorted(arcs, np.arange(n + 1) * n).astype(np.int64)
+        self.targets: Int64s = keys % max(n, 1)
+        self.starts: Int64s = np.searchsorted(keys, np.arange(n + 1) * n).astype(np.int64)
+
+    @staticmethod
+    def _keys(n: int, tails: Int64s, heads: Int64s) -> Int64s:
+        """A number for each arc, which sorts by tail and then by head."""
+        return tails * n + heads
 
     @property
     def edge_count(self) -> int:
-        return len(self.targets) // 2
+        return len(self.targets)
 
     @property
     def size(self) -> int:
@@ -44,9 +51,13 @@ class Graph:
 
     @property
     def edges(self) -> Int64s:
-        """One row (u, v) with u < v for each edge, in ascending order."""
-        arcs = np.column_stack([self.sources, self.targets])
-        return arcs[arcs[:, 0] < arcs[:, 1]]
+        """One row (tail, head) for each arc, in ascending order."""
+        return np.column_stack([self.sources, self.targets])
+
+    @cached_property
+    def reverse(self) -> "Digraph":
+        """Its neighbours of v are the vertices that v may gain from."""
+        return Digraph(self.n, np.column_stack([self.targets, self.sources]))
 
     @cached_property
     def neighbours(self) -> list[list[int]]:
@@ -66,11 +77,38 @@ class Graph:
         )
 
 
-def undominated(graph: Graph) -> list[int]:
+class Graph(Digraph):
+    """Undirected: each edge is an arc in both directions."""
+
+    directed = False
+
+    def __init__(self, n: int, edges: ArrayLike = ()) -> None:
+        super().__init__(n, edges)
+
+    @staticmethod
+    def _keys(n: int, tails: Int64s, heads: Int64s) -> Int64s:
+        return np.concatenate([tails * n + heads, heads * n + tails])
+
+    @property
+    def edge_count(self) -> int:
+        return len(self.targets) // 2
+
+    @property
+    def edges(self) -> Int64s:
+        """One row (u, v) with u < v for each edge, in ascending order."""
+        arcs = super().edges
+        return arcs[arcs[:, 0] < arcs[:, 1]]
+
+    @property
+    def reverse(self) -> "Graph":
+        return self
+
+
+def undominated(graph: Digraph) -> list[int]:
     """Leave out u if N[u] ⊆ N[v]; of equal neighbourhoods keep the first."""
     closed = [set(graph.closed_neighbourhood(vertex)) for vertex in range(graph.n)]
     return [
         u
-        for u, neighbours in enumerate(graph.neighbours)
-        if not any(closed[u] < closed[v] or (v < u and closed[u] == closed[v]) for v in neighbours)
+        for u, holders in enumerate(graph.reverse.neighbours)
+        if not any(closed[u] < closed[v] or (v < u and closed[u] == closed[v]) for v in holders)
     ]

@@ -11,10 +11,10 @@ import numpy as np
 from optext_exact.arrays import Int64s
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.digraph import Digraph
 
 
-def greedy_ordering(graph: Graph, prefix: Iterable[int] = ()) -> Iterator[int]:
+def greedy_ordering(graph: Digraph, prefix: Iterable[int] = ()) -> Iterator[int]:
     """After `prefix`, centres by most vertices newly covered, ties to the first.
 
     It ends when all are covered, and leaves out a vertex of the prefix that covers nothing new.
@@ -34,12 +34,12 @@ def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:
     for centre in ordering:
         if len(covered) >= problem.m:
             break
-        covered.update(problem.graph.closed_neighbourhood(centre))
+        covered.update(problem.digraph.closed_neighbourhood(centre))
         sizes.append(min(problem.m, len(covered)))
     return sizes
 
 
-def star_partition(graph: Graph, ordering: Sequence[int]) -> tuple[Int64s, Int64s, Int64s]:
+def star_partition(graph: Digraph, ordering: Sequence[int]) -> tuple[Int64s, Int64s, Int64s]:
     """For an ordering that covers all: each vertex's first centre, each centre's number of
     vertices, and for each k the number of centres with k or more.
     """
@@ -63,7 +63,7 @@ def place_ordering(problem: Problem, ordering: Iterable[int]) -> Placement:
         if len(occupied) >= problem.m:
             break
         covered_before = len(occupied)
-        occupied.update(dict.fromkeys(problem.graph.closed_neighbourhood(centre)))
+        occupied.update(dict.fromkeys(problem.digraph.closed_neighbourhood(centre)))
         if len(occupied) > covered_before:
             centres[centre] = None
     others = [vertex for vertex in islice(occupied, problem.m) if vertex not in centres]

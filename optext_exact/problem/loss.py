@@ -22,7 +22,7 @@ class Rescaled:
         self._unit = divisor * self.coarseness
         self.exact = self.coarseness == 1
         gaps = [gap // self._unit for gap in reversed(original.gaps)]
-        self.problem = Problem(original.graph, accumulate(gaps, initial=0) if original.m else ())
+        self.problem = Problem(original.digraph, accumulate(gaps, initial=0) if original.m else ())
 
     def slot_costs(self) -> list[int]:
         """What each value lacks from the best. Each is rounded by itself, so no error adds up."""

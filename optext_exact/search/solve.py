@@ -16,6 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from math import inf
 
+from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.search.params import TUNED, Params, ScheduleParams
 from optext_exact.search.presolve import Presolved, presolve
@@ -32,7 +33,7 @@ def solve(ledger: Ledger, rival: Rival | None = None, params: Params = TUNED) ->
     if ledger.problem.graph.size < params.schedule.worker_entries:
         _solve(ledger, rival, params)
     else:
-        ledger.isolate(partial(_solve, rival=rival, params=params), proving=True)
+        isolate(ledger, partial(_solve, rival=rival, params=params), proving=True)
 
 
 def _solve(ledger: Ledger, rival: Rival | None, params: Params) -> None:
@@ -66,7 +67,7 @@ class _Search:
     def run(self, rival: Rival | None) -> None:
         """A second thread runs the rival before it joins the search. A single one takes turns."""
         ledger, threads = self._ledger, self._ledger.settings.threads
-        ledger.reserved += _LAST_REPORT_SECONDS * ledger.problem.graph.size
+        ledger.clock.reserve(_LAST_REPORT_SECONDS * ledger.problem.graph.size)
 
         def assist(thread: int) -> None:
             with ledger.cancelling_on_error():
@@ -74,7 +75,7 @@ class _Search:
                     rival(ledger, inf)
                 take_turns(ledger, self._activities(thread))
 
-        ledger.stalled = "nothing that is known, as the search was cut short"
+        ledger.explain_stall("nothing that is known, as the search was cut short")
         with ThreadPoolExecutor(threads) as pool, ledger.cancelling_on_error():
             assistants = [pool.submit(assist, thread) for thread in range(1, threads)]
             activities = self._activities(thread=0)
@@ -86,7 +87,7 @@ class _Search:
         self._incumbent.offer()
         self._root.report()
         leader = self._tree if self._tree and self._tree.sweep else self._root
-        ledger.stalled = leader.status()
+        ledger.explain_stall(leader.status())
 
     def _activities(self, thread: int) -> list[Activity]:
         """The root leads while its rounds pay. Then the tree takes over, if there is one."""

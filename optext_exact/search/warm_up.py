@@ -6,7 +6,8 @@ from itertools import combinations, islice, pairwise
 
 import numpy as np
 
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.ledger.switches import Switches
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph

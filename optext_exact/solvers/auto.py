@@ -5,6 +5,7 @@ from functools import partial
 from math import inf
 
 from optext_exact.algorithms import degree_two, stars
+from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger, Solver
 from optext_exact.models.levels import horizon_of
 from optext_exact.models.linear import ModelTooLargeError
@@ -65,7 +66,7 @@ def _race_engine(prover: Solver | None, ledger: Ledger, turn: float) -> bool:
     """Returns whether the end of its turn, rather than the hand-over, stopped it."""
     race = _race_operations(ledger.problem)
     # Alone, it waits for the last report, so that the work that is counted is always the same.
-    run = partial(ledger.isolate, threads=1, grace=inf if ledger.settings.threads == 1 else 0)
+    run = partial(isolate, ledger, threads=1, grace=inf if ledger.settings.threads == 1 else 0)
     turn_end = ledger.work_after(_WHOLE_TURN * min(turn, race))
     if prover:
         run(prover, name="LP prover", operations=min(turn, race), proving=True)

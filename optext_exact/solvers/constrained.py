@@ -16,7 +16,7 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.allocation import allocation_of, placement_of
 from optext_exact.instance.instance import Instance, in_units, problem_of
-from optext_exact.ledger.ledger import Settings
+from optext_exact.ledger.settings import Settings
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.problem.core import Placement, externalities, externality
 from optext_exact.problem.loss import Rescaled

@@ -30,12 +30,12 @@ def logging_events(instance: Instance, ledger: Ledger) -> Iterator[None]:
         LOGGER.info(_ROW.format(*cells, width=width))
 
     LOGGER.info(
-        f"{instance.name}: {problem.n} vertices, {problem.graph.edge_count} edges, "
+        f"{instance.name}: {problem.n} vertices, {problem.digraph.edge_count} edges, "
         f"{problem.m} objects; threads {settings.threads}, seed {settings.switches.seed}"
     )
     LOGGER.info(_ROW.format(*_HEADINGS, width=width))
     write_row("start")
-    ledger.on_event = lambda source, text: LOGGER.info(text) if text else write_row(source)
+    ledger.on_event(lambda source, text: LOGGER.info(text) if text else write_row(source))
     try:
         yield
     finally:

@@ -7,6 +7,7 @@ import numpy as np
 from optext_exact.algorithms import two_values
 from optext_exact.arrays import Float64s
 from optext_exact.errors import InputError
+from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel, check_size
 from optext_exact.problem.graph import Graph
@@ -15,7 +16,7 @@ from optext_exact.problem.graph import Graph
 def solve(ledger: Ledger) -> None:
     if reason := two_values.objection(ledger.problem):
         raise InputError(f"partial-domination does not apply: {reason}")
-    ledger.isolate(_proposition_3)
+    isolate(ledger, _proposition_3)
 
 
 def _proposition_3(ledger: Ledger) -> None:

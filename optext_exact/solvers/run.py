@@ -18,7 +18,8 @@ from optext_exact.instance.allocation import (
 from optext_exact.instance.instance import Instance, in_units, problem_of, summary
 from optext_exact.instance.numbers import Number
 from optext_exact.io.allocations import holdings
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT, Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.core import Placement, externality
 from optext_exact.progress import reporting
 from optext_exact.solvers.log import logging_events
@@ -170,8 +171,8 @@ def solve(
         if not is_users(solver, "solver"):
             with result_on_interrupt(so_far):
                 if report:
-                    ledger.on_change = lambda: report(so_far())
-                    ledger.on_change()
+                    ledger.on_change(lambda: report(so_far()))
+                    report(so_far())
                 with logging_events(instance, ledger):
                     run_solver(reference.target, ledger)
                 return so_far()
@@ -244,7 +245,7 @@ def run_solver(solver: str, ledger: Ledger, on_change: Callable[[], None] | None
     """`solve` in indices and integers: the answer is left in the ledger."""
     check_solver(solver)
     if on_change:
-        ledger.on_change = on_change
+        ledger.on_change(on_change)
         on_change()
     resolve_name(SOLVERS[solver])(ledger)
 

@@ -11,7 +11,7 @@ from optext_exact.errors import InputError
 from optext_exact.instance.allocation import Allocation, allocation_of
 from optext_exact.instance.instance import Instance
 from optext_exact.instance.numbers import Number, exact_value
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT, Settings
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.solvers.constrained import ConstrainedSolve
 from optext_exact.solvers.export import cautions, whole_numbers

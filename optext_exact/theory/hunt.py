@@ -6,7 +6,7 @@ from time import monotonic
 
 from optext_exact.algorithms.registry import UserFunction
 from optext_exact.errors import InputError
-from optext_exact.ledger.ledger import DEFAULT_TIME_LIMIT, Settings
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.core import Problem
 from optext_exact.progress import Pace, reporting
 from optext_exact.theory.claims.claim import (

@@ -6,7 +6,8 @@ import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, lowest_bit, popcount
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.core import Problem
 from optext_exact.solvers.run import run_solver
 from optext_exact.theory.claims.claim import MAX_ENUMERATED, UndecidedError

@@ -6,7 +6,7 @@ from typing import Any
 
 from optext_exact.algorithms.registry import UserFunction
 from optext_exact.errors import InputError, unknown_name
-from optext_exact.ledger.ledger import Settings
+from optext_exact.ledger.settings import Settings
 from optext_exact.progress import Pace, reporting
 from optext_exact.theory.claims.claim import (
     Bound,

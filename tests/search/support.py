@@ -4,7 +4,8 @@ import itertools
 import random
 from math import inf
 
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.ledger.switches import Switches
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Problem

@@ -12,7 +12,8 @@ import psutil
 import pytest
 
 import optext_exact as ox
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.ledger.switches import PARAMS, Switches
 from optext_exact.search import solve as search
 from optext_exact.solvers import auto
@@ -109,8 +110,8 @@ def test_a_shorter_run_is_the_start_of_a_longer_one():
     problem, histories = ox.load("random:600x1200")._problem, []
     for work in 150_000, 300_000:
         ledger, events = Ledger(problem, Settings(inf, 1, work_limit=work)), []
-        ledger.on_event = lambda *_, at=ledger, seen=events: seen.append(
-            (at.work, at.value, at.bound)
+        ledger.on_event(
+            lambda *_, at=ledger, seen=events: seen.append((at.work, at.value, at.bound))
         )
         search.solve(ledger)
         histories.append([event for event in events if event[0] < 150_000])

@@ -12,7 +12,9 @@ import pytest
 import optext_exact as ox
 from optext_exact.comparison.bounds import level_bound
 from optext_exact.instance.instance import instance_of, problem_of
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.isolation import isolate
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.core import Problem
 from optext_exact.solvers.engines.engine import solve_level_model, whole_bound
 from optext_exact.solvers.engines.highs import run_highs
@@ -52,8 +54,8 @@ def test_an_engine_that_ignores_its_limit_is_killed_and_its_reports_are_kept(mon
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     ledger = Ledger(problem_of(ox.load("grid:8x8")), Settings(time_limit=600))
     bound, before = ledger.bound, children()
-    ledger.on_change = lambda: setattr(ledger, "settings", Settings(time_limit=0))
-    ledger.isolate(stuck)
+    ledger.on_change(lambda: ledger.clock.reserve(ledger.clock.limit))
+    isolate(ledger, stuck)
     assert ledger.bound == bound - 1
     assert children() <= before
 
@@ -65,13 +67,13 @@ def crash(ledger):
 def test_a_crash_is_a_solver_error(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     with pytest.raises(ox.SolverError, match="died with status 7"):
-        Ledger(problem_of(ox.load("grid:8x8")), Settings()).isolate(crash)
+        isolate(Ledger(problem_of(ox.load("grid:8x8")), Settings()), crash)
 
 
 def wait_for_a_stuck_engine():
     ledger = Ledger(problem_of(ox.load("grid:8x8")), Settings(time_limit=600))
-    ledger.on_change = lambda: print(flush=True)
-    ledger.isolate(stuck)
+    ledger.on_change(lambda: print(flush=True))
+    isolate(ledger, stuck)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")

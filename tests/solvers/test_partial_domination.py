@@ -6,7 +6,8 @@ import pytest
 
 from optext_exact.errors import InputError
 from optext_exact.instance.instance import Instance, problem_of
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.core import Problem
 from optext_exact.solvers import partial_domination
 from optext_exact.solvers.run import solve

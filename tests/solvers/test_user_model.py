@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 
 import optext_exact as ox
 from optext_exact.instance.instance import instance_of, problem_of
-from optext_exact.ledger.ledger import Settings
+from optext_exact.ledger.settings import Settings
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.solvers.constrained import ConstrainedSolve
 from optext_exact.solvers.engines.cpsat import to_cpsat

@@ -109,7 +109,7 @@ class Root:
 
     def _set_subproblem(self, leaf: Leaf, plan: Plan) -> None:
         self._subproblem = Subproblem(self._layout, plan, self._components, leaf.triples)
-        self._ledger.tally.groups = len(self._subproblem.tables.tops)
+        self._ledger.count_groups(len(self._subproblem.tables.tops))
 
     def _round(self, leaf: Leaf, step_sizes: Float64s) -> Generator[int, None, int]:
         """Returns the least loss that this round proves by itself."""

@@ -95,8 +95,7 @@ class Tree:
         ledger = self._ledger
         bound = max(self._model.rescaled.bound(sweep.ceiling), ledger.value)
         if sweep.transcript.is_too_long:
-            ledger.note("the search's proof has outgrown what a certificate can hold")
-            ledger.certifying = False
+            ledger.stop_certifying("the search's proof has outgrown what a certificate can hold")
         ledger.offer_proof(sweep.transcript.proof_of(bound), "tree")
         self._history.append((sweep.ceiling, sweep.work))
         if not ledger.done:

@@ -8,6 +8,7 @@ import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.errors import SolverError
+from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel
 from optext_exact.solvers.engines.engine import (
@@ -23,11 +24,11 @@ _OPERATIONS_IN_ITS_SECOND = 1e9  # of deterministic time
 
 
 def solve_assignment(ledger: Ledger) -> None:
-    ledger.isolate(partial(solve_assignment_model, run_cpsat))
+    isolate(ledger, partial(solve_assignment_model, run_cpsat))
 
 
 def solve_levels(ledger: Ledger) -> None:
-    ledger.isolate(partial(solve_level_model, run_cpsat))
+    isolate(ledger, partial(solve_level_model, run_cpsat))
 
 
 def to_cpsat(model: LinearModel) -> tuple[Any, list[Any]]:

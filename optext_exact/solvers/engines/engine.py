@@ -7,7 +7,8 @@ from math import ceil, inf, isfinite
 from typing import Self
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.ledger.ledger import OPERATIONS, Ledger
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import OPERATIONS
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.models.levels import LevelModel, horizon_of
 from optext_exact.models.linear import Formulation, LinearModel
@@ -121,7 +122,7 @@ def solve_assignment_model(engine: Engine, ledger: Ledger) -> None:
         >>> from optext_exact.problem.core import Problem
         >>> from optext_exact.problem.graph import Graph
         >>> from optext_exact.solvers.engines.highs import run_highs
-        >>> from optext_exact.ledger.ledger import Settings
+        >>> from optext_exact.ledger.settings import Settings
         >>> ledger = Ledger(Problem(Graph(4, [(0, 1)]), [10**30, 7, 2, 1]), Settings())
         >>> solve_assignment_model(run_highs, ledger)
         >>> ledger.value == ledger.bound == 10**30 - 1

@@ -7,6 +7,7 @@ import numpy as np
 import pulp
 
 from optext_exact.arrays import Int64s
+from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel
 from optext_exact.solvers.engines.engine import (
@@ -23,17 +24,17 @@ from optext_exact.solvers.engines.pulp_engines import engine_class, run_to_the_e
 
 def solve_assignment(ledger: Ledger) -> None:
     engine_class(ledger.settings.engine)
-    ledger.isolate(partial(solve_assignment_model, run_milp))
+    isolate(ledger, partial(solve_assignment_model, run_milp))
 
 
 def solve_levels(ledger: Ledger) -> None:
     engine_class(ledger.settings.engine)
-    ledger.isolate(partial(solve_level_model, run_milp))
+    isolate(ledger, partial(solve_level_model, run_milp))
 
 
 def solve_sizes(ledger: Ledger) -> None:
     engine_class(ledger.settings.engine)
-    ledger.isolate(partial(solve_size_model, run_milp))
+    isolate(ledger, partial(solve_size_model, run_milp))
 
 
 def to_pulp(model: LinearModel) -> tuple[Any, list[Any]]:

@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 from optext_exact.algorithms.two_values import place_ones
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.bounds import degree_bound, trivial_bound
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph

@@ -10,7 +10,8 @@ import pytest
 
 import optext_exact as ox
 from optext_exact.instance.instance import instance_of
-from optext_exact.ledger.ledger import Ledger, Settings
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
