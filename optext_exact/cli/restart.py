@@ -4,18 +4,23 @@ Python draws the hash of text anew in each process, and can be told not to only 
 """
 
 import os
+import re
 import sys
 from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
 _TAKE_CODE = ("--algorithm", "--bound", "--class")
+_GENERATOR = re.compile(r".+:\s*[^\W\d][\w.]*\s*(\(.*\))?", re.DOTALL)
+_NO_GENERATOR_AFTER = ("--format", "--solver")
 
 
 def prepare_for_users_code(arguments: list[str]) -> None:
     words = [part for word in arguments for part in word.split("=", word.startswith("--"))]
-    names_code = any(flag in _TAKE_CODE and ":" in value for flag, value in pairwise(words))
-    if names_code and _started_as_the_command():
+    if (
+        any(_names_code(flag, value) for flag, value in pairwise(words))
+        and _started_as_the_command()
+    ):
         from optext_exact.workers.parent import HASH_SEED
 
         if os.environ.get("PYTHONHASHSEED") != HASH_SEED:
@@ -24,6 +29,13 @@ def prepare_for_users_code(arguments: list[str]) -> None:
         from optext_exact.user_code.seeding import own_the_process
 
         own_the_process()
+
+
+def _names_code(before: str, word: str) -> bool:
+    """Code that runs in this process. A word that only looks like it costs a needless restart."""
+    if before in _TAKE_CODE:
+        return ":" in word
+    return before not in _NO_GENERATOR_AFTER and _GENERATOR.fullmatch(word) is not None
 
 
 def _restart() -> NoReturn:

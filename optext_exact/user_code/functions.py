@@ -1,4 +1,4 @@
-"""The one way in for a user's function: an algorithm, a solver, a bound or a class of graphs."""
+"""The one way in for a user's function: an algorithm, solver, bound, generator or class."""
 
 import inspect
 import math
@@ -28,6 +28,8 @@ from optext_exact.user_code.references import Located, Wanted, function_of, is_u
 from optext_exact.user_code.seeding import check_seed, seeded
 from optext_exact.user_code.shipping import Parcel, pack, referred_to
 
+GENERATOR = "generator"
+"""The one kind of function that is given no instance or graph."""
 _EXTRA_PLACES = 12
 """How much finer than the values a bound such as 47/3 is written down."""
 
@@ -105,15 +107,17 @@ class UserCode(Located):
         self,
         function: Callable[..., Any],
         running: Callable[[], AbstractContextManager[None]],
-        subject: Any,
-        *more: Any,
+        /,
+        *leading: Any,
+        **named: Any,
     ) -> Any:
+        subject = leading[0] if leading else None
         # A function that changes a list it was given must not change the next run.
         given = self.reference.arguments, self.reference.keywords
         arguments, keywords = deepcopy(given) if any(given) else given
         with running(), _unchanged(subject):
             try:
-                return function(subject, *more, *arguments, **keywords)
+                return function(*leading, *arguments, **keywords, **named)
             except (Exception, SystemExit) as error:
                 on = f" on {subject.name}" if isinstance(subject, Instance) else ""
                 raise AlgorithmError(
@@ -132,8 +136,9 @@ class UserCode(Located):
             signature = inspect.signature(function, follow_wrapped=False)
         except (TypeError, ValueError):  # a compiled function may have none
             return
+        subject = () if self.kind == GENERATOR else (None,)
         try:
-            signature.bind_partial(None, *self.reference.arguments, **self.reference.keywords)
+            signature.bind_partial(*subject, *self.reference.arguments, **self.reference.keywords)
         except TypeError as error:
             if self.reference.arguments or self.reference.keywords:
                 raise InputError(f"cannot call {self}: {error}") from None
@@ -164,8 +169,14 @@ def pinned(wanted: Wanted, kind: str) -> Wanted:
 
 
 def made_ready(instance: Instance) -> Instance:
-    """With its networkx graph built, so that a user's function is not timed for that import."""
+    """With networkx and our public names imported, so that a user's function is not timed for it.
+
+    The package loads its names on first use, which would be the function's first `ox.place`.
+    """
     _ = instance.graph
+    package = import_module("optext_exact")
+    for name in package.__all__:
+        getattr(package, name)
     return instance
 
 

@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 from optext_exact.errors import InputError
 
 _CALL = re.compile(r":\s*(?P<function>[^\W\d][\w.]*)\s*(?P<arguments>\(.*)?$", re.DOTALL)
+_BUILT_IN_CALL = re.compile(
+    r"(?:(?P<name>.+?)\s*=\s*)??(?P<method>[^\W\d][\w-]*)\s*(?P<arguments>\(.*\))", re.DOTALL
+)
 _OUTSIDE = re.compile(r"[(,]")
 _INSIDE = re.compile(r"""[()]|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*["]""")
 
@@ -28,10 +31,15 @@ class Reference:
     target: str
     """The text without the name."""
     module: str = ""
-    """Empty for a built-in method, whose own name is then `target`."""
+    """Empty for a built-in method."""
     function: str = ""
     arguments: tuple[Any, ...] = ()
     keywords: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def built_in(self) -> str:
+        """A built-in method's own name, without its arguments. Empty for `MODULE:FUNCTION`."""
+        return "" if self.module else self.target.partition("(")[0]
 
 
 @dataclass(frozen=True)
@@ -71,12 +79,20 @@ def reference_of(wanted: Wanted, kind: str) -> Reference:
         return Reference(name, name)
     if not isinstance(wanted, str):
         raise InputError(f"each {kind} must be a name or a function, not {type(wanted).__name__}")
+    if kind == "solver" and (with_arguments := _built_in_with_arguments(wanted.strip())):
+        return with_arguments
     return parse_reference(wanted)
 
 
 def is_users(wanted: Wanted, kind: str) -> bool:
     """Whether this is a function or `MODULE:FUNCTION`, rather than the name of one of ours."""
     return bool(reference_of(wanted, kind).module) or function_of(wanted) is not None
+
+
+def names_a_function(text: str) -> bool:
+    """Whether the text has the form `MODULE:FUNCTION`, whether or not there is such a function."""
+    call = _CALL.search(text.strip())
+    return call is not None and call.start() > 0
 
 
 def parse_reference(text: str) -> Reference:
@@ -95,7 +111,7 @@ def parse_reference(text: str) -> Reference:
     if equals and not (name and module):
         raise InputError(f"cannot read {text!r}: write NAME=MODULE:FUNCTION, or leave out the =")
     if not call and text.endswith(")"):
-        raise InputError(f"cannot read {text!r}: only MODULE:FUNCTION takes arguments")
+        raise InputError(f"cannot read {text!r}: only MODULE:FUNCTION takes arguments, or a solver")
     if not call:
         return Reference(name or text, module)
     if not module:
@@ -103,6 +119,24 @@ def parse_reference(text: str) -> Reference:
     target = module + text[call.start() :]
     literals = _literals(call["arguments"] or "()", text)
     return Reference(name or text, target, module, call["function"], *literals)
+
+
+def _built_in_with_arguments(text: str) -> Reference | None:
+    """Its target has one spelling, so that spaces or the arguments' order repeat no stored run.
+
+    >>> reference = _built_in_with_arguments("cbc = milp-levels(start=False, engine='CBC')")
+    >>> reference.name, reference.target
+    ('cbc', "milp-levels(engine='CBC', start=False)")
+    """
+    call = _BUILT_IN_CALL.fullmatch(text)
+    if not call or _CALL.search(text):
+        return None
+    arguments, keywords = _literals(call["arguments"], text)
+    if arguments:
+        raise InputError(f"in {text!r}, give each argument by name, as in search(groups=False)")
+    spelled = ", ".join(f"{key}={value!r}" for key, value in sorted(keywords.items()))
+    target = f"{call['method']}({spelled})" if keywords else call["method"]
+    return Reference(call["name"] or text, target, keywords=keywords)
 
 
 def _literals(arguments: str, text: str) -> tuple[tuple[Any, ...], dict[str, Any]]:
