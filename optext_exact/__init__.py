@@ -42,14 +42,43 @@ __all__ = [
     "verify",
 ]
 
+_MODULES = {
+    "BuiltModel": "solvers.user_model",
+    "Campaign": "campaigns.library",
+    "Certified": "certificates.certify",
+    "Comparison": "comparison",
+    "Curve": "curves.outcome",
+    "Finding": "theory.claims.claim",
+    "Instance": "instance.instance",
+    "Result": "solvers.run",
+    "Verdict": "certificates.verify",
+    "WorstRatio": "worst_case.run",
+    "bench": "campaigns.library",
+    "build_model": "solvers.user_model",
+    "certify": "certificates.certify",
+    "compare": "comparison",
+    "curve": "curves.run",
+    "evaluate": "instance.allocation",
+    "hunt": "theory.hunt",
+    "load": "io.load",
+    "place": "instance.allocation",
+    "plot": "drawing.plot",
+    "ratio": "worst_case.run",
+    "solve": "solvers.run",
+    "validate": "theory.validate",
+    "verify": "certificates.verify",
+}
+"""Where each name lives. `_public.py` says the same to type checkers."""
+
 if TYPE_CHECKING:
     from optext_exact._public import *  # noqa: F403
 else:
-    # On first use: the command line and every worker process pass through this file too.
+    # A name's module is imported on first use, and no other. The command line and every worker
+    # pass through this file too, and a user's heuristic must not be timed importing the solvers.
     def __getattr__(name):
-        if name not in __all__:
+        if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module("optext_exact._public"), name)
+        return getattr(import_module(f"optext_exact.{_MODULES[name]}"), name)
 
     def __dir__():
         return [*__all__, "__version__"]

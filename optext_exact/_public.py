@@ -1,4 +1,4 @@
-"""Where each public name lives."""
+"""The public names, for type checkers and editors. At run time `__init__.py` finds them."""
 
 from optext_exact.campaigns.library import Campaign as Campaign
 from optext_exact.campaigns.library import bench as bench

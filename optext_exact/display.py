@@ -39,7 +39,10 @@ def basis_points(low: Fraction, high: Fraction) -> list[int]:
 
 def printable(label: object) -> str:
     """A label on one line, with nothing in it that a terminal would obey."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(label))
+    text = str(label)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], left: Collection[int]) -> list[str]:

@@ -1,11 +1,21 @@
 """The errors that a user can meet. Each message is one line that names the cause."""
 
+import errno
 import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 CONTRADICTION = "contradiction"
 """How the message starts when an allocation beats a user's bound."""
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot map zero-fill pages",
+    "annot allocate memory",
+    "can't start new thread",
+    "bad_alloc",
+    "paging file is too small",
+)
+"""How the loader, threads and C++ libraries report it, without a `MemoryError`."""
 
 
 class OptextError(Exception):
@@ -91,6 +101,21 @@ def traceback_of(error: BaseException) -> str:
 def one_line(error: BaseException) -> str:
     """Someone else's exception, as part of a message of ours."""
     return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+
+
+def shortage(error: BaseException) -> str | None:
+    """What the machine ran out of, if that is what an exception or its cause comes down to."""
+    seen: BaseException | None = error
+    while seen is not None:
+        code = seen.errno if isinstance(seen, OSError) else None
+        if code in (errno.ENOSPC, errno.EDQUOT):
+            return "the disk is full"
+        is_library_error = isinstance(seen, ImportError | OSError | RuntimeError | SystemError)
+        says_so = is_library_error and any(sign in str(seen) for sign in _NO_MEMORY)
+        if isinstance(seen, MemoryError) or code == errno.ENOMEM or says_so:
+            return "out of memory"
+        seen = seen.__cause__ or seen.__context__
+    return None
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:

@@ -6,17 +6,18 @@ import io
 import os
 import signal
 import sys
+import traceback
 from collections.abc import Container, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pkgutil import resolve_name
 from typing import Any
 
 import typer
 
-from optext_exact.cli.console import Exit, note
+from optext_exact.cli.console import Exit, note, note_lines
 from optext_exact.cli.options import wants_traceback
 from optext_exact.cli.restart import prepare_for_users_code
-from optext_exact.errors import InputError, OptextError, traceback_of
+from optext_exact.errors import InputError, OptextError, shortage, traceback_of
 from optext_exact.garbage import collect_rarely
 from optext_exact.version import __version__
 
@@ -76,22 +77,55 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a label that the terminal cannot show
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:] or ["--help"]
-    if arguments == ["--version"]:
-        typer.echo(f"optext-exact {__version__}")
-        return
-    prepare_for_users_code(arguments)
     try:
-        with _sigterm_as_ctrl_c():
-            command = _with_plain_switches(typer.main.get_command(create_app(arguments)))
-            sys.exit(command(arguments, prog_name="optext", standalone_mode=False))
+        _run(arguments)
     except typer.TyperException as error:
         note(f"error: {error.format_message()}")
         sys.exit(Exit.BAD_INPUT)
     except OptextError as error:
-        if wants_traceback("--verbose" in arguments) and (trace := traceback_of(error)):
-            note(trace.rstrip())
-        note(f"error: {error}")
+        _report(error, str(error), arguments)
         sys.exit(Exit.BAD_INPUT if isinstance(error, InputError) else Exit.FAILED)
+    except Exception as error:
+        message = shortage(error) or _refusal_by_the_system(error)
+        if message is None:
+            raise  # A fault of ours, which needs its traceback.
+        traceback.clear_frames(error.__traceback__)  # They hold what filled the memory.
+        _report(error, message, arguments)
+        _drop_unwritable_output()
+        sys.exit(Exit.FAILED)
+
+
+def _run(arguments: list[str]) -> None:
+    if arguments == ["--version"]:
+        typer.echo(f"optext-exact {__version__}")
+        return
+    prepare_for_users_code(arguments)
+    with _sigterm_as_ctrl_c():
+        command = _with_plain_switches(typer.main.get_command(create_app(arguments)))
+        status = command(arguments, prog_name="optext", standalone_mode=False)
+        sys.stdout.flush()  # A full disk may show only now.
+        sys.exit(status)
+
+
+def _refusal_by_the_system(error: Exception) -> str | None:
+    if not isinstance(error, OSError) or not error.strerror:
+        return None
+    return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+
+
+def _report(error: Exception, message: str, arguments: list[str]) -> None:
+    with suppress(OSError):  # stderr may be on the full disk too
+        if wants_traceback("--verbose" in arguments) and (trace := traceback_of(error)):
+            note_lines(trace.rstrip())
+        note(f"error: {message}")
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try again as it exits, and print that error too."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

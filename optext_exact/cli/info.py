@@ -2,13 +2,14 @@
 
 from typing import Any
 
-from optext_exact.cli.console import print_json, stdout
+from optext_exact.cli.console import print_json, say
 from optext_exact.cli.inputs import (
     InstanceFlags,
     InstancesArgument,
     with_instance_flags,
 )
 from optext_exact.cli.options import JsonOption
+from optext_exact.display import printable
 from optext_exact.instance.instance import Instance, paper_bounds, problem_of, summary
 
 _SHOWN = 6
@@ -27,7 +28,7 @@ def command(
         if json:
             print_json(facts)
         else:
-            stdout.print(_describe(loaded.instance, facts), soft_wrap=True)
+            say(_describe(loaded.instance, facts))
 
 
 def _facts(instance: Instance) -> dict[str, Any]:
@@ -56,7 +57,8 @@ def _describe(instance: Instance, facts: dict[str, Any]) -> str:
         ("bounds", "U = {U}, T = {T}".format(**facts["bounds"])),
         *(("repairs", repair) for repair in instance.repairs or ["none"]),
     ]
-    return "\n".join([instance.name, *(f"  {key:<10}{text}" for key, text in rows)])
+    lines = [instance.name, *(f"  {key:<10}{text}" for key, text in rows)]
+    return "\n".join(map(printable, lines))
 
 
 def _sample(items: tuple[object, ...]) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from optext_exact.columns.frames import allocation_in, is_pandas
 from optext_exact.errors import InputError
+from optext_exact.exact_json import plain_label
 from optext_exact.instance.instance import Instance, in_units, problem_of
 from optext_exact.instance.numbers import Number, exact_value
 from optext_exact.problem.core import Placement, externality
@@ -116,7 +117,7 @@ def place(instance: Instance, ordering: Iterable[Hashable]) -> Allocation:
 
 def allocation_rows(instance: Instance, allocation: Allocation) -> list[dict[str, Any]]:
     """The `allocation` field of the JSON output, for a result of `allocation_of`."""
-    rows = [{"vertex": label, "value": value} for label, value in allocation.items()]
+    rows = [{"vertex": plain_label(label), "value": value} for label, value in allocation.items()]
     for row, name in zip(rows, instance.object_names or (), strict=False):
         row["object"] = name
     return rows

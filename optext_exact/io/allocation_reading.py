@@ -15,7 +15,7 @@ from optext_exact.io.formats.registry import parse_hints
 from optext_exact.io.formats.xml_graphs import read_node_data
 from optext_exact.io.instance_file import label_from_json
 from optext_exact.io.json_text import is_json, parse_json
-from optext_exact.io.spreadsheet import cell_text
+from optext_exact.io.spreadsheet import cell_text, escaped
 from optext_exact.io.tables.json_table import become_table
 from optext_exact.io.tables.rows import Rows, is_positional
 from optext_exact.io.tables.spelling import Spelling
@@ -68,7 +68,9 @@ class _Labels:
 
     def __init__(self, instance: Instance) -> None:
         self._known: dict[Hashable, Hashable] = {str(v).strip(): v for v in instance.vertices}
-        self.distinct_as_text = len(self._known) == len(instance.vertices)
+        in_csv = {escaped(str(label)).strip(): label for label in instance.vertices}
+        self.distinct_as_text = len(self._known) == len(in_csv) == len(instance.vertices)
+        self._known.update(in_csv.items())
         self._known.update({label: label for label in instance.vertices})
 
     def find(self, written: Hashable) -> Hashable | None:

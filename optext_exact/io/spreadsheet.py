@@ -7,6 +7,13 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+_UNREADABLE = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufeff]")
+"""Control characters, which no spreadsheet keeps, and a NUL makes the whole file binary."""
+
+
+def escaped(text: str) -> str:
+    """With a backslash code for each character that a CSV file cannot carry."""
+    return _UNREADABLE.sub(lambda found: repr(found[0])[1:-1], text)
 
 
 def text_cell(text: str) -> str:
@@ -35,4 +42,6 @@ def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
 def _cell(value: object) -> object:
     if isinstance(value, Decimal):
         return format(value, "f")
-    return value if value is None or isinstance(value, int | float) else text_cell(str(value))
+    if value is None or isinstance(value, int | float):
+        return value
+    return text_cell(escaped(str(value)))

@@ -32,6 +32,15 @@ def test_an_escaped_label_is_not_taken_for_another(labels, tmp_path):
     assert read_allocation(instance, tmp_path / "a.csv") == placed
 
 
+@pytest.mark.parametrize("mark", ["\0", "\r", "\x1a", "\x1b", "\ufeff", "\ud800"])
+def test_a_label_with_a_control_character_is_read_back(mark, tmp_path):
+    labels = ["a", f"{mark}b", f"c{mark}d"]
+    instance = Instance(nx.path_graph(labels), {f"x{mark}": 5, "y": 1})
+    placed = {labels[2]: 5, labels[1]: 1}
+    write_allocation(instance, placed, tmp_path / "a.csv")
+    assert read_allocation(instance, tmp_path / "a.csv") == placed
+
+
 def test_only_one_apostrophe_is_an_escape(tmp_path):
     (tmp_path / "a.csv").write_text("vertex,value\n''=a,5\n")
     with pytest.raises(InputError, match="is not a vertex"):
