@@ -11,7 +11,7 @@ import numpy as np
 from optext_exact.arrays import Int64s
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.digraph import Digraph
+from optext_exact.problem.graph import Digraph
 
 
 def greedy_ordering(graph: Digraph, prefix: Iterable[int] = ()) -> Iterator[int]:
