@@ -22,7 +22,7 @@ def first_placement(problem: AnyProblem) -> Placement:
     """The greedy allocation, which under rules is repaired to keep them."""
     if isinstance(problem, RuledProblem):
         return opening.opening_placement(problem)
-    return place_ordering(problem, greedy_ordering(problem.graph))
+    return place_ordering(problem, greedy_ordering(problem.digraph))
 
 
 def first_bound(problem: AnyProblem) -> int:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Placement
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 BEST = (1,)
 """The paper's shares: only the best source counts."""
@@ -71,7 +71,7 @@ class RuledProblem:
 
     def __init__(
         self,
-        digraph: Graph,
+        digraph: Digraph,
         values: Iterable[int],
         *,
         permitted: Iterable[Places] | None = None,
@@ -98,6 +98,15 @@ class RuledProblem:
         if (len(self.permitted), len(self.weights)) != (self.m, self.n):
             raise ValueError("each object needs its places, and each place its weight")
 
+    @property
+    def directed(self) -> bool:
+        return self.digraph.directed
+
+    @property
+    def has_plain_objective(self) -> bool:
+        """Whether the rules only say where objects may go, so that the plain optimum is a bound."""
+        return self.ranked_shares in ((), BEST) and all(weight == 1 for weight in self.weights)
+
     @cached_property
     def gaps(self) -> tuple[int, ...]:
         """`gaps[t - 1]` is the height of level t: the t-th value less the next, for t < m."""
@@ -123,7 +132,7 @@ class RuledProblem:
     @property
     def sources(self) -> list[list[int]]:
         """For each place, those that it may gain from."""
-        return self.digraph.neighbours
+        return self.digraph.reverse.neighbours
 
     @cached_property
     def ranked_shares(self) -> tuple[int, ...]:

@@ -3,14 +3,17 @@
 import itertools
 import random
 
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 from optext_exact.rules.problem import ANYWHERE, BEST, SUM, Places, RuledProblem
 
 
 def random_digraph(rng, n):
     density = rng.choice([0.2, 0.35, 0.5, 0.8])
-    pairs = itertools.combinations(range(n), 2)
-    return Graph(n, [pair for pair in pairs if rng.random() < density])
+    kind, pairs_of = rng.choice(
+        [(Graph, itertools.combinations), (Digraph, itertools.permutations)]
+    )
+    pairs = pairs_of(range(n), 2)
+    return kind(n, [pair for pair in pairs if rng.random() < density])
 
 
 def random_places(rng, n):
