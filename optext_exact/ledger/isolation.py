@@ -10,10 +10,12 @@ from math import inf
 from typing import NamedTuple
 
 from optext_exact.ledger.clock import Clock
+from optext_exact.ledger.figures import ModelFigures
 from optext_exact.ledger.ledger import UNNAMED, Ledger, RunTally, Solver
 from optext_exact.ledger.proof import Proof
 from optext_exact.ledger.settings import OPERATIONS, Settings
-from optext_exact.problem.core import Placement, Problem
+from optext_exact.problem.core import Placement
+from optext_exact.rules.either import AnyProblem
 from optext_exact.workers.parent import run_isolated
 from optext_exact.workers.protocol import Send
 
@@ -24,11 +26,13 @@ class _Assignment(NamedTuple):
     """What a worker starts from."""
 
     solver: Solver
-    problem: Problem
+    problem: AnyProblem
     settings: Settings
-    placement: Placement
+    placement: Placement | None
     bound: int
+    model: ModelFigures | None
     certifying: bool
+    is_logged: bool
     sent_at: float
     """By the wall clock, which both processes share."""
 
@@ -42,6 +46,7 @@ class _Report(NamedTuple):
     bound: int
     proof: Proof | None
     tally: RunTally
+    model: ModelFigures | None
     build_seconds: float
     notes: list[str]
     stalled: str
@@ -74,14 +79,22 @@ def isolate(
     )
     assignment = _Assignment(
         solver,
-        ledger.problem,
+        ledger.any_problem,
         settings,
-        ledger.placement,
+        ledger.placement if ledger.has_allocation else None,
         ledger.bound,
+        ledger.model,
         certifying=proving and ledger.certifying,
+        is_logged=ledger.is_logged,
         sent_at=time.time(),
     )
-    run_isolated(partial(_run_in_worker, assignment), parent.receive, parent.should_stop)
+    job = partial(_run_in_worker, assignment)
+    try:
+        # Some engines can only print their log.
+        run_isolated(job, parent.receive, parent.should_stop, echo=ledger.is_logged)
+    finally:
+        if settings.lp_seconds:  # the worker may have ended off the clock
+            ledger.clock.set_compiling(False)
 
 
 class _Parent:
@@ -117,6 +130,8 @@ class _Parent:
         self._counted = report.tally
         ledger.explain_stall(report.stalled)
         ledger.clock.set_compiling(report.is_compiling)
+        if report.model and report.model != ledger.model:
+            ledger.describe_model(report.model)
 
         source = self._name if report.source == UNNAMED else report.source
         if report.placement is not None:
@@ -143,6 +158,8 @@ def _run_in_worker(assignment: _Assignment, send: Send) -> None:
         certifying=assignment.certifying,
         clock=Clock(settings.time_limit, already=max(0.0, time.time() - assignment.sent_at)),
     )
+    if assignment.model:
+        ledger.describe_model(assignment.model)
     sent_value, sent_proofs = ledger.value, ledger.proofs
 
     def report(source: str = UNNAMED, remark: str = "") -> None:
@@ -156,6 +173,7 @@ def _run_in_worker(assignment: _Assignment, send: Send) -> None:
                     bound=ledger.bound,
                     proof=None if ledger.proofs is sent_proofs else ledger.proofs[-1],
                     tally=ledger.tally,
+                    model=ledger.model,
                     build_seconds=ledger.build_seconds,
                     notes=ledger.notes,
                     stalled=ledger.stalled,
@@ -164,7 +182,7 @@ def _run_in_worker(assignment: _Assignment, send: Send) -> None:
             )
             sent_value, sent_proofs = ledger.value, ledger.proofs
 
-    ledger.on_event(report)
+    ledger.on_event(report, is_logged=assignment.is_logged)
     ledger.on_change(report)
     assignment.solver(ledger)
     report()

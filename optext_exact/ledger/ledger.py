@@ -7,19 +7,24 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 
 from optext_exact.errors import InputError, SolverError
 from optext_exact.ledger.clock import Clock
+from optext_exact.ledger.figures import ModelFigures, Moment, extend_course
 from optext_exact.ledger.proof import Proof, step
 from optext_exact.ledger.settings import OPERATIONS, Settings
 from optext_exact.problem.bounds import degree_bound
-from optext_exact.problem.core import Placement, Problem, externality
-from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.problem.core import Placement, Problem
+from optext_exact.problem.levels import place_ordering
+from optext_exact.rules.either import AnyProblem, first_bound, first_placement, value_of
 
 UNNAMED = "solver"
 """The source of a report that names none."""
+_NO_VALUE = -1  # below every allocation's
+_NO_BOUND = 10**1000  # above every allocation's
+_NODE_REPORT_SECONDS = 1.0
 _QUICKER = 1.5  # times: a weaker proof that is not this much quicker to check is dropped
 
 
@@ -43,30 +48,33 @@ class RunTally:
 class Ledger:
     """The best allocation and bound so far, and the work done. Threads may share one.
 
-    It opens with the greedy allocation and U(G), unless `start` gives another pair. One that is
-    `certifying` is not done until a proof closes the gap too. Anyone may read its fields, but only
-    its methods write them.
+    It opens with the greedy allocation and U(G), unless `start` gives another pair. A cold one has
+    neither: ask `has_allocation` and `has_bound` before reading its value or bound. One that is
+    `certifying` is not done until a proof closes the gap too. Anyone may read its fields, but
+    only its methods write them.
     """
 
     def __init__(
         self,
-        problem: Problem,
+        problem: AnyProblem,
         settings: Settings,
-        start: tuple[Placement, int] | None = None,
+        start: tuple[Placement | None, int] | None = None,
         *,
         certifying: bool = False,
         clock: Clock | None = None,
     ) -> None:
-        self.problem = problem
+        self.any_problem = problem
         self.settings = settings
         self.clock = clock or Clock(settings.time_limit)
-        self.placement, self.bound = start or (
-            place_ordering(problem, greedy_ordering(problem.digraph)),
-            degree_bound(problem),
-        )
-        self.value = externality(problem, self.placement)
+        placement, self.bound = start or _opening(problem, settings)
+        self.placement: Placement = () if placement is None else placement
+        self.value = _NO_VALUE if placement is None else value_of(problem, placement)
+        self.course = [self._moment()]
+        """How the value and the bound came to be what they are."""
+        self.model: ModelFigures | None = None
+        """Only a solver that is one formulation on one engine has these."""
         self.certifying = certifying
-        self.proofs = [Proof(degree_bound(problem), (step("extend"),))] if certifying else []
+        self.proofs = [Proof(degree_bound(self.problem), (step("extend"),))] if certifying else []
         """Of ever lower bounds. A weaker one stays if it is quicker to check."""
         self.build_seconds = 0.0
         self.notes: list[str] = []
@@ -74,6 +82,7 @@ class Ledger:
         self.stalled = "the solver, which does not say why"
         """What kept the gap open."""
         self.cancelled = False
+        self.is_logged = False
         self.lock = threading.RLock()
         """Hold it to read several fields at one moment."""
         self._on_change: Callable[[], None] = lambda: None
@@ -81,8 +90,30 @@ class Ledger:
         self._checkpoint_at = inf
         self._on_checkpoint: Callable[[], None] = lambda: None
         self._checkpoint_lock = threading.Lock()
+        self._nodes_reported_at = 0.0
+
+    @property
+    def problem(self) -> Problem:
+        """A solver that knows nothing of rules asks for this, and is refused if there are any."""
+        if not isinstance(self.any_problem, Problem):
+            rules = ", ".join(self.any_problem.rules)
+            raise InputError(f"this solver takes no rules, and the instance has some ({rules})")
+        return self.any_problem
 
     # What has been reached, and whether to go on.
+
+    @property
+    def has_allocation(self) -> bool:
+        return self.value != _NO_VALUE
+
+    @property
+    def has_bound(self) -> bool:
+        return self.bound != _NO_BOUND
+
+    @property
+    def nodes(self) -> int | None:
+        """Of the engine's tree if the solver is a formulation, and else of the search's."""
+        return self.model.nodes if self.model else self.tally.nodes
 
     @property
     def seconds(self) -> float:
@@ -127,7 +158,7 @@ class Ledger:
     def offer(self, placement: Placement, source: str = UNNAMED) -> int:
         """Returns what it is worth."""
         try:
-            value = externality(self.problem, placement)
+            value = value_of(self.any_problem, placement)
         except InputError as error:
             raise SolverError(f"solver fault: {error}") from None
         with self.lock:
@@ -161,8 +192,30 @@ class Ledger:
         if value > bound:
             raise SolverError(f"solver fault: a bound of {bound} beside an allocation of {value}")
         self.placement, self.value, self.bound = placement, value, bound
+        extend_course(self.course, self._moment())
         self._on_event(source, "")
         self._on_change()
+
+    def _moment(self) -> Moment:
+        return Moment(
+            self.seconds,
+            value=self.value if self.has_allocation else None,
+            bound=self.bound if self.has_bound else None,
+        )
+
+    # The model.
+
+    def describe_model(self, figures: ModelFigures) -> None:
+        self.model = figures
+        self._on_change()
+
+    def count_engine_nodes(self, nodes: int) -> None:
+        """They are reported now and then, since a worker may be killed before its end."""
+        if self.model:
+            self.model = replace(self.model, nodes=(self.model.nodes or 0) + nodes)
+            if self.seconds > self._nodes_reported_at + _NODE_REPORT_SECONDS:
+                self._nodes_reported_at = self.seconds
+                self._on_change()
 
     # Work and time.
 
@@ -207,6 +260,17 @@ class Ledger:
         """Stop the clock whenever the block has to compile a kernel."""
         return self.clock.watching_compiles(lambda: self._on_change())
 
+    @contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        """Stop the clock as for a compile. The block must keep to a limit of its own."""
+        self.clock.set_compiling(True)
+        self._on_change()
+        try:
+            yield
+        finally:
+            self.clock.set_compiling(False)
+            self._on_change()
+
     def set_checkpoint(self, seconds: float, action: Callable[[], None]) -> None:
         """Once the clock passes `seconds`, run the action while the solver waits."""
         self._checkpoint_at, self._on_checkpoint = seconds, action
@@ -233,9 +297,12 @@ class Ledger:
         """Call it whenever the result so far changes, possibly on another thread."""
         self._on_change = listener
 
-    def on_event(self, listener: Callable[[str, str], None]) -> None:
-        """For the log. It hears who has improved the value or the bound, or else a remark."""
-        self._on_event = listener
+    def on_event(self, listener: Callable[[str, str], None], *, is_logged: bool = True) -> None:
+        """It hears who has improved the value or the bound, or else a remark.
+
+        If that `is_logged`, an engine adds its own log to the remarks.
+        """
+        self._on_event, self.is_logged = listener, is_logged
 
     def remark(self, text: str) -> None:
         """A line for the log alone."""
@@ -250,6 +317,12 @@ class Ledger:
 
     def explain_stall(self, reason: str) -> None:
         self.stalled = reason
+
+
+def _opening(problem: AnyProblem, settings: Settings) -> tuple[Placement | None, int]:
+    if settings.start:
+        return first_placement(problem), first_bound(problem)
+    return None, _NO_BOUND
 
 
 Solver = Callable[[Ledger], None]

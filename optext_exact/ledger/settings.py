@@ -23,6 +23,10 @@ class Settings:
     """PuLP's name for the MILP engine."""
     work_limit: float = inf
     switches: Switches = field(default_factory=Switches)
+    start: bool = True
+    """False for a cold run, which gets no allocation and no bound of ours."""
+    lp_seconds: float = 0.0
+    """How long a formulation's LP bound may take in all. It is solved off the clock."""
 
     @classmethod
     def of(

@@ -14,8 +14,8 @@ from optext_exact.problem.core import Placement, Problem, externalities
 class AssignmentModel:
     """The least loss, with one class for each different value, largest first.
 
-    `holds[v, c]` puts an object of class c on v, and `sees[v, c]` says that the best object in
-    N[v] is of class c. Values appear only in the objective.
+    `holds[v, c]` puts an object of class c on v, and `sees[v, c]` says that the best object that
+    v holds or may gain from is of class c. Values appear only in the objective.
 
     Args:
         problem: The instance to model.
@@ -37,7 +37,7 @@ class AssignmentModel:
 
     def __init__(self, problem: Problem, unit: int = 1, *, place_all: bool = True) -> None:
         copies = Counter(problem.values)
-        check_size("assignment", len(copies) * (4 * problem.n + problem.graph.size))
+        check_size("assignment", len(copies) * (4 * problem.n + problem.digraph.size))
         self.problem = problem
         self._copies = np.array(list(copies.values()), np.int64)
         self._class_of = np.repeat(np.arange(len(copies)), self._copies)
@@ -71,9 +71,10 @@ class AssignmentModel:
 
     def _sees_only_what_is_near(self) -> None:
         # The least class needs no row: a vertex's own object is at least as good.
-        sees, holds, graph = self.sees[:, :-1], self.holds[:, :-1], self.problem.graph
+        sees, holds = self.sees[:, :-1], self.holds[:, :-1]
+        givers, takers = self.problem.digraph.sources, self.problem.digraph.targets
         rows = row_numbers(sees)
-        own, neighbours = (rows, holds, -1), (rows[graph.sources], holds[graph.targets], -1)
+        own, neighbours = (rows, holds, -1), (rows[takers], holds[givers], -1)
         self.model.add_rows("near", np.zeros(rows.shape), (rows, sees, 1), own, neighbours)
 
     def encode(self, placement: Placement) -> Int64s:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from optext_exact.problem.graph import Graph, undominated
+from optext_exact.problem.graph import Digraph, undominated
 
 
 class CentreCover:
@@ -18,12 +18,13 @@ class CentreCover:
         centres: The vertices that may be centres. By default the undominated ones.
 
     Example:
+        >>> from optext_exact.problem.graph import Graph
         >>> cover = CentreCover(Graph(3, [(0, 1), (1, 2)]))
         >>> cover.centres.tolist(), cover.weights.tolist()
         ([1], [3])
     """
 
-    def __init__(self, graph: Graph, centres: Sequence[int] | None = None) -> None:
+    def __init__(self, graph: Digraph, centres: Sequence[int] | None = None) -> None:
         self._graph = graph
         self.centres = np.array(undominated(graph) if centres is None else centres, np.int64)
         coverers: list[list[int]] = [[] for _ in range(graph.n)]
@@ -46,5 +47,6 @@ class CentreCover:
     def stand_in(self, vertex: int) -> int | None:
         """The index of a centre that covers all that the vertex covers, if there is one."""
         near = self._graph.closed_neighbourhood(vertex)
-        candidates = (self._closed[v] for v in near if v in self._closed)
+        holders = self._graph.reverse.closed_neighbourhood(vertex)
+        candidates = (self._closed[v] for v in holders if v in self._closed)
         return next((index for index, closed in candidates if closed.issuperset(near)), None)

@@ -13,7 +13,7 @@ from optext_exact.problem.levels import coverage, greedy_ordering, place_orderin
 
 def horizon_of(problem: Problem, ordering: Sequence[int] = ()) -> int:
     """The last level at which the ordering, continued greedily, still loses something."""
-    return len(coverage(problem, greedy_ordering(problem.graph, ordering))) - 1
+    return len(coverage(problem, greedy_ordering(problem.digraph, ordering))) - 1
 
 
 class LevelModel:
@@ -21,13 +21,24 @@ class LevelModel:
 
     Later levels count as fully covered, so this is a relaxation: it proves an optimum only where
     the decoded allocation reaches its bound. `centres` must hold every vertex that an optimal
-    ordering needs; by default they are the undominated ones.
+    ordering needs; by default they are the undominated ones. A `cold` model decodes a point
+    without the greedy's help, and leaves out the levels that have room for every centre.
     """
 
-    def __init__(self, problem: Problem, horizon: int, centres: Sequence[int] | None = None):
+    def __init__(
+        self,
+        problem: Problem,
+        horizon: int,
+        centres: Sequence[int] | None = None,
+        *,
+        cold: bool = False,
+    ):
         self.problem = problem
-        self._cover = CentreCover(problem.graph, centres)
+        self._cold = cold
+        self._cover = CentreCover(problem.digraph, centres)
         self.centres, self.group_of = self._cover.centres, self._cover.group_of
+        if cold:
+            horizon = min(horizon, len(self.centres) - 1)
         self.levels = np.flatnonzero(np.array(problem.gaps[:horizon], dtype=bool)) + 1
         self._gaps = np.array([problem.gaps[t - 1] for t in self.levels])
         check_size("level", len(self.levels) * (len(self._cover.coverer) + 4 * problem.n))
@@ -73,7 +84,7 @@ class LevelModel:
         )
 
     def encode(self, placement: Placement) -> Int64s:
-        graph = self.problem.graph
+        graph = self.problem.digraph
         position = np.full(len(self.centres), graph.n + 1)
         for t, vertex in enumerate(placement[: self.levels.max(initial=0)], start=1):
             if (stand_in := self._cover.stand_in(vertex)) is not None:
@@ -92,4 +103,6 @@ class LevelModel:
         levels_held = (solution[self.chosen] > 0.5).sum(axis=1)
         earliest_first = np.argsort(-levels_held, kind="stable")[: np.count_nonzero(levels_held)]
         prefix = self.centres[earliest_first].tolist()
-        return place_ordering(self.problem, greedy_ordering(self.problem.graph, prefix))
+        if self._cold:
+            return place_ordering(self.problem, [*prefix, *self.centres.tolist()])
+        return place_ordering(self.problem, greedy_ordering(self.problem.digraph, prefix))

@@ -15,6 +15,7 @@ Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Rows, variables and coefficients, broadcast against each other."""
 
 MAX_NONZEROS = 12_000_000
+_TOLERANCE = 1e-3  # far above an engine's, and far below the 1 by which a non-solution misses
 _BYTES_A_NONZERO = 350  # about what PuLP and an engine hold between them
 
 
@@ -47,6 +48,12 @@ class Constraints:
         starts = self.starts.tolist()
         for start, end, limit in zip(starts, starts[1:], self.limits.tolist(), strict=False):
             yield variables[start:end], coefficients[start:end], limit
+
+    def hold_at(self, point: Float64s) -> bool:
+        row = np.repeat(np.arange(len(self.limits)), np.diff(self.starts))
+        terms = self.coefficients * point[self.variables]
+        excess = np.bincount(row, terms, minlength=len(self.limits)) - self.limits
+        return bool(np.all((np.abs(excess) if self.equal else excess) <= _TOLERANCE))
 
 
 class LinearModel:
@@ -103,6 +110,17 @@ class LinearModel:
         flat_limits = np.asarray(limits, dtype=np.int64).ravel()
         starts = np.searchsorted(rows, np.arange(len(flat_limits) + 1))
         self.rows.append(Constraints(name, starts, variables, coefficients, flat_limits, equal))
+
+    @property
+    def row_count(self) -> int:
+        return sum(len(family.limits) for family in self.rows)
+
+    def admits(self, point: Float64s) -> bool:
+        """Whether an engine's point is a solution, rather than what it left behind."""
+        is_whole = np.abs(point - point.round())[self.integral] <= _TOLERANCE
+        is_in_range = (point >= -_TOLERANCE) & (point <= self.upper + _TOLERANCE)
+        rows_hold = all(family.hold_at(point) for family in self.rows)
+        return bool(is_whole.all() and is_in_range.all() and rows_hold)
 
     def variable_names(self) -> list[str]:
         """By index only: users' labels would collide, or break a model file."""

@@ -53,9 +53,9 @@ class SizeModel:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._cover = CentreCover(problem.graph)
+        self._cover = CentreCover(problem.digraph)
         self._centres = self._cover.centres
-        self._capacity = np.minimum(problem.graph.degrees[self._centres] + 1, problem.m)
+        self._capacity = np.minimum(problem.digraph.degrees[self._centres] + 1, problem.m)
         self._sizes = np.arange(1, self._capacity.max() + 1)
         check_size(
             "star-size", int(self._capacity[self._cover.coverer].sum()) + self._other_nonzeros()
@@ -155,7 +155,7 @@ class SizeModel:
         """The heads by falling size, and within a size by most vertices newly covered."""
         chosen = self._heads.owner[solution[self._heads.variables] > 0.5]
         tiers = groupby(Counter(self._centres[chosen].tolist()).most_common(), itemgetter(1))
-        white, ordering = WhiteVertices(self.problem.graph), list[int]()
+        white, ordering = WhiteVertices(self.problem.digraph), list[int]()
         for _, tier in tiers:
             ordering += white.cover_with(centre for centre, _ in tier)
-        return place_ordering(self.problem, [*ordering, *white.cover_with()])
+        return place_ordering(self.problem, ordering)

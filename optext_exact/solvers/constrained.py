@@ -20,7 +20,8 @@ from optext_exact.ledger.settings import Settings
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.problem.core import Placement, externalities, externality
 from optext_exact.problem.loss import Rescaled
-from optext_exact.solvers.engines.engine import LOSS_LIMIT, EngineLimits, OnBound
+from optext_exact.solvers.engines.engine import LOSS_LIMIT
+from optext_exact.solvers.engines.limits import EngineLimits, OnBound
 from optext_exact.solvers.run import Result, result_on_interrupt, solve
 from optext_exact.solvers.user_programs import Program
 from optext_exact.workers.parent import run_isolated

@@ -10,7 +10,7 @@ from optext_exact.errors import InputError
 from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel, check_size
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 
 def solve(ledger: Ledger) -> None:
@@ -24,14 +24,16 @@ def _proposition_3(ledger: Ledger) -> None:
     problem = ledger.problem
     k = two_values.count_ones(problem)
     most_others = 0  # |Hₜ|, the vertices that Dₜ dominates apart from its own
+    if not ledger.has_allocation and not k:
+        ledger.offer(range(problem.m))
     t = 1
     while t <= problem.n:
-        smallest = _smallest_dominating(problem.graph, t, ledger)
+        smallest = _smallest_dominating(problem.digraph, t, ledger)
         if smallest is None:
             return
         if len(smallest) > k:  # and so is every later one
             break
-        dominated = _dominated(problem.graph, smallest)
+        dominated = _dominated(problem.digraph, smallest)
         most_others = max(most_others, len(dominated) - len(smallest))
         # Spare ones go where they displace no useful zero, if there is such a place.
         spare = sorted(set(range(problem.n)).difference(smallest), key=dominated.__contains__)
@@ -40,7 +42,7 @@ def _proposition_3(ledger: Ledger) -> None:
     ledger.offer_bound(sum(problem.gaps) * min(most_others, problem.m - k))
 
 
-def _smallest_dominating(graph: Graph, t: int, ledger: Ledger) -> list[int] | None:
+def _smallest_dominating(graph: Digraph, t: int, ledger: Ledger) -> list[int] | None:
     """A smallest set that dominates at least t vertices; `None` if time ran out before a proof."""
     from optext_exact.solvers.engines.milp import run_milp
 
@@ -59,8 +61,8 @@ def _smallest_dominating(graph: Graph, t: int, ledger: Ledger) -> list[int] | No
     return next((chosen for chosen in feasible if len(chosen) == max(lower_bounds)), None)
 
 
-def _partial_dominating_set(graph: Graph, t: int) -> LinearModel:
-    check_size("partial domination", 2 * graph.edge_count + 3 * graph.n)
+def _partial_dominating_set(graph: Digraph, t: int) -> LinearModel:
+    check_size("partial domination", graph.size + 2 * graph.n)
     model = LinearModel()
     chosen = model.add_variables("chosen", graph.n, cost=1)
     dominated = model.add_variables("dominated", graph.n, integral=False)
@@ -70,11 +72,11 @@ def _partial_dominating_set(graph: Graph, t: int) -> LinearModel:
         np.zeros(graph.n),
         (vertices, dominated, 1),
         (vertices, chosen, -1),
-        (graph.sources, chosen[graph.targets], -1),
+        (graph.targets, chosen[graph.sources], -1),
     )
     model.add_rows("at_least_t", [-t], (0, dominated, -1))
     return model
 
 
-def _dominated(graph: Graph, chosen: list[int]) -> set[int]:
+def _dominated(graph: Digraph, chosen: list[int]) -> set[int]:
     return set(chain.from_iterable(map(graph.closed_neighbourhood, chosen)))

@@ -11,7 +11,7 @@ import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError
-from optext_exact.solvers.engines.engine import EngineLimits, OnBound, OnSolution
+from optext_exact.solvers.engines.limits import EngineLimits, OnBound, OnSolution
 
 _ROUNDING = 1e-14
 """Of the size of a row's terms: what a coefficient such as 1/3 loses by being a float."""

@@ -11,14 +11,8 @@ from optext_exact.errors import SolverError
 from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel
-from optext_exact.solvers.engines.engine import (
-    EngineLimits,
-    OnBound,
-    OnSolution,
-    solve_assignment_model,
-    solve_level_model,
-    whole_bound,
-)
+from optext_exact.solvers.engines.engine import solve_assignment_model, solve_level_model
+from optext_exact.solvers.engines.limits import EngineLimits, OnBound, OnSolution, report_bound
 
 _OPERATIONS_IN_ITS_SECOND = 1e9  # of deterministic time
 
@@ -28,7 +22,7 @@ def solve_assignment(ledger: Ledger) -> None:
 
 
 def solve_levels(ledger: Ledger) -> None:
-    isolate(ledger, partial(solve_level_model, run_cpsat))
+    isolate(ledger, partial(solve_level_model, run_cpsat, recorded=True))
 
 
 def to_cpsat(model: LinearModel) -> tuple[Any, list[Any]]:
@@ -105,12 +99,17 @@ def minimise(
     if limits.threads < 8:
         parameters.subsolvers.extend(["max_lp", "core"])
         parameters.num_full_subsolvers = min(2, limits.threads)
-    solver.best_bound_callback = lambda bound: on_bound(whole_bound(bound))
+    solver.best_bound_callback = partial(report_bound, on_bound)
+    if limits.log:
+        parameters.log_search_progress = True
+        parameters.log_to_stdout = False
+        solver.log_callback = limits.write_log
     status = solver.solve(program, Reporter())
     limits.spend(_OPERATIONS_IN_ITS_SECOND * solver.deterministic_time)
+    limits.count_nodes(solver.num_branches)
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"solver fault: CP-SAT ended with {solver.status_name(status)}")
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         on_solution(np.array(solver.response_proto.solution, np.int64))
-        on_bound(whole_bound(solver.best_objective_bound))
+        report_bound(on_bound, solver.best_objective_bound)
     return bool(status != cp_model.INFEASIBLE)

@@ -1,14 +1,11 @@
 """What MILP and CP-SAT share: feeding a formulation to an engine, and not trusting the answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
-from math import ceil, inf, isfinite
-from typing import Self
+
+import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.ledger.ledger import Ledger
-from optext_exact.ledger.settings import OPERATIONS
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.models.levels import LevelModel, horizon_of
 from optext_exact.models.linear import Formulation, LinearModel
@@ -16,45 +13,19 @@ from optext_exact.models.near_ties import NearTieModel, tally
 from optext_exact.models.sizes import SizeModel
 from optext_exact.problem.core import Placement
 from optext_exact.problem.loss import Rescaled
+from optext_exact.solvers.engines.limits import OnBound, OnSolution
+from optext_exact.solvers.engines.measuring import record_model
 
 LOSS_LIMIT = 10**9
 """The largest T(G) / gcd at which an engine's tolerances stay well below one unit of loss."""
 
-OnSolution = Callable[[Float64s], object]
-OnBound = Callable[[int], None]
 Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Int64s | None], None]
-"""Minimises a model from a starting point within the ledger's time, and reports as it goes."""
+"""Minimises a model within the ledger's time, from a point if one is given. It reports as it goes."""
 
 _PENALTY_MARGIN = LOSS_LIMIT // 10**4
 """Above the loss to beat by more than a tolerance times the largest cost."""
 _NEAR_TIE_PARTS = 5000
 """No engine's gap or tolerance exceeds one such part of T(G). More means it was stopped."""
-
-
-@dataclass(frozen=True)
-class EngineLimits:
-    seconds: float
-    threads: int
-    done: Callable[[], bool]
-    """Whether the engine may stop early."""
-    operations: float = inf
-    spend: Callable[[float], None] = lambda operations: None
-    """Hears of the work done, by the engine's own count, which no clock changes."""
-
-    @classmethod
-    def of(cls, ledger: Ledger) -> Self:
-        operations = OPERATIONS * (ledger.settings.work_limit - ledger.work)
-        spend = partial(ledger.spend, "engine")
-        return cls(
-            ledger.remaining, ledger.settings.threads, lambda: ledger.done, operations, spend
-        )
-
-
-def whole_bound(lower_bound: float) -> int:
-    """An engine's bound on an integer objective, rounded so that its tolerances cannot matter."""
-    return (
-        ceil(lower_bound - 0.05 - 1e-10 * abs(lower_bound)) if isfinite(lower_bound) else -(2**62)
-    )
 
 
 def rescale(ledger: Ledger) -> Rescaled:
@@ -70,36 +41,61 @@ def rescale(ledger: Ledger) -> Rescaled:
 
 
 def run_engine(
-    engine: Engine, formulation: Formulation, rescaled: Rescaled, ledger: Ledger
-) -> None:
-    engine(
-        formulation.model,
-        ledger,
-        lambda solution: ledger.offer(formulation.decode(solution)),
-        lambda loss: ledger.offer_bound(rescaled.bound(loss)),
-        formulation.encode(ledger.placement),
-    )
+    engine: Engine, formulation: Formulation, bound_of: Callable[[int], int], ledger: Ledger
+) -> list[Placement]:
+    """Returns the allocations found. `bound_of` turns a least loss into a bound on the value."""
+    found: list[Placement] = []
+
+    def on_bound(loss: int) -> None:
+        ledger.offer_bound(bound_of(max(0, loss)))
+
+    def on_solution(solution: Float64s) -> None:
+        found.append(formulation.decode(solution))
+        ledger.offer(found[-1])
+        on_bound(0)  # no cost is negative, so a cold run that has a value has a bound too
+
+    start = formulation.encode(ledger.placement) if ledger.has_allocation else None
+    engine(formulation.model, ledger, on_solution, on_bound, start)
+    return found
+
+
+def _settle_without_engine(placement: Placement, rescaled: Rescaled, ledger: Ledger) -> None:
+    """For a model with nothing to choose, whose least loss is 0."""
+    ledger.offer(placement)
+    ledger.offer_bound(rescaled.bound(0))
 
 
 def solve_size_model(engine: Engine, ledger: Ledger) -> None:
     """The star-size model is exact as it stands, so one run settles it."""
     rescaled = rescale(ledger)
-    if any(rescaled.problem.gaps) and not ledger.done:
+    if not any(rescaled.problem.gaps):
+        _settle_without_engine(range(ledger.problem.m), rescaled, ledger)
+    elif not ledger.done:
         with ledger.building():
             formulation = SizeModel(rescaled.problem)
-        run_engine(engine, formulation, rescaled, ledger)
+        record_model(ledger, formulation.model, rescaled.bound)
+        run_engine(engine, formulation, rescaled.bound, ledger)
 
 
-def solve_level_model(engine: Engine, ledger: Ledger) -> None:
-    """Extend the horizon until the best allocation reaches the relaxation's bound."""
-    rescaled = rescale(ledger)
+def solve_level_model(engine: Engine, ledger: Ledger, *, recorded: bool = False) -> None:
+    """Extend the horizon until the best allocation reaches the relaxation's bound.
+
+    A cold run has no ordering to take a horizon from, so it gets every level at once. The model's
+    figures are `recorded` if it is the whole solver, rather than a helper of the search.
+    """
+    rescaled, cold = rescale(ledger), not ledger.settings.start
     problem = rescaled.problem
-    horizon = horizon_of(problem, ledger.placement)
+    horizon = problem.m if cold else horizon_of(problem, ledger.placement)
     while not ledger.done:
         with ledger.building():
-            formulation = LevelModel(problem, horizon)
+            formulation = LevelModel(problem, horizon, cold=cold)
         if len(formulation.levels):
-            run_engine(engine, formulation, rescaled, ledger)
+            if recorded:
+                record_model(ledger, formulation.model, rescaled.bound)
+            run_engine(engine, formulation, rescaled.bound, ledger)
+        else:
+            point = np.zeros(len(formulation.model.cost))
+            _settle_without_engine(formulation.decode(point), rescaled, ledger)
         later = [t for t, gap in enumerate(problem.gaps, start=1) if gap and t > horizon]
         if not later or not rescaled.exact:
             return
@@ -132,36 +128,31 @@ def solve_assignment_model(engine: Engine, ledger: Ledger) -> None:
         return
     problem = ledger.problem
     rescaled = Rescaled(problem, LOSS_LIMIT)
+    if not any(problem.gaps):
+        _settle_without_engine(range(problem.m), rescaled, ledger)
+        return
     unit = rescaled.bound(0) - rescaled.bound(1)
     with ledger.building():
         formulation = AssignmentModel(problem, unit, place_all=False)
-    known = {tally(problem, ledger.placement)}
-    found = _offer_all(engine, formulation, rescaled, ledger)
-    blur = unit * (problem.m + formulation.excess + 1) + rescaled.bound(0) // _NEAR_TIE_PARTS
-    while not ledger.done and ledger.bound - ledger.value <= blur:
+    excess = formulation.excess
+
+    def bound_of(loss: int) -> int:
+        return rescaled.bound(max(0, loss - excess))
+
+    def bound_beside_known(loss: int) -> int:
+        """What a model of near ties leaves out is worth no more than the best known."""
+        return max(ledger.value, bound_of(loss))
+
+    record_model(ledger, formulation.model, bound_of)
+    known = {tally(problem, ledger.placement)} if ledger.has_allocation else set()
+    found = run_engine(engine, formulation, bound_of, ledger)
+    blur = unit * (problem.m + excess + 1) + rescaled.bound(0) // _NEAR_TIE_PARTS
+    while not ledger.done and ledger.has_allocation and ledger.bound - ledger.value <= blur:
         ledger.note("this solver is settling near ties one at a time; auto and search are quicker")
         known.update(tally(problem, placement) for placement in found)
-        penalty = rescaled.loss_to_beat(ledger.value) + formulation.excess + _PENALTY_MARGIN
+        penalty = rescaled.loss_to_beat(ledger.value) + excess + _PENALTY_MARGIN
         with ledger.building():
             formulation = NearTieModel(problem, unit, sorted(known), penalty)
-        found = _offer_all(engine, formulation, rescaled, ledger)
+        found = run_engine(engine, formulation, bound_beside_known, ledger)
         if known.issuperset(tally(problem, placement) for placement in found):
             return
-
-
-def _offer_all(
-    engine: Engine, formulation: AssignmentModel, rescaled: Rescaled, ledger: Ledger
-) -> list[Placement]:
-    found: list[Placement] = []
-
-    def keep(solution: Float64s) -> None:
-        found.append(formulation.decode(solution))
-        ledger.offer(found[-1])
-
-    def bound(loss: int) -> None:
-        # What a model leaves out is worth no more than the best known.
-        left_out = ledger.value if isinstance(formulation, NearTieModel) else 0
-        ledger.offer_bound(max(left_out, rescaled.bound(loss - formulation.excess)))
-
-    engine(formulation.model, ledger, keep, bound, formulation.encode(ledger.placement))
-    return found

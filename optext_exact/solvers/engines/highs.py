@@ -10,7 +10,13 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import SolverError
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel
-from optext_exact.solvers.engines.engine import EngineLimits, OnBound, OnSolution, whole_bound
+from optext_exact.solvers.engines.limits import (
+    EngineLimits,
+    OnBound,
+    OnSolution,
+    report_bound,
+    whole_bound,
+)
 
 _Status = highspy.HighsModelStatus
 _PIVOTS_IN_A_CALL = 30  # a guess: a callback is told no count, but comes at the same steps each run
@@ -40,6 +46,18 @@ def load(model: LinearModel, *, integral: bool = True) -> Any:
     return highs
 
 
+def least_of_relaxation(model: LinearModel, seconds: float, threads: int) -> int | None:
+    """The LP's optimum, rounded up; `None` if it is not reached in time."""
+    highs = load(model, integral=False)
+    highs.setOptionValue("time_limit", seconds)
+    highs.setOptionValue("threads", threads)
+    highspy.Highs.resetGlobalScheduler(True)
+    highs.run()
+    if highs.getModelStatus() != _Status.kOptimal:
+        return None
+    return whole_bound(highs.getObjectiveValue())
+
+
 def work_of_pivots(highs: Any, pivots: int) -> int:
     """In operations: a pivot's work grows with the rows, though it is sparse."""
     return int(pivots * (20_000 + 20 * highs.getNumRow()))
@@ -55,21 +73,42 @@ def run_highs(
     """Straight from the arrays, which saves the seconds that PuLP spends on a large model."""
     with ledger.building():
         highs = load(model)
+    _run_arrays(highs, model, EngineLimits.of(ledger), on_solution, on_bound, start)
+
+
+def run_highs_within(
+    model: LinearModel,
+    limits: EngineLimits,
+    on_solution: OnSolution,
+    on_bound: OnBound,
+    start: Int64s | None = None,
+) -> None:
+    """As `run_highs`, for a caller that has no ledger."""
+    _run_arrays(load(model), model, limits, on_solution, on_bound, start)
+
+
+def _run_arrays(
+    highs: Any,
+    model: LinearModel,
+    limits: EngineLimits,
+    on_solution: OnSolution,
+    on_bound: OnBound,
+    start: Int64s | None,
+) -> None:
     highs.setOptionValue("mip_allow_cut_separation_at_nodes", False)  # they cost more than nodes
-    run_loaded(highs, np.arange(len(model.cost)), model, ledger, on_solution, on_bound, start)
+    run_loaded(highs, np.arange(len(model.cost)), model, limits, on_solution, on_bound, start)
 
 
 def run_loaded(
     highs: Any,
     columns: Int64s,
     model: LinearModel,
-    ledger: Ledger,
+    limits: EngineLimits,
     on_solution: OnSolution,
     on_bound: OnBound,
     start: Int64s | None,
 ) -> None:
     """`highs` holds the model with variable i in `columns[i]`."""
-    limits = EngineLimits.of(ledger)
     if not minimise(highs, columns, model.cost, start, on_solution, on_bound, limits):
         raise SolverError("solver fault: HiGHS calls a feasible model infeasible")
 
@@ -84,13 +123,21 @@ def minimise(
     limits: EngineLimits,
 ) -> bool:
     """False if the model is infeasible."""
+    counted_nodes = 0
+
+    def count_nodes(so_far: int) -> None:
+        nonlocal counted_nodes
+        so_far = max(so_far, counted_nodes)
+        limits.count_nodes(so_far - counted_nodes)
+        counted_nodes = so_far
 
     def report_solution(event: Any) -> None:
         on_solution(np.asarray(event.data_out.mip_solution)[columns])
 
-    def report_bound(event: Any) -> None:
+    def report_progress(event: Any) -> None:
         limits.spend(work_of_pivots(highs, _PIVOTS_IN_A_CALL))
-        on_bound(whole_bound(event.data_out.mip_dual_bound / _UNIT))
+        count_nodes(event.data_out.mip_node_count)
+        report_bound(on_bound, event.data_out.mip_dual_bound / _UNIT)
         if limits.done():
             event.interrupt()
 
@@ -104,8 +151,14 @@ def minimise(
         highs.setSolution(len(columns), columns.astype(np.int32), start.astype(float))
         highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)  # it only finds a start
     highs.cbMipImprovingSolution += report_solution
-    highs.cbMipInterrupt += report_bound
+    highs.cbMipInterrupt += report_progress
+    if limits.log:
+        limits.log(f"HiGHS's objective is the model's times {_UNIT:.6f}")
+        highs.setOptionValue("output_flag", True)
+        highs.setOptionValue("log_to_console", False)
+        highs.cbLogging += lambda event: limits.write_log(event.message)
     highs.run()
+    count_nodes(highs.getInfo().mip_node_count)
 
     status = highs.getModelStatus()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):  # no loss is negative
@@ -114,5 +167,5 @@ def minimise(
         raise SolverError(f"solver fault: HiGHS ended with {highs.modelStatusToString(status)!r}")
     if highs.getSolution().value_valid:
         on_solution(np.asarray(highs.getSolution().col_value)[columns])
-    on_bound(whole_bound(highs.getInfo().mip_dual_bound / _UNIT))
+    report_bound(on_bound, highs.getInfo().mip_dual_bound / _UNIT)
     return True

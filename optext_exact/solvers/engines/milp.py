@@ -11,14 +11,12 @@ from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.linear import LinearModel
 from optext_exact.solvers.engines.engine import (
-    OnBound,
-    OnSolution,
     solve_assignment_model,
     solve_level_model,
     solve_size_model,
-    whole_bound,
 )
 from optext_exact.solvers.engines.highs import run_loaded
+from optext_exact.solvers.engines.limits import EngineLimits, OnBound, OnSolution, report_bound
 from optext_exact.solvers.engines.pulp_engines import engine_class, run_to_the_end
 
 
@@ -29,7 +27,7 @@ def solve_assignment(ledger: Ledger) -> None:
 
 def solve_levels(ledger: Ledger) -> None:
     engine_class(ledger.settings.engine)
-    isolate(ledger, partial(solve_level_model, run_milp))
+    isolate(ledger, partial(solve_level_model, run_milp, recorded=True))
 
 
 def solve_sizes(ledger: Ledger) -> None:
@@ -75,7 +73,8 @@ def run_milp(
         def callSolver(self, lp: Any, **_: object) -> None:  # noqa: N802
             column = {variable.name: i for i, variable in enumerate(lp.variables())}
             columns = np.array([column[variable.name] for variable in variables])
-            run_loaded(lp.solverModel, columns, model, ledger, on_solution, on_bound, start)
+            limits = EngineLimits.of(ledger)
+            run_loaded(lp.solverModel, columns, model, limits, on_solution, on_bound, start)
 
     if engine is pulp.HiGHS:
         problem.solve(ReportingHighs(msg=False))
@@ -84,5 +83,7 @@ def run_milp(
         for variable, value in zip(variables, start.tolist(), strict=True):
             variable.setInitialValue(value)
     lower_bound = run_to_the_end(engine, problem, ledger, warm=start is not None)
-    on_solution(np.array([variable.varValue or 0.0 for variable in variables]))
-    on_bound(whole_bound(lower_bound))
+    point = np.array([variable.varValue or 0.0 for variable in variables])
+    if start is not None or model.admits(point):  # or a run that found nothing would get a value
+        on_solution(point)
+    report_bound(on_bound, lower_bound)

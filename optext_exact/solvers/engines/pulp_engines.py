@@ -13,7 +13,7 @@ import pulp
 
 from optext_exact.errors import InputError, SolverError, one_line
 from optext_exact.ledger.ledger import Ledger
-from optext_exact.solvers.engines.engine import whole_bound
+from optext_exact.solvers.engines.limits import EngineLimits, whole_bound
 from optext_exact.workers.child import scratch_folder
 
 _ALIASES = {"cbc": "coin", "coin": "cbc"}  # PULP_CBC_CMD in PuLP 3, COIN_CMD in PuLP 4
@@ -81,13 +81,15 @@ def run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) -> 
     Raises:
         SolverError: If the engine fails, or calls the problem infeasible.
     """
+    limits = EngineLimits.of(ledger)
     seconds = max(1, int(min(ledger.remaining, 1e6) - 0.5))  # it reports only if it stops in time
     threads, is_cbc = ledger.settings.threads, issubclass(engine, pulp.COIN_CMD)
+    printing = bool(limits.log) and not is_cbc  # CBC's log is read from its file
     # CBC gets relative paths, because PuLP splits its command at spaces: coin-or/pulp#811.
     # The others stay in the user's folder, where their licence or settings may be.
     with scratch_folder() as scratch, chdir(scratch) if is_cbc else nullcontext():
         folder = Path() if is_cbc else Path(scratch)
-        solver = _configured(engine, seconds, threads, folder, warm=warm)
+        solver = _configured(engine, seconds, threads, folder, warm=warm, printing=printing)
         started, cpu_before = time.monotonic(), _cpu_seconds()
         status = _status(problem, solver)
         spent = time.monotonic() - started
@@ -96,6 +98,9 @@ def run_to_the_end(engine: Any, problem: Any, ledger: Ledger, *, warm: bool) -> 
                 spent, _cpu_seconds() - cpu_before if os.name == "posix" else spent * threads
             )
         log = (folder / _LOG).read_text(errors="replace") if is_cbc else ""
+    limits.write_log(log)
+    if nodes := re.search(r"^Enumerated nodes:\s+(\d+)$", log, re.MULTILINE):
+        limits.count_nodes(int(nodes[1]))
     trusted = engine.name in _OWN_STATUS or spent < _TRUSTED_SHARE * seconds
     if trusted and status in ("Infeasible", "Unbounded"):
         raise SolverError(f"solver fault: {engine.name} calls a feasible model {status.lower()}")
@@ -122,14 +127,16 @@ def _slack(engine: Any, objective: float, largest_cost: float) -> float:
     return 0 if takes_gap or engine.name == "CPSAT" else _USUAL_GAP * objective
 
 
-def _configured(engine: Any, seconds: int, threads: int, folder: Path, *, warm: bool) -> Any:
+def _configured(
+    engine: Any, seconds: int, threads: int, folder: Path, *, warm: bool, printing: bool = False
+) -> Any:
     wanted = {
-        "msg": False,
+        "msg": printing,
         "timeLimit": seconds,
         "gapRel": _LEAST_GAP.get(engine.name, 0.0),
         "threads": threads,
         "warmStart": warm,
-        "logPath": str(folder / _LOG),
+        "logPath": None if printing else str(folder / _LOG),
     }
     accepted = inspect.signature(engine).parameters
     options = {name: value for name, value in wanted.items() if name in accepted}
