@@ -1,5 +1,6 @@
 """Formulations on their own, and the figures that a comparison of them reports."""
 
+from functools import partial
 from math import floor, inf
 from pkgutil import resolve_name
 
@@ -20,7 +21,11 @@ from tests.support import optimum_by_subsets, random_problem
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
-MODELS = [engine.solve_assignment_model, engine.solve_level_model, engine.solve_size_model]
+MODELS = [
+    engine.solve_assignment_model,
+    partial(engine.solve_level_model, recorded=True),
+    engine.solve_size_model,
+]
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4))
 THREE_ONES = Problem(Graph(12, list(GRID.edges)), [1] * 3 + [0] * 9)
 
