@@ -10,14 +10,14 @@ from optext_exact.problem.graph import Graph
 
 
 def objection(problem: Problem) -> str | None:
-    if backbone_of(problem.graph) is None:
+    if backbone_of(problem.undirected_graph("caterpillar")) is None:
         return "it needs a caterpillar: a tree that becomes a path when its leaves are removed"
     return None
 
 
 def caterpillar(problem: Problem) -> Placement:
     """The better of the best allocation for the backbone's edges, and the best for the others."""
-    backbone = backbone_of(problem.graph)
+    backbone = backbone_of(problem.undirected_graph("caterpillar"))
     assert backbone is not None
     halves = along_backbone(problem, backbone), along_pendant_edges(problem, backbone)
     return max(halves, key=partial(externality, problem))
@@ -36,7 +36,7 @@ def along_backbone(problem: Problem, backbone: list[int]) -> Placement:
 
 def along_pendant_edges(problem: Problem, backbone: list[int]) -> Placement:
     """Proposition 4 on the graph without its backbone's edges."""
-    on_backbone, neighbours = set(backbone), problem.graph.neighbours
+    on_backbone, neighbours = set(backbone), problem.undirected_graph("caterpillar").neighbours
     stars = ([v, *(w for w in neighbours[v] if w not in on_backbone)] for v in backbone)
     return place_on_stars(stars, problem.m)
 

@@ -12,16 +12,17 @@ _BEFORE = {-1: (0, -1), 0: (0, -1, 1), 1: (0, -1, 1)}
 
 
 def objection(problem: Problem) -> str | None:
-    if backbones_of(problem.graph) is None:
+    if backbones_of(problem.undirected_graph("caterpillar-exact")) is None:
         return "it needs a forest of caterpillars: trees that are paths without their leaves"
     return None
 
 
 def caterpillar_exact(problem: Problem) -> Placement:
     """The largest stars first: one ordering covers the most at every prefix. Linear, and a sort."""
-    backbones = backbones_of(problem.graph)
+    graph = problem.undirected_graph("caterpillar-exact")
+    backbones = backbones_of(graph)
     assert backbones is not None
-    degree = problem.graph.degrees.tolist()
+    degree = graph.degrees.tolist()
     size: dict[int, int] = {}
     for backbone in backbones:
         own = [degree[v] - 1 for v in backbone]  # itself and its leaves

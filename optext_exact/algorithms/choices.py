@@ -41,15 +41,16 @@ def replay_two_values(instance: Instance, recorded: Mapping[str, Any]) -> Placem
 
 
 def _fault(problem: Problem, choices: Choices) -> str | None:
+    graph = problem.undirected_graph("two-values-matching")
     matching, ones = choices.matching, set(choices.ones)
     k = two_values.count_ones(problem)
     if not len(choices.ones) == len(ones) == k:
         return f"the ones must be on {k} different vertices"
-    if any(v not in problem.graph.neighbours[u] for u, v in matching):
+    if any(v not in graph.neighbours[u] for u, v in matching):
         return "the matching has a pair that is not an edge"
     if len({vertex for edge in matching for vertex in edge}) < 2 * len(matching):
         return "two edges of the matching share a vertex"
-    if len(matching) < (maximum := len(maximum_matching(problem.graph))):
+    if len(matching) < (maximum := len(maximum_matching(graph))):
         return f"the matching has size {len(matching)}, and a maximum one has {maximum}"
     needed = min(k, problem.n - k, maximum)
     if sum((u in ones) != (v in ones) for u, v in matching) < needed:

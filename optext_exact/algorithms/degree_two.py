@@ -7,7 +7,7 @@ from optext_exact.problem.core import Placement, Problem
 
 
 def objection(problem: Problem) -> str | None:
-    degree = problem.graph.degrees.max(initial=0)
+    degree = problem.undirected_graph("degree-two").degrees.max(initial=0)
     return f"it needs a maximum degree of 2, not {degree}" if degree > 2 else None
 
 
@@ -17,7 +17,7 @@ def degree_two(problem: Problem) -> Placement:
     Algorithm 2 takes the longest piece at each step, and Algorithm 3 gives their centres the best
     objects. Together, that is `place_on_stars`.
     """
-    paths = walk_paths(problem.graph.neighbours, range(problem.n))
+    paths = walk_paths(problem.undirected_graph("degree-two").neighbours, range(problem.n))
     return place_on_stars((piece for path in paths for piece in cut_in_threes(path)), problem.m)
 
 

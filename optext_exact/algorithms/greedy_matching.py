@@ -18,7 +18,8 @@ def greedy_matching(problem: Problem, first_picks: Sequence[int] = ()) -> Placem
     It takes O((n + e) log n) and one matching, on a graph of at most n edges. Ties after
     `first_picks` go to the first vertex.
     """
-    return place_ordering(problem, _centres(problem.graph, first_picks))
+    graph = problem.undirected_graph("greedy-matching")
+    return place_ordering(problem, _centres(graph, first_picks))
 
 
 def _centres(graph: Graph, first_picks: Sequence[int]) -> Iterator[int]:

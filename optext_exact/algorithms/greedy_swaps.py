@@ -1,7 +1,7 @@
 """`greedy-swaps`: the greedy, which packs its picks of each gain by local search.
 
 The candidates for a gain are the uncovered parts of closed neighbourhoods that have that size. A
-swap replaces one member of a family of disjoint candidates by two.
+swap replaces one member of a family of disjoint candidates by two. Nothing here needs symmetry.
 """
 
 import heapq
@@ -11,7 +11,7 @@ from functools import cache
 
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.digraph import Digraph
 from optext_exact.problem.levels import place_ordering
 
 Candidate = Sequence[int]
@@ -19,10 +19,10 @@ Candidate = Sequence[int]
 
 def greedy_swaps(problem: Problem) -> Placement:
     """At least 1 − 1/e of the optimum (docs/proofs/swaps.md). Ties go to the first vertex."""
-    return place_ordering(problem, centres(problem.graph))
+    return place_ordering(problem, centres(problem.digraph))
 
 
-def centres(graph: Graph) -> Iterator[int]:
+def centres(graph: Digraph) -> Iterator[int]:
     """Those that gain 2 or more. After them no vertex covers more than one, so any order does."""
     white = WhiteVertices(graph)
     waiting: dict[int, list[int]] = defaultdict(list)  # by the gain that they last had
@@ -32,7 +32,8 @@ def centres(graph: Graph) -> Iterator[int]:
         vertices = waiting.pop(gain, [])
         centre_of: dict[Candidate, int] = {}
         for v in sorted(v for v in vertices if white.gain(v) == gain):
-            centre_of.setdefault(tuple(sorted(white.next_to(v) + [v] * (v in white))), v)
+            uncovered = [w for w in graph.closed_neighbourhood(v) if w in white]
+            centre_of.setdefault(tuple(sorted(uncovered)), v)
         leaders = list(centre_of.values())
         for member in _Family(list(centre_of)).without_swaps() if leaders else ():
             yield leaders[member]

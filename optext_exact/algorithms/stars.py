@@ -9,8 +9,9 @@ Star = list[int]
 
 
 def objection(problem: Problem) -> str | None:
-    is_inner = problem.graph.degrees > 1
-    if (is_inner[problem.graph.sources] & is_inner[problem.graph.targets]).any():
+    graph = problem.undirected_graph("stars")
+    is_inner = graph.degrees > 1
+    if (is_inner[graph.sources] & is_inner[graph.targets]).any():
         return "it needs a collection of stars, and here an edge has a leaf at neither end"
     return None
 
@@ -20,7 +21,8 @@ def stars(problem: Problem) -> Placement:
 
     The paper sorts by degree instead, which fails on single edges and lone vertices.
     """
-    graph, degree = problem.graph, problem.graph.degrees.tolist()
+    graph = problem.undirected_graph("stars")
+    degree = graph.degrees.tolist()
     centres = (
         v
         for v, neighbours in enumerate(graph.neighbours)

@@ -10,6 +10,7 @@ from optext_exact.algorithms.matching import Edge, maximum_matching
 from optext_exact.algorithms.two_values import count_ones, place_ones
 from optext_exact.errors import InputError
 from optext_exact.problem.core import Placement, Problem, externality
+from optext_exact.problem.graph import Graph
 from optext_exact.problem.levels import place_ordering
 
 MAX_GREEDY_VERTICES = 2_000
@@ -118,7 +119,7 @@ def _runs(
             centre_of = {around & ~covered: v for v, around in enumerate(closed)}
             gain = max(map(int.bit_count, centre_of), default=0)
             if gain <= last_gain or len(picks) >= last_level or covered.bit_count() >= problem.m:
-                spend(_RUN_STEPS * problem.graph.size)
+                spend(_RUN_STEPS * problem.digraph.size)
                 yield externality(problem, finish(problem, picks)), picks
                 continue
             spend(problem.n)
@@ -170,10 +171,11 @@ def extreme_matching_choices(problem: Problem) -> tuple[Choices, Choices]:
 
     A set of ones is the outcome of a run if some maximum matching has enough edges that leave it.
     """
+    graph = problem.undirected_graph("two-values-matching")
     if problem.n > MAX_MATCHING_VERTICES:
         raise TooManyTiesError(f"matchings are tried on up to {MAX_MATCHING_VERTICES} vertices")
     k, closed = count_ones(problem), _closed_neighbourhoods(problem)
-    needed = min(k, problem.n - k, len(maximum_matching(problem.graph)))
+    needed = min(k, problem.n - k, len(maximum_matching(graph)))
 
     def useful_zeros(ones: tuple[int, ...]) -> int:
         covered = 0
@@ -183,7 +185,7 @@ def extreme_matching_choices(problem: Problem) -> tuple[Choices, Choices]:
 
     def first_run(candidates: list[tuple[int, ...]]) -> Choices:
         for ones in candidates:
-            leaving, matching = _matching_that_leaves(problem, ones)
+            leaving, matching = _matching_that_leaves(graph, ones)
             if leaving >= needed:
                 return Choices(matching, list(ones))
         raise AssertionError("the default run is among the candidates")
@@ -193,7 +195,7 @@ def extreme_matching_choices(problem: Problem) -> tuple[Choices, Choices]:
     return first_run(worst_first), first_run(worst_first[::-1])
 
 
-def _matching_that_leaves(problem: Problem, ones: tuple[int, ...]) -> tuple[int, list[Edge]]:
+def _matching_that_leaves(graph: Graph, ones: tuple[int, ...]) -> tuple[int, list[Edge]]:
     """The most edges of a maximum matching with exactly one end in `ones`, and that matching."""
 
     @cache
@@ -203,17 +205,18 @@ def _matching_that_leaves(problem: Problem, ones: tuple[int, ...]) -> tuple[int,
         v = free.bit_length() - 1
         rest = free ^ 1 << v
         options = [best_within(rest)]
-        for w in problem.graph.neighbours[v]:
+        for w in graph.neighbours[v]:
             if rest >> w & 1:
                 size, leaving, edges = best_within(rest ^ 1 << w)
                 options.append((size + 1, leaving + ((v in ones) != (w in ones)), (*edges, (w, v))))
         return max(options)
 
-    _, leaving, edges = best_within((1 << problem.n) - 1)
+    _, leaving, edges = best_within((1 << graph.n) - 1)
     return leaving, sorted(edges)
 
 
 def _closed_neighbourhoods(problem: Problem) -> list[int]:
     if problem.n > MAX_GREEDY_VERTICES:
         raise TooManyTiesError(f"ties are tried on up to {MAX_GREEDY_VERTICES:,} vertices")
-    return [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+    graph = problem.digraph
+    return [sum(1 << w for w in graph.closed_neighbourhood(v)) for v in range(graph.n)]

@@ -19,6 +19,7 @@ def objection(problem: Problem) -> str | None:
 
 def two_values(problem: Problem) -> Placement:
     """At least (e − 1)/(e + 1) of the optimum. A tie goes to Algorithm 1."""
+    problem.undirected_graph("two-values")  # so that a refusal does not name one of the halves
     return max(greedy_half(problem), matching_half(problem), key=partial(externality, problem))
 
 
@@ -26,7 +27,7 @@ def greedy_half(problem: Problem) -> Placement:
     """Algorithm 1, with b ones and r = n − b zeros."""
     b = count_ones(problem)
     r = problem.n - b
-    white = WhiteVertices(problem.graph)
+    white = WhiteVertices(problem.undirected_graph("two-values-greedy"))
     blue: list[int] = []
     red: set[int] = set()
     for _ in range(b):
@@ -43,7 +44,8 @@ def greedy_half(problem: Problem) -> Placement:
 def matching_half(problem: Problem) -> Placement:
     """A one and a zero on each of the first edges of a maximum matching; spare ones in order."""
     k = count_ones(problem)
-    edges = maximum_matching(problem.graph)[: min(k, problem.n - k)]
+    graph = problem.undirected_graph("two-values-matching")
+    edges = maximum_matching(graph)[: min(k, problem.n - k)]
     taken = {vertex for edge in edges for vertex in edge}
     free = [vertex for vertex in range(problem.n) if vertex not in taken]
     return place_ones(problem, [first for first, _ in edges] + free[: k - len(edges)])
@@ -55,6 +57,6 @@ def count_ones(problem: Problem) -> int:
 
 def place_ones(problem: Problem, ones: Collection[int]) -> Placement:
     """The ones on the given vertices, and the zeros next to them as far as there is room."""
-    useful = {w for v in ones for w in problem.graph.neighbours[v]}.difference(ones)
+    useful = {w for v in ones for w in problem.digraph.neighbours[v]}.difference(ones)
     useless = set(range(problem.n)).difference(ones, useful)
     return [*ones, *sorted(useful), *sorted(useless)][: problem.m]

@@ -12,7 +12,7 @@ def runs_of_algorithm_4(problem, available, held=None, blue=frozenset()):
     if not available:
         yield held
         return
-    closed = problem.graph.closed_neighbourhood
+    closed = problem.digraph.closed_neighbourhood
     best = max(available)
     eligible = [v for v in range(problem.n) if v not in held or (v not in blue and held[v] < best)]
     whites = {v: sum(w not in held for w in closed(v)) for v in eligible}
