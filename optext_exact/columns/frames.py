@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
+from optext_exact.columns.directions import row_ways, way_column
 from optext_exact.columns.ends import Ends, UnclearEndsError, find_ends, named_ends
 from optext_exact.columns.headings import (
     NAME_HEADINGS,
@@ -82,6 +84,16 @@ def ends_in(frame: Any) -> Ends:
     if is_wide or called((frame.columns[at] for at in ends), VALUE_HEADINGS) is not None:
         raise _unclear("no two columns are plainly the ends")
     return ends
+
+
+def ways_in(frame: Any, ends: Ends) -> Int64s:
+    """Which way each row of a list of edges points, as `row_ways` has it."""
+    needed = {way_column(tuple(map(str, frame.columns)))}
+    if ends[1] == ends[0] + 2:
+        needed.add(ends[0] + 1)
+    if needed == {None}:  # The headings alone decide, so the cells need not become text.
+        return np.repeat(row_ways(_table(frame.head(1)), ends), len(frame))
+    return row_ways(_table(frame), ends)
 
 
 def values_in(table: Any) -> list[object] | dict[str, object]:

@@ -32,6 +32,12 @@ def heading(cell: object) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(cell)[:200].casefold())
 
 
+def words_in(cell: object) -> list[str]:
+    """The words of a heading in lower case: `user` and `id` for `userId` or `USER_ID`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\(.*\)|\[.*\]", "", str(cell)[:200]))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
 def called(header: Iterable[object], wanted: Iterable[str]) -> int | None:
     """The position of the first wanted heading that is there."""
     names = [heading(cell) for cell in header]

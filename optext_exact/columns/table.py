@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import count, islice, repeat, zip_longest
 
 import numpy as np
+from numpy.typing import NDArray
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError
@@ -26,7 +27,8 @@ _TIME = r"\d\d?:\d\d(:\d\d([.,]\d+)?)?( ?[AaPp][Mm]|Z| ?[-+]\d\d:?\d\d| UTC)?"
 _MONTH = r"(\d\d?|(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)"
 _DAY = rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/ ]{_MONTH}[-/ ]\d{{2,4}}|\d\d?\.\d\d?\.\d{{4}}"
 _DATE = re.compile(rf"({_DAY})([T ]{_TIME})?|{_TIME}|(19|20)\d\d-[01]\d")
-_MARKUP = re.compile(r"\{.*|<?[-=]+>?|→")
+_ARROW = re.compile(r"<?[-=]+>?|[→←↔]")
+_MARKUP = re.compile(rf"\{{.*|{_ARROW.pattern}")
 _FEW = 12
 _SAMPLE = 200
 """Distinct cells. So many show whether a column holds dates."""
@@ -134,6 +136,10 @@ class TextTable:
         labels = [words[code] for code in order[: np.count_nonzero(seen_at < cells.size)].tolist()]
         return labels, np.argsort(order)[cells[cells.all(axis=1)]]
 
+    def has_both(self, first: int, second: int) -> NDArray[np.bool_]:
+        """For each row, whether `edges` has it."""
+        return (self[first].codes > 0) & (self[second].codes > 0)
+
     def shares(self, first: int, second: int) -> bool:
         """Whether two columns have a label in common."""
         return bool(self[first].uses @ self[second].uses)
@@ -200,6 +206,10 @@ class Column:
         if self.numbers is None:
             return str
         return float if "." in self.labels[0] and self.filled == len(self.codes) else int
+
+    @property
+    def are_arrows(self) -> bool:
+        return bool(self.labels) and all(map(_ARROW.fullmatch, self.labels))
 
     @property
     def are_times(self) -> bool:

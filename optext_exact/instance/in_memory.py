@@ -1,12 +1,14 @@
 """Graphs of other libraries: networkx, igraph, pandas, NumPy and SciPy."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 from numbers import Number
 from typing import Any
 
 import numpy as np
 
-from optext_exact.columns.frames import ends_in, is_a, is_pandas, matrix_in
+from optext_exact.columns.directions import UnclearDirectionError, arcs_by_way
+from optext_exact.columns.frames import ends_in, is_a, is_pandas, matrix_in, ways_in
 from optext_exact.errors import InputError
 from optext_exact.instance.labelled import LabelledGraph, check_distinct
 
@@ -23,8 +25,9 @@ def labelled_graph(source: Any) -> LabelledGraph:
     if is_a(source, "igraph", "Graph"):
         return _from_igraph(source)
     if is_a(source, "pandas", "DataFrame"):
-        matrix = matrix_in(source)
-        return _from_matrix(*matrix) if matrix else _from_edge_frame(source, ends_in(source))
+        if matrix := matrix_in(source):
+            return _from_matrix(*matrix).with_axes(source.index.name, source.columns.name)
+        return _from_edge_frame(source, ends_in(source))
     has_labels = is_pandas(source) or any(hasattr(source, axis) for axis in _LABELLED_AXES)
     if hasattr(source, "shape") and not has_labels:
         if len(source.shape) != 2 or source.shape[0] != source.shape[1]:
@@ -85,7 +88,14 @@ def _from_edge_frame(frame: Any, ends: tuple[int, int]) -> LabelledGraph:
             edges.append(vertices)
     others = [repr(name) for i, name in enumerate(frame.columns) if i not in ends]
     repairs = [f"dropped the columns {', '.join(others)}"] if others else []
-    return LabelledGraph.from_edges(list(index), edges, repairs=repairs)
+    arcs, doubt = None, ""
+    try:
+        ways = ways_in(frame, ends)[pairs.notna().all(axis=1).to_numpy()]
+        arcs = arcs_by_way(np.array(edges, dtype=np.int64).reshape(-1, 2), ways)
+    except UnclearDirectionError as reason:
+        doubt = f"{reason}; call the columns `source` and `target`"
+    graph = LabelledGraph.from_edges(list(index), edges, arcs=arcs, repairs=repairs)
+    return replace(graph, unclear_direction=doubt)
 
 
 def _label(cell: object) -> Hashable:

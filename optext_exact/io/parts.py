@@ -24,6 +24,7 @@ class Contents:
     name: str | None = None
     values: Values | None = None
     choices: dict[str, Any] | None = None
+    rules: Any = None
 
 
 def finished(
@@ -32,6 +33,7 @@ def finished(
     ends: ArrayLike,
     *,
     directed: bool = False,
+    arcs: ArrayLike | None = None,
     weighted: bool = False,
     attributes: Iterable[object] = (),
 ) -> Contents:
@@ -39,7 +41,13 @@ def finished(
     notes, text.notes = text.notes, []
     return Contents(
         LabelledGraph.from_edges(
-            labels, ends, directed=directed, weighted=weighted, repairs=notes, attributes=attributes
+            labels,
+            ends,
+            directed=directed,
+            arcs=arcs,
+            weighted=weighted,
+            repairs=notes,
+            attributes=attributes,
         )
     )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from optext_exact.errors import InputError
-from optext_exact.instance.labelled import numbered_labels
+from optext_exact.instance.labelled import numbered_labels, with_reverses
 from optext_exact.instance.limits import MAX_EDGES, check_size
 from optext_exact.io.parts import (
     Contents,
@@ -16,13 +16,15 @@ from optext_exact.io.parts import (
 from optext_exact.io.text import Text, quote
 
 _NOT_GRAPHS = {"cnf", "wcnf", "hs"}
+_OF_ARCS = {"sp", "max", "min", "arc", "arcs"}
 
 
 def read_dimacs(text: Text) -> Iterator[Contents]:
     rows = (words for line in text.lines() if (words := fields(line.lower())))
     problem, n, m = _problem_line(text, rows)
     ends: list[int] = []
-    directed = weighted = False
+    undirected: list[bool] = []
+    weighted = False
     for words in rows:
         kind = words[0]
         # `d` and `x` lines hold the geometry and parameters that the graph was made with.
@@ -35,12 +37,14 @@ def read_dimacs(text: Text) -> Iterator[Contents]:
         if len(numbers) < 2:
             raise InputError(f"an edge needs two vertices, but this is {quote(' '.join(words))}")
         ends += vertex_index(numbers[0], n), vertex_index(numbers[1], n)
-        directed |= kind == "a"
+        undirected.append(kind == "e" or (kind != "a" and problem not in _OF_ARCS))
         weighted |= len(numbers) > 2
         if len(ends) > 2 * MAX_EDGES:
             check_size(edges=len(ends) // 2)
     check_edge_count(text, m, len(ends) // 2, may_be_doubled=problem in ("edge", "edges", "col"))
-    yield finished(text, numbered_labels(n), ends, directed=directed, weighted=weighted)
+    directed = not all(undirected)
+    arcs = with_reverses(ends, undirected) if directed else None
+    yield finished(text, numbered_labels(n), ends, directed=directed, arcs=arcs, weighted=weighted)
 
 
 def _problem_line(text: Text, rows: Iterator[list[str]]) -> tuple[str, int, int]:

@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
+import numpy as np
+
+from optext_exact.columns.directions import BACKWARD, BOTH_WAYS, FORWARD, arcs_by_way
 from optext_exact.errors import InputError
 from optext_exact.instance.limits import check_nesting, check_size
 from optext_exact.io.parts import Contents, cut_short, distinct_labels, finished
@@ -22,6 +25,8 @@ _TOKEN = re.compile(rf"{_SPACE}(?:({_PLAIN})|({_QUOTED})|(--|->|.|\Z))")
 _ESCAPE = re.compile(r"(?s)\\.")
 _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 _NAME, _END = "a name", ""
+_WAYS = {"forward": FORWARD, "back": BACKWARD, "both": BOTH_WAYS, "none": BOTH_WAYS}
+"""By an edge's attribute `dir`. An arc points as Graphviz draws it."""
 
 SIGNATURE = rf"(?i)\A{_SPACE}(strict\s+)?(di)?graph\b\s*({_QUOTED}|[\w.]+)?{_SPACE}\{{"
 
@@ -50,6 +55,8 @@ class _Scope:
 
     members: set[int] = field(default_factory=set)
     subgraphs: dict[str, "_Scope"] = field(default_factory=dict)
+    edge_dir: str = ""
+    """Set by `edge [dir=...]` for the edges that follow."""
 
 
 class _Tokens:
@@ -119,6 +126,7 @@ class _DotGraph:
         self._names: dict[int, str] = {}
         self._places: dict[int, dict[str, str]] = {}
         self._ends: list[int] = []
+        self._ways: list[int] = []
         self._weighted = False
         tokens.take("strict")
         self._directed = tokens.take("digraph")
@@ -135,11 +143,14 @@ class _DotGraph:
         if all(map(str.isdecimal, labels)):
             names = {key: self._names.get(vertex, "") for key, vertex in self._index.items()}
             labels = distinct_labels(text, names)
+        edges = np.array(self._ends, dtype=np.int64).reshape(-1, 2)
+        ways = np.array(self._ways, dtype=np.int64)
         return finished(
             text,
             labels,
-            self._ends,
+            edges,
             directed=self._directed,
+            arcs=None if (ways == BOTH_WAYS).all() else arcs_by_way(edges, ways),
             weighted=self._weighted,
             attributes=map(self._places.get, range(len(labels))),
         )
@@ -152,7 +163,10 @@ class _DotGraph:
             if tokens.kind in ("graph", "node", "edge"):
                 kind = tokens.kind
                 tokens.take(kind)
-                self._weighted |= "weight" in self._attributes() and kind == "edge"
+                attributes = self._attributes()
+                if kind == "edge":
+                    self._weighted |= "weight" in attributes
+                    scope.edge_dir = attributes.get("dir", scope.edge_dir)
             elif not tokens.take(";"):
                 self._statement(scope, depth)
 
@@ -162,16 +176,23 @@ class _DotGraph:
         tails = self._operand(scope, depth)
         scope.members.update(tails)
         is_edge = False
-        while tokens.take("--") or tokens.take("->"):
+        rows: list[int] = []  # A subgraph among the ends may add edges of its own in between.
+        while (operator := tokens.kind) in ("--", "->"):
+            tokens.take(operator)
             heads = self._operand(scope, depth)
             scope.members.update(heads)
             check_size(len(self._index), len(self._ends) // 2 + len(tails) * len(heads))
             for edge in product(tails, heads):
+                rows.append(len(self._ways))
                 self._ends += edge
+                self._ways.append(FORWARD if operator == "->" else BOTH_WAYS)
             tails, is_edge = heads, True
         attributes = self._attributes()
         if is_edge:
             self._weighted |= "weight" in attributes
+            if (way := _WAYS.get(attributes.get("dir", scope.edge_dir).lower())) is not None:
+                for row in rows:
+                    self._ways[row] = way
         elif is_node:
             check_size(len(self._index))
             for vertex in tails if attributes else ():
@@ -186,6 +207,7 @@ class _DotGraph:
         if tokens.take("subgraph") or tokens.kind == "{":
             is_named = tokens.kind == _NAME
             inner = scope.subgraphs.setdefault(tokens.name(), _Scope()) if is_named else _Scope()
+            inner.edge_dir = inner.edge_dir or scope.edge_dir
             self._block(inner, depth + 1)
             return sorted(inner.members)
         vertices = []

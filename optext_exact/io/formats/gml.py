@@ -40,7 +40,7 @@ def read_gml(text: Text) -> Iterator[Contents]:
             elif len(path) == 2 or (path[2:] == ["graphics"] and key in ("x", "y")):
                 record[key.lower()] = value
             elif len(path) == 1 and key.lower() == "directed":
-                graph.directed = value != "0"
+                graph.directed = _is_true(value)
             continue
         text.line += text.content.count("\n", counted, item.end())
         counted = item.end()
@@ -74,8 +74,13 @@ def _add(graph: DeclaredGraph, kind: str, record: dict[str, str], line: int) -> 
         key = graph.add_vertex(_text(record, "id"), name)
         graph.places[key] = {axis: record[axis].strip('"') for axis in PLACING if axis in record}
     elif kind == "edge":
-        graph.add_edge(_text(record, "source"), _text(record, "target"), line)
+        directed = _is_true(record["directed"]) if "directed" in record else None
+        graph.add_edge(_text(record, "source"), _text(record, "target"), line, directed)
         graph.weighted |= "value" in record or "weight" in record
+
+
+def _is_true(value: str) -> bool:
+    return value.strip('"').lower() not in ("0", "false")
 
 
 def _text(record: dict[str, str], key: str) -> str | None:

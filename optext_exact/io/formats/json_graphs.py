@@ -5,7 +5,7 @@ from typing import Any
 
 from optext_exact.columns.headings import end_columns
 from optext_exact.errors import InputError
-from optext_exact.instance.labelled import check_distinct, merge_arcs
+from optext_exact.instance.labelled import check_distinct, merge_arcs, with_reverses
 from optext_exact.instance.limits import check_size
 from optext_exact.io.instance_file import instance_contents, label_from_json
 from optext_exact.io.json_text import parse_json
@@ -99,6 +99,9 @@ def _node_link(text: Text, parts: dict[str, Any]) -> Contents:
     if not labels:
         raise InputError("found no vertices or edges")
     ends: Any = [index[label] for label in named]
+    stated = _stated_direction(parts)
+    undirected = [_is_undirected(link, stated is False) for link in links]
+    arcs = None if all(undirected) else with_reverses(ends, undirected)
     if "adjacency" in parts:
         ends, _ = merge_arcs(ends, len(labels))
     weighted = any(_has(link, "weight") or _has(link, "value") for link in links)
@@ -106,10 +109,28 @@ def _node_link(text: Text, parts: dict[str, Any]) -> Contents:
         text,
         labels,
         ends,
-        directed=parts.get("directed") is True,
+        directed=stated is True,
+        arcs=arcs,
         weighted=weighted,
         attributes=records,
     )
+
+
+def _stated_direction(parts: dict[str, Any]) -> bool | None:
+    """Whether the graph is directed, as networkx, JGF, graphlib or graphology would say it."""
+    holders: list[Any] = [parts, parts.get("options")]
+    for fields in holders:
+        if _has(fields, "directed") and fields["directed"] in (True, False):
+            return bool(fields["directed"])
+    kind = parts["options"]["type"] if _has(parts.get("options"), "type") else None
+    return kind == "directed" if kind in ("directed", "undirected") else None
+
+
+def _is_undirected(link: Any, by_default: bool) -> bool:
+    """Where nothing says either, a link is an arc from its source to its target."""
+    if isinstance(link, dict) and isinstance(link.get("directed"), bool):
+        return not link["directed"]
+    return by_default or (isinstance(link, dict) and link.get("undirected") is True)
 
 
 def _links(parts: dict[str, Any], labels: list[Hashable]) -> list[Any]:
@@ -195,4 +216,4 @@ def _adjacency(text: Text, fields: dict[str, Any]) -> Contents:
         for other in row
     ]
     edges, directed = merge_arcs(arcs, len(index))
-    return finished(text, list(index), edges, directed=directed)
+    return finished(text, list(index), edges, directed=directed, arcs=arcs)

@@ -22,6 +22,8 @@ from optext_exact.io.parts import (
 )
 from optext_exact.io.text import Text
 
+_SYMMETRIES = {"symmetric", "skew-symmetric", "hermitian"}
+
 
 def read_matrix_market(text: Text) -> Iterator[Contents]:
     rows = (words for line in text.lines() if (words := fields(line.lower())))
@@ -38,7 +40,15 @@ def read_matrix_market(text: Text) -> Iterator[Contents]:
         arcs, weighted = _sparse(text, entries, n, sizes[2])
     # A symmetric matrix lists one triangle, and any other lists each edge twice.
     edges, directed = merge_arcs(arcs, n) if "general" in banner else (arcs, False)
-    yield finished(text, numbered_labels(n), edges, directed=directed, weighted=weighted)
+    is_triangle = not _SYMMETRIES.isdisjoint(banner)
+    yield finished(
+        text,
+        numbered_labels(n),
+        edges,
+        directed=directed,
+        arcs=None if is_triangle else arcs,
+        weighted=weighted,
+    )
 
 
 def _header(text: Text, rows: Iterator[list[str]]) -> tuple[list[str], list[int], list[list[str]]]:

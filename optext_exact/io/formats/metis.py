@@ -33,7 +33,7 @@ def read_metis(text: Text) -> Iterator[Contents]:
     elif directed and len(arcs) < 2 * m and not text.content.endswith("\n"):
         raise cut_short(f"part of the line of vertex {n}")
     check_count(text, "edges", m, len(edges))
-    yield finished(text, numbered_labels(n), edges, directed=directed, weighted=weighted)
+    yield finished(text, numbered_labels(n), edges, directed=directed, arcs=arcs, weighted=weighted)
 
 
 def is_metis(text: Text) -> bool:

@@ -36,6 +36,8 @@ class _Network:
     names: dict[int, str] = field(default_factory=dict)
     places: dict[int, dict[str, str]] = field(default_factory=dict)
     ends: list[int] = field(default_factory=list)
+    arcs: list[int] = field(default_factory=list)
+    """The directed reading, in which each of the `*Edges` is two arcs."""
     section: str = "*vertices"
     entries: list[bool] = field(default_factory=list)
     """Of the matrix that is being read."""
@@ -60,10 +62,12 @@ class _Network:
             is_list = self.section.endswith("list")
             if len(words) < 2 and not is_list:
                 raise InputError("an edge needs two vertices")
-            tail = vertex_index(words[0], self.n)
+            tail, are_arcs = vertex_index(words[0], self.n), self.section.startswith("*arcs")
             for word in words[1:] if is_list else words[1:2]:
-                self.ends += tail, vertex_index(word, self.n)
-            self.directed |= self.section.startswith("*arcs")
+                head = vertex_index(word, self.n)
+                self.ends += tail, head
+                self.arcs += (tail, head) if are_arcs else (tail, head, head, tail)
+            self.directed |= are_arcs
             self.weighted |= not is_list and len(words) > 2
             check_size(edges=len(self.ends) // 2)
 
@@ -78,6 +82,8 @@ class _Network:
         arcs = [(row, self.first_mode + column) for row, column in cells]
         edges, directed = merge_arcs(arcs, self.n)
         self.ends += edges.ravel().tolist()
+        for tail, head in arcs:  # A two-mode matrix has no place for the reverse of an entry.
+            self.arcs += (tail, head, head, tail) if self.first_mode else (tail, head)
         self.directed |= directed and not self.first_mode
         self.entries = []
 
@@ -92,6 +98,7 @@ class _Network:
             labels,
             self.ends,
             directed=self.directed,
+            arcs=self.arcs if self.directed else None,
             weighted=self.weighted,
             attributes=map(self.places.get, range(self.n)),
         )

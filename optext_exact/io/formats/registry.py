@@ -25,7 +25,6 @@ from optext_exact.io.tables.shapes import read_table
 from optext_exact.io.text import Hints, Text
 
 _FOREIGN = {
-    "digraph6": ("d6", r"\A\s*(>>digraph6<<|&[?-~]+$)"),
     "LEDA": ("gw lgr leda", r"^LEDA\.GRAPH"),
     "LGL": ("lgl", r"\A\s*# \S+\n(\S+( [-\d.e]+)?\n)*(# \S+\n(\S+( [-\d.e]+)?\n)+){2}"),
     "Trivial Graph Format": ("tgf", r"\A\s*(\w[^\n]*\n)+#[ \t]*\n\s*\w+[ \t]+\w"),
@@ -63,7 +62,9 @@ FORMATS = {
     "mtx": Format(read_matrix_market, ("mm", "matrix-market"), r"(?im)^ *%%?MatrixMarket"),
     "gml": Format(read_gml, (), r"(?im)^[ \t]*graph\s*\["),
     "pajek": Format(read_pajek, ("net", "paj"), r"(?im)^[ \t]*\*vertices\b"),
-    "graph6": Format(read_graph6, ("g6", "sparse6", "s6"), r"\A\s*>>(graph|sparse)6<<"),
+    "graph6": Format(
+        read_graph6, ("g6", "sparse6", "s6", "digraph6", "d6"), r"\A\s*>>(graph|sparse|digraph)6<<"
+    ),
     "dimacs": Format(
         read_dimacs, ("gr", "col", "clq", "pace"), r"(?im)^ *p[ \t;]+[a-z]+[ \t;]+\d+[ \t;]+\d+"
     ),
@@ -89,7 +90,7 @@ _WORDS: dict[str, dict[str, Any]] = {
 }
 _PHRASE = re.compile(r"""(?i)(?:\w+:)?(?:sheet|ends)=(?:"[^"]*"|(?<=[=+])'[^']*'|[^,])+|[^,\s]+""")
 """A name may hold spaces, and in quotes also commas."""
-_ROLES = ("graph", "values", "allocation")
+_ROLES = ("graph", "values", "allocation", "pin", "allow", "forbid", "weights")
 _TOP = 100_000
 
 

@@ -59,5 +59,6 @@ def read_tntp(text: Text) -> Iterator[Contents]:
         check_count(text, "vertices", int(nodes), len(labels))
     check_size(len(labels))
     index = {node: vertex for vertex, node in enumerate(sorted(map(int, labels)))}
-    edges, directed = merge_arcs([index[node] for node in ends], len(index))
-    yield finished(text, list(map(str, index)), edges, directed=directed, weighted=True)
+    arcs = [index[node] for node in ends]
+    edges, directed = merge_arcs(arcs, len(index))
+    yield finished(text, list(map(str, index)), edges, directed=directed, arcs=arcs, weighted=True)

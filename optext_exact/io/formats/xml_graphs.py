@@ -13,6 +13,11 @@ from optext_exact.io.parts import Contents, check_count, cut_short, is_whole
 from optext_exact.io.text import Text, quote
 
 _UNFINISHED = (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
+_IS_DIRECTED = {
+    **dict.fromkeys(["true", "1", "directed"], True),
+    **dict.fromkeys(["false", "0", "undirected", "mutual"], False),
+}
+"""What GraphML and GEXF write on a graph, or on one edge."""
 
 
 def read_xml(text: Text) -> Iterator[Contents]:
@@ -44,6 +49,8 @@ class _Reader:
         self._graph = DeclaredGraph()
         self._path: list[str] = []
         self._open_nodes: list[str] = []
+        self._open_graphs: list[bool] = []
+        """For each, whether its edges are arcs unless they say otherwise."""
         self._meanings: dict[str | None, str] = {}
         """GraphML's name for each key of <data>."""
         self._counts: dict[str, int] = {}
@@ -73,8 +80,8 @@ class _Reader:
         if parent is None and tag not in ("graphml", "gexf"):
             raise InputError(f"this is neither GraphML nor GEXF: it starts with {quote(tag)}")
         if tag == "edge" and parent in ("graph", "edges"):
-            self._graph.add_edge(get("source"), get("target"), self.text.line)
-            self._graph.directed |= get("directed") == "true" or get("type") == "directed"
+            directed = self._is_directed(get("directed") or get("type"))
+            self._graph.add_edge(get("source"), get("target"), self.text.line, directed)
             self._graph.weighted |= "weight" in attributes
         elif tag == "node" and parent in ("graph", "nodes"):
             self._open_nodes.append(self._graph.add_vertex(get("id"), get("label", "")))
@@ -90,11 +97,17 @@ class _Reader:
         elif tag == "key":
             self._meanings[get("id")] = get("attr.name", get("id", "")).lower()
         elif tag == "graph":
-            self._graph.directed |= "directed" in (get("edgedefault"), get("defaultedgetype"))
+            directed = self._is_directed(get("edgedefault") or get("defaultedgetype"))
+            self._open_graphs.append(directed)
+            self._graph.directed |= directed
         elif tag in ("nodes", "edges") and parent == "graph" and is_whole(get("count", "")):
             self._counts[tag] = int(attributes["count"])
         elif tag == "hyperedge":
             raise InputError("a <hyperedge> has no meaning in a simple graph")
+
+    def _is_directed(self, stated: str | None) -> bool:
+        inherited = bool(self._open_graphs) and self._open_graphs[-1]
+        return _IS_DIRECTED.get(stated.strip().lower(), inherited) if stated else inherited
 
     def _start_data(self, tag: str, parent: str | None, meaning: str | None) -> None:
         self._graph.weighted |= parent == "edge" and meaning == "weight"
@@ -122,6 +135,8 @@ class _Reader:
                 self._place()[self._meaning] = content
             else:
                 self.data[self._graph.index[key]] = content
+        if tag == "graph":
+            self._open_graphs.pop()
         if tag == "node" and self._path[-1] in ("graph", "nodes"):
             self._open_nodes.pop()
         elif tag == "graph" and "graph" not in self._path:

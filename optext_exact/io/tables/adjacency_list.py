@@ -171,7 +171,7 @@ def read_adjacency_lists(text: Text) -> Iterator[Contents]:
     # Lists may name each edge from one end or from both.
     edges, _ = merge_arcs(arcs, len(index))
     check_size(edges=len(edges))
-    yield listed_graph(text, list(index), edges)
+    yield listed_graph(text, list(index), edges, arcs)
 
 
 def _marked_rows(text: Text) -> Iterator[Row]:

@@ -216,7 +216,16 @@ def matrix_graph(rows: Rows, frame: Frame) -> Contents:
         raise cut_short("part of a row")
     places = np.repeat(np.arange(len(side)), list(map(len, heads))), np.concatenate(heads)
     weights = np.concatenate(entries)
-    return Contents(LabelledGraph.from_entries(down, across, places, weights, repairs=text.notes))
+    graph = LabelledGraph.from_entries(down, across, places, weights, repairs=text.notes)
+    return Contents(graph.with_axes(*_axes(rows, frame)))
+
+
+def _axes(rows: Rows, frame: Frame) -> tuple[str, str]:
+    """The names of the rows and of the columns: a corner may have one, or both as in `to\\from`."""
+    above = rows.top[frame.start - 1] if frame.header else ()
+    corner = above[0] if len(above) > len(frame.header) else ""
+    down, *across = re.split(r"[\\/]", corner, maxsplit=1)
+    return down, "".join(across)
 
 
 def _labels(frame: Frame, side: list[str], width: int) -> tuple[Sequence[str], Sequence[str]]:

@@ -19,6 +19,7 @@ def listed_graph(
     text: Text,
     labels: Sequence[str],
     edges: ArrayLike,
+    arcs: ArrayLike | None,
     *,
     directed: bool = False,
     weighted: bool = False,
@@ -28,13 +29,22 @@ def listed_graph(
     order = list(range(len(labels)))
     if all(map(is_whole, labels)):
         order.sort(key=lambda vertex: int(labels[vertex]))
-    ends = np.argsort(order)[np.asarray(edges, dtype=np.int64)]
+    places = np.argsort(order)
+    ends = places[np.asarray(edges, dtype=np.int64)]
+    if arcs is not None:
+        arcs = ends if arcs is edges else places[np.asarray(arcs, dtype=np.int64)]
     in_order = [labels[vertex] for vertex in order]
-    return finished(text, in_order, ends, directed=directed, weighted=weighted)
+    return finished(text, in_order, ends, directed=directed, arcs=arcs, weighted=weighted)
 
 
-def without_missing(text: Text, labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
-    """`NA` is no vertex if it is unlike the labels, or only ever stands in for a neighbour."""
+def without_missing(
+    text: Text, labels: list[str], edges: Int64s
+) -> tuple[list[str], Int64s, Int64s]:
+    """`NA` is no vertex if it is unlike the labels, or only ever stands in for a neighbour.
+
+    Gives the labels and edges that remain, and where those edges were.
+    """
+    kept = np.arange(len(edges))
     for mark in sorted(MISSING.intersection(labels)):
         vertex = labels.index(mark)
         is_missing = text.hints.na_is_missing
@@ -43,9 +53,10 @@ def without_missing(text: Text, labels: list[str], edges: Int64s) -> tuple[list[
             taken, other = ("a missing end", "label") if is_missing else ("a vertex", "missing")
             text.notes.append(f"took {quote(mark)} for {taken}; if not, use --format na-{other}")
         if is_missing:
-            edges = edges[(edges != vertex).all(axis=1)]
+            is_whole_edge = (edges != vertex).all(axis=1)
+            edges, kept = edges[is_whole_edge], kept[is_whole_edge]
             labels, edges = labels[:vertex] + labels[vertex + 1 :], edges - (edges > vertex)
-    return labels, edges
+    return labels, edges, kept
 
 
 def _looks_missing(text: Text, labels: list[str], edges: Int64s, vertex: int) -> bool:

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
 from optext_exact.arrays import Int64s
+from optext_exact.columns.directions import UnclearDirectionError, arcs_by_way, row_ways, way_column
 from optext_exact.columns.ends import WIDEST, Ends, UnclearEndsError, find_ends, named_ends
 from optext_exact.columns.headings import called, end_columns
 from optext_exact.columns.table import CellKind, Row, TextTable, is_number
@@ -53,7 +55,9 @@ def read_edge_array(text: Text) -> Iterator[Contents]:
     table = TextTable(islice(zip(*top[:2], strict=True), int(bool(has_names)), None))
     labels, edges = with_whole_numbers(text, *table.edges(0, 1))
     check_size(len(labels))
-    yield listed_graph(text, labels, edges, weighted=len(top) > 2)
+    is_reversed = has_names and end_columns(row[0] for row in top[:2]) == (1, 0)
+    arcs = edges[:, ::-1] if is_reversed else edges
+    yield listed_graph(text, labels, edges, arcs, weighted=len(top) > 2)
 
 
 def edge_graph(rows: Rows) -> Contents:
@@ -71,7 +75,8 @@ def edge_graph(rows: Rows) -> Contents:
     weighted = _note_dropped(rows, top, table, ends)
     if not top.header and text.hints.header is None:
         _note_stray_rows(rows, labels, edges)
-    labels, edges = with_whole_numbers(text, *without_missing(text, labels, edges))
+    labels, edges, kept = without_missing(text, labels, edges)
+    labels, edges = with_whole_numbers(text, labels, edges)
     if counts := top.counts or _stated_counts(_remarks(text)):
         n, m = counts
         if m is not None:
@@ -90,7 +95,21 @@ def edge_graph(rows: Rows) -> Contents:
             "adjlist: if each line is a vertex with no edges",
         )
     is_directed = kind == "asym" or re.search(r"(?i)\bdirected graph", _remarks(text)) is not None
-    return listed_graph(text, labels, edges, directed=is_directed, weighted=weighted)
+    arcs, doubt = None, ""
+    if is_directed or not (kind or re.search(r"(?i)\bundirected graph", _remarks(text))):
+        try:
+            ways = row_ways(table, ends, is_told=bool(text.hints.ends))
+            arcs = arcs_by_way(edges, ways[table.has_both(*ends)][kept])
+        except UnclearDirectionError as reason:
+            flags = (text.hints.flag_with(_words_for(top.header, pair)) for pair in _both(ends))
+            doubt = f"{reason}; name the source first, with {' or '.join(flags)}"
+    contents = listed_graph(text, labels, edges, arcs, directed=is_directed, weighted=weighted)
+    return replace(contents, graph=replace(contents.graph, unclear_direction=doubt))
+
+
+def _both(ends: Ends) -> list[Ends]:
+    """In the order of the columns, and reversed."""
+    return [(min(ends), max(ends)), (max(ends), min(ends))]
 
 
 def _table_and_ends(rows: Rows, top: Top) -> tuple[TextTable, Ends]:
@@ -107,7 +126,9 @@ def _table_and_ends(rows: Rows, top: Top) -> tuple[TextTable, Ends]:
     wanted = ends or [at for at in range(last) if at < 2 or head[at].kind not in _NO_VERTICES]
     has_others = (head.width > 2 and not ends) or last < WIDEST or at_graph is not None
     most_words = MAX_VERTICES + has_others * MAX_EDGES
-    table = TextTable(_body(rows, top), top.header, [*wanted, last, at_graph], most_words)
+    arrows = [at for at in range(head.width) if head[at].are_arrows]
+    kept = [*wanted, *arrows, last, at_graph, way_column(top.header)]
+    table = TextTable(_body(rows, top), top.header, kept, most_words)
     ends = ends or _found_ends(rows, top, table)
     if at_graph is not None and at_graph not in ends and len(table[at_graph].labels) > 1:
         message = f"the column {quote(top.header[at_graph])} tells several graphs apart"

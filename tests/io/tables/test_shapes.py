@@ -106,7 +106,6 @@ def test_a_refusal_names_the_words_that_settle_it(content, words, expected):
         ('{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}', "names 'b'"),
         ('{"nodes": [1, 2], "arcs": [[1, 2], [2, 1]]}', "no list called"),
         ('{"a": ["b", "c"], "d": ["e", "f"]}', "may be columns"),
-        ("&BP_\n", "digraph6"),
         ("1 a\n2 b\n#\n1 2\n", "Trivial Graph Format"),
         ("| a | b |\n|---|---|\n| c | d |\n", "Markdown"),
         (b"\x80\x04\x95", "pickle"),
