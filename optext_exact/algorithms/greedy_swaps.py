@@ -11,7 +11,7 @@ from functools import cache
 
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement, Problem
-from optext_exact.problem.digraph import Digraph
+from optext_exact.problem.graph import Digraph
 from optext_exact.problem.levels import place_ordering
 
 Candidate = Sequence[int]
