@@ -2,12 +2,12 @@
 
 import logging
 import os
+import pickle
 import platform
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Sized
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, suppress
-from functools import partial
 
 from optext_exact.campaigns.runs import Outcome, Run, Status, in_flight
 from optext_exact.campaigns.supervisor import supervise
@@ -40,11 +40,15 @@ def run_on_cluster(
     with client:
         window = max(_WINDOW, 2 * _check_workers(client, threads, note))
         headcount = _Headcount(client.nthreads, note)
-        submit = partial(client.get_executor(pure=False).submit, _attend, __version__)
+        executor, task = client.get_executor(pure=False), _task_by_value()
+
+        def submit(run: Run) -> Future[bytes]:
+            return executor.submit(task, __version__, pickle.dumps(run))
+
         try:
             for run, future in in_flight(submit, runs, window, headcount.check):
                 try:
-                    outcome = future.result()
+                    outcome = pickle.loads(future.result())
                 except CancelledError:
                     raise
                 except Exception as error:  # such as a run that outlived several Dask workers
@@ -111,15 +115,34 @@ def _describe() -> tuple[str, str, frozenset[int]]:
     return __version__, platform.node(), frozenset(cores)
 
 
-def _attend(version: str, run: Run) -> Outcome:
+def _task_by_value() -> Callable[[str, bytes], bytes]:
+    """The scheduler unpickles every task, and need not have this package.
+
+    So a task is plain bytes and an inner function, which travels as its code rather than by name.
+    """
+
+    def optext_run(version: str, run: bytes) -> bytes:
+        from importlib import import_module
+
+        try:
+            installed = import_module("optext_exact").__version__
+        except ImportError:
+            installed = None
+        if installed != version:  # this worker joined after the check at the start
+            address = import_module("distributed").get_worker().address
+            raise RuntimeError(f"the Dask worker {address} needs optext-exact {version} installed")
+        return bytes(import_module("optext_exact.campaigns.cluster").attend(run))
+
+    return optext_run
+
+
+def attend(run: bytes) -> bytes:
     """On a Dask worker. Nothing is left there, even by a campaign that was killed."""
     worker = distributed.get_worker()
-    if version != __version__:  # it joined after the check at the start
-        raise InputError(f"the Dask worker {worker.address} needs optext-exact {version} installed")
     task = worker.state.tasks[worker.get_current_task()]
     warm = ExitStack()
     warm.enter_context(reusing_workers())
     try:
-        return supervise(run, lambda: task.state == "cancelled")
+        return pickle.dumps(supervise(pickle.loads(run), lambda: task.state == "cancelled"))
     finally:
         worker.loop.add_callback(worker.loop.call_later, _LINGER_SECONDS, warm.close)

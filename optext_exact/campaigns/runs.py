@@ -6,12 +6,14 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import islice
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from optext_exact.campaigns.inputs import FileRead
 from optext_exact.instance.numbers import Number
 from optext_exact.solvers.registry import SEARCHING
 from optext_exact.user_code.functions import UserCode
+
+Answer = TypeVar("Answer")
 
 
 class Kind(StrEnum):
@@ -120,17 +122,17 @@ class Outcome:
 
 
 def in_flight(
-    submit: Callable[[Run], Future[Outcome]],
+    submit: Callable[[Run], Future[Answer]],
     runs: Iterable[Run],
     window: int,
     on_lull: Callable[[], None] = lambda: None,
-) -> Iterator[tuple[Run, Future[Outcome]]]:
+) -> Iterator[tuple[Run, Future[Answer]]]:
     """Runs as they finish. At most `window` are submitted, which keeps memory steady.
 
     `on_lull` is called after each second in which none has finished.
     """
     waiting = iter(runs)
-    submitted: dict[Future[Outcome], Run] = {}
+    submitted: dict[Future[Answer], Run] = {}
     while True:
         submitted |= {submit(run): run for run in islice(waiting, window - len(submitted))}
         if not submitted:

@@ -21,11 +21,11 @@ from optext_exact.drawing.charts import Chart
 from optext_exact.report.findings import (
     Answer,
     Findings,
+    counted,
     grouped,
     mean_gap,
     scores_of,
     spread,
-    true_gap,
 )
 
 _MOST_BARS = 40
@@ -47,18 +47,24 @@ def comparisons(findings: Findings) -> Iterator[Chart]:
     if not field.shared:
         return
     cases, left_out = findings.shared_cases, findings.left_out
+    every_gap = {
+        name: [gap for case in field.cases for gap in findings.gaps(case, name)]
+        for name in field.answers
+    }
     yield Chart(
         "gap-distribution",
-        f"Distribution of the true gap, on {cases}",
+        f"Distribution of the true gap, on {counted(len(field.cases), 'case')}",
         "The share of an algorithm's runs that come within a gap of the optimum: higher is better. "
-        f"Where optima are not proven, the true curve lies in the band above the line.{left_out}",
-        partial(_draw_distribution, field.answers),
+        "A case with no answer comes within none. Where optima are not proven, the true curve "
+        f"lies in the band above the line.{left_out}",
+        partial(_draw_distribution, every_gap),
     )
     yield Chart(
         "gap-time",
         f"True gap against running time, on {cases}",
         "A large mark is an algorithm's mean, and a small one its mean on one instance: lower left "
-        f"is better. A bar spans what unproven optima leave open.{left_out}",
+        f"is better. A bar spans what unproven optima leave open.{left_out}"
+        + _left_out(findings, list(field.answers), "Those cases are drawn for no algorithm."),
         partial(_draw_against_time, field.answers),
     )
 
@@ -79,16 +85,14 @@ def _scale_gaps(axes: Axes, direction: str, largest: Sequence[float]) -> float:
     return 1.2 * end
 
 
-def _draw_distribution(answers: Answers) -> Figure:
+def _draw_distribution(gaps: Mapping[str, Sequence[Interval]]) -> Figure:
     figure, (axes,) = charts.panels(1, height=2.9, width=charts.NARROW)
-    series = {
-        name: np.sort(_percent([true_gap(score) for score in scores_of(own)]))
-        for name, own in answers.items()
-    }
-    end = _scale_gaps(axes, "x", [ends.max() for ends in series.values()])
+    series = {name: np.sort(_percent(own)) for name, own in gaps.items()}
+    # The axis need not reach the 100% of a missing answer: the curve then ends below the top.
+    end = _scale_gaps(axes, "x", [ends[ends < 100].max(initial=0) for ends in series.values()])
     entries: list[tuple[Artist, str]] = []
     for index, (name, ends) in enumerate(series.items()):
-        steps = np.unique([0, *ends.flat, end])
+        steps = np.unique([0, *ends[ends < end], end])
         maybe, surely = (100 * np.searchsorted(gaps, steps, "right") / len(gaps) for gaps in ends)
         line = charts.draw_steps(axes, steps, surely, index, len(series))
         axes.fill_between(steps, surely, maybe, step="post", fc=line.get_color(), alpha=0.15)

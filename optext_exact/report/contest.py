@@ -1,4 +1,8 @@
-"""Algorithms against each other. Every interval holds wherever the unproven optima lie."""
+"""Two methods against each other. Every interval holds wherever the unproven optima lie.
+
+A run that hit a limit or crashed has the true ratio 0, so failing on a hard case never helps. One
+that has not run yet may have any ratio.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,24 +13,40 @@ from statistics import fmean, stdev
 import numpy as np
 
 from optext_exact.arrays import Float64s
-from optext_exact.campaigns.cases import Interval
+from optext_exact.campaigns.cases import Case, Interval
+from optext_exact.problem.bounds import ratio
 from optext_exact.report.findings import Answer, grouped
 
 LEVEL = 0.05
 CONFIDENCE = 1 - LEVEL
-_MOST_ENUMERATED = 13  # graphs with equal ranks, as in SciPy
+_MOST_COUNTED = 500
+"""Up to so many draws, Wilcoxon's test is exact. Its work grows with their cube."""
 
 Exact = tuple[Fraction, Fraction]
 """The ends of an interval, where the sign of a sum must be right."""
 
 
-def lead(first: Answer, second: Answer) -> Exact:
-    """The difference of two true ratios on one case. Both have the same optimum below the line."""
-    ahead = first.value - second.value
-    if not ahead:
-        return Fraction(0), Fraction(0)
-    low, high = sorted(ahead / Fraction(optimum) for optimum in first.case.optimum)
+_TIE = Fraction(0), Fraction(0)
+
+
+def lead(case: Case, first: Fraction | None, second: Fraction | None) -> Exact:
+    """The difference of two values' true ratios. `None` stands for a run that is still to come."""
+    if first is None or second is None:
+        first_low, first_high = _true_ratio(case, first)
+        second_low, second_high = _true_ratio(case, second)
+        return first_low - second_high, first_high - second_low
+    if first == second:
+        return _TIE
+    # Both have the same optimum below the line, so this is narrower than the above.
+    low, high = sorted((first - second) / Fraction(optimum) for optimum in case.optimum)
     return low, high
+
+
+def _true_ratio(case: Case, value: Fraction | None) -> Exact:
+    if value is None:
+        return Fraction(0), Fraction(1)
+    best, bound = case.optimum
+    return ratio(value, bound), ratio(value, best)
 
 
 def _mean(leads: Sequence[Exact]) -> Exact:
@@ -34,11 +54,14 @@ def _mean(leads: Sequence[Exact]) -> Exact:
     return Fraction(sum(lows), len(lows)), Fraction(sum(highs), len(highs))
 
 
-def leaders(answers: Mapping[str, Sequence[Answer]]) -> dict[str, bool]:
+def leaders(
+    cases: Sequence[Case], values: Mapping[str, Sequence[Fraction | None]]
+) -> dict[str, bool]:
     """Those whose mean true ratio may be the highest, and whether that is certain."""
     found = {}
-    for name, own in answers.items():
-        means = (_mean(list(map(lead, own, other))) for other in answers.values())
+    for name, own in values.items():
+        rivals = (theirs for other, theirs in values.items() if other != name)
+        means = (_mean(list(map(lead, cases, own, theirs))) for theirs in rivals)
         lows, highs = zip(*means, strict=True)
         if min(highs) >= 0:
             found[name] = min(lows) >= 0
@@ -47,12 +70,13 @@ def leaders(answers: Mapping[str, Sequence[Answer]]) -> dict[str, bool]:
 
 @dataclass(frozen=True)
 class Duel:
-    """Two algorithms on the cases that both answered."""
+    """Two methods on the cases that both apply to."""
 
-    cases: tuple[int, int, int]
-    """The first one's wins, ties and losses."""
+    cases: int
+    is_identical: bool
+    """Whether every case is a tie."""
     graphs: tuple[int, int, int, int]
-    """The same by each graph's mean, and the graphs on which unproven optima would decide."""
+    """The draws that the first one has won, tied and lost, and those that are still open."""
     lead: Interval
     """The mean difference of the true ratios."""
     confidence: Interval | None
@@ -63,13 +87,9 @@ class Duel:
     first_ranks_higher: bool
 
 
-def duel(firsts: Sequence[Answer], seconds: Sequence[Answer]) -> Duel:
-    leads = list(map(lead, firsts, seconds))
+def duel(leads: Sequence[Exact], draws: Sequence[str]) -> Duel:
+    """From the first one's lead on each case, and the independent draw that the case belongs to."""
     mean = Interval(*map(float, _mean(leads)))
-    # The cases of one graph resemble each other, and may even be equal: they count as one draw.
-    draws = [answer.case.name for answer in firsts]
-    if len(set(draws)) == 1:
-        draws = [answer.case.key for answer in firsts]
     clusters = list(grouped(range(len(leads)), draws.__getitem__).values())
     by_graph = [_mean([leads[case] for case in cluster]) for cluster in clusters]
     margin = _margin(leads, clusters)
@@ -81,7 +101,8 @@ def duel(firsts: Sequence[Answer], seconds: Sequence[Answer]) -> Duel:
     )
     record = _record(by_graph)
     return Duel(
-        cases=_record(leads),
+        cases=len(leads),
+        is_identical=all(each == _TIE for each in leads),
         graphs=(*record, len(by_graph) - sum(record)),
         lead=mean,
         confidence=None if margin is None else Interval(mean.low - margin, mean.high + margin),
@@ -93,7 +114,7 @@ def duel(firsts: Sequence[Answer], seconds: Sequence[Answer]) -> Duel:
 
 def _record(leads: Sequence[Exact]) -> tuple[int, int, int]:
     wins, losses = sum(low > 0 for low, _ in leads), sum(high < 0 for _, high in leads)
-    return wins, leads.count((Fraction(0), Fraction(0))), losses
+    return wins, leads.count(_TIE), losses
 
 
 def _one_sided(differences: Sequence[Fraction]) -> tuple[float, float]:
@@ -109,14 +130,27 @@ def _one_sided(differences: Sequence[Fraction]) -> tuple[float, float]:
     sign = float(stats.binomtest(wins, len(signed), alternative="greater").pvalue)
     if wins in (0, len(signed)):  # the tests then agree, and this one is exact at any size
         return sign, sign
-    if len(set(map(abs, signed))) < len(signed) <= _MOST_ENUMERATED:
-        # `wilcoxon` enumerates these signs too, but takes seconds over it.
-        ranks = np.sign(signed) * stats.rankdata(np.abs(signed))
-        flips = stats.permutation_test(
-            [ranks], np.sum, permutation_type="samples", alternative="greater"
-        )
-        return sign, float(flips.pvalue)
-    return sign, float(stats.wilcoxon(signed, alternative="greater").pvalue)
+    if len(signed) > _MOST_COUNTED:
+        return sign, float(stats.wilcoxon(signed, alternative="greater", correction=True).pvalue)
+    # Equal sizes share the mean of their ranks, so twice a rank is a whole number.
+    doubled = np.rint(2 * stats.rankdata(np.abs(signed))).astype(int).tolist()
+    lost = sum(rank for rank, each in zip(doubled, signed, strict=True) if each < 0)
+    return sign, _chance_of_at_most(lost, doubled)
+
+
+def _chance_of_at_most(most: int, weights: Sequence[int]) -> float:
+    """That the weights which a fair coin picks add up to no more than `most`.
+
+    SciPy's `wilcoxon` approximates this from 14 pairs if two ranks are equal, and then finds
+    differences that are not there.
+    """
+    chance_of_sum = np.zeros(most + 1)
+    chance_of_sum[0] = 1
+    for weight in weights:
+        if weight <= most:
+            chance_of_sum[weight:] += chance_of_sum[:-weight].copy()
+        chance_of_sum /= 2
+    return float(chance_of_sum.sum())
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -130,7 +164,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 def verdict(duel: Duel, adjusted: float) -> str:
     """Which of A and B is better, given Wilcoxon's p-value after Holm's correction."""
     won, _, lost, undecided = duel.graphs
-    if duel.cases[0] == duel.cases[2] == 0:
+    if duel.is_identical:
         return "identical"
     if adjusted <= LEVEL:
         return "A" if duel.first_ranks_higher else "B"

@@ -23,7 +23,7 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 SHIFT_SECONDS = 10
-_FAILURES = Status.TIMEOUT, Status.MEMORY, Status.ERROR
+FAILURES = Status.TIMEOUT, Status.MEMORY, Status.ERROR
 _LONGEST_STEM = 60
 _RESERVED_STEMS = "distribution", "time"  # gap-distribution and gap-time are figures too
 
@@ -62,6 +62,8 @@ class Findings:
     runs: int
     unfinished: int
     """Runs that are missing or crashed."""
+    graphs: int = 0
+    """How many the whole campaign has, also those on which no run has finished."""
 
     @cached_property
     def groups(self) -> dict[str, list[Case]]:
@@ -86,6 +88,31 @@ class Findings:
     def lapse(self, case: Case, algorithm: str) -> str | None:
         """Why there is no answer, if there is none."""
         return None if self.answer(case, algorithm) else case_status(case, algorithm)
+
+    def standing(self, case: Case, algorithm: str) -> Fraction | None:
+        """Its value in a contest: 0 if it hit a limit or crashed, and `None` if it is to come."""
+        if answer := self.answer(case, algorithm):
+            return answer.value
+        return Fraction(0) if self.lapse(case, algorithm) in FAILURES else None
+
+    def gaps(self, case: Case, algorithm: str) -> list[Interval]:
+        """The true gap of each repeat, as the contest counts it."""
+        if answer := self.answer(case, algorithm):
+            return [true_gap(score) for score in answer.scores]
+        has_failed = self.lapse(case, algorithm) in FAILURES
+        gap = Interval(1.0, 1.0) if has_failed else Interval(0.0, 1.0)
+        return [gap] * len(case.repeats(algorithm))
+
+    def draw(self, case: Case) -> str:
+        """The unit of the statistical tests. The cases of one graph are not independent.
+
+        Only a campaign on a single graph asks about that graph, and then each distinct case counts.
+        """
+        return case.name if self._has_several_graphs else case.key
+
+    @cached_property
+    def _has_several_graphs(self) -> bool:
+        return self.graphs > 1 or len({case.name for case in self.cases}) > 1
 
     def applies(self, case: Case, algorithm: str) -> bool:
         return self.lapse(case, algorithm) != Status.SKIPPED
@@ -129,7 +156,7 @@ class Findings:
     def shared_cases(self) -> str:
         """Those of the main field, in words."""
         shared, total = self.main_field.shared, len(self.cases)
-        return f"{shared} shared case{'s' * (shared != 1)}" + f" of {total}" * (shared < total)
+        return counted(shared, "shared case") + (f" of {total}" if shared < total else "")
 
     @property
     def left_out(self) -> str:
@@ -168,11 +195,12 @@ class Findings:
             )
         for name in self.algorithms:
             lapses = Counter(self.lapse(case, name) for case in self.cases)
-            if failed := [f"{lapses[why]} {why}" for why in _FAILURES if lapses[why]]:
+            if failed := [f"{lapses[why]} {why}" for why in FAILURES if lapses[why]]:
                 failed += [f"{lapses[NOT_RUN]} {NOT_RUN}"] * bool(lapses[NOT_RUN])
                 lines.append(
                     f"{printable(name)} has no answer on {self.unanswered(name)} of "
-                    f"{len(self.cases)} cases ({', '.join(failed)}), which shared means leave out"
+                    f"{len(self.cases)} cases ({', '.join(failed)}). Shared means leave those out; "
+                    "the ranking and the tests count a limit or a crash as a true ratio of 0"
                 )
         return lines
 
@@ -200,7 +228,15 @@ def mean_gap(scores: Sequence[Score] | Sequence[Answer]) -> Interval:
 
 def read_findings(folder: Path) -> Findings:
     with reading(folder) as store:
-        return Findings(store.suite, [c for c in store.cases() if c.outcomes], *store.counts())
+        planned = list(store.cases())
+        runs, unfinished = store.counts()
+        begun = [case for case in planned if case.outcomes]
+        graphs = len({case.name for case in planned})
+        return Findings(store.suite, begun, runs, unfinished, graphs)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:

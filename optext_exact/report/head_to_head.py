@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
-from optext_exact.campaigns.cases import Interval, mean
+from optext_exact.campaigns.cases import Case, Interval, mean
 from optext_exact.campaigns.runs import Status
 from optext_exact.report import contest
 from optext_exact.report.findings import Answer, Field, Findings, mean_gap, scores_of, true_gap
@@ -18,39 +18,53 @@ from optext_exact.report.formats import (
     seconds_cell,
 )
 
-_Cells = Callable[[dict[str, list[Answer]]], dict[str, Cell]]
-"""From the answers on a row's shared cases to each algorithm's cell."""
+_IN_DOUBT = " A question mark: unproven optima or missing runs decide which of these is best."
+_Cells = Callable[[Field], dict[str, Cell]]
+"""From a row's cases and answers to each algorithm's cell."""
 
 
 def summary(findings: Findings) -> Iterator[ReportTable]:
     field = findings.main_field
     if not field.shared:
         return
+    header = ["algorithm", "true ratio %", "true gap %", "largest gap %", "optimal", "time s"]
+    caption = (
+        "Means, best first. The gap is 100% less the true ratio, and the largest is that of one "
+        "run. Optimal: the cases where every run is proven to be."
+    )
+    is_partial = field.shared < len(field.cases)
+    if is_partial:
+        header += ["no answer", "ratio on all cases %"]
+        caption += " The order is that of the last column, where a limit or a crash counts as 0."
+    overall = {name: _overall_gap(findings, field.cases, name) for name in field.answers}
     rows: list[list[Cell]] = []
-    for name, own in sorted(field.answers.items(), key=lambda item: mean_gap(item[1])):
-        scores = scores_of(own)
-        largest = Gap(*map(max, zip(*map(true_gap, scores), strict=True)))
+    for name in sorted(field.answers, key=lambda name: overall[name].high):
+        own = field.answers[name]
+        largest = Gap(*map(max, zip(*map(true_gap, scores_of(own)), strict=True)))
         optimal = sum(all(score.optimal for score in answer.scores) for answer in own)
         rows.append([name, _mean_ratio(own), _mean_gap(own), largest, optimal, _mean_time(own)])
-    yield ReportTable(
-        "summary",
-        f"The algorithms on {findings.shared_cases}",
-        "Means, in the order of the gap, which is 100% less the true ratio. The largest is that of "
-        f"one run. Optimal: the cases where every run is proven to be.{findings.left_out}",
-        ["algorithm", "true ratio %", "true gap %", "largest gap %", "optimal", "time s"],
-        rows,
-    )
+        if is_partial:
+            on_all = Interval(1 - overall[name].high, 1 - overall[name].low)
+            rows[-1] += [findings.unanswered(name, field.cases), on_all]
+    title = f"The algorithms on {findings.shared_cases}"
+    yield ReportTable("summary", title, caption + findings.left_out, header, rows)
+
+
+def _overall_gap(findings: Findings, cases: Sequence[Case], name: str) -> Interval:
+    """The mean true gap, also over the cases that it did not answer."""
+    return mean([gap for case in cases for gap in findings.gaps(case, name)])
 
 
 def by_instance(findings: Findings) -> Iterator[ReportTable]:
     for name, figure, share in [("head-to-head", "ratio", _mean_ratio), ("gaps", "gap", _mean_gap)]:
-        if rows := _rows(findings, _marked(share), total=True):
+        if rows := _rows(findings, _marked(findings, share), total=True):
             doubt = any(isinstance(c, Best) and not c.certain for row in rows for c in row)
             yield ReportTable(
                 name,
                 f"True {figure} in per cent, by instance and algorithm",
-                "Means over each row's shared cases. Bold marks the best, compared exactly."
-                + " A question mark: which of these is best depends on unproven optima." * doubt,
+                "Means over each row's shared cases. Bold marks the best, compared exactly, on "
+                "all the row's cases: a limit or a crash counts as a true ratio of 0."
+                + (_IN_DOUBT if doubt else ""),
                 ["instance", "cases", *findings.algorithms],
                 rows,
             )
@@ -68,10 +82,13 @@ def _mean_time(answers: Sequence[Answer]) -> Cell:
     return seconds_cell(fmean(answer.seconds for answer in answers))
 
 
-def _marked(share: Callable[[Sequence[Answer]], Interval]) -> _Cells:
-    def cells(answers: dict[str, list[Answer]]) -> dict[str, Cell]:
-        best = contest.leaders(answers) if len(answers) > 1 else {}
-        shares = {name: share(own) for name, own in answers.items()}
+def _marked(findings: Findings, share: Callable[[Sequence[Answer]], Interval]) -> _Cells:
+    def cells(field: Field) -> dict[str, Cell]:
+        names = list(field.answers)
+        cases = [c for c in field.cases if all(findings.applies(c, name) for name in names)]
+        values = {name: [findings.standing(case, name) for case in cases] for name in names}
+        best = contest.leaders(cases, values) if len(names) > 1 else {}
+        shares = {name: share(own) for name, own in field.answers.items()}
         return {name: Best(s, best[name]) if name in best else s for name, s in shares.items()}
 
     return cells
@@ -106,7 +123,7 @@ def times(findings: Findings) -> Iterator[ReportTable]:
 
 
 def _each(cell: Callable[[Sequence[Answer]], Cell]) -> _Cells:
-    return lambda answers: {name: cell(own) for name, own in answers.items()}
+    return lambda field: {name: cell(own) for name, own in field.answers.items()}
 
 
 def _rows(findings: Findings, cells: _Cells, *, total: bool) -> list[list[Cell]]:
@@ -123,7 +140,7 @@ def _rows(findings: Findings, cells: _Cells, *, total: bool) -> list[list[Cell]]
 
 
 def _row(findings: Findings, label: str, field: Field, cells: _Cells) -> list[Cell]:
-    found = cells(field.answers) if field.shared else {}
+    found = cells(field) if field.shared else {}
     everything = len(field.cases)
 
     def missing(name: str) -> Missing:

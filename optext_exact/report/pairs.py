@@ -1,13 +1,15 @@
 """Each pair of algorithms: its tables, and the verdict in words."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
 from optext_exact.report import contest
-from optext_exact.report.findings import Findings, grouped
+from optext_exact.report.findings import Answer, Findings, grouped
 from optext_exact.report.formats import Cell, Gap, ReportTable, cell_text
 
+_RECORD_HEADER = ["wins", "ties", "losses", "only A", "only B"]
 _PHRASES = {
     "A": "beats {}",
     "identical": "is identical to {}",
@@ -26,12 +28,24 @@ class _Matchup(NamedTuple):
     verdict: str
 
 
+def duel_of(findings: Findings, first: str, second: str) -> contest.Duel | None:
+    """On the cases that both apply to, and on which at least one has run."""
+    leads, draws = [], []
+    for case in findings.cases:
+        values = findings.standing(case, first), findings.standing(case, second)
+        both_apply = findings.applies(case, first) and findings.applies(case, second)
+        if both_apply and values != (None, None):
+            leads.append(contest.lead(case, *values))
+            draws.append(findings.draw(case))
+    return contest.duel(leads, draws) if leads else None
+
+
 def _pairs(findings: Findings) -> list[_Matchup]:
-    """Those with a case that both answered."""
-    duels = {}
-    for names in combinations(findings.algorithms, 2):
-        if shared := [c for c in findings.cases if all(findings.answer(c, a) for a in names)]:
-            duels[names] = contest.duel(*(findings.answers(name, shared) for name in names))
+    duels = {
+        names: duel
+        for names in combinations(findings.algorithms, 2)
+        if (duel := duel_of(findings, *names))
+    }
     signs = contest.holm([duel.sign for duel in duels.values()])
     ranks = contest.holm([duel.wilcoxon for duel in duels.values()])
     return [
@@ -46,7 +60,7 @@ def verdicts(findings: Findings) -> list[tuple[str, str]]:
     for first, second, _, _, p_value, verdict in _pairs(findings):
         if verdict.startswith("B"):
             first, second, verdict = second, first, "A" + verdict[1:]
-        evidence = f" (p = {cell_text(p_value)})" * (verdict == "A")
+        evidence = f" (p = {cell_text(p_value)})" if verdict == "A" else ""
         said.append((first, verdict, cell_text(second) + evidence))
     sentences = []
     about = grouped(said, lambda each: each[0]).items()
@@ -67,10 +81,11 @@ def tables(findings: Findings) -> Iterator[ReportTable]:
         yield ReportTable(
             "tests",
             "Sign test and Wilcoxon's signed-rank test of A against B, by graph",
-            "Each graph is one draw, won by the higher mean true ratio; with a single graph, each "
-            "distinct case is. Open: unproven optima would decide. The p-values are two-sided, and "
-            "Holm's are corrected for the number of pairs. Better: Wilcoxon's corrected p-value is "
-            f"at most {contest.LEVEL}.",
+            "Each graph is one draw, won by the higher mean true ratio; if the campaign has a "
+            "single graph, each distinct case is. A run that hit a limit or crashed has the ratio "
+            "0. Open: unproven optima or missing runs would decide. The p-values are two-sided, "
+            "and Holm's are corrected for the number of pairs. Better: Wilcoxon's corrected "
+            f"p-value is at most {contest.LEVEL}.",
             [
                 *("A", "B", "won", "tied", "lost", "open", "sign p", "sign Holm"),
                 *("Wilcoxon p", "Wilcoxon Holm", "better"),
@@ -81,13 +96,13 @@ def tables(findings: Findings) -> Iterator[ReportTable]:
             ],
             keys=2,
         )
-    if records := list(_records(findings, pairs)):
+    if records := list(_records(findings)):
         yield ReportTable(
             "wins",
             "Wins, ties and losses of A against B",
             "On the cases that both answered, by their exact values: the winner of a case does not "
             "depend on its optimum. Only A, only B: cases where the other gave no answer.",
-            ["A", "B", "wins", "ties", "losses", "only A", "only B"],
+            ["A", "B", *_RECORD_HEADER],
             records,
             keys=2,
         )
@@ -95,23 +110,36 @@ def tables(findings: Findings) -> Iterator[ReportTable]:
         yield ReportTable(
             "differences",
             "Paired difference of true ratios, A − B, in percentage points",
-            "The mean on the cases that both answered, and its t interval, with the cases of one "
-            "graph as one draw. Unproven optima widen it, and it is not adjusted for the number of "
-            "pairs. Better: the verdict of the tests.",
+            "The mean on the cases that both apply to, with the ratio 0 for a limit or a crash, "
+            "and its t interval over the draws of the tests. Unproven optima widen it, and it is "
+            "not adjusted for the number of pairs. Better: the verdict of the tests.",
             ["A", "B", "cases", "mean", f"{contest.CONFIDENCE:.0%} confidence", "better"],
             [
-                [a, b, sum(d.cases), Gap(*d.lead), d.confidence and Gap(*d.confidence), verdict]
+                [a, b, d.cases, Gap(*d.lead), d.confidence and Gap(*d.confidence), verdict]
                 for a, b, d, _, _, verdict in pairs
             ],
             keys=2,
         )
 
 
-def _records(findings: Findings, pairs: list[_Matchup]) -> Iterator[list[Cell]]:
-    played = {(pair.first, pair.second): pair.duel.cases for pair in pairs}
-    for names in combinations(findings.algorithms, 2):
-        record = played.get(names, (0, 0, 0))
-        both = [c for c in findings.cases if all(findings.applies(c, name) for name in names)]
-        alone = [len(findings.answers(name, both)) - sum(record) for name in names]
-        if any(record) or any(alone):
-            yield [*names, *record, *alone]
+def _records(findings: Findings) -> Iterator[list[Cell]]:
+    for first, second in combinations(findings.algorithms, 2):
+        outcomes = Counter(
+            _outcome(findings.answer(case, first), findings.answer(case, second))
+            for case in findings.cases
+            if findings.applies(case, first) and findings.applies(case, second)
+        )
+        counts = [outcomes[column] for column in _RECORD_HEADER]
+        if any(counts):
+            yield [first, second, *counts]
+
+
+def _outcome(first: Answer | None, second: Answer | None) -> str | None:
+    """The column of the table of wins in which a case counts."""
+    if first and second:
+        if first.value == second.value:
+            return "ties"
+        return "wins" if first.value > second.value else "losses"
+    if first or second:
+        return "only A" if first else "only B"
+    return None

@@ -65,17 +65,21 @@ def cluster(tmp_path_factory):
     environment = {**os.environ, "PYTHONHASHSEED": "6640"}  # as under a nanny
     processes = []
 
-    def dask(*arguments):
+    # The scheduler must do without this package, so there it cannot be imported.
+    (folder / "bare").mkdir()
+    (folder / "bare" / "optext_exact.py").write_text("raise ImportError('not installed here')")
+
+    def dask(*arguments, **variables):
         command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        processes.append(psutil.Popen(command, cwd=folder, env=environment, **quiet))
+        processes.append(psutil.Popen(command, cwd=folder, env=environment | variables, **quiet))
 
     def address():
         with suppress(OSError, ValueError):
             return json.loads((folder / "scheduler.json").read_text())["address"]
 
     try:
-        dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        dask("scheduler", "--port", "0", "--scheduler-file", "scheduler.json", PYTHONPATH="bare")
         wait_for(address)
         for _ in range(2):
             dask("worker", address(), "--nthreads", "1", "--no-nanny", "--local-directory", ".")

@@ -3,6 +3,7 @@
 import psutil
 import pytest
 
+import optext_exact as ox
 from tests.campaigns.support import GatedSuite, answers, gone, query, start, wait_for
 
 pytestmark = pytest.mark.slow
@@ -19,6 +20,23 @@ def test_a_cluster_that_loses_its_last_worker_says_so(tmp_path, cluster):
             assert any("no workers left" in line for line in campaign.stderr)
         finally:
             campaign.kill()
+
+
+def test_a_worker_of_another_version_is_refused(tmp_path, cluster, monkeypatch):
+    from distributed import Client
+
+    with Client(cluster[0], set_as_default=False) as client:
+        client.wait_for_workers(2)
+    monkeypatch.setattr("optext_exact.campaigns.cluster.__version__", "1.0.0")
+    suite = {"instances": "path:3", "solvers": "exhaustive", "algorithms": []}
+    with pytest.raises(ox.InputError, match=r"needs optext-exact 1\.0\.0 installed"):
+        ox.bench(suite, tmp_path, scheduler=cluster[0])
+    # One that joins later misses that check, and then refuses each run.
+    monkeypatch.setattr("optext_exact.campaigns.cluster._check_workers", lambda *_: 2)
+    with pytest.warns(RuntimeWarning, match="1 of the runs crashed"):
+        ox.bench(suite, tmp_path, scheduler=cluster[0])
+    [(message,)] = query(tmp_path, "SELECT message FROM runs")
+    assert "needs optext-exact 1.0.0 installed" in message
 
 
 def test_kill_9_of_the_campaign_a_dask_worker_and_the_scheduler(tmp_path, cluster, undisturbed):

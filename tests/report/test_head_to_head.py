@@ -70,7 +70,7 @@ def test_timeouts_do_not_flatter():
         ["easy", "1", "**100.00**", "**100.00**"],
         ["hard", "1", "90.00", "timeout"],
         ["harder", "1", "80.00", "timeout"],
-        ["all shared cases", "1 of 3", "**100.00**", "**100.00**"],
+        ["all shared cases", "1 of 3", "**100.00**", "100.00"],
     ]
     assert [row[:6] for row in rows(report["algorithms"])] == [
         ["greedy", "1", "0", "1", "50.00", "100.00"],
@@ -78,7 +78,8 @@ def test_timeouts_do_not_flatter():
     ]
     assert rows(report["wins"]) == [["greedy", "slow", "0", "1", "0", "2", "0"]]
     assert [row[3] for row in rows(report["ratios-slow"])] == ["1", "0 of 1", "0 of 1"]
-    assert "1 shared case of 3" in report["gap-distribution"].title
+    assert "1 shared case of 3" in report["gap-time"].title
+    assert "on 3 cases" in report["gap-distribution"].title
     assert "slow has no answer on 2 of 3 cases (2 timeout)" in findings(*cases).warnings[0]
 
 
@@ -122,8 +123,7 @@ def test_a_winner_is_named_unless_the_unproven_optima_decide():
 
 
 def duel(cases):
-    found = findings(*cases)
-    return contest.duel(found.answers("a"), found.answers("b"))
+    return pairs.duel_of(findings(*cases), "a", "b")
 
 
 @pytest.mark.parametrize(("graphs", "seeds"), [(6, 3), (1, 7), (2, 1)])
@@ -237,6 +237,61 @@ def test_both_tests_agree_with_enumeration_and_count_a_graph_once(seed):
     assert found.sign == pytest.approx(by_flipping_signs(differences, lambda *_: 1))
     assert found.wilcoxon == pytest.approx(by_flipping_signs(differences, mid_rank))
     assert sum(found.graphs) == len(differences)
+
+
+@pytest.mark.parametrize(
+    "differences", [[1] * 12 + [-1] * 4, [3, 3, -3, 1, 1, 1, -1, 2, 2, 5, 5, -5, 7, 7, 7]]
+)
+def test_wilcoxon_s_test_is_exact_with_many_equal_ranks(differences):
+    expected = by_flipping_signs(differences, mid_rank)
+    assert duel(by_graph(*differences)).wilcoxon == pytest.approx(expected)
+
+
+def test_equal_ranks_make_wilcoxon_s_test_the_sign_test_at_any_size():
+    for wins, tolerance in [(120, 1e-9), (330, 0.1)]:  # the second is approximated
+        found = duel(by_graph(*[1] * wins, *[-1] * (wins - 40)))
+        assert found.wilcoxon == pytest.approx(found.sign, rel=tolerance)
+
+
+def test_an_algorithm_does_not_win_by_timing_out():
+    def cases(on_the_other):
+        one = [case("one", 100, seed, a=99 - seed, b=80) for seed in range(10)]
+        return one + [case("other", 100, seed, a=on_the_other, b=80) for seed in range(10)]
+
+    assert duel(cases(90)).wilcoxon == 0.5
+    late = duel(cases(Status.TIMEOUT))
+    assert (late.graphs, late.wilcoxon) == ((1, 0, 1, 0), 1)
+    report = parts(*cases(Status.TIMEOUT))
+    assert [[row[0], *row[-2:]] for row in rows(report["summary"])] == [
+        ["b", "0", "80.00"],
+        ["a", "10", "47.25"],
+    ]
+    assert rows(report["head-to-head"])[-1][2:] == ["94.50", "**80.00**"]
+    assert report["gap-distribution"].draw().axes[0].lines[0].get_ydata()[-1] == 50
+
+
+def test_a_graph_on_which_nothing_has_run_still_sets_the_unit():
+    begun = findings(*(case("one", 100, seed, a=99 - seed, b=80) for seed in range(10)))
+    assert pairs.duel_of(begun, "a", "b").wilcoxon == 2 / 2**10
+    assert pairs.duel_of(replace(begun, graphs=2), "a", "b").wilcoxon == 1
+
+
+@pytest.mark.parametrize("lapse", [Status.TIMEOUT, Status.MEMORY, Status.ERROR, None])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_missing_answer_never_helps(seed, lapse):
+    rng = random.Random(seed)
+    cases = by_graph(*(rng.randint(-20, 30) for _ in range(12)), seeds=2)
+    before, run = duel(cases), Method(Kind.ALGORITHM, "a")
+    for each in cases:
+        if each.outcomes[run].value < 50 or rng.random() < 0.1:  # above all where it loses
+            del each.outcomes[run]
+            each.outcomes.update({run: Outcome(lapse)} if lapse else {})
+    after = duel(cases)
+    assert after.lead.low <= before.lead.low
+    assert after.graphs[0] <= before.graphs[0]
+    assert after.graphs[2] + after.graphs[3] >= before.graphs[2]
+    if after.first_ranks_higher:
+        assert after.wilcoxon >= before.wilcoxon
 
 
 def test_holm_steps_down_and_never_falls():
