@@ -111,8 +111,21 @@ def _on_event(event: str, details: tuple[Any, ...]) -> None:
         _touch(details[1], writes=True)
     elif event == "import":
         _touch(details[1])
-    elif event in ("ctypes.dlopen", "subprocess.Popen"):
+    elif event == "ctypes.dlopen":
         _touch(details[0])
+    elif event == "subprocess.Popen":
+        for program in programs_started(*details[:3]):
+            _touch(program)
+
+
+def programs_started(executable: Any, arguments: Any, folder: Any) -> list[str]:
+    """The files that `Popen` may run, from the details of its audit event."""
+    if executable is not None:
+        return [os.path.join(os.fsdecode(folder or ""), os.fsdecode(executable))]  # noqa: PTH118
+    # Windows gives only a command line, whose first word may be quoted and may lack its suffix.
+    first_word = re.match(r'\s*(?:"([^"]*)"|(\S*))', str(arguments))
+    program = (first_word[1] or first_word[2] or "") if first_word else ""
+    return [program, f"{program}.exe"]
 
 
 def _touch(path: object, writes: bool = False) -> None:

@@ -2,11 +2,11 @@
 
 import os
 import re
-import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
 from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
+from optext_exact.campaigns.shell import command_line, with_search_path
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.user_code.modules import Snapshot
 from optext_exact.user_code.references import split_references
@@ -82,11 +82,10 @@ def param_words(params: dict[str, int | bool] | None) -> list[str]:
 
 
 def command(case: list[str], method: list[str], seed: int, repeat: int) -> str:
-    setting, prefix = method[0], ""
-    if not setting.startswith("--"):
-        variable, _, value = setting.partition("=")
-        prefix, method = f"{variable}={shlex.quote(value)}:${variable} ", method[1:]
     seeds = ["--seed", str(seed)]
     if repeat:
         seeds += ["--algorithm-seed", str(seed_of_repeat(seed, repeat))]
-    return prefix + shlex.join(["optext", "compare", *case, *seeds, *method])
+    if method[0].startswith("--"):
+        return command_line(["optext", "compare", *case, *seeds, *method])
+    variable, _, folder = method[0].partition("=")
+    return with_search_path(variable, folder, command(case, method[1:], seed, repeat))

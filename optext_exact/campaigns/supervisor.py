@@ -11,8 +11,9 @@ from functools import partial
 from optext_exact.campaigns.inputs import FileRead
 from optext_exact.campaigns.machine import environment, resident_mb
 from optext_exact.campaigns.runs import Kind, Outcome, Run, Status, in_flight
-from optext_exact.campaigns.worker import Finished, Report, Waiting, perform
+from optext_exact.campaigns.worker import Compiling, Finished, Report, Waiting, perform
 from optext_exact.errors import OptextError, traceback_of
+from optext_exact.ledger.clock import Clock
 from optext_exact.workers.parent import reusing_workers, run_isolated
 
 _MEMORY_POLL_SECONDS = 0.05
@@ -30,7 +31,10 @@ def supervise(run: Run, cancelled: Callable[[], bool]) -> Outcome:
         )
     except (OptextError, OSError) as error:
         watch.outcome = Outcome(
-            Status.ERROR, seconds=watch.seconds, message=str(error), traceback=traceback_of(error)
+            Status.ERROR,
+            seconds=watch.clock.seconds,
+            message=str(error),
+            traceback=traceback_of(error),
         )
     if cancelled() or watch.outcome is None:
         raise CancelledError
@@ -46,7 +50,8 @@ class _Supervision:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.memory_limit = run.limits.memory_limit or math.inf
-        self.started = self.polled = time.monotonic()
+        self.clock = Clock()
+        self.polled = time.monotonic()
         self.waiting: Waiting | None = None
         self.so_far: Outcome | None = None
         self.outcome: Outcome | None = None
@@ -55,14 +60,12 @@ class _Supervision:
         self.spent = False
         """Whether the worker must be replaced."""
 
-    @property
-    def seconds(self) -> float:
-        return time.monotonic() - self.started
-
     def receive(self, report: Report) -> None:
         if isinstance(report, Waiting):
-            self.waiting, self.started = report, time.monotonic()
-            self.so_far, self.peak_mb = None, 0.0
+            self.waiting, self.clock = report, Clock(report.seconds)
+            self.so_far, self.peak_mb, self.polled = None, 0.0, time.monotonic()
+        elif isinstance(report, Compiling):
+            self.clock.set_compiling(report.is_on)
         elif isinstance(report, Finished):
             self.so_far = self.outcome = report.outcome
             self.peak_mb = max(self.peak_mb, report.peak_mb)
@@ -78,12 +81,12 @@ class _Supervision:
     def should_kill(self) -> bool:
         if self.outcome or not self.waiting:
             return self.spent
-        if time.monotonic() - max(self.polled, self.started) > _MEMORY_POLL_SECONDS:
+        if time.monotonic() - self.polled > _MEMORY_POLL_SECONDS:
             self.peak_mb = max(self.peak_mb, resident_mb(self.waiting.pid))
             self.polled = time.monotonic()
         if self.peak_mb > self.memory_limit and not self.waiting.compiling:
             self._stop(Status.MEMORY, f"passed the memory limit of {self.memory_limit:g} MB")
-        elif self.seconds > self.waiting.seconds:
+        elif not self.clock.remaining:
             if self.waiting.timed:
                 self._stop(
                     Status.TIMEOUT, f"passed the time limit of {self.run.limits.time_limit:g} s"
@@ -96,9 +99,9 @@ class _Supervision:
         """A solver keeps what it had reported before the limit."""
         self.spent = True
         if self.so_far and not self.outcome and self.run.method.kind == Kind.SOLVER:
-            self.outcome = replace(self.so_far, seconds=self.seconds, message=message)
+            self.outcome = replace(self.so_far, seconds=self.clock.seconds, message=message)
         else:
-            self.outcome = Outcome(status, seconds=self.seconds, message=message)
+            self.outcome = Outcome(status, seconds=self.clock.seconds, message=message)
 
 
 def run_locally(runs: Iterable[Run], jobs: int) -> Generator[tuple[Run, Outcome], None, None]:

@@ -2,6 +2,7 @@
 
 import faulthandler
 import os
+import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -15,6 +16,7 @@ from optext_exact.campaigns.runs import Kind, Outcome, Run, Status
 from optext_exact.errors import AlgorithmError, InputError, traceback_of
 from optext_exact.instance.instance import instance_of
 from optext_exact.io.instance_file import instance_from_document
+from optext_exact.ledger.clock import Clock
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.solvers.users import GRACE_SECONDS, LOAD_SECONDS
@@ -52,8 +54,29 @@ class Finished:
     """What the worker held before its first run."""
 
 
-Report = Waiting | Outcome | Finished | FileRead
+@dataclass(frozen=True)
+class Compiling:
+    """A kernel that no rehearsal reached has begun to compile, or has finished."""
+
+    is_on: bool
+
+
+Report = Waiting | Compiling | Outcome | Finished | FileRead
 Send = Callable[[Report], None]
+
+
+class _SharedClock(Clock):
+    """A run's clock in the worker. Whenever it stops, so does the supervisor's."""
+
+    def __init__(self, limit: float, send: Send) -> None:
+        super().__init__(limit)
+        self._send = send
+
+    def set_compiling(self, is_compiling: bool) -> None:
+        if is_compiling != self.is_compiling:
+            super().set_compiling(is_compiling)
+            self._send(Compiling(is_compiling))
+            _exit_if_orphaned(after=_COMPILE_SECONDS if is_compiling else self.remaining)
 
 
 class _Process:
@@ -131,7 +154,11 @@ def _measure(task: Task, seconds: float, send: Send) -> Finished:
     record_before = high_water_mb()
     _begin(Waiting(os.getpid(), seconds, timed=True), send)
     try:
-        outcome = METHODS[task.method.kind](task)
+        if task.method.code:  # its limit is hard, whatever it calls
+            outcome = METHODS[task.method.kind](task)
+        else:
+            with _SharedClock(seconds, send).enclosing():
+                outcome = METHODS[task.method.kind](task)
     except InputError as refusal:
         # A proof that was asked for must not go missing quietly, as on a full disk.
         status = Status.ERROR if task.method.kind == Kind.CERTIFICATE else Status.SKIPPED
@@ -146,5 +173,13 @@ def _measure(task: Task, seconds: float, send: Send) -> Finished:
 
 def _begin(stage: Waiting, send: Send) -> None:
     send(stage)
-    # A call that holds the GIL would never notice a dead supervisor. This timer needs no GIL.
-    faulthandler.dump_traceback_later(min(stage.seconds + _ORPHAN_SECONDS, 1e9), exit=True)
+    _exit_if_orphaned(after=stage.seconds)
+
+
+def _exit_if_orphaned(after: float) -> None:
+    """A call that holds the GIL would never notice a dead supervisor. This timer needs no GIL."""
+    seconds = after + _ORPHAN_SECONDS
+    if seconds < min(threading.TIMEOUT_MAX, 1e9):  # 49 days on Windows
+        faulthandler.dump_traceback_later(seconds, exit=True)
+    else:
+        faulthandler.cancel_dump_traceback_later()

@@ -1,7 +1,6 @@
 """`optext bench`: a resumable campaign."""
 
 import re
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -118,6 +117,7 @@ def _parse_seeds(text: str) -> int | list[int]:
 def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> None:
     from optext_exact.campaigns.results import FILE_NAME
     from optext_exact.campaigns.runs import Status
+    from optext_exact.campaigns.shell import command_line
 
     if json:
         print_json(vars(summary))
@@ -128,7 +128,7 @@ def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> 
             f"{summary.runs} runs ({summary.new_runs} new): {statuses}\n"
             f"{summary.proven} of {summary.cases} optima proven{certified}\n"
             f"rows in {out / FILE_NAME}; for tables and figures run: "
-            f"optext report {shlex.quote(str(out))}",
+            f"{command_line(['optext', 'report', str(out)])}",
             soft_wrap=True,
         )
     if certify and summary.certified < summary.proven:

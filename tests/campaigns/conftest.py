@@ -35,7 +35,7 @@ def time_runs_out(monkeypatch):
 
     def when(test):
         clock = SimpleNamespace(monotonic=lambda: 1e9 * bool(reports and test(reports)))
-        monkeypatch.setattr(supervisor, "time", clock)
+        monkeypatch.setattr("optext_exact.ledger.clock.time", clock)
         monkeypatch.setattr(supervisor, "run_isolated", recording)
 
     return when
