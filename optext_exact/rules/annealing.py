@@ -38,7 +38,7 @@ class SwapAnnealer:
             value_at=np.zeros(n),
             gain=np.zeros(n),
             threshold=np.zeros(n),
-            random=np.array([seed % 2**63], np.int64),
+            random=np.array([seed % 2**64], np.uint64),
             work=np.zeros(1, np.int64),
         )
         self._scratch = Scratch(

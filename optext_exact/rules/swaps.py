@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optext_exact.arrays import Float64s, Int64s
-from optext_exact.jit import kernel, step
+from optext_exact.arrays import Bitsets, Float64s, Int64s
+from optext_exact.jit import kernel, signed, step
 
 EMPTY = -1.0
 """The value of a dummy object. Real values are scaled to lie between 0 and 1."""
 LONGEST_CYCLE = 5
 _OPERATIONS_A_MOVE, _OPERATIONS_A_SOURCE = 100, 4
+# Unsigned, since the compiler may assume that a signed product never overflows.
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
 
 class Lists(NamedTuple):
@@ -53,7 +55,7 @@ class Arrangement(NamedTuple):
     gain: Float64s
     threshold: Float64s
     """A source with a value below this does not count for the place."""
-    random: Int64s
+    random: Bitsets
     """[1] The generator's state."""
     work: Int64s
     """[1] In operations."""
@@ -75,8 +77,8 @@ class Scratch(NamedTuple):
 @step
 def _random_below(state: Arrangement, limit: int) -> int:
     """A generator of our own gives one run for one seed everywhere."""
-    state.random[0] = state.random[0] * 6364136223846793005 + 1442695040888963407
-    return int(((state.random[0] >> 33) & 0x7FFFFFFF) * limit >> 31)
+    state.random[0] = state.random[0] * _MULTIPLIER + _INCREMENT
+    return signed(state.random[0] >> np.uint64(33)) * limit >> 31
 
 
 @step
