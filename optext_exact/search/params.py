@@ -73,16 +73,19 @@ class RootParams(NamedTuple):
     steps: int = 208  # more converge further, but leave fewer rounds in which to improve the groups
     lengthening: float = 1.25  # after a round that stalls
     most_steps: int = 2720
-    gap_steps: tuple[float, ...] = 30, 2, 300  # first step over gap, by stalls
+    first_steps_over_gap: tuple[float, ...] = 30, 2, 300  # see `Stalls`
     paying: float = 0.15  # a round that closes less of the gap has stalled
-    restart: float = 0.1  # the first step beside new groups: enough for their rewards to rise
+    longest_first: float = 0.1  # step beside new groups: enough for their rewards to rise
     least_fall: float = 100.0  # of the step size in a round
     longest_last: float = 1.5e-4  # step of a round, which must get down to where it is watched
     precision: float = 2.0  # the last step is the gap over this many times n: each vertex is noisy
+    rests: int = 40  # other work between two reports of the bound, over that of one
+
+
+class TrustRegionParams(NamedTuple):
     box_width: float = 0.1  # of the most that a count can be off, given the gap
     floor_width: float = 0.3  # the same for the ceiling, where the charges have no box
-    boxed_gap: float = 0.003  # of the loss: beyond it, the incumbent's counts are no guide
-    rests: int = 40  # other work between two reports of the bound, over that of one
+    widest_gap: float = 0.003  # of the loss: beyond it, the incumbent's counts are no guide
 
 
 class GroupParams(NamedTuple):
@@ -109,8 +112,9 @@ class TripleParams(NamedTuple):
     slowing: float = 0.75  # long steps raise penalties sooner, and short ones tell which to add
     least_gain: float = 0.25  # of what groups gained over the plain bound, or they are dropped
     few_new: float = 0.06  # of the triples: a round that finds no more is the last
-    weights: tuple[float, float] = 2.0, 0.2  # of a penalty's step: alone, and beside groups
-    least_restart: float = 0.33  # of the restart, as the gap shrinks: penalties settle slowly
+    weight_alone: float = 2.0  # of a penalty's step
+    weight_beside_groups: float = 0.2
+    least_restart: float = 0.33  # of the longest first step: penalties settle slowly
     apart: float = 0.1  # two vertices that share a star less often are no use
     together: float = 0.85  # nor more often
     least_excess: float = 0.05  # of stars: less may be noise
@@ -142,10 +146,10 @@ class TreeParams(NamedTuple):
     weak_share: float = 0.05
     strong_root: float = 0.45  # they pay if the root closed this much of U(G)'s gap
     small_stars: int = 6  # or if stars are this small on average: then counting prunes little
-    first_rise: float = 0.25  # of the gap, for the first sweep's ceiling
+    first_rise: float = 0.25  # of the gap, for the first sweep's cutoff
     sweep_growth: int = 10  # of the work from sweep to sweep: less wastes more, but proves sooner
     telling_work: int = 6_000_000  # a shorter sweep says nothing about the growth
-    last_rises: float = 2.2  # a ceiling this near the incumbent goes all the way
+    last_rises: float = 2.2  # a cutoff this near the incumbent goes all the way
 
 
 class NodeBoundParams(NamedTuple):
@@ -166,6 +170,7 @@ class Params(NamedTuple):
     annealing: AnnealingParams = AnnealingParams()
     crossover: CrossoverParams = CrossoverParams()
     root: RootParams = RootParams()
+    trust_region: TrustRegionParams = TrustRegionParams()
     subgradient: SubgradientParams = SubgradientParams()
     groups: GroupParams = GroupParams()
     triples: TripleParams = TripleParams()

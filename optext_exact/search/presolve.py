@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optext_exact.arrays import Bitsets, Float64s, Indices, Int8s, Int64s
+from optext_exact.arrays import Bitsets, Indices, Int8s, Int64s
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import undominated
 from optext_exact.problem.levels import greedy_ordering, star_partition
 from optext_exact.problem.loss import Rescaled
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import PresolveParams
 
 _MAX_TREE_VERTICES = 2**15 - 1  # gains are 16-bit lanes
@@ -62,9 +63,8 @@ class Presolved:
     """How many centres of the greedy ordering cover m vertices."""
     is_shallow: bool
     """Whether orderings are short enough for the tree to end."""
-    multipliers: Float64s
-    """At which each star of the greedy ordering just pays for itself: the rewards, a ceiling on
-    them, and the charges."""
+    multipliers: Multipliers
+    """At which each star of the greedy ordering just pays for itself."""
 
     @property
     def mean_star(self) -> float:
@@ -89,7 +89,7 @@ def presolve(problem: Problem, params: PresolveParams) -> Presolved:
     costs = layout.scale * np.array(rescaled.slot_costs(), float)
     charges = costs[at_least[1 : layout.largest + 1].clip(max=problem.m - 1)]
     rewards = np.append(0, charges.cumsum())[size[owner]] / size[owner]
-    multipliers = np.concatenate([rewards, [np.sort(rewards)[problem.m - 1]], charges])
+    multipliers = Multipliers.of(rewards, np.sort(rewards)[problem.m - 1], charges)
     is_shallow = min(picks, layout.levels) <= params.shallow_picks
     return Presolved(layout, np.array(centres), rescaled, size, picks, is_shallow, multipliers)
 

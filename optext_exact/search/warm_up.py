@@ -70,7 +70,11 @@ def tightening() -> None:
     deque(enumerating(layout, component_of_centres(layout)))
     tables, _ = tables_of(layout, Plan())
     core_of(tables, np.zeros(len(tables.cases), np.int64), 1, room_for_core(tables))
-    deque(Separator(layout, TUNED.triples, 0).renewing(no_triples, np.zeros(0), _MODEL.multipliers))
+    deque(
+        Separator(layout, TUNED.triples, 0).renewing(
+            no_triples, np.zeros(0), _MODEL.multipliers.rewards
+        )
+    )
 
 
 PARTS = subgradient, node_bounds, primal, tightening, opening

@@ -22,12 +22,12 @@ pytestmark = pytest.mark.slow
 def one_sweep(problem, target, share, budget=10**6, cells=2**20):
     """Of a sweep for values of `target` or more: the best value, the splits, and its transcript."""
     model = presolve(problem, TUNED.presolve._replace(matrix_cells=cells))
-    ceiling = model.rescaled.loss_to_beat(target - 1)
-    whole = Sweep(model, ceiling, model.multipliers, share)
+    cutoff = model.rescaled.loss_to_beat(target - 1)
+    whole = Sweep(model, cutoff, model.multipliers, share)
     walker, best, splits = Walker(model.layout, TUNED.node_bound, recording=True), -1, 0
     while branch := whole.take():
         walker.start(branch)
-        while (outcome := walker.walk(whole, ceiling, budget)[0]) != nodes.EXHAUSTED:
+        while (outcome := walker.walk(whole, cutoff, budget)[0]) != nodes.EXHAUSTED:
             if outcome == nodes.FOUND:
                 found = place_ordering(problem, model.centres[walker.ordering].tolist())
                 best = max(best, externality(problem, found))

@@ -12,6 +12,7 @@ import optext_exact as ox
 from optext_exact.certificates import check
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import TUNED
 from optext_exact.search.presolve import presolve
 from optext_exact.search.root.components import no_components
@@ -19,6 +20,7 @@ from optext_exact.search.root.counts import Ranges
 from optext_exact.search.root.elimination import Plan
 from optext_exact.search.root.subgradient import NO_BOUND, new_ascent
 from optext_exact.search.root.subproblem import Subproblem
+from optext_exact.search.root.trust_region import Region
 from tests.certificates.support import file_of, refusal, sound_steps
 from tests.search.support import root_proof
 
@@ -54,14 +56,13 @@ def lay_out(problem):
 
 
 def bound_at(layout, sub, point):
-    box = np.array([[0], [np.inf]]).repeat(1 + layout.largest, axis=1)
-    limits = 0 * sub.uncontested, Ranges.whole(layout.m, layout.largest), box
-    point = np.array(point, float)
-    ascent = new_ascent(
-        TUNED.subgradient, point, point, *limits, centres=len(sub.relaxed.size), carries_all=False
-    )
+    n, sizes = len(sub.uncontested), layout.largest
+    region = Region(np.zeros(sizes), np.full(sizes, np.inf), 0.0, np.inf, False)
+    limits = 0 * sub.uncontested, Ranges.whole(layout.m, sizes), region
+    point = Multipliers.of(point[:n], 0, point[n + 1 : n + 1 + sizes], point[n + 1 + sizes :])
+    ascent = new_ascent(TUNED.subgradient, point, point, *limits, centres=len(sub.relaxed.size))
     list(sub.ascending(ascent, np.zeros(1), 0))
-    return ascent.record[0]
+    return ascent.best.bound[0]
 
 
 def test_a_step_that_gives_up_on_a_star_proves_nothing():

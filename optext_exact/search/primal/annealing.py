@@ -80,7 +80,10 @@ class Annealer:
         yield _SET_UP_WORK * ledger.problem.graph.size
         choices = np.arange(len(best)) if self._model.is_shallow else incumbent.promising
         for read in incumbent.partitioner.cooling(stars, best, effort, heat, choices):
-            yield _READ_WORK * read + (incumbent.is_due and incumbent.take(best, "annealing"))
+            work = _READ_WORK * read
+            if incumbent.is_due:
+                work += incumbent.take(best, "annealing")
+            yield work
         work = incumbent.take(best, "annealing", is_relaxed=is_relaxed)
         if ledger.value > value:
             self._work_to_last_gain = self._work

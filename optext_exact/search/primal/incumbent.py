@@ -93,7 +93,11 @@ class Incumbent:
             self._cross(size, finder)
             if is_relaxed and self._follower.cross(size):
                 self._cross(self._follower.best_size, finder)
-            return (1 + is_relaxed) * _CROSS_WORK * self._entries + (self.is_due and self.offer())
+            crosses = 2 if is_relaxed else 1
+            work = crosses * _CROSS_WORK * self._entries
+            if self.is_due:
+                work += self.offer()
+            return work
 
     def offer(self) -> int:
         with self._lock:

@@ -1,19 +1,22 @@
 """The bound at the root: which round to run next, and what the relaxation gains in between.
 
-Plain rounds come first. After that each round has groups for what the last ones left in doubt. If
-rounds stall, the groups grow wider, triples are added, or the root branches on a count.
+`Root.bounding` is the loop of docs/search.md. Plain rounds come first. After that each round has
+groups for what the last ones left in doubt. If rounds stall, the groups grow wider, triples are
+added, or the root branches on a count.
 """
 
 from collections.abc import Callable, Generator
-from math import sqrt
+from math import inf
 
 import numpy as np
 
 from optext_exact.arrays import Float64s
 from optext_exact.ledger.ledger import Ledger
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import Params
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.primal.incumbent import Incumbent
+from optext_exact.search.root.branching import Evidence, are_counts_to_blame, most_fractional
 from optext_exact.search.root.components import component_of_centres, enumerating, no_components
 from optext_exact.search.root.counts import Losses
 from optext_exact.search.root.elimination import Plan
@@ -21,59 +24,87 @@ from optext_exact.search.root.groups import Grouper
 from optext_exact.search.root.leaves import Leaf, Leaves
 from optext_exact.search.root.rounds import Round
 from optext_exact.search.root.separation import Separator
+from optext_exact.search.root.stalls import Stalls
 from optext_exact.search.root.subproblem import Subproblem
 from optext_exact.search.root.triples import efforts, triples_of
+from optext_exact.search.root.trust_region import Region, Situation, TrustRegion
 from optext_exact.search.schedule import Slices
 
-_REPORT_WORK, _TABLE_WORK = 150, 12_000  # for each multiplier that is spelled; to lay out a table
+_REPORT_WORK = 150  # for each multiplier that is spelled
+_TABLE_WORK = 12_000  # to lay out a table
 
 
 class Root:
+    """Its methods that end in -ing are generators, which yield their work as they go."""
+
     def __init__(
         self, ledger: Ledger, model: Presolved, incumbent: Incumbent, params: Params
     ) -> None:
-        self._ledger, self._model, self._incumbent, self._params = ledger, model, incumbent, params
-        self._switches, self._n = ledger.settings.switches, ledger.problem.n
+        self._ledger = ledger
+        self._model = model
+        self._incumbent = incumbent
+        self._params = params
+        self._switches = ledger.settings.switches
+        self._n = ledger.problem.n
         self._losses = Losses(ledger.problem, model.layout.scale, model.rescaled.coarseness)
         self._layout = layout = model.layout._replace(slot_loss=self._losses.slot_loss)
+        self._largest_reward = max(1.0, model.multipliers.rewards.max())
+        """At the start. Step sizes are fractions of it."""
+
+        # What the relaxation is made of.
         self._leaves = Leaves(model, self._losses)
-        self._top = max(1.0, model.multipliers[: self._n].max())  # the unit of step sizes
-        self._component, self._components = component_of_centres(layout), no_components(layout)
-        self._grouper = Grouper(layout, self._component, params.groups)
+        self._component_of = component_of_centres(layout)
+        self._components = no_components(layout)
+        self._grouper = Grouper(layout, self._component_of, params.groups)
         self._separator = Separator(layout, params.triples, self._switches.seed)
         self._set_subproblem(self._leaves.weakest, Plan())
-        self._plain: tuple[Float64s, int] | None = None  # the point and loss without groups
-        self._mean_counts = np.zeros(layout.largest)
-        self._rounds, self._next_report = 0, 0.0
-        self._has_box = True
-        self.stalls = 0
-        """How many rounds in a row have closed little of the gap."""
 
-    def bounding(self, start_tree: Callable[[Float64s, int], None]) -> Slices:
-        """`start_tree` gets the plain multipliers and their least loss, once they are known."""
+        # What steers it.
+        self.stalls = Stalls(params.root)
+        self._trust_region = TrustRegion(layout.slot_loss, layout.m, self._n, params.trust_region)
+        self._rounds = 0
+        self._mean_counts = np.zeros(layout.largest)  # of the last round's solutions
+        self._plain_multipliers = model.multipliers  # and their bound, before any groups
+        self._plain_loss = 0
+        self._is_plain = True
+        self._next_report = 0.0
+
+    def bounding(self, start_tree: Callable[[Multipliers, int], None]) -> Slices:
+        """It never ends. `start_tree` gets the plain multipliers and their least loss."""
         params, leaf = self._params.root, self._leaves.weakest
         for steps, first, last in params.plain_rounds:
-            yield from self._round(leaf, np.geomspace(first, last, steps) * self._top)
-        self._plain = leaf.point, leaf.least_loss
-        start_tree(leaf.point, self._model.rescaled.loss_to_beat(self._leaves.upper_bound))
+            yield from self._ascending(
+                leaf, np.geomspace(first, last, steps) * self._largest_reward
+            )
+        self._plain_multipliers, self._plain_loss = leaf.multipliers, leaf.least_loss
+        self._is_plain = False
+        start_tree(leaf.multipliers, self._model.rescaled.loss_to_beat(self._leaves.upper_bound))
         if self._switches.components:
-            self._components = yield from enumerating(self._layout, self._component)
+            self._components = yield from enumerating(self._layout, self._component_of)
 
         steps, wants_triples = params.steps, False
         while True:
             leaf = self._leaves.weakest
             if wants_triples and self._may_add_triples(leaf):
                 yield from self._trying_triples(leaf)
-            gap = self._gap(leaf)
-            own_loss = yield from self._round_with_groups(leaf, steps)
-            closed = 1 - self._gap(leaf) / gap
-            self.stalls = 0 if closed > params.paying else self.stalls + 1
-            self._has_box ^= self.stalls > 0
-            wants_triples = self._wants_triples(closed)
-            if self.is_crowded:
+
+            gap_before = self._gap(leaf)
+            own_loss = yield from self._ascending_with_groups(leaf, steps)
+            share_closed = 1 - self._gap(leaf) / gap_before
+            self.stalls.record_round(share_closed)
+
+            wants_triples = self._wants_triples(share_closed)
+            if self.loses_links:
                 self._grouper.widen()
-            if self.stalls and not self._branch(leaf, own_loss):
-                steps = min(int(params.lengthening * steps), params.most_steps)
+            if self.stalls.is_stalled:
+                self._trust_region.after_stall()
+                if not self._try_to_branch(leaf, own_loss):
+                    steps = min(int(params.lengthening * steps), params.most_steps)
+
+    @property
+    def loses_links(self) -> bool:
+        """Whether its groups cannot hold all the links in doubt."""
+        return self._subproblem.lost_links > 0
 
     def report(self) -> int:
         """Tell the ledger the bound, with its proof if it wants one. Returns the work."""
@@ -85,171 +116,194 @@ class Root:
         ledger.offer_bound(bound, "root")
         return work
 
-    @property
-    def is_crowded(self) -> bool:
-        """Whether its groups cannot hold all the links in doubt."""
-        return self._subproblem.lost_links > 0
-
     def status(self) -> str:
-        if not self.stalls:
+        if not self.stalls.is_stalled:
             return f"nothing yet, as the root's bound was still rising after {self._rounds} rounds"
-        crowded = "its groups cannot hold all the links in doubt, so the graph has a wide core"
-        why = crowded if self.is_crowded else "its groups hold all links in doubt"
-        return f"the root's bound, for {self.stalls} of {self._rounds} rounds; {why}"
+        if self.loses_links:
+            why = "its groups cannot hold all the links in doubt, so the graph has a wide core"
+        else:
+            why = "its groups hold all links in doubt"
+        return f"the root's bound, for {self.stalls.in_a_row} of {self._rounds} rounds; {why}"
+
+    # The gap.
 
     def _gap(self, leaf: Leaf) -> float:
         """In the unit of the multipliers, and at least one unit of loss."""
         missing = self._losses.of_value(self._ledger.value) - leaf.least_loss
         return max(missing / self._losses.coarseness, self._losses.scale)
 
-    def _is_within(self, leaf: Leaf, slots: int) -> bool:
+    def _is_gap_within(self, leaf: Leaf, slots: int) -> bool:
         """Whether the gap is at most what the cost rises by in so many slots, on average."""
         used = min(max(1, int(self._mean_counts[0])), self._n)
-        return bool(self._gap(leaf) <= slots * (self._losses.slot_loss[used] / used))
+        mean_rise = self._losses.slot_loss[used] / used
+        return bool(self._gap(leaf) <= slots * mean_rise)
 
-    def _set_subproblem(self, leaf: Leaf, plan: Plan) -> None:
-        self._subproblem = Subproblem(self._layout, plan, self._components, leaf.triples)
-        self._ledger.count_groups(len(self._subproblem.tables.tops))
+    # One round.
 
-    def _round(self, leaf: Leaf, step_sizes: Float64s) -> Generator[int, None, int]:
-        """Returns the least loss that this round proves by itself."""
-        ledger, incumbent = self._ledger, self._incumbent
-        has_stalled = self.stalls > 0 or len(self._leaves.all) > 1
+    def _ascending(self, leaf: Leaf, step_sizes: Float64s) -> Generator[int, None, int]:
+        """A round on the present subproblem. Returns the least loss that it proves by itself."""
         this = Round(
             self._subproblem,
             leaf,
-            self._box(leaf),
-            self._top,
+            self._region(leaf),
+            self._largest_reward,
             self._params,
-            is_first=self._plain is None,
-            carries_all=has_stalled and self._layout.m < self._n,
+            is_plain=self._is_plain,
         )
-        size = np.zeros(self._n, np.int64)
+        yield from this.running(step_sizes, self._separator.recent, lambda: self._use(leaf, this))
+        self._rounds += 1
+        self._mean_counts = this.mean_counts
+        self._grouper.learn(this.usage, leaf.multipliers.rewards / self._largest_reward)
+        yield self._incumbent.catch_up(restart=self.stalls.restarts_follower)
 
-        def after_slice() -> int:
-            if inequality := this.inequality:
-                self._leaves.offer(leaf, inequality)
-            size[self._model.centres] = this.solution
-            work = incumbent.take_relaxed(size, is_settled=self._rounds > 0)
-            is_due = ledger.work >= self._next_report or self._leaves.upper_bound <= ledger.value
-            return work + (is_due and self.report())
-
-        yield from this.running(step_sizes, self._separator.recent, after_slice)
-        self._rounds, self._mean_counts = self._rounds + 1, this.mean_counts
-        self._grouper.learn(this.usage, leaf.point / self._top)
-        yield incumbent.catch_up(restart=self.stalls % 2 == 1)
         counts = self._params.counts
-        if self._switches.counts and counts.programmes and self._is_within(leaf, counts.reach):
-            yield from self._leaves.closing(leaf, ledger.value, counts.programmes)
+        if self._switches.counts and counts.programmes and self._is_gap_within(leaf, counts.reach):
+            yield from self._leaves.closing(leaf, self._ledger.value, counts.programmes)
         yield self.report()
-        return self._losses.least(own, leaf.ranges) if (own := this.inequality) else 0
+        inequality = this.inequality
+        return self._losses.least(inequality, leaf.ranges) if inequality else 0
 
-    def _box(self, leaf: Leaf) -> Float64s:
-        """A trust region for the ceiling and charges: the slots' costs near the incumbent's counts.
+    def _region(self, leaf: Leaf) -> Region:
+        return self._trust_region.choose(
+            Situation(
+                gap=self._gap(leaf),
+                incumbent_loss=self._losses.of_value(self._ledger.value) / self._losses.coarseness,
+                incumbent_counts=self._incumbent.counts(self._layout.largest),
+                is_first_round=self._rounds == 0,
+                is_stalled=self.stalls.is_stalled,
+                has_branched=len(self._leaves.all) > 1,
+            )
+        )
 
-        If the incumbent is optimal and the gap can close, the best charges are in any such box.
-        If not, they may lie outside. So each stall takes their box away, or brings it back.
-        The ceiling keeps a floor, since once it has sunk to a charge it does not rise again.
-        """
-        params, costs, largest = self._params.root, self._losses.slot_loss, self._layout.largest
-        box = np.array([[0.0], [np.inf]]).repeat(1 + largest, axis=1)
-        loss = self._losses.of_value(self._ledger.value) / self._losses.coarseness
-        if self._rounds and self._gap(leaf) > params.boxed_gap * loss:
-            return box
-        counts = self._incumbent.counts(largest)[[0, *range(largest)]]
-        reach = sqrt(self._gap(leaf) * self._layout.m / max(1, costs[-1]))
-        if self._has_box and len(self._leaves.all) == 1:
-            width = int(params.box_width * reach)
-            box[:] = costs[(counts + np.array([[-1 - width], [width]])).clip(0, self._n)]
-        else:
-            box[0, 0] = costs[max(0, counts[0] - 2 - int(params.floor_width * reach))]
-        return box
+    def _use(self, leaf: Leaf, this: Round) -> int:
+        """After each few steps, pass on the round's bound and its solution. Returns the work."""
+        ledger = self._ledger
+        if inequality := this.inequality:
+            self._leaves.offer(leaf, inequality)
+        size = np.zeros(self._n, np.int64)
+        size[self._model.centres] = this.solution
+        work = self._incumbent.take_relaxed(size, is_settled=self._rounds > 0)
+        if ledger.work >= self._next_report or self._leaves.upper_bound <= ledger.value:
+            work += self.report()
+        return work
 
-    def _round_with_groups(self, leaf: Leaf, steps: int) -> Generator[int, None, int]:
-        layout, params, plan = self._layout, self._params.root, Plan()
+    # Groups.
+
+    def _ascending_with_groups(self, leaf: Leaf, steps: int) -> Generator[int, None, int]:
+        """Plan the groups afresh, and run a round on them."""
+        plan = Plan()
         if self._switches.groups:
-            effort = efforts(layout, triples_of(layout, leaf.triples))
+            effort = efforts(self._layout, triples_of(self._layout, leaf.triples))
             plan = yield from self._grouper.planning(self._components.patterns.enumerated, effort)
         if not self._subproblem.is_for(plan, self._components, leaf.triples):
             self._set_subproblem(leaf, plan)
             yield _TABLE_WORK * len(plan.tables) + 2 * plan.cases
 
-        gap, restart = self._gap(leaf), params.restart * self._top
-        if len(leaf.triples):
-            restart *= np.clip(gap / self._top, self._params.triples.least_restart, 1)
-        first = min(restart, gap * params.gap_steps[self.stalls % len(params.gap_steps)])
-        last = min(gap / (params.precision * self._n), first / params.least_fall)
-        last = min(last, params.longest_last * self._top)
-        own_loss = yield from self._round(leaf, np.geomspace(first, last, steps))
+        own_loss = yield from self._ascending(leaf, self._step_sizes(leaf, steps))
         if len(leaf.triples):
             yield from self._renewing_triples(leaf)
         return own_loss
 
-    def _wants_triples(self, closed: float) -> bool:
-        """After a round that closed this share of the gap."""
-        few = 0 if self.stalls > 1 else self._params.groups.few_lost
-        return self._subproblem.lost_links > few and closed < self._params.triples.due
+    def _set_subproblem(self, leaf: Leaf, plan: Plan) -> None:
+        self._subproblem = Subproblem(self._layout, plan, self._components, leaf.triples)
+        self._ledger.count_groups(len(self._subproblem.tables.tops))
+
+    def _step_sizes(self, leaf: Leaf, steps: int) -> Float64s:
+        """From long enough to cross the gap, down to short enough to resolve it."""
+        params, gap, reward = self._params.root, self._gap(leaf), self._largest_reward
+        longest_first = params.longest_first * reward
+        if len(leaf.triples):
+            longest_first *= np.clip(gap / reward, self._params.triples.least_restart, 1)
+        first = min(longest_first, gap * self.stalls.first_step_over_gap)
+        last = min(
+            gap / (params.precision * self._n),
+            first / params.least_fall,
+            params.longest_last * reward,
+        )
+        return np.geomspace(first, last, steps)
+
+    # Triples.
+
+    def _wants_triples(self, share_closed: float) -> bool:
+        """If groups gave up links and closed little. For a few links, wider groups come first."""
+        tolerated = 0 if self.stalls.has_stalled_twice else self._params.groups.few_lost
+        return self._subproblem.lost_links > tolerated and share_closed < self._params.triples.due
 
     def _may_add_triples(self, leaf: Leaf) -> bool:
         has_tree = self._model.is_shallow and self._switches.tree
-        return self._switches.triples and not (has_tree or leaf.has_tried_triples)
+        return self._switches.triples and not has_tree and not leaf.has_tried_triples
 
     def _trying_triples(self, leaf: Leaf) -> Slices:
-        """From the plain multipliers again, as the groups' rewards are of no use without them.
+        """Start again from the plain multipliers, as the groups' rewards are no use without them.
 
         If triples alone gain little of what the groups had, as in a grid, the groups go on as they
         were.
         """
-        assert self._plain
-        params, (plain_point, plain_loss) = self._params.triples, self._plain
-        point, no_triples, grouped_loss = leaf.point, leaf.triples, leaf.least_loss
-        leaf.point, leaf.has_tried_triples, self._has_box = plain_point, True, True
-        step_sizes = np.geomspace(*params.step_sizes, params.steps) * self._top
+        params = self._params.triples
+        grouped_multipliers, no_triples = leaf.multipliers, leaf.triples
+        gain_of_groups = leaf.least_loss - self._plain_loss
+        leaf.multipliers = self._plain_multipliers
+        leaf.has_tried_triples = True
+        self._trust_region.reset()
+
+        step_sizes = np.geomspace(*params.step_sizes, params.steps) * self._largest_reward
         slowing = params.slowing ** np.arange(params.rounds)
-        for factor in slowing[-1], *slowing:  # the first round only watches
+        for factor in slowing[-1], *slowing:  # the first round has no triples yet, and only watches
             self._set_subproblem(leaf, Plan())
-            loss = yield from self._round(leaf, step_sizes * factor)
-            if len(leaf.triples) and loss < plain_loss:  # as where a few values dwarf the rest
+            loss = yield from self._ascending(leaf, step_sizes * factor)
+            if len(leaf.triples) and loss < self._plain_loss:
+                break  # they set the bound back, as where a few values dwarf the rest
+            added = yield from self._renewing_triples(leaf)
+            if added <= params.few_new * len(leaf.triples):
                 break
-            if (yield from self._renewing_triples(leaf)) <= params.few_new * len(leaf.triples):
-                break
-        if loss - plain_loss < params.least_gain * (grouped_loss - plain_loss):
-            leaf.point, leaf.triples = point, no_triples
+
+        if loss - self._plain_loss < params.least_gain * gain_of_groups:
+            leaf.multipliers, leaf.triples = grouped_multipliers, no_triples
             return
         self._ledger.remark(f"root: {len(leaf.triples)} triples added")
         self._grouper.forget()
-        self.stalls = 0
-        yield from self._round_with_groups(leaf, self._params.root.steps)
+        self.stalls.reset()
+        yield from self._ascending_with_groups(leaf, self._params.root.steps)
 
     def _renewing_triples(self, leaf: Leaf) -> Generator[int, None, int]:
-        """Returns how many are new."""
-        rest, penalties = np.split(leaf.point, [self._n + 1 + self._layout.largest])
+        """Drop the weak triples, and add violated ones. Returns how many are new."""
+        penalties = leaf.multipliers.penalties
         if self._subproblem.relaxed.triples.gave_up[0]:  # they have become too many to solve with
-            penalties = penalties * (penalties > np.median(penalties))
-        leaf.triples, penalties = yield from self._separator.renewing(leaf.triples, penalties, rest)
-        leaf.point = np.concatenate([rest, penalties])
-        return int((penalties == 0).sum())
+            penalties = np.where(penalties > np.median(penalties), penalties, 0.0)
+        leaf.triples, penalties = yield from self._separator.renewing(
+            leaf.triples, penalties, leaf.multipliers.rewards
+        )
+        leaf.multipliers = leaf.multipliers.with_penalties(penalties)
+        return int(np.count_nonzero(penalties == 0))
 
-    def _branch(self, leaf: Leaf, own_loss: int) -> bool:
-        """Branch on a count whose mean is far from a whole number, if counts are to blame."""
-        params, counts, (fewest, most) = self._params.counts, self._mean_counts, leaf.ranges
-        patience = params.stalls * (self._subproblem.lost_links > self._params.groups.few_lost)
-        is_due = self._is_within(leaf, params.near) and self.stalls >= patience
-        doubt = np.abs(counts - counts.round()) * (fewest < counts) * (counts < most)
-        # A star at the ceiling earns nothing, so a relaxed solution may have more than it needs.
-        needed = np.searchsorted(self._losses.slot_loss, leaf.inequality.rewards.max(), "right")
-        doubt[(counts > needed) & (self._layout.m < self._n)] = 0
-        behind = (leaf.least_loss - own_loss) / self._losses.coarseness
-        i = int(np.flatnonzero(doubt >= doubt.max() / 2)[-1])  # small stars only fill up
-        if (
-            not (self._switches.counts and self._leaves.is_open(leaf, self._ledger.value))
-            or (self.is_crowded and not is_due)
-            or doubt[i] < params.fractional
-            or behind > params.settled * self._gap(leaf)
-            or len(self._leaves.all) >= params.most_leaves
-        ):
+    # Counts.
+
+    def _try_to_branch(self, leaf: Leaf, own_loss: int) -> bool:
+        """After a stalled round, which proved `own_loss` by itself. True if it has branched."""
+        params = self._params.counts
+        if not self._switches.counts or len(self._leaves.all) >= params.most_leaves:
             return False
-        self._leaves.split(leaf, i, int(counts[i]))
-        self._ledger.remark(f"root: branching on n{i + 1} <= {int(counts[i])}")
-        self.stalls = 0
+        if not self._leaves.is_open(leaf, self._ledger.value):
+            return False
+        evidence = Evidence(
+            lag=(leaf.least_loss - own_loss) / self._losses.coarseness / self._gap(leaf),
+            loses_links=self.loses_links,
+            loses_many_links=self._subproblem.lost_links > self._params.groups.few_lost,
+            is_gap_small=self._is_gap_within(leaf, params.near),
+            stalls=self.stalls.in_a_row,
+        )
+        if not are_counts_to_blame(evidence, params):
+            return False
+
+        most_stars = inf
+        if self._layout.m < self._n:  # then a star in a slot that costs the ceiling earns nothing
+            ceiling = leaf.inequality.rewards.max()
+            most_stars = np.searchsorted(self._losses.slot_loss, ceiling, "right")
+        index = most_fractional(self._mean_counts, leaf.ranges, most_stars, params)
+        if index is None:
+            return False
+        count = int(self._mean_counts[index])
+        self._leaves.split(leaf, index, count)
+        self._ledger.remark(f"root: branching on n{index + 1} <= {count}")
+        self.stalls.reset()
         return True

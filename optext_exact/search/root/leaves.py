@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optext_exact.arrays import Float64s, Int64s
+from optext_exact.arrays import Int64s
 from optext_exact.ledger.proof import Proof, step
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.root.closing import closing
 from optext_exact.search.root.counts import AS_IT_IS, Inequality, Losses, Ranges
@@ -15,10 +16,10 @@ from optext_exact.search.root.counts import AS_IT_IS, Inequality, Losses, Ranges
 @dataclass(eq=False)
 class Leaf:
     ranges: Ranges
-    point: Float64s
-    """The multipliers that the next round starts from."""
+    multipliers: Multipliers
+    """Those that the next round starts from."""
     triples: Int64s
-    """[triples × 3] Those whose penalties end `point`."""
+    """[triples × 3] Those that have a penalty in `multipliers`."""
     inequality: Inequality
     least_loss: int = 0
     has_tried_triples: bool = False

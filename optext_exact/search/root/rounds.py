@@ -9,11 +9,13 @@ from collections.abc import Callable
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s, Masks
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import Params
 from optext_exact.search.root.counts import Inequality
 from optext_exact.search.root.leaves import Leaf
-from optext_exact.search.root.subgradient import NO_BOUND, SLICE, new_ascent
+from optext_exact.search.root.subgradient import BATCH, NO_BOUND, new_ascent
 from optext_exact.search.root.subproblem import Subproblem
+from optext_exact.search.root.trust_region import Region
 from optext_exact.search.schedule import Slices
 
 
@@ -22,75 +24,100 @@ class Round:
         self,
         subproblem: Subproblem,
         leaf: Leaf,
-        box: Float64s,
-        top: float,
+        region: Region,
+        largest_reward: float,
         params: Params,
         *,
-        is_first: bool,
-        carries_all: bool,
+        is_plain: bool,
     ) -> None:
-        """From the leaf's point, with the charges in a `box`. `top` is the largest reward."""
-        self._subproblem, self._leaf, self._top = subproblem, leaf, top
-        self._params, self._n = params.subgradient, len(subproblem.uncontested)
-        self._first_penalty = self._n + 1 + len(leaf.ranges.most)
-
-        weight = np.ones(len(leaf.point))
-        if not is_first:  # now that they are about right, small multipliers take small steps
-            weight = np.sqrt(np.minimum(leaf.point / top, 1) + self._params.least_weight)
-        weight[self._n :] *= self._params.charge_weight
-        penalty_weight = params.triples.weights[len(subproblem.tables.tops) > 0]
-        weight[self._first_penalty :] = penalty_weight * weight[leaf.triples].min(axis=1)
+        """It starts from the leaf's multipliers. A plain round comes before any with groups."""
+        self._subproblem = subproblem
+        self._leaf = leaf
+        self._largest_reward = largest_reward
+        self._params = params
+        self._is_plain = is_plain
         self._ascent = new_ascent(
-            self._params,
-            leaf.point,
-            weight,
+            params.subgradient,
+            leaf.multipliers,
+            self._step_weights(),
             subproblem.uncontested,
             leaf.ranges,
-            box,
+            region,
             centres=len(subproblem.relaxed.size),
-            carries_all=carries_all,
         )
-        self._is_first = is_first
         self.usage = np.zeros(len(subproblem.relaxed.held))
         """Like `members`: in what share of the watched solutions the centre held the vertex."""
         self.mean_counts = np.zeros(len(leaf.ranges.most))
+        """Over the watched solutions."""
+
+    def _step_weights(self) -> Multipliers:
+        """Each multiplier's share of the step size."""
+        params, multipliers = self._params.subgradient, self._leaf.multipliers
+        weights = multipliers.filled(1)
+        if not self._is_plain:  # now that they are about right, small multipliers take small steps
+            share = np.minimum(multipliers.all / self._largest_reward, 1)
+            weights.all[:] = np.sqrt(share + params.least_weight)
+        weights.ceiling[:] *= params.charge_weight
+        weights.charges[:] *= params.charge_weight
+
+        triples = self._params.triples
+        has_groups = len(self._subproblem.tables.tops) > 0
+        penalty_weight = triples.weight_beside_groups if has_groups else triples.weight_alone
+        weights.penalties[:] = penalty_weight * weights.rewards[self._leaf.triples].min(axis=1)
+        return weights
 
     def running(
-        self, step_sizes: Float64s, recent: deque[Masks], after_slice: Callable[[], int]
+        self, step_sizes: Float64s, recent: deque[Masks], after_batch: Callable[[], int]
     ) -> Slices:
-        """Leaves the last point in the leaf, and the last solutions in `recent`."""
-        ascent, relaxed, params, watched = self._ascent, self._subproblem.relaxed, self._params, 0
-        largest = min(params.watched_step * self._top, step_sizes[0] / params.watched_after)
-        for done in range(0, len(step_sizes), SLICE):
-            relaxed.held[:] = ascent.counts[:] = 0
-            some = step_sizes[done : done + SLICE]
-            yield from self._subproblem.ascending(ascent, some, done)
-            if some[0] >= largest / params.watched_fall:
+        """Take the steps, a batch at a time. The leaf then has the multipliers of the last step.
+
+        Solutions are *watched* while the steps are short enough to stay near the optimum, and long
+        enough to circle it. `recent` gets those and the earlier ones, for finding triples.
+        """
+        ascent, relaxed, params = self._ascent, self._subproblem.relaxed, self._params.subgradient
+        longest_watched = min(
+            params.watched_step * self._largest_reward, step_sizes[0] / params.watched_after
+        )
+        shortest_watched = longest_watched / params.watched_fall
+        watched = 0
+        for done in range(0, len(step_sizes), BATCH):
+            batch = step_sizes[done : done + BATCH]
+            relaxed.held[:] = 0
+            ascent.counts[:] = 0
+            yield from self._subproblem.ascending(ascent, batch, done)
+            if batch[0] >= shortest_watched:
                 recent.append(relaxed.held.copy())
-                if some[0] <= largest:
-                    self.usage += np.bitwise_count(relaxed.held)
-                    self.mean_counts += ascent.counts
-                    watched += len(some)
-            yield after_slice()
+            if shortest_watched <= batch[0] <= longest_watched:
+                self.usage += np.bitwise_count(relaxed.held)
+                self.mean_counts += ascent.counts
+                watched += len(batch)
+            yield after_batch()
         self.usage /= max(1, watched)
         self.mean_counts /= max(1, watched)
-        if not self._is_first:  # with other groups, such a reward may be far from the ceiling
+
+        if not self._is_plain:
+            # These rewards were lifted to the ceiling. Other groups may need them as they were.
             lifted = np.flatnonzero(self._subproblem.uncontested)
-            ascent.point[lifted] = self._leaf.point[lifted]
-        self._leaf.point = ascent.point
+            ascent.point.rewards[lifted] = self._leaf.multipliers.rewards[lifted]
+        self._leaf.multipliers = ascent.point
 
     @property
     def solution(self) -> Int64s:
-        """The size of each centre's star, at the last slice's step that was nearest to feasible."""
-        return self._ascent.nearest[:-1]
+        """The size of each centre's star, at the last batch's step that was nearest to feasible."""
+        return self._ascent.nearest.size
 
     @property
     def inequality(self) -> Inequality | None:
         """That of the best step so far."""
-        bound, least = self._ascent.record.tolist()
-        if bound == NO_BOUND:
+        best = self._ascent.best
+        if best.bound[0] == NO_BOUND:
             return None
-        ends, sub = [self._n, self._n + 1, self._first_penalty], self._subproblem
-        rewards, _, charges, penalties = np.split(self._ascent.best.copy(), ends)
-        reasons = self._leaf.triples, sub.groups, sub.checking_work
-        return Inequality(least, charges, rewards, penalties, *reasons)
+        return Inequality(
+            least=int(best.least[0]),
+            charges=best.charges.copy(),
+            rewards=best.rewards.copy(),
+            penalties=best.penalties.copy(),
+            triples=self._leaf.triples,
+            groups=self._subproblem.groups,
+            checking_work=self._subproblem.checking_work,
+        )

@@ -10,7 +10,7 @@ from optext_exact.arrays import Bitsets, Float64s, Int64s, Masks
 from optext_exact.jit import kernel, popcount, step
 from optext_exact.search.params import TripleParams
 from optext_exact.search.presolve import Layout
-from optext_exact.search.root.subgradient import SLICE
+from optext_exact.search.root.subgradient import BATCH
 from optext_exact.search.root.triples import triples_of
 
 _SOLUTIONS = 256  # that are looked at
@@ -22,7 +22,7 @@ _AT_ONCE = 256  # vertices between pauses
 class Separator:
     def __init__(self, layout: Layout, params: TripleParams, seed: int) -> None:
         self._layout, self._params, self._rng = layout, params, np.random.default_rng(seed)
-        self.recent: deque[Masks] = deque(maxlen=_SOLUTIONS // SLICE)
+        self.recent: deque[Masks] = deque(maxlen=_SOLUTIONS // BATCH)
         """What the stars of the last solutions held."""
 
     def renewing(
@@ -33,7 +33,7 @@ class Separator:
         kept = penalties > params.least_penalty * rewards[triples].min(axis=1)
         triples, penalties = triples[kept], penalties[kept]
         if len(triples_of(layout, triples).triple) < params.most_terms * len(layout.members):
-            held = np.zeros((len(layout.members), _SOLUTIONS // SLICE), np.uint16)
+            held = np.zeros((len(layout.members), _SOLUTIONS // BATCH), np.uint16)
             for column, masks in enumerate(self.recent):
                 held[:, column] = masks
             found = yield from _violated(layout, held.view(np.uint64), params, self._rng)

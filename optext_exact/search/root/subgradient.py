@@ -1,6 +1,7 @@
 """Subgradient steps on the root's multipliers, each with a step length of its own (Adam).
 
-One length for all would have to suit the worst of thousands of unrelated places.
+One length for all would have to suit the worst of thousands of unrelated places. The multipliers
+move in floating point, but each bound is summed in integers from the rounded ones.
 """
 
 from typing import NamedTuple
@@ -9,67 +10,96 @@ import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.jit import kernel, step
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import SubgradientParams
 from optext_exact.search.presolve import Layout
 from optext_exact.search.root.components import Patterns
 from optext_exact.search.root.counts import Ranges
 from optext_exact.search.root.relaxation import Relaxed, best_stars
 from optext_exact.search.root.tables import Tables
+from optext_exact.search.root.trust_region import Region
 
-SLICE = 16  # steps, one for each bit of `Relaxed.held`
+BATCH = 16  # steps, one for each bit of `Relaxed.held`
 NO_BOUND = -(2**62)
 
 
-class Ascent(NamedTuple):
-    """A *point* is in scaled units: each vertex's reward; a ceiling; the charge for a star's
-    first vertex, its second, and so on; and each triple's penalty.
+class Best(NamedTuple):
+    """The rounded multipliers with the best bound so far."""
 
-    No reward or charge counts above the ceiling, and those that are at it move with it. With empty
-    vertices that direction is a narrow ridge, which steps on single coordinates could not follow.
+    rewards: Int64s
+    charges: Int64s
+    penalties: Int64s
+    bound: Int64s
+    """[1] On the loss."""
+    least: Int64s
+    """[1] What any solution is charged at least: the bound without the term of the slots."""
+
+
+class Nearest(NamedTuple):
+    """The relaxed solution of this batch that was nearest to feasible."""
+
+    size: Int64s
+    """[centres] Of each one's star."""
+    distance: Int64s
+    """[1]"""
+
+
+class Ascent(NamedTuple):
+    """The state of one round.
+
+    Rewards and charges that are at the ceiling move with it. With empty vertices that direction is
+    a narrow ridge, which steps on single coordinates could not follow.
     """
 
     params: SubgradientParams
-    point: Float64s
+    point: Multipliers
     weight: Float64s
-    """Each coordinate's share of the step size."""
+    """Each multiplier's share of the step size."""
     uncontested: Int64s
     """[n] 1 where no two stars can hold the vertex. Its reward does best at the ceiling."""
     ranges: Ranges
-    box: Float64s
-    """[2 × (1 + largest)] The lowest and the highest ceiling and charges."""
-    carries_all: bool
-    """Whether the ceiling takes every reward and charge along, which changes no star's profit.
-    That is slower from afar, but exact: else it misses the slopes of those that dip below it and
-    climb back, and may settle a slot too low."""
-    slope: Float64s
-    mean: Float64s
-    square: Float64s
-    """The subgradient, and running means of it and of its square."""
-    best: Int64s
-    record: Int64s
-    """The rounded point with the best bound so far; and that bound, with and without its last
-    term."""
+    region: Region
+    slope: Multipliers
+    """The subgradient."""
+    mean_slope: Float64s
+    mean_square: Float64s
+    """Running means of the subgradient and of its square."""
     counts: Float64s
-    """[largest] The stars with k or more vertices, summed over the solutions so far."""
-    nearest: Int64s
-    """[centres + 1] The stars' sizes in the solution that was nearest to feasible, and how near."""
+    """[largest] The stars with k or more vertices, summed over the batch's solutions."""
+    best: Best
+    nearest: Nearest
 
 
 def new_ascent(
     params: SubgradientParams,
-    point: Float64s,
-    weight: Float64s,
+    point: Multipliers,
+    weights: Multipliers,
     uncontested: Int64s,
     ranges: Ranges,
-    box: Float64s,
+    region: Region,
     *,
     centres: int,
-    carries_all: bool,
 ) -> Ascent:
-    slope, mean, square = np.zeros((3, len(point)))
-    results = np.zeros(len(point), np.int64), np.array([NO_BOUND, 0]), np.zeros(len(ranges.most))
-    given = params, point.copy(), weight, uncontested, ranges, box, carries_all
-    return Ascent(*given, slope, mean, square, *results, np.zeros(centres + 1, np.int64))
+    return Ascent(
+        params=params,
+        point=point.copy(),
+        weight=weights.all,
+        uncontested=uncontested,
+        ranges=ranges,
+        region=region,
+        slope=point.filled(0),
+        mean_slope=np.zeros(len(point.all)),
+        mean_square=np.zeros(len(point.all)),
+        counts=np.zeros(len(point.charges)),
+        best=Best(
+            rewards=np.zeros(len(point.rewards), np.int64),
+            charges=np.zeros(len(point.charges), np.int64),
+            penalties=np.zeros(len(point.penalties), np.int64),
+            bound=np.array([NO_BOUND], np.int64),
+            least=np.zeros(1, np.int64),
+        ),
+        nearest=Nearest(size=np.zeros(centres, np.int64), distance=np.zeros(1, np.int64)),
+    )
 
 
 @kernel
@@ -84,56 +114,37 @@ def ascend(
     is_proof: bool,
 ) -> None:
     """A step of each size, after `done` others. Only whole tables give a bound that `is_proof`."""
-    n = len(ascent.uncontested)
     for number in range(len(step_sizes)):
+        place_in_batch = (done + number) % BATCH
         _project(layout, ascent, relaxed)
-        profit = best_stars(layout, tables, patterns, relaxed, 1 << (done + number) % SLICE)
+        _round_down(ascent, relaxed)
+        profit = best_stars(layout, tables, patterns, relaxed, 1 << place_in_batch)
         least = _rewards_less_penalties(layout, ascent, relaxed) - profit
         bound = least + _slots_less_charges(layout, ascent, relaxed)
-        if is_proof and bound > ascent.record[0] and not relaxed.triples.gave_up[0]:
-            ascent.record[0], ascent.record[1] = bound, least
-            for i in range(len(ascent.best)):
-                ascent.best[i] = relaxed.reward[i] if i <= n else int(ascent.point[i])
-            for k in range(layout.largest):
-                ascent.best[n + 1 + k] = relaxed.charge[k + 1] - relaxed.charge[k]
-        _keep_if_nearest(layout, ascent, relaxed, is_first=(done + number) % SLICE == 0)
+        if is_proof and bound > ascent.best.bound[0] and not relaxed.triples.gave_up[0]:
+            _keep_as_best(ascent.best, relaxed, bound, least)
+        _keep_if_nearest(ascent, relaxed, is_first=place_in_batch == 0)
         _move(layout, ascent, step_sizes[number], done + number)
 
 
 @step
-def _keep_if_nearest(layout: Layout, ascent: Ascent, relaxed: Relaxed, is_first: bool) -> None:
-    """Near the best multipliers many solutions tie, and only a feasible one is worth the bound."""
-    distance = 0
-    for slope in ascent.slope[: len(ascent.uncontested) + 1 + layout.largest]:
-        distance += abs(int(slope))
-    if is_first or distance <= ascent.nearest[-1]:
-        for centre in range(len(relaxed.size)):
-            ascent.nearest[centre] = relaxed.size[centre]
-        ascent.nearest[-1] = distance
-
-
-@step
 def _project(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
-    """Keep the point within its limits, and give the subproblem its whole parts."""
-    n, point, dearest = len(ascent.uncontested), ascent.point, 0
-    penalty, charges = relaxed.triples.penalty, point[n + 1 : n + 1 + layout.largest]
-    for triple in range(len(penalty)):
-        penalty[triple] = int(point[n + 1 + layout.largest + triple])
-    for k in range(1 + layout.largest):
-        point[n + k] = min(max(point[n + k], ascent.box[0, k]), ascent.box[1, k])
-    if len(penalty):
-        _make_falling(charges, relaxed.stars)  # which are not yet counted
-    if layout.m == n:  # the ceiling costs nothing, and should make every vertex worth covering
+    """Bring the charges and the ceiling back within their limits."""
+    point, region = ascent.point, ascent.region
+    charges = point.charges
+    for k in range(len(charges)):
+        charges[k] = min(max(charges[k], region.lowest_charges[k]), region.highest_charges[k])
+    if len(point.penalties):
+        _make_falling(charges, relaxed.stars)  # as scratch space: the stars are not yet counted
+
+    if layout.m < len(point.rewards):
+        point.ceiling[0] = min(max(point.ceiling[0], region.lowest_ceiling), region.highest_ceiling)
+    else:
+        # No vertex stays empty, so the ceiling is free. It should make every vertex worth covering.
+        dearest = 0
         for charge in charges:
             dearest = max(dearest, int(charge))
-        point[n] = 2 * dearest + 1
-    ceiling = relaxed.reward[n] = int(point[n])
-    for k in range(layout.largest):
-        relaxed.charge[k + 1] = relaxed.charge[k] + min(int(charges[k]), ceiling)
-    for vertex in range(n):
-        relaxed.reward[vertex] = (
-            ceiling if ascent.uncontested[vertex] else min(int(point[vertex]), ceiling)
-        )
+        point.ceiling[0] = 2 * dearest + 1
 
 
 @step
@@ -155,63 +166,125 @@ def _make_falling(charges: Float64s, starts: Int64s) -> None:
 
 
 @step
+def _round_down(ascent: Ascent, relaxed: Relaxed) -> None:
+    """Give the subproblem the multipliers as integers, with none above the ceiling."""
+    point = ascent.point
+    ceiling = relaxed.reward[-1] = int(point.ceiling[0])
+    for vertex in range(len(point.rewards)):
+        if ascent.uncontested[vertex]:
+            relaxed.reward[vertex] = ceiling
+        else:
+            relaxed.reward[vertex] = min(int(point.rewards[vertex]), ceiling)
+    for k in range(len(point.charges)):
+        relaxed.charge[k + 1] = relaxed.charge[k] + min(int(point.charges[k]), ceiling)
+    for triple in range(len(point.penalties)):
+        relaxed.triples.penalty[triple] = int(point.penalties[triple])
+
+
+@step
 def _rewards_less_penalties(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
-    """Also sets their slopes.
+    """Also sets their slopes, and starts that of the ceiling.
 
     No reward is above the ceiling, so the m smallest are at least all n less n − m ceilings.
     """
-    n, slope, ceiling = len(ascent.uncontested), ascent.slope, relaxed.reward[-1]
-    bound, at_ceiling = (layout.m - n) * ceiling, layout.m - n - relaxed.taken[n]
+    slope, ceiling = ascent.slope, relaxed.reward[-1]
+    n = len(slope.rewards)
+    total = (layout.m - n) * ceiling
+    ceiling_slope = layout.m - n - relaxed.taken[n]
     for vertex in range(n):
-        bound += relaxed.reward[vertex]
-        slope[vertex] = 1 - relaxed.taken[vertex]
-        at_ceiling += (1 - relaxed.taken[vertex]) * (relaxed.reward[vertex] == ceiling)
-    slope[n] = at_ceiling * (layout.m < n)
+        total += relaxed.reward[vertex]
+        slope.rewards[vertex] = 1 - relaxed.taken[vertex]
+        if relaxed.reward[vertex] == ceiling:
+            ceiling_slope += 1 - relaxed.taken[vertex]
+    slope.ceiling[0] = ceiling_slope if layout.m < n else 0
     for triple, penalty in enumerate(relaxed.triples.penalty):
-        bound -= penalty
-        slope[n + 1 + layout.largest + triple] = relaxed.triples.holders[triple] - 1
-    return int(bound)
+        total -= penalty
+        slope.penalties[triple] = relaxed.triples.holders[triple] - 1
+    return int(total)
 
 
 @step
 def _slots_less_charges(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
-    """The last term of the size lemma. Also sets the charges' slopes."""
-    n, costs, (fewest, most) = len(ascent.uncontested), layout.slot_loss, ascent.ranges
-    bound = stars = filled = 0
+    """The last term of the size lemma. Also sets the charges' slopes, and ends the ceiling's."""
+    costs, ranges, slope = layout.slot_loss, ascent.ranges, ascent.slope
+    total = stars = filled = 0
     for k in range(layout.largest - 1, -1, -1):
         charge, slots = relaxed.charge[k + 1] - relaxed.charge[k], 0
-        while slots < fewest[k] or (slots < most[k] and costs[slots] < charge):
-            bound += costs[slots] - charge
+        while slots < ranges.fewest[k] or (slots < ranges.most[k] and costs[slots] < charge):
+            total += costs[slots] - charge
             slots += 1
         stars += relaxed.stars[k + 1]
-        ascent.slope[n + 1 + k] = stars - slots
-        ascent.slope[n] += (stars - slots) * (charge == relaxed.reward[n])
+        slope.charges[k] = stars - slots
+        if charge == relaxed.reward[-1]:
+            slope.ceiling[0] += stars - slots
         ascent.counts[k] += stars
         filled += slots
-    if ascent.carries_all:
-        ascent.slope[n] = layout.m - filled
-    return int(bound)
+    if ascent.region.moves_all_with_ceiling:
+        slope.ceiling[0] = layout.m - filled
+    return int(total)
+
+
+@step
+def _keep_as_best(best: Best, relaxed: Relaxed, bound: int, least: int) -> None:
+    best.bound[0], best.least[0] = bound, least
+    for vertex in range(len(best.rewards)):
+        best.rewards[vertex] = relaxed.reward[vertex]
+    for k in range(len(best.charges)):
+        best.charges[k] = relaxed.charge[k + 1] - relaxed.charge[k]
+    for triple in range(len(best.penalties)):
+        best.penalties[triple] = relaxed.triples.penalty[triple]
+
+
+@step
+def _keep_if_nearest(ascent: Ascent, relaxed: Relaxed, is_first: bool) -> None:
+    """Near the best multipliers many solutions tie, and only a feasible one is worth the bound."""
+    slope, nearest = ascent.slope, ascent.nearest
+    distance = 0
+    for violation in slope.all[: len(slope.all) - len(slope.penalties)]:
+        distance += abs(int(violation))
+    if is_first or distance <= nearest.distance[0]:
+        for centre in range(len(relaxed.size)):
+            nearest.size[centre] = relaxed.size[centre]
+        nearest.distance[0] = distance
 
 
 @step
 def _move(layout: Layout, ascent: Ascent, step_size: float, done: int) -> None:
-    n, point, slope = len(ascent.uncontested), ascent.point, ascent.slope
-    mean, square, weight = ascent.mean, ascent.square, ascent.weight
+    point = ascent.point
+    ceiling_before = point.ceiling[0]
+    _adam_step(ascent, step_size, done, highest=2.0 * layout.slot_loss[-1])
+    if ascent.region.moves_all_with_ceiling:
+        _follow_ceiling(point, ascent.region, ceiling_before)
+
+    # A little above the ceiling, so that what is at the ceiling stays there when it rises.
+    limit = point.ceiling[0] + step_size
+    for vertex in range(len(point.rewards)):
+        is_lifted = ascent.uncontested[vertex]
+        point.rewards[vertex] = limit if is_lifted else min(point.rewards[vertex], limit)
+    for k in range(len(point.charges)):
+        point.charges[k] = min(point.charges[k], limit)
+
+
+@step
+def _adam_step(ascent: Ascent, step_size: float, done: int, highest: float) -> None:
+    """Each multiplier moves along its mean slope, over the root of its mean square."""
+    point, slope, weight = ascent.point.all, ascent.slope.all, ascent.weight
+    mean, square = ascent.mean_slope, ascent.mean_square
     momentum, memory = ascent.params.momentum, ascent.params.memory
-    unbiased, dearest = 1 / (1 - memory ** (done + 1.0)), 2.0 * layout.slot_loss[-1]
-    before = point[n]
+    unbiased = 1 / (1 - memory ** (done + 1.0))  # the mean square starts from 0
     for i in range(len(point)):
         mean[i] = momentum * mean[i] + (1 - momentum) * slope[i]
         square[i] = memory * square[i] + (1 - memory) * slope[i] * slope[i]
         move = step_size * weight[i] * mean[i] / np.sqrt(1 + unbiased * square[i])
-        point[i] = min(max(point[i] + move, 0.0), dearest)
-    if ascent.carries_all:
-        rise = min(max(point[n], ascent.box[0, 0]), ascent.box[1, 0]) - before
-        point[n] = before  # it rises with the rest
-        for i in range(n + 1 + layout.largest):
-            point[i] = max(point[i] + rise, 0.0)
-    ceiling = point[n] + step_size  # a little above, so that a reward stays at a moving ceiling
-    for vertex in range(n):
-        point[vertex] = ceiling if ascent.uncontested[vertex] else min(point[vertex], ceiling)
-    for i in range(n + 1, n + 1 + layout.largest):
-        point[i] = min(point[i], ceiling)
+        point[i] = min(max(point[i] + move, 0.0), highest)
+
+
+@step
+def _follow_ceiling(point: Multipliers, region: Region, before: float) -> None:
+    """Move every reward and charge by as much as the ceiling has moved from `before`."""
+    rise = min(max(point.ceiling[0], region.lowest_ceiling), region.highest_ceiling) - before
+    point.ceiling[0] = max(before + rise, 0.0)
+    for vertex in range(len(point.rewards)):
+        point.rewards[vertex] = max(point.rewards[vertex] + rise, 0.0)
+    for k in range(len(point.charges)):
+        point.charges[k] = max(point.charges[k] + rise, 0.0)

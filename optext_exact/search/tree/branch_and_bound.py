@@ -1,4 +1,4 @@
-"""Branch-and-bound in *sweeps*: depth-first passes whose ceiling on the loss rises.
+"""Branch-and-bound by iterative deepening: each *sweep* is a depth-first pass with a higher cutoff.
 
 A finished sweep raises the bound, so a run that is stopped has proven more than the root did.
 """
@@ -6,9 +6,9 @@ A finished sweep raises the bound, so a run that is stopped has proven more than
 import time
 from math import log
 
-from optext_exact.arrays import Float64s
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.problem.bounds import degree_bound
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import Params
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.schedule import Slices
@@ -28,7 +28,7 @@ class Tree:
         self._params, self._node_bound = params.tree, params.node_bound
         self._has_node_bounds = ledger.settings.switches.node_bounds
         self._multipliers = model.multipliers
-        self._history: list[tuple[int, int]] = []  # the ceiling and work of each finished sweep
+        self._history: list[tuple[int, int]] = []  # the cutoff and work of each finished sweep
         self.sweep: Sweep | None = None
         self.has_weak_multipliers = False
 
@@ -45,7 +45,7 @@ class Tree:
             yield next(slices)
         self.sweep = None
 
-    def start_from(self, multipliers: Float64s, least_loss: int) -> None:
+    def start_from(self, multipliers: Multipliers, least_loss: int) -> None:
         """Begin the sweeps, with the root's multipliers and their bound."""
         self._multipliers, self._history = multipliers, [(least_loss, 0)]
         self._next_sweep()
@@ -64,7 +64,7 @@ class Tree:
 
     def status(self) -> str:
         assert self.sweep
-        bound = max(self._model.rescaled.bound(self.sweep.ceiling), self._ledger.value)
+        bound = max(self._model.rescaled.bound(self.sweep.cutoff), self._ledger.value)
         share = (self._ledger.bound - bound) / max(1, self._ledger.bound - self._ledger.value)
         return (
             f"the tree, after {self.sweep.transcript.nodes} nodes of a sweep that would close "
@@ -78,7 +78,7 @@ class Tree:
     def _walk(self, walker: Walker, sweep: Sweep, is_shared: bool) -> Slices:
         ledger, outcome = self._ledger, nodes.PAUSED
         while outcome != nodes.EXHAUSTED:
-            limit = min(sweep.ceiling, self._limit())
+            limit = min(sweep.cutoff, self._limit())
             outcome, work, new_nodes = walker.walk(sweep, limit, self._params.slice_work)
             ledger.count_nodes(new_nodes)
             if outcome == nodes.FOUND:
@@ -93,11 +93,11 @@ class Tree:
 
     def _finish(self, sweep: Sweep) -> None:
         ledger = self._ledger
-        bound = max(self._model.rescaled.bound(sweep.ceiling), ledger.value)
+        bound = max(self._model.rescaled.bound(sweep.cutoff), ledger.value)
         if sweep.transcript.is_too_long:
             ledger.stop_certifying("the search's proof has outgrown what a certificate can hold")
         ledger.offer_proof(sweep.transcript.proof_of(bound), "tree")
-        self._history.append((sweep.ceiling, sweep.work))
+        self._history.append((sweep.cutoff, sweep.work))
         if not ledger.done:
             self._next_sweep()
 
@@ -108,11 +108,11 @@ class Tree:
         self.has_weak_multipliers = not has_closed and self._model.mean_star > params.small_stars
         share = params.weak_share if self.has_weak_multipliers else params.strong_share
         self.sweep = Sweep(
-            self._model, self._next_ceiling(), self._multipliers, share * self._has_node_bounds
+            self._model, self._next_cutoff(), self._multipliers, share * self._has_node_bounds
         )
 
-    def _next_ceiling(self) -> int:
-        """Work grows exponentially with the ceiling, at a rate that the last two sweeps tell."""
+    def _next_cutoff(self) -> int:
+        """Work grows exponentially with the cutoff, at a rate that the last two sweeps tell."""
         params, limit = self._params, self._limit()
         (root, _), (last, work) = self._history[0], self._history[-1]
         rise = params.first_rise * (limit - root)

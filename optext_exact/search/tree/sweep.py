@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
+from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import NodeBoundParams
 from optext_exact.search.presolve import Layout, Presolved
 from optext_exact.search.tree import nodes
@@ -23,16 +24,18 @@ class Branch:
 
 
 class Sweep:
-    """Once it is finished, every ordering with a loss below `ceiling` is found or beaten."""
+    """Once it is finished, every ordering with a loss below `cutoff` is found or beaten."""
 
-    def __init__(self, model: Presolved, ceiling: int, multipliers: Float64s, share: float) -> None:
+    def __init__(
+        self, model: Presolved, cutoff: int, multipliers: Multipliers, share: float
+    ) -> None:
         """Node bounds start from the root's `multipliers`, and get this `share` of the work."""
-        layout, n = model.layout, len(model.greedy)
-        self.ceiling, self.share, self.work = ceiling, share, 0
+        layout = model.layout
+        self.cutoff, self.share, self.work = cutoff, share, 0
         self.transcript = Transcript(
             model.centres.tolist(), model.rescaled.coarseness, layout.scale
         )
-        by_size = np.concatenate([multipliers[:n], [0], multipliers[n + 1 :].cumsum()])
+        by_size = np.concatenate([multipliers.rewards, [0], multipliers.charges.cumsum()])
         self._waiting = [Branch(np.array([-1]), np.array([layout.largest]), by_size)]
         self._unfinished = 1
         self._lock = threading.Lock()
