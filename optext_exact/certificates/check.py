@@ -1,14 +1,26 @@
 """Check an OPT-EXT certificate with the standard library and integers:  python check.py FILE
 
 Exit status: 0 optimal, 3 a proven interval, 1 refused, 2 no file to read or a Python too old,
-4 not checked, as that would take more than 1 GB of memory or too much work.
+4 not checked, as that would take too much memory or work.
+
+`python check.py --instance-text FILE` checks no proof. It prints the instance that the file is
+about, in a canonical form, to compare with `diff`.
 
 Values a[1] >= ... >= a[m] have gaps g[t] = a[t] - a[t + 1]. An *ordering* is a sequence of
-vertices, its *centres*. If its first t centres and their neighbours are c[t] vertices in all, its
-*loss* is the sum of g[t] * max(0, m - c[t]). No allocation is worth more than T less the least
-loss, where T is the sum of a[1] - a[i] (the level identity). A proof is a tree that shows the least
-loss to be at least T less the claimed bound. In optext-exact, docs/certificates.md has the format,
-and docs/proofs/checker.md the lemmas.
+vertices, its *centres*. A centre covers its *set*: itself and the vertices that may gain from it.
+If the first t centres cover c[t] vertices in all, the ordering's *loss* is the sum of
+g[t] * max(0, m - c[t]). No allocation is worth more than T less the least loss, where T is the sum
+of a[1] - a[i] (the level identity). A proof is a tree that shows the least loss to be at least T
+less the claimed bound. In optext-exact, docs/certificates.md has the format, and
+docs/proofs/checker.md the lemmas.
+
+The parts of this file:
+1. The claim: the instance, and the allocation's value.
+2. The lemmas: the mathematics alone.
+3. The proof: which lemma each line calls on.
+4. Reading the lines, within limits on memory and work. The limits can stop a check, but have no
+   part in what is accepted as true.
+5. The file and the command.
 """
 
 import sys
@@ -17,30 +29,34 @@ if sys.version_info < (3, 11):  # noqa: UP036 (older Pythons must be able to par
     print("check.py needs Python 3.11 or later", file=sys.stderr)
     sys.exit(2)
 
+import gc
 import io
 import json
 import re
 import zlib
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Iterator
 from contextlib import suppress
-from itertools import accumulate, chain, pairwise, product
+from functools import cache, partial
+from itertools import accumulate, chain, compress, islice, pairwise, product, repeat, starmap
 from math import gcd, isqrt
-from operator import sub
+from operator import add, ge, lt, ne, neg, sub
 from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = "optext-certificate"
-VERSION = 3
+VERSION = 4
 MERELY_U = ", which is no better than U(G)"
 TOO_HARD = "the triples take too much work"
 NO_MEMORY = "there is not enough memory"
 
-MAX_BYTES = 2**28  # of the file, and again of its text
+MAX_BYTES = 2**29  # of the file, and again of its text
 MAX_MEMORY = 940_000_000  # beside those two; the rest of 1 GB is for small things, uncounted
-MAX_LINE = 2**24  # JSON takes up to 50 times its length, so the first line fits
-MAX_VERTICES = 1_000_000
+MAX_LINE = 2**28
+MAX_ITEMS = 2**25  # of the first line's JSON, which takes up to 64 bytes for each
+MAX_VERTICES = 2_000_000
 MAX_PRICES = 10_000_000  # in one leaf
 MAX_DEPTH = 2_000  # of a tree that is written out
 MAX_DIGITS = 250
@@ -55,16 +71,13 @@ class InvalidError(Exception):
     """Why a file proves nothing."""
 
 
+class NotCheckedError(InvalidError):
+    """Why a file is too hard to check. Its proof may well be true."""
+
+
 def require(condition: object, reason: str) -> None:
     if not condition:
         raise InvalidError(reason)
-
-
-# Limits on the effort. They can stop a check, but have no part in what is accepted as true.
-
-
-class NotCheckedError(InvalidError):
-    """Why a file is too hard to check. Its proof may well be true."""
 
 
 def afford(condition: object, reason: str) -> None:
@@ -72,27 +85,13 @@ def afford(condition: object, reason: str) -> None:
         raise NotCheckedError(reason)
 
 
-class Memory:
-    """The bytes that are left. They are counted on the high side, and before they are taken."""
+# 1. The claim: the first line of the file.
 
-    def __init__(self, left: int) -> None:
-        self.left = left
-
-    def take(self, held: int, briefly: int = 0) -> None:
-        self.left -= held
-        afford(briefly <= self.left, "the check may need more than 1 GB of memory")
-
-    def lend(self) -> "Memory":
-        """For a step that keeps nothing once it is done."""
-        return Memory(self.left)
-
-
-def size_of(item: object) -> int:
-    """With its padding and its place in a list, but without its members."""
-    return sys.getsizeof(item, 256) + 24
-
-
-# The claim: the first line of the file.
+FIELDS = {"format", "version", "name", "vertices", "values", "decimals"}
+FIELDS |= {"allocation", "value", "bound"}
+PRINTABLE = bytes(range(ord(" "), ord("~") + 1))
+CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
+"""The characters that move the cursor or reorder a line, so that it shows other text."""
 
 
 def naturals(items: Any, below: int = 10**MAX_DIGITS) -> bool:
@@ -107,67 +106,121 @@ def fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
+def read_header(line: bytes) -> dict[str, Any]:
+    """The fields. Nothing else may stand there, as a person could mistake it for the claim."""
+    afford(json_items(line) <= MAX_ITEMS, "the first line has too many items")
+    try:
+        header: Any = json.loads(line.decode(), object_pairs_hook=fields)
+    except (ValueError, RecursionError):
+        header = None
+    require(type(header) is dict, "the first line is not a JSON object")
+    require(header.get("format") == FORMAT, f"the format is not {FORMAT}")
+    version = header.get("version")
+    require(naturals([version], 10**9), "the version is not a number")
+    is_known = 1 <= version <= VERSION
+    require(is_known, f"this checker reads versions 1 to {VERSION}, not version {version}")
+    unusual = line.removesuffix(b"\n").translate(None, PRINTABLE).decode()
+    is_plain = not CONTROL.search(unusual)
+    require(is_plain, "the first line has a control character other than a bare line feed")
+    of_the_graph = {"directed", "head_counts", "heads"} if version >= 4 else {"edges"}
+    require(header.keys() <= FIELDS | of_the_graph, "the first line has an unknown field")
+    require(type(header.get("name", "")) is str, "the name is not text")
+    return dict(header)
+
+
+def read_edges(header: dict[str, Any], n: int) -> tuple[list[int], list[int]]:
+    """The tail of each edge, and the head of each."""
+    if header["version"] < 4:
+        edges: Any = header.get("edges")
+        require(type(edges) is list, "the edges are not a list")
+        are_pairs = all(type(edge) is list and len(edge) == 2 for edge in edges)
+        are_pairs = are_pairs and naturals(list(chain.from_iterable(edges)), n)
+        require(are_pairs, "an edge is not two vertex numbers")
+        return [u for u, _ in edges], [v for _, v in edges]
+    counts: Any = header.get("head_counts")
+    heads: Any = header.get("heads")
+    require(naturals(heads, n), "the heads are not a list of vertex numbers")
+    is_whole = naturals(counts) and len(counts) == n and sum(counts) == len(heads)
+    require(is_whole, "the head counts do not match the vertices and heads")
+    return list(chain.from_iterable(map(repeat, range(n), counts))), heads
+
+
 class Claim:
     """An instance, an allocation worth `value` (checked here), and a `bound` (still to prove)."""
 
     def __init__(self, line: bytes) -> None:
-        try:
-            header = json.loads(line.decode(), object_pairs_hook=fields)
-        except (ValueError, RecursionError):
-            header = None
-        require(type(header) is dict, "the first line is not a JSON object")
-        require(header.get("format") == FORMAT, f"the format is not {FORMAT}")
-        self.version: int = header.get("version")
-        require(naturals([self.version], 10**9), "the version is not a number")
-        known = 1 <= self.version <= VERSION
-        require(known, f"this checker reads versions 1 to {VERSION}, not version {self.version}")
+        header: Any = read_header(line)
+        self.version: int = header["version"]
+        self.length = len(line)
 
         self.labels: list[str] = header.get("vertices")
         require(type(self.labels) is list, "the vertices are not a list")
-        require(all(type(label) is str for label in self.labels), "a vertex label is not text")
-        n = len(self.labels)
+        require(set(map(type, self.labels)) <= {str}, "a vertex label is not text")
+        self.n = n = len(self.labels)
         require(n <= MAX_VERTICES, f"more than {MAX_VERTICES} vertices")
 
-        self.edges: list[list[int]] = header.get("edges")
-        require(type(self.edges) is list, "the edges are not a list")
-        are_pairs = all(type(edge) is list and len(edge) == 2 for edge in self.edges)
-        are_pairs = are_pairs and naturals(list(chain.from_iterable(self.edges)), n)
-        require(are_pairs, "an edge is not two vertex numbers")
-        are_rising = all(u < v for u, v in self.edges)
-        require(are_rising, "an edge does not go from a lower to a higher vertex")
-        self.around = [{v} for v in range(n)]  # the closed neighbourhoods N[v]
-        for u, v in self.edges:
-            self.around[u].add(v)
-            self.around[v].add(u)
-        require(all(a < b for a, b in pairwise(self.edges)), "the edges do not strictly ascend")
+        self.directed: bool = header.get("directed") if self.version >= 4 else False
+        require(type(self.directed) is bool, "directed is neither true nor false")
+        self.tails, self.heads = read_edges(header, n)
+        if self.directed:
+            require(all(starmap(ne, self.edges())), "an arc is a loop")
+        else:
+            are_rising = all(starmap(lt, self.edges()))
+            require(are_rising, "an edge does not go from a lower to a higher vertex")
+        require(all(starmap(lt, pairwise(self.edges()))), "the edges do not strictly ascend")
 
         self.values: list[int] = header.get("values")
         require(naturals(self.values), "the values are not natural numbers")
-        require(all(a >= b for a, b in pairwise(self.values)), "the values do not descend")
+        require(all(starmap(ge, pairwise(self.values))), "the values do not descend")
         self.decimals: int = header.get("decimals")
         require(naturals([self.decimals], MAX_DIGITS), "the decimal places are out of range")
 
         allocation = header.get("allocation")
         require(naturals(allocation, n), "the allocation is not a list of vertex numbers")
         require(len(allocation) == len(self.values), "the allocation and values differ in length")
-        held = dict(zip(allocation, self.values, strict=True))
-        require(len(held) == len(allocation), "two objects share a vertex")
+        require(len(set(allocation)) == len(allocation), "two objects share a vertex")
 
         self.value: int = header.get("value")
         self.bound: int = header.get("bound")
         require(naturals([self.value, self.bound]), "the value or bound is not a natural number")
-        worth = sum(max(held.get(w, 0) for w in self.around[v]) - held[v] for v in held)
-        require(self.value == worth, "the allocation is not worth the claimed value")
+        is_true = self.value == self.worth(allocation)
+        require(is_true, "the allocation is not worth the claimed value")
         require(self.value <= self.bound, "the bound is below the allocation's value")
-        self.size = sum(map(size_of, chain(self.labels, self.around, self.values, self.values)))
-        self.size += 170 * n + 190 * len(self.edges)
 
-    def memory(self) -> Memory:
-        """What is left beside the claim and one `Prefix`, which `size` counts too."""
-        return Memory(MAX_MEMORY - self.size)
+    def edges(self) -> Iterator[tuple[int, int]]:
+        return zip(self.tails, self.heads, strict=True)
+
+    def arcs(self) -> Iterator[tuple[int, int]]:
+        """Each pair (u, v) in which v may gain from u. An undirected edge is two arcs."""
+        if self.directed:
+            return self.edges()
+        return chain(self.edges(), zip(self.heads, self.tails, strict=True))
+
+    def worth(self, allocation: list[int]) -> int:
+        """The definition: each occupied vertex gains the lead of the best object that it sees."""
+        held = [0] * self.n  # an empty vertex, like a 0, gives nobody anything
+        for v, value in zip(allocation, self.values, strict=True):
+            held[v] = value
+        best = held.copy()
+        for u, v in self.arcs():
+            if held[u] > best[v]:
+                best[v] = held[u]
+        return sum(best[v] - held[v] for v in allocation)
+
+    def sets(self) -> list[set[int]]:
+        """What each vertex covers as a centre."""
+        sets = [{v} for v in range(self.n)]
+        for u, v in self.arcs():
+            sets[u].add(v)
+        return sets
 
 
-# The rules.
+def floor_of(claim: Claim) -> int:
+    """The loss that the proof must show: T less the bound."""
+    return len(claim.values) * max(claim.values, default=0) - sum(claim.values) - claim.bound
+
+
+# 2. The lemmas.
 
 
 class Slot(NamedTuple):
@@ -186,8 +239,6 @@ OPEN = (0, NEVER)
 Tick = Callable[[str, int, int], None]
 """Hears what is being checked, how much of it is done, and how much there may be."""
 Steps = list[tuple[bytes, list[int]]]
-Profit = Callable[[int, set[int]], int]
-"""The most that a centre earns if it may not take these vertices."""
 Triples = list[tuple[set[int], int]]
 """Three vertices, and the penalty on a star that holds two or more of them."""
 
@@ -201,12 +252,59 @@ class Level(NamedTuple):
     lambdas: list[int]  # one for each vertex
 
 
-class SizeBound(NamedTuple):
-    """If n[k] stars have k or more vertices, the sum of charges[k - 1] * n[k] reaches `least`."""
+class Stretch(NamedTuple):
+    """The sizes k from `first` to `last`: their one charge, and the range of each n[k]."""
 
-    charges: list[int]
+    first: int
+    last: int
+    charge: int
+    fewest: int = 0
+    most: int = NEVER
+
+
+class SizeBound(NamedTuple):
+    """If n[k] stars have k or more vertices, the sum of k's charge times n[k] reaches `least`."""
+
+    stretches: list[Stretch]  # from size 1 to the largest
     least: int
     denominator: int
+
+
+class Groups(NamedTuple):
+    """The lines that put centres into tables and components."""
+
+    lines: Steps
+    centres: set[int]
+    bundles: dict[int, set[int]]  # by name: the vertices that all of its linked centres cover
+
+
+class Reduction:
+    """The sets, as the steps of a reduction shrink them."""
+
+    def __init__(self, sets: list[set[int]]) -> None:
+        self.sets = sets
+        self.holder_count = [0] * len(sets)
+        self.holder_sum = [0] * len(sets)  # of their numbers, which names a vertex's only holder
+        for u, held in enumerate(sets):
+            for w in held:
+                self.holder_count[w] += 1
+                self.holder_sum[w] += u
+        self.own = [0] * len(sets)  # how many vertices have this one as their only holder
+        for count, holder in zip(self.holder_count, self.holder_sum, strict=True):
+            if count == 1:
+                self.own[holder] += 1
+
+    def step(self, v: int, u: int) -> None:
+        """Reduction lemma: v loses what it shares with u, if the rest is at most own[u]."""
+        shared = self.sets[v] & self.sets[u]
+        is_outweighed = u != v and len(self.sets[v]) - len(shared) <= self.own[u]
+        require(is_outweighed, "a step of the reduction does not hold")
+        self.sets[v] -= shared
+        for w in shared:
+            self.holder_count[w] -= 1
+            self.holder_sum[w] -= v
+            if self.holder_count[w] == 1:
+                self.own[self.holder_sum[w]] += 1
 
 
 class Prefix:
@@ -222,7 +320,7 @@ class Prefix:
             for w in star:
                 self.coverers[w].append(v)
         self.values, self.value_sums = values, list(accumulate(values, initial=0))
-        self.gaps = [a - b for a, b in pairwise(values)]  # gaps[t - 1] is g[t]
+        self.gaps = list(starmap(sub, pairwise(values)))  # gaps[t - 1] is g[t]
         while self.gaps and not self.gaps[-1]:
             self.gaps.pop()
         self.unit = gcd(*self.gaps) or 1  # every loss is a multiple of it
@@ -337,107 +435,222 @@ class Prefix:
             total -= max(from_level[bisect_right(ts, after) : bisect_left(ts, by) + 1])
         return self.rounded_up(total, denominator)
 
-    def size_bound(
-        self,
-        v: int,
-        denominator: int,
-        numerators: list[int],
-        triples: list[set[int]],
-        groups: Steps,
-        tick: Tick,
-        memory: Memory,
-    ) -> SizeBound:
-        """Size lemma: what the stars are charged at least, if no further centre outranks v."""
-        largest = max(numerators, default=0) << 32  # above any sum of them
-        memory.take(100 * (len(self.coverers) + len(self.stars)))  # the rewards, and the centres
-        memory.take(self.widest * (200 + size_of(largest)))  # one profit
-        cap, uncovered = self.gains[v], self.uncovered()
-        charges, reward = numerators[:cap], dict(zip(uncovered, numerators[cap:], strict=False))
-        penalties = numerators[cap + len(uncovered) :]
-        beside = self.triples_by_centre(list(zip(triples, penalties, strict=True)), memory)
-        seen = set()
-
-        def profit(u: int, barred: set[int]) -> int:
-            rewards = sorted([reward.get(w, 0) for w in self.stars[u] - barred], reverse=True)
-            allowed = rewards[: cap if u >= v and self.gains[u] == cap else max(0, cap - 1)]
-            by_size = list(accumulate(map(sub, allowed, charges), initial=0))
-            if u not in beside:
-                return max(by_size)
-            seen.add(u)
-            tick("penalised centres", len(seen), len(beside))
-            memory.take(0, briefly=len(rewards) * (500 + 5 * size_of(largest)))
-            best = 0
-            for size in sorted(range(1, len(by_size)), key=lambda size: -by_size[size]):
-                if by_size[size] > best:
-                    price = charges[size - 1]
-                    margins = {w: reward.get(w, 0) - price for w in self.stars[u] - barred}
-                    rebate = size * price - sum(charges[:size])
-                    best = rebate + best_subset(margins, beside[u], best - rebate, memory)
-            return min(best, max(by_size))
-
-        least = sum(sorted(reward.values())[: self.slots[-1].missing]) - sum(penalties)
-        least -= total_profit(self, profit, groups, tick, memory, size_of(largest))
-        return SizeBound(charges, least, denominator)
-
     def loss_by_counts(
         self, counts: Counts, known: SizeBound, times: int = 1, over: int = 1, shift: int = 0
     ) -> int:
         """Count lemma: the least loss within `counts`, by a multiple of what is known."""
         _, missing, loss = self.slots[-1]
-        first, denominator = self.length, over * known.denominator
-        slots = min(missing, len(self.values) - first)
-        ranges = [counts.get(k, OPEN) for k in range(1, len(known.charges) + 1)]
-        fewest = list(accumulate((low for low, _ in reversed(ranges)), max))[::-1]
-        most = accumulate((high for _, high in ranges), min)
-
-        def cost(slot: int) -> int:
-            return denominator * (self.values[first] - self.values[first + slot])
-
+        done, denominator = self.length, over * known.denominator
+        require(denominator > 0, "the denominator is 0")
+        slots, dearest = min(missing, len(self.values) - done), self.values[done]
         total = denominator * loss + times * known.least + shift * missing
-        for k, (own, low, high) in enumerate(zip(known.charges, fewest, most, strict=True), 1):
-            charge = times * own + shift
-            cheaper = bisect_left(range(min(high, missing // k, slots)), charge, key=cost)
-            count = min(max(low, cheaper), slots)
-            later = self.value_sums[first + count] - self.value_sums[first]
-            total += denominator * (count * self.values[first] - later) - count * charge
+        for first, last, own_charge, fewest, most in within(counts, known.stretches):
+            charge = times * own_charge + shift
+            # A slot costs `dearest` less its value. The sum is least if it takes every slot that
+            # costs less than the charge, as far as the range allows.
+            count, end = min(fewest, slots), min(most, missing // first, slots)
+            if count < end:
+                too_low = dearest + -charge // denominator
+                count = bisect_left(self.values, -too_low, done + count, done + end, key=neg) - done
+            cost = count * dearest - (self.value_sums[done + count] - self.value_sums[done])
+            total += (last - first + 1) * (denominator * cost - count * charge)
         return self.rounded_up(total, denominator)
-
-    def triples_by_centre(self, triples: Triples, memory: Memory) -> dict[int, Triples]:
-        """Triple lemma: those that may cost each centre something."""
-        beside: dict[int, Triples] = {}
-        work = sum(len(self.coverers[w]) for triple, _ in triples for w in triple)
-        afford(work <= MAX_PRICES, TOO_HARD)
-        memory.take(5 * work + 300 * min(work, len(self.stars)))
-        for pair in triples:
-            triple, penalty = pair
-            for u in {u for w in triple for u in self.coverers[w]}:
-                if penalty and len(triple & self.stars[u]) > 1:
-                    beside.setdefault(u, []).append(pair)
-        return beside
 
     def rounded_up(self, total: int, denominator: int) -> int:
         require(denominator > 0, "the denominator is 0")
         return -(-total // (denominator * self.unit)) * self.unit
 
 
-def best_subset(margins: dict[int, int], triples: Triples, best: int, memory: Memory) -> int:
+def within(counts: Counts, stretches: list[Stretch]) -> Iterable[tuple[int, int, int, int, int]]:
+    """The stretches, narrowed to the counts. A size that `counts` names is a stretch of its own."""
+    if not (counts and stretches):
+        return stretches
+    end = stretches[-1].last + 1
+    named = [k for k in counts if 1 <= k < end]
+    starts = [stretch.first for stretch in stretches]
+    firsts = sorted({*starts, *named, *[k + 1 for k in named], end})
+    ranges = [counts.get(k, OPEN) for k in firsts[:-1]]
+    # The counts fall. So a lower limit binds the earlier ones too, and an upper limit the later.
+    lows = list(accumulate([low for low, _ in reversed(ranges)], max))[::-1]
+    highs = accumulate([high for _, high in ranges], min)
+    narrowed = []
+    for (first, after), low, high in zip(pairwise(firsts), lows, highs, strict=True):
+        _, _, charge, fewest, most = stretches[bisect_right(starts, first) - 1]
+        narrowed.append((first, after - 1, charge, max(fewest, low), min(most, high)))
+    return narrowed
+
+
+class Contested:
+    """The centres' sets before any is chosen, with each centre's private vertices as one number.
+
+    Centre v holds `own[v]` private vertices, and the contested vertices `stars[v]`.
+    """
+
+    def __init__(self, stars: list[set[int]], own: list[int], n: int, m: int) -> None:
+        self.stars, self.own, self.m = stars, own, m
+        self.open_centres = [v for v, star in enumerate(stars) if star]
+        self.coverers: dict[int, list[int]] = {}
+        for v in self.open_centres:
+            for w in stars[v]:
+                self.coverers.setdefault(w, []).append(v)
+        self.vertices = sorted(self.coverers)
+        self.with_own = Counter(own)  # how many centres have so many private vertices
+        with_size = Counter(map(add, own, map(len, stars)))
+        self.widest = max(with_size)
+        require(own[0] + len(stars[0]) == self.widest, "centre 0 does not have a largest set")
+        self.ranges = ranges_of_counts(with_size, self.with_own, n, m)
+
+
+def contested_of(prefix: Prefix) -> Contested:
+    stars = [{w for w in star if len(prefix.coverers[w]) > 1} for star in prefix.stars]
+    own = [len(whole) - len(star) for whole, star in zip(prefix.stars, stars, strict=True)]
+    return Contested(stars, own, len(prefix.coverers), len(prefix.values))
+
+
+def ranges_of_counts(with_size: Counter[int], with_own: Counter[int], n: int, m: int) -> Counts:
+    """Range lemma: the range of n[k], at size 1 and at each size k at which it changes."""
+    ranges: Counts = {}
+    large = entries = rich = 0  # the sets of k or more vertices; the centres with k private ones
+    for k in range(max(with_size), 0, -1):
+        large += with_size.get(k, 0)
+        entries += k * with_size.get(k, 0)
+        rich += with_own.get(k, 0)
+        is_uncut = m == n or entries <= m
+        ranges[k] = (rich if is_uncut else 0, min(large, m // k))
+        if ranges.get(k + 1) == ranges[k]:
+            del ranges[k + 1]
+    return ranges
+
+
+class Earnings:
+    """What each centre's star can earn under one set of multipliers.
+
+    Centre u takes some vertices of `stars[u]`: at most one for each of `charges(u)`, which they pay
+    in turn. It may have `own(u)` further, private vertices, on which it earns `base(u)`.
+    """
+
+    def __init__(
+        self,
+        centres: Prefix | Contested,
+        rewards: dict[int, int],
+        triples: Triples,
+        charges: Callable[[int], list[int]],
+        tick: Tick,
+        own: Callable[[int], int] = lambda _: 0,
+        base: Callable[[int], int] = lambda _: 0,
+    ) -> None:
+        self.stars, self.coverers, self.rewards = centres.stars, centres.coverers, rewards
+        self.charges, self.own, self.base, self.tick = charges, own, base, tick
+        self.penalties = sum(penalty for _, penalty in triples)
+        self.beside: dict[int, Triples] = {}  # the triples that may cost each centre something
+        self.searched: set[int] = set()
+        for pair in triples:
+            triple, penalty = pair
+            for u in {u for w in triple for u in self.coverers[w]}:
+                if penalty and len(triple & self.stars[u]) > 1:
+                    self.beside.setdefault(u, []).append(pair)
+
+    def profit(self, u: int, vertices: set[int]) -> int:
+        """The most that centre u earns on some of these vertices."""
+        charges = self.charges(u)
+        rewards = sorted(map(self.rewards.get, vertices, repeat(0)), reverse=True)
+        by_size = list(accumulate(map(sub, rewards, charges), initial=0))
+        if u not in self.beside:
+            return max(by_size)
+        # Triple lemma. A size is worth a search only if it would be best without the penalties.
+        self.searched.add(u)
+        self.tick("penalised centres", len(self.searched), len(self.beside))
+        best = 0
+        for size in sorted(range(1, len(by_size)), key=lambda size: -by_size[size]):
+            if by_size[size] <= best:
+                break
+            price = charges[size - 1]
+            margins = {w: self.rewards.get(w, 0) - price for w in vertices}
+            rebate = size * price - sum(charges[:size])
+            best = rebate + best_subset(margins, self.beside[u], best - rebate)
+        return min(best, max(by_size))
+
+
+class Multipliers(NamedTuple):
+    """Of one `sizes` or `contested` line, as numerators."""
+
+    denominator: int
+    charges: list[int]  # one for each size
+    rewards: dict[int, int]
+    triples: Triples
+    groups: Groups
+    private_reward: int = 0
+
+
+def size_bound(prefix: Prefix, v: int, given: Multipliers, tick: Tick) -> SizeBound:
+    """Size lemma: what the stars are charged at least, if no further centre outranks v."""
+    all_but_the_last = given.charges[:-1]
+
+    def charges(u: int) -> list[int]:
+        is_tied = u >= v and prefix.gains[u] == prefix.gains[v]
+        return given.charges if is_tied else all_but_the_last
+
+    earnings = Earnings(prefix, given.rewards, given.triples, charges, tick)
+    earned = total_profit(earnings, range(len(prefix.stars)), given.groups)
+    least = sum(sorted(given.rewards.values())[: prefix.slots[-1].missing]) - earned
+    stretches = [Stretch(k, k, charge) for k, charge in enumerate(given.charges, 1)]
+    return SizeBound(stretches, least, given.denominator)
+
+
+def contested_bound(system: Contested, given: Multipliers, tick: Tick) -> SizeBound:
+    """Private lemma: the size lemma, where a best star has all its centre's private vertices."""
+    charged = list(accumulate(given.charges, initial=0))
+
+    def on_private(count: int) -> int:
+        return count * given.private_reward - charged[count]
+
+    def charges(u: int) -> list[int]:
+        return given.charges[system.own[u] : system.own[u] + len(system.stars[u])]
+
+    def base(u: int) -> int:
+        return on_private(system.own[u])
+
+    own = system.own.__getitem__
+    earnings = Earnings(system, given.rewards, given.triples, charges, tick, own, base)
+    earned = sum(centres * on_private(count) for count, centres in system.with_own.items())
+    earned += total_profit(earnings, system.open_centres, given.groups)
+    smallest = sorted(given.rewards.values())[: system.m]
+    least = sum(smallest) + (system.m - len(smallest)) * given.private_reward - earned
+    return SizeBound(stretches_of(system, given.charges), least, given.denominator)
+
+
+def stretches_of(system: Contested, charges: list[int]) -> list[Stretch]:
+    """A new one starts wherever the charge or the range changes."""
+    changes = compress(range(2, len(charges) + 1), starmap(ne, pairwise(charges)))
+    stretches, limits = [], OPEN
+    for first, after in pairwise(sorted({*system.ranges, *changes, len(charges) + 1})):
+        limits = system.ranges.get(first, limits)
+        stretches.append(Stretch(first, after - 1, charges[first - 1], *limits))
+    return stretches
+
+
+def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
     """Penalty lemma: the most that a subset's margins exceed its penalties by, or `best`."""
-    pending, work = [(0, set[int](), {w for w in margins if margins[w] > 0}, triples)], 0
-    each = 600 + 150 * len(pending[0][2]) + 80 * len(triples)  # the bytes of a node
-    memory.take(0, briefly=4 * each)
+    # A node has what it has paid, its taken and its free vertices, and its open triples.
+    pending: list[tuple[int, list[int], list[int], Triples]] = []
+    pending.append((0, [], [w for w in margins if margins[w] > 0], triples))
+    work = 0
     while pending:
-        paid, taken, free, triples = pending.pop()
+        paid, taken_list, free_list, triples = pending.pop()
+        taken, free = set(taken_list), set(free_list)
         work += len(taken) + len(free) + len(triples)
         afford(work <= MAX_SUBSETS, TOO_HARD)
-        spare = {w: margins[w] for w in free}
-        least, most, undecided = dict(spare), dict(spare), []
-        bound = sum([margins[w] for w in taken | free])
-        for triple, penalty in triples:
-            held, left, shared = len(triple & taken), triple & free, 0
-            paid += penalty * (held > 1)
-            if held < 2 <= held + len(left):
-                undecided.append((triple, penalty))
-                by_spare = sorted(left, key=spare.__getitem__)
+        spare = {w: margins[w] for w in free}  # what is left of each margin for shares
+        least, most = dict(spare), dict(spare)  # what taking a vertex can add
+        bound, still_open = sum([margins[w] for w in taken | free]), []
+        for pair in triples:
+            triple, penalty = pair
+            held, left = len(triple & taken), triple & free
+            if held >= 2:
+                paid += penalty
+            elif held + len(left) >= 2:
+                still_open.append(pair)
+                by_spare, shared = sorted(left, key=spare.__getitem__), 0
                 for payers in [[w] for w in by_spare] if held else [by_spare[-2:]]:
                     share = min(penalty - shared, spare[payers[0]])
                     bound, shared = bound - share, shared + share
@@ -445,16 +658,18 @@ def best_subset(margins: dict[int, int], triples: Triples, best: int, memory: Me
                         spare[w] -= share
                 for w in left:
                     least[w] -= penalty
-                    most[w] -= penalty * (len(left) == 1)
+                    if len(left) == 1:
+                        most[w] -= penalty
         if bound - paid <= best:
             continue
         sure, never = {w for w in free if least[w] > 0}, {w for w in free if most[w] <= 0}
         if sure or never:
-            pending.append((paid, taken | sure, free - sure - never, undecided))
+            pending.append((paid, [*taken, *sure], list(free - sure - never), still_open))
         elif free:
-            memory.take(0, briefly=(len(pending) + 5) * each)
             w = max(free, key=lambda w: most[w] - least[w])
-            pending += [(paid, chosen, free - {w}, undecided) for chosen in (taken, taken | {w})]
+            others = list(free - {w})
+            pending.append((paid, taken_list, others, still_open))
+            pending.append((paid, [*taken, w], others, still_open))
         else:
             best = bound - paid
     return best
@@ -467,74 +682,46 @@ class Table(NamedTuple):
     profits: list[int]  # bit i of the index is set if bundles[i] is theirs
 
 
-def total_profit(
-    prefix: Prefix, profit: Profit, groups: Steps, tick: Tick, memory: Memory, entry: int
-) -> int:
-    """The most that all centres earn, alone or in groups. A table's entry takes `entry` bytes."""
-    alone = set(range(len(prefix.stars)))
-    bundles: dict[int, set[int]] = {}  # the vertices that all of its linked centres cover
-    for word, numbers in groups:
-        centres = {b"link": numbers[:1], b"component": numbers}.get(word, [])
-        require(centres or word == b"join", "expected: link, join or component")
-        require(alone.issuperset(centres), "a group's centre is unknown, or in another group")
-        alone.difference_update(centres)
-        own = {b"link": numbers[1:], b"join": numbers}.get(word, [])
-        require(len(set(own)) == len(own) < MAX_CASES.bit_length(), "a table's bundles are unfit")
-        for b in own if word == b"link" else []:
-            shared = prefix.stars[numbers[0]] & bundles.get(b, prefix.stars[numbers[0]])
-            memory.take(size_of(shared) + (-size_of(bundles[b]) if b in bundles else 100))
-            bundles[b] = shared
-    memory.take(entry * most_entries(prefix, groups))
-    total = sum(profit(u, set()) for u in alone)
+def total_profit(earnings: Earnings, centres: Iterable[int], groups: Groups) -> int:
+    """E, less the bases: the most that the centres earn, alone or in groups, and the penalties."""
+    total = earnings.penalties
+    total += sum(earnings.profit(u, earnings.stars[u]) for u in centres if u not in groups.centres)
     stack: list[Table] = []
-    for done, (word, numbers) in enumerate(groups):
-        tick("tables", done, len(groups))
+    for done, (word, numbers) in enumerate(groups.lines):
+        earnings.tick("tables", done, len(groups.lines))
         if word == b"component":
-            total += component_profit(prefix, profit, set(numbers))
+            total += component_profit(earnings, set(numbers))
             continue
-        own = numbers[1:] if word == b"link" else numbers
         if word == b"link":
-            subsets = product(*[(bundles[b], ()) for b in reversed(own)])
-            table = Table(own, [profit(numbers[0], set().union(*barred)) for barred in subsets])
+            u, *names = numbers
+            choices = product(*[(groups.bundles[name], ()) for name in reversed(names)])
+            star = earnings.stars[u]
+            table = Table(names, [earnings.profit(u, star.difference(*lost)) for lost in choices])
         else:
-            table = joined(stack.pop(), stack.pop(), own)
-        if own:
+            table = joined(stack.pop(), stack.pop(), numbers)
+        if table.bundles:
             stack.append(table)
         else:
             total += table.profits[0]
     return total + sum(table.profits[-1] for table in stack)
 
 
-def most_entries(prefix: Prefix, groups: Steps) -> int:
-    """That the tables hold at once, by a dry run. A table itself counts as ten more."""
-    below, most = [0], 0  # the entries up to each height of the stack
-    for word, numbers in groups:
-        if word == b"component":
-            continue
-        entries = 2 ** (len(numbers) - (word == b"link"))
-        most = max(most, below[-1] + entries + 10 * len(below))
-        if word == b"link":
-            work = entries * len(prefix.stars[numbers[0]])
-            afford(work <= 8 * MAX_CASES, "a centre's table takes too much work")
-        else:
-            require(len(below) > 2, "a join lacks its two tables")
-            del below[-2:]
-        if entries > 1:
-            below.append(below[-1] + entries)
-            afford(below[-1] <= 8 * MAX_CASES, "the tables are too large")
-    return most
-
-
 def joined(first: Table, second: Table, kept: list[int]) -> Table:
     """Group lemma: try every way to share out two tables' bundles, and remember those `kept`."""
     require(set(kept) <= {*first.bundles, *second.bundles}, "a join keeps a bundle that it lacks")
     few = many = [(0, 0, 0)]  # a case is the sum of one of each: an index into the three tables
-    for b in {*first.bundles, *second.bundles}:
-        x, y, z = (2 ** own.index(b) if b in own else 0 for own in (first[0], second[0], kept))
-        takers = [(x, 0, z)] * (x > 0) + [(0, y, z)] * (y > 0) + [(0, 0, 0)] * (z > 0)
-        afford(len(few) * len(many) * len(takers) <= MAX_CASES, "a join has too many cases")
+    for name in {*first.bundles, *second.bundles}:
+        x, y, z = bit_of(name, first.bundles), bit_of(name, second.bundles), bit_of(name, kept)
+        takers = []
+        if x:
+            takers.append((x, 0, z))
+        if y:
+            takers.append((0, y, z))
+        if z:
+            takers.append((0, 0, 0))  # a kept bundle may go to neither
         few = [(i + x, j + y, k + z) for i, j, k in few for x, y, z in takers]
-        few, many = sorted([few, many], key=len)
+        if len(few) > len(many):
+            few, many = many, few
     profits, left, right = [0] * 2 ** len(kept), first.profits, second.profits
     for x, y, z in few:
         for i, j, k in many:
@@ -543,63 +730,36 @@ def joined(first: Table, second: Table, kept: list[int]) -> Table:
     return Table(kept, profits)
 
 
-def component_profit(prefix: Prefix, profit: Profit, centres: set[int]) -> int:
-    """Component lemma: the most that the centres of a component earn, over their orderings."""
-    vertices = set().union(*(prefix.stars[u] for u in centres))
-    require(len(vertices) <= MAX_COMPONENT, "a component is too large")
-    require(
-        all(centres.issuperset(prefix.coverers[w]) for w in vertices), "a component is not whole"
-    )
+def bit_of(name: int, bundles: list[int]) -> int:
+    return 1 << bundles.index(name) if name in bundles else 0
+
+
+def component_profit(earnings: Earnings, centres: set[int]) -> int:
+    """Component lemma: the most that a component's centres earn in any order, less their bases."""
+    vertices = set().union(*(earnings.stars[u] for u in centres))
+    size = len(vertices) + sum(map(earnings.own, centres))
+    require(size <= MAX_COMPONENT, "a component is too large")
+    is_whole = all(centres.issuperset(earnings.coverers[w]) for w in vertices)
+    require(is_whole, "a component is not whole")
+    # A negative number stands in for each private vertex that has no number here.
+    stand_ins = iter(range(-size, 0))
+    stars = {u: earnings.stars[u].union(islice(stand_ins, earnings.own(u))) for u in centres}
     best, nodes = 0, 0
-    pending = [(0, {w for w in vertices if prefix.covered_at[w] < NEVER}, (NEVER, 0))]
+    pending = [(0, {w for w in vertices if w not in earnings.rewards}, (NEVER, 0))]
     while pending:
         earned, covered, last = pending.pop()
         best, nodes = max(best, earned), nodes + 1
         afford(nodes <= MAX_CASES, "a component has too many orderings")
-        ranked = [((len(new), -u), new) for u in centres for new in [prefix.stars[u] - covered]]
+        ranked = [((len(new), -u), new) for u in centres for new in [stars[u] - covered]]
         for rank, new in ranked:
             if new and rank < last and not any(r > rank and new <= other for r, other in ranked):
-                pending.append((earned + profit(-rank[1], covered), covered | new, rank))
-    return best
+                u = -rank[1]
+                more = earnings.base(u) + earnings.profit(u, new & vertices)
+                pending.append((earned + more, covered | new, rank))
+    return best - sum(map(earnings.base, centres))
 
 
-# The proof: the other lines.
-
-STEP = re.compile(rb"([a-z]+)((?: [0-9]{1,%d})*+)\n" % MAX_DIGITS)
-
-
-def read_line(text: io.BytesIO) -> bytes:
-    line = text.readline(MAX_LINE + 1)
-    require(line, "the certificate ends early")
-    require(len(line) <= MAX_LINE, f"a line is longer than {MAX_LINE} bytes")
-    return line
-
-
-def read_step(text: io.BytesIO, memory: Memory) -> tuple[bytes, list[int]]:
-    line = read_line(text)
-    count = line.count(b" ")
-    memory.take(250 + 42 * count + len(line) // 2, briefly=56 * count + 3 * len(line))
-    step: Any = STEP.fullmatch(line)
-    require(step, "a step is not a word followed by natural numbers and a bare line feed")
-    return step[1], list(map(int, step[2].split()))
-
-
-def read_levels(text: io.BytesIO, count: int, memory: Memory) -> list[Level]:
-    levels, prices = [], 0
-    for _ in range(count):
-        word, numbers = read_step(text, memory)
-        require(word == b"level" and len(numbers) >= 3, "expected: level T THETA MU LAMBDAS")
-        prices += len(numbers)
-        afford(prices <= MAX_PRICES, f"a leaf has more than {MAX_PRICES} prices")
-        levels.append(Level(numbers[0], numbers[1], numbers[2], numbers[3:]))
-    return levels
-
-
-def read_triple(text: io.BytesIO, n: int, memory: Memory) -> set[int]:
-    word, numbers = read_step(text, memory)
-    known = word == b"triple" and len(numbers) == 3 and max(numbers) < n
-    require(known, "expected, for each multiplier after the rewards: triple A B C")
-    return set(numbers)
+# 3. The proof: the other lines.
 
 
 def walk(root: Iterator[Any], deepest: int, most: int, tick: Tick) -> None:
@@ -617,139 +777,213 @@ def walk(root: Iterator[Any], deepest: int, most: int, tick: Tick) -> None:
             path.pop()
 
 
-def check_tree(prefix: Prefix, floor: int, text: io.BytesIO, tick: Tick, memory: Memory) -> None:
+def check_tree(prefix: Prefix, floor: int, reader: "Reader") -> None:
     """A tree that is written out, one node after another, depth first."""
-    size = len(text.getvalue())
 
-    def ordering_node(memory: Memory) -> Iterator[Any]:
-        word, numbers = read_step(text, memory)
+    def ordering_node(reader: Reader) -> Iterator[Any]:
+        word, numbers = reader.step()
         if word == b"extend":
-            memory.take(0, briefly=150 * (len(numbers) + len(prefix.stars)))
+            reader.afford_branches(prefix, numbers)
             is_whole = set(numbers).issuperset(list(prefix.branches(floor)))
             require(is_whole, "a branch is left out that no rule excludes")
             for v in numbers:
                 require(not prefix.is_complete(), "a complete ordering is extended")
                 require(v < len(prefix.stars), "a branch is not a vertex")
                 prefix.push(v)
-                yield ordering_node(memory.lend())
+                yield ordering_node(reader.child())
                 prefix.pop()
         else:
             require(word == b"relax" and not numbers, "expected: extend VERTICES, or relax")
-            memory.take(100 * len(prefix.stars))
-            yield price_node(prefix.candidates(), {}, memory)
+            reader.afford_candidates(prefix)
+            yield price_node(prefix.candidates(), {}, reader)
 
-    def price_node(candidates: list[int], windows: Windows, memory: Memory) -> Iterator[Any]:
-        memory.take(1000 + size_of(windows))
-        word, numbers = read_step(text, memory)
+    def price_node(candidates: list[int], windows: Windows, reader: Reader) -> Iterator[Any]:
+        reader.afford_windows(windows)
+        word, numbers = reader.step()
         known = word in (b"split", b"prices") and len(numbers) == 2
         require(known, "expected: split VERTEX T, or prices DENOMINATOR COUNT")
         if word == b"split":
             v, t = numbers
             after, by = windows.get(v, OPEN)
             require(after < t < by, "a split is outside its vertex's window")
-            yield price_node(candidates, windows | {v: (after, t)}, memory.lend())
-            yield price_node(candidates, windows | {v: (t, by)}, memory.lend())
+            yield price_node(candidates, windows | {v: (after, t)}, reader.child())
+            yield price_node(candidates, windows | {v: (t, by)}, reader.child())
         else:
-            levels = read_levels(text, numbers[1], memory)
+            levels = reader.levels(numbers[1])
             loss = prefix.loss_by_prices(candidates, windows, numbers[0], levels)
             require(loss >= floor, "the prices do not prove the bound")
 
-    walk(ordering_node(memory), MAX_DEPTH, size, lambda *_: tick("bytes", text.tell(), size))
+    size = len(reader.text.getvalue())
+    root = ordering_node(reader)
+    walk(root, MAX_DEPTH, size, lambda *_: reader.tick("bytes", reader.text.tell(), size))
 
 
-def read_search(claim: Claim, text: io.BytesIO, memory: Memory) -> tuple[int, int, Prefix]:
+def reduced_sets(claim: Claim, reader: "Reader") -> list[set[int]]:
+    """What the `reduce` lines leave of each set."""
+    if not reader.is_at(b"reduce "):
+        return claim.sets()
+    reduction, size = Reduction(claim.sets()), len(reader.text.getvalue())
+    while reader.is_at(b"reduce "):
+        _, numbers = reader.child().step()
+        are_pairs = len(numbers) % 2 == 0 and max(numbers) < claim.n
+        require(are_pairs, "expected: reduce, and pairs of vertices")
+        for at in range(0, len(numbers), 2):
+            if at % 2**12 == 0:
+                reader.tick("bytes", reader.text.tell(), size)
+            reduction.step(numbers[at], numbers[at + 1])
+    return reduction.sets
+
+
+def read_search(claim: Claim, reader: "Reader") -> tuple[int, int, Prefix]:
     """How many nodes and cuts a search declares, and the empty ordering of its centres."""
-    _, numbers = read_step(text, memory.lend())
-    require(len(numbers) >= 2, "expected: search NODES CUTS CENTRES")
-    n, (nodes, cuts, *centres) = len(claim.around), numbers
-    require(naturals(centres, n) and len(set(centres)) == len(centres), "the centres are not a set")
-    prefix = Prefix(n, [claim.around[v] for v in centres], claim.values)
-    for star, rivals in zip(claim.around, prefix.coverers, strict=True):
-        require(any(star <= prefix.stars[v] for v in rivals), "no centre stands in for a vertex")
+    sets = reduced_sets(claim, reader)
+    word, numbers = reader.child().step()
+    require(word == b"search" and len(numbers) >= 2, "expected: search NODES CUTS CENTRES")
+    nodes, cuts, *centres = numbers
+    listed = set(centres)
+    require(naturals(centres, claim.n) and len(listed) == len(centres), "the centres are not a set")
+    prefix = Prefix(claim.n, [sets[v] for v in centres], claim.values)
+    for u, star in enumerate(sets):
+        if star and u not in listed:
+            rivals = min((prefix.coverers[w] for w in star), key=len)
+            is_within = any(star <= prefix.stars[v] for v in rivals)
+            require(is_within, "no centre stands in for a vertex")
     return nodes, cuts, prefix
 
 
-def read_sizes(
-    prefix: Prefix, v: int, numbers: list[int], text: io.BytesIO, memory: Memory
-) -> tuple[int, list[int], list[set[int]], Steps]:
-    """The denominator, the numerators, the triples and the groups."""
-    unit, denominator, grain, count, *multipliers = numbers
-    require(count <= 2 * len(prefix.stars), "there are more group lines than centres allow")
-    expected = prefix.gains[v] + len(prefix.uncovered())
-    require(len(multipliers) >= expected, "the multipliers are too few")
-    afford(len(multipliers) <= expected + MAX_TRIPLES, TOO_HARD)
-    triples = [read_triple(text, len(prefix.coverers), memory) for _ in multipliers[expected:]]
-    scale = prefix.unit * unit * grain
-    memory.take(len(multipliers) * size_of(scale * max(multipliers, default=0)))
-    groups = [read_step(text, memory) for _ in range(count)]
-    return denominator, [scale * x for x in multipliers], triples, groups
+def read_groups(stars: list[set[int]], count: int, reader: "Reader") -> Groups:
+    require(count <= 2 * len(stars), "there are more group lines than centres allow")
+    groups = Groups([reader.step() for _ in range(count)], set(), {})
+    for word, numbers in groups.lines:
+        centres = {b"link": numbers[:1], b"component": numbers}.get(word, [])
+        require(centres or word == b"join", "expected: link, join or component")
+        are_new = max(centres, default=0) < len(stars) and groups.centres.isdisjoint(centres)
+        require(are_new, "a group's centre is unknown, or in another group")
+        groups.centres.update(centres)
+        names = {b"link": numbers[1:], b"join": numbers}.get(word, [])
+        are_fit = len(set(names)) == len(names) < MAX_CASES.bit_length()
+        require(are_fit, "a table's bundles are unfit")
+        if word == b"link":
+            star = stars[numbers[0]]
+            for name in names:
+                bundle = star & groups.bundles[name] if name in groups.bundles else star
+                reader.afford_bundle(bundle, is_new=bundle is not star)
+                groups.bundles[name] = bundle
+    return groups
 
 
-def check_cut(
-    prefix: Prefix, floor: int, version: int, text: io.BytesIO, tick: Tick, memory: Memory
-) -> tuple[bytes, tuple[int, int]]:
-    """A prefix and a rank: with a next centre of no higher rank, the loss is `floor` or more."""
-    word, path = read_step(text, memory)
-    require(word == b"cut" and path and max(path) < len(prefix.stars), "expected: cut CENTRES")
-    memory.take(400 * len(path))  # the slots
-    for slot, v in enumerate(path, start=1):
-        require(not prefix.is_complete(), "a cut follows a complete ordering")
-        if slot < len(path):
-            prefix.push(v)
+def read_sizes(prefix: Prefix, v: int, numbers: list[int], reader: "Reader") -> SizeBound:
+    """sizes U D G L charges rewards penalties"""
+    unit, denominator, grain, group_lines, *multipliers = numbers
+    uncovered, sizes = prefix.uncovered(), prefix.gains[v]
+    require(len(multipliers) >= sizes + len(uncovered), "the multipliers are too few")
+    numerators = reader.scaled(multipliers, prefix.unit * unit * grain)
+    triples = reader.triples(numerators[sizes + len(uncovered) :], range(len(prefix.coverers)))
+    groups = read_groups(prefix.stars, group_lines, reader)
+    reader.afford_inequality(prefix, numerators, triples, groups)
+    rewards = dict(zip(uncovered, numerators[sizes:], strict=False))
+    given = Multipliers(denominator, numerators[:sizes], rewards, triples, groups)
+    return size_bound(prefix, v, given, reader.tick)
 
-    known: SizeBound | None = None  # by the last `sizes`, whose multipliers have this scale
-    scale = 0
 
-    def children(counts: Counts, memory: Memory) -> list[Counts]:
-        nonlocal known, scale
-        if known:
-            memory.take(len(known.charges) * (100 + size_of(scale * 10**MAX_DIGITS)))
-        word, numbers = read_step(text, memory)
+def read_contested(
+    system: Contested, gap_unit: int, numbers: list[int], reader: "Reader"
+) -> Multipliers:
+    """contested U D G L lam K w1 s1 ... wK sK rewards penalties"""
+    is_whole = len(numbers) >= 6 and len(numbers) >= 6 + 2 * numbers[5] + len(system.vertices)
+    require(is_whole, "the multipliers are too few")
+    unit, denominator, grain, group_lines, lam, runs, *rest = numbers
+    widths = rest[: 2 * runs : 2]
+    are_sizes = all(widths) and sum(widths) == system.widest
+    require(are_sizes, "the runs of charges do not cover the sizes")
+    multipliers = rest[1 : 2 * runs : 2] + rest[2 * runs :]
+    priced = runs + len(system.vertices)
+    require(max(multipliers[:priced]) <= lam, "a charge or reward is above the private reward")
+    *numerators, private_reward = reader.scaled([*multipliers, lam], gap_unit * unit * grain)
+    triples = reader.triples(numerators[priced:], system.coverers)
+    groups = read_groups(system.stars, group_lines, reader)
+    reader.afford_inequality(system, [*numerators, private_reward], triples, groups)
+    charges = list(chain.from_iterable(map(repeat, numerators, widths)))
+    rewards = dict(zip(system.vertices, numerators[runs:], strict=False))
+    return Multipliers(denominator, charges, rewards, triples, groups, private_reward)
+
+
+Inequalities = dict[bytes, Callable[[list[int], "Reader"], SizeBound]]
+"""For each word that may start an inequality, what the line's numbers prove."""
+
+
+def check_counts(prefix: Prefix, floor: int, inequalities: Inequalities, reader: "Reader") -> None:
+    """A tree of `count` lines. At each leaf, an inequality must show a loss of `floor`."""
+    known: SizeBound | None = None  # by the last inequality, whose multipliers have this scale
+    scale = leaves = 0
+    pending: list[Counts] = [{}]
+    while pending:
+        counts, line = pending.pop(), reader.child()
+        line.afford_known(known)
+        word, numbers = line.step()
         if word == b"count" and len(numbers) == 2:
             k, t = numbers
             fewest, most = counts.get(k, OPEN)
             require(fewest <= t < most, "a count is outside its range")
             depth = len(pending) + 2 + len(counts)
             require(depth <= MAX_DEPTH, f"the counts are more than {MAX_DEPTH} deep")
-            return [counts | {k: (t + 1, most)}, counts | {k: (fewest, t)}]
-        if word == b"again" and len(numbers) == 4 and known and version >= 3:
+            pending += [counts | {k: (t + 1, most)}, counts | {k: (fewest, t)}]
+            continue
+        if word == b"again" and len(numbers) == 4 and known and reader.version >= 3:
             times, over, up, down = numbers
             loss = prefix.loss_by_counts(counts, known, times, over, scale * (up - down))
         else:
-            require(word == b"sizes" and len(numbers) >= 4, "expected: count K T, sizes or again")
-            known = prefix.size_bound(
-                v, *read_sizes(prefix, v, numbers, text, memory), tick, memory
-            )
-            loss, scale = (
-                prefix.loss_by_counts(counts, known),
-                prefix.unit * numbers[0] * numbers[2],
-            )
+            is_inequality = word in inequalities and len(numbers) >= 4
+            require(is_inequality, "expected: count K T, sizes or again")
+            known, scale = inequalities[word](numbers, line), prefix.unit * numbers[0] * numbers[2]
+            loss = prefix.loss_by_counts(counts, known)
         require(loss >= floor, "the multipliers do not prove the bound")
-        return []
+        leaves += 1
+        if pending:
+            reader.tick("leaves", leaves, leaves + len(pending))
 
-    pending: list[Counts] = [{}]
-    while pending:
-        pending += children(pending.pop(), memory.lend())
+
+def check_cut(
+    prefix: Prefix, contested: Callable[[], Contested], floor: int, reader: "Reader"
+) -> tuple[bytes, tuple[int, int]]:
+    """A prefix and a rank: with a next centre of no higher rank, the loss is `floor` or more."""
+    word, path = reader.step()
+    require(word == b"cut" and path and max(path) < len(prefix.stars), "expected: cut CENTRES")
+    reader.afford_slots(len(path))
+    for slot, v in enumerate(path, start=1):
+        require(not prefix.is_complete(), "a cut follows a complete ordering")
+        if slot < len(path):
+            prefix.push(v)
+
+    def by_contested(numbers: list[int], line: Reader) -> SizeBound:
+        given = read_contested(contested(), prefix.unit, numbers, line)
+        return contested_bound(contested(), given, line.tick)
+
+    inequalities: Inequalities = {b"sizes": partial(read_sizes, prefix, v)}
+    if path == [0] and reader.version >= 4:
+        inequalities[b"contested"] = by_contested
+    check_counts(prefix, floor, inequalities, reader)
     cut = prefix.key(), (prefix.gains[v], -v)
     while prefix.length:
         prefix.pop()
     return cut
 
 
-def check_search(claim: Claim, floor: int, text: io.BytesIO, tick: Tick) -> None:
+def check_search(claim: Claim, floor: int, reader: "Reader") -> None:
     """A tree of which only the cuts are written. The rules work out its branches."""
-    memory = claim.memory()
-    nodes, count, prefix = read_search(claim, text, memory)
+    nodes, count, prefix = read_search(claim, reader)
+    contested = cache(partial(contested_of, prefix))
     cuts: dict[bytes, tuple[int, int]] = {}
     for done in range(count):
-        tick("cuts", done, count)
-        key, rank = check_cut(prefix, floor, claim.version, text, tick, memory.lend())
-        memory.take(0 if key in cuts else 240 + size_of(key))
+        reader.tick("cuts", done, count)
+        key, rank = check_cut(prefix, contested, floor, reader.child())
+        if key not in cuts:
+            reader.afford_key(key)
         cuts[key] = max(rank, cuts.get(key, rank))
-    each = 2000 + 40 * min(prefix.widest, isqrt(2 * sum(prefix.gains)))  # a node lists the gains
+    afford_node = reader.nodes_of(prefix)
 
     def node() -> Iterator[Any]:
-        memory.take(0, briefly=prefix.length * each)
+        afford_node()
         cut = cuts.get(prefix.key(), (0, 0))
         for v in prefix.branches(floor):
             if (prefix.gains[v], -v) <= cut:
@@ -758,25 +992,189 @@ def check_search(claim: Claim, floor: int, text: io.BytesIO, tick: Tick) -> None
             yield node()
             prefix.pop()
 
-    walk(node(), NEVER, nodes, tick)
+    walk(node(), NEVER, nodes, reader.tick)
 
 
-def floor_of(claim: Claim) -> int:
-    """The loss that the proof must show."""
-    return sum(claim.values[0] - value for value in claim.values) - claim.bound
+def is_search(version: int, text: io.BytesIO) -> bool:
+    def is_at(word: bytes) -> bool:
+        return text.getvalue().startswith(word, text.tell())
 
-
-def is_search(claim: Claim, text: io.BytesIO) -> bool:
-    return claim.version > 1 and text.getvalue().startswith(b"search ", text.tell())
+    return (version >= 2 and is_at(b"search ")) or (version >= 4 and is_at(b"reduce "))
 
 
 def check_proof(claim: Claim, text: io.BytesIO, tick: Tick = lambda *_: None) -> None:
-    if is_search(claim, text):
-        check_search(claim, floor_of(claim), text, tick)
+    reader = reader_for(claim, text, tick)
+    if is_search(claim.version, text):
+        check_search(claim, floor_of(claim), reader)
     else:
-        prefix = Prefix(len(claim.around), claim.around, claim.values)
-        check_tree(prefix, floor_of(claim), text, tick, claim.memory())
+        check_tree(Prefix(claim.n, claim.sets(), claim.values), floor_of(claim), reader)
     require(not text.read(1), "there is text after the proof")
+
+
+# 4. Reading the lines, within the limits. Bytes are counted on the high side, before they are used.
+
+STEP = re.compile(rb"([a-z]+)((?: [0-9]{1,%d})*+)\n" % MAX_DIGITS)
+LONGEST = 10 ** (4 * MAX_DIGITS)  # about the largest product of a line's numbers
+
+
+def size_of(item: object) -> int:
+    """With its padding and its place in a list, but without its members."""
+    return sys.getsizeof(item, 256) + 24
+
+
+def read_line(text: io.BytesIO) -> bytes:
+    line = text.readline(MAX_LINE + 1)
+    require(line, "the certificate ends early")
+    require(len(line) <= MAX_LINE, f"a line is longer than {MAX_LINE} bytes")
+    return line
+
+
+def json_items(line: bytes) -> int:
+    """A list, an object or a field counts as three more numbers or labels."""
+    return line.count(b",") + 3 * sum(map(line.count, [b"[", b"{", b":"]))
+
+
+def instance_bytes(n: int, edges: int, line_length: int) -> int:
+    """What the claim, its sets and one `Prefix` take, with their `Reduction` or `Contested`."""
+    return 800 * n + 300 * edges + 4 * line_length
+
+
+def memory_beside(instance: int) -> int:
+    """The limit is MAX_MEMORY in all, or twice what the instance takes if that is more."""
+    return max(MAX_MEMORY - instance, instance)
+
+
+def reader_for(claim: Claim, text: io.BytesIO, tick: Tick) -> "Reader":
+    instance = instance_bytes(claim.n, len(claim.heads), claim.length)
+    return Reader(text, claim.version, tick, memory_beside(instance))
+
+
+class Reader:
+    """The lines of a proof, and the bytes of memory that are left for checking them."""
+
+    def __init__(self, text: io.BytesIO, version: int, tick: Tick, left: int) -> None:
+        self.text, self.version, self.tick, self.left = text, version, tick, left
+
+    def child(self) -> "Reader":
+        """For a part of the proof that keeps no memory once it is checked."""
+        return Reader(self.text, self.version, self.tick, self.left)
+
+    def take(self, held: int, briefly: int = 0) -> None:
+        self.left -= held
+        afford(briefly <= self.left, "the check may need more than 1 GB of memory")
+
+    def is_at(self, word: bytes) -> bool:
+        return self.text.getvalue().startswith(word, self.text.tell())
+
+    def step(self) -> tuple[bytes, list[int]]:
+        line = read_line(self.text)
+        count = line.count(b" ")
+        self.take(250 + 42 * count + len(line) // 2, briefly=56 * count + 3 * len(line))
+        step: Any = STEP.fullmatch(line)
+        require(step, "a step is not a word followed by natural numbers and a bare line feed")
+        return step[1], list(map(int, step[2].split()))
+
+    def levels(self, count: int) -> list[Level]:
+        levels, prices = [], 0
+        for _ in range(count):
+            word, numbers = self.step()
+            require(word == b"level" and len(numbers) >= 3, "expected: level T THETA MU LAMBDAS")
+            prices += len(numbers)
+            afford(prices <= MAX_PRICES, f"a leaf has more than {MAX_PRICES} prices")
+            levels.append(Level(numbers[0], numbers[1], numbers[2], numbers[3:]))
+        return levels
+
+    def scaled(self, multipliers: list[int], scale: int) -> list[int]:
+        self.take(len(multipliers) * (32 + size_of(scale * max(multipliers, default=0))))
+        return [scale * multiplier for multiplier in multipliers]
+
+    def triples(self, penalties: list[int], vertices: Container[int]) -> Triples:
+        """A `triple` line for each penalty. It may name only these vertices."""
+        afford(len(penalties) <= MAX_TRIPLES, TOO_HARD)
+        triples = []
+        for penalty in penalties:
+            word, numbers = self.step()
+            known = word == b"triple" and len(numbers) == 3 and all(w in vertices for w in numbers)
+            require(known, "expected, for each multiplier after the rewards: triple A B C")
+            triples.append((set(numbers), penalty))
+        return triples
+
+    def afford_bundle(self, bundle: set[int], is_new: bool) -> None:
+        self.take(100 + size_of(bundle) if is_new else 100)
+
+    def afford_inequality(
+        self, centres: Prefix | Contested, numerators: list[int], triples: Triples, groups: Groups
+    ) -> None:
+        """All that `size_bound` or `contested_bound` holds, and then `loss_by_counts`."""
+        number = size_of(max(numerators, default=0) << 32)  # above any sum of them
+        widest = centres.widest
+        self.take(100 * (len(centres.coverers) + len(groups.centres)))
+        self.take(widest * (400 + 2 * number))  # one profit, and the stretches
+        self.take(number * most_entries(centres.stars, groups.lines))
+        if triples:
+            work = sum(len(centres.coverers[w]) for triple, _ in triples for w in triple)
+            afford(work <= MAX_PRICES, TOO_HARD)
+            self.take(5 * work + 300 * min(work, len(centres.stars)))  # each centre's triples
+            self.take(widest * (800 + 6 * number))  # the node that `best_subset` is at
+            # Its other nodes hold lists, each made from a node whose length counted as work.
+            depth = min(widest, 3 * len(triples)) + 3
+            self.take(10 * min(depth * (widest + len(triples)), MAX_SUBSETS))
+
+    def afford_known(self, known: SizeBound | None) -> None:
+        """The last inequality, and its stretches within the counts."""
+        if known:
+            self.take(len(known.stretches) * (500 + size_of(LONGEST)))
+
+    def afford_branches(self, prefix: Prefix, branches: list[int]) -> None:
+        self.take(0, briefly=150 * (len(branches) + len(prefix.stars)))
+
+    def afford_candidates(self, prefix: Prefix) -> None:
+        self.take(100 * len(prefix.stars))
+
+    def afford_windows(self, windows: Windows) -> None:
+        self.take(1000 + size_of(windows))
+
+    def afford_slots(self, count: int) -> None:
+        self.take(400 * count)
+
+    def afford_key(self, key: bytes) -> None:
+        self.take(240 + size_of(key))
+
+    def nodes_of(self, prefix: Prefix) -> Callable[[], None]:
+        """A check for each node of a search. The nodes on its path each list the distinct gains."""
+        each = 2000 + 40 * min(prefix.widest, isqrt(2 * sum(prefix.gains)))
+        return lambda: self.take(0, briefly=prefix.length * each)
+
+
+def most_entries(stars: list[set[int]], lines: Steps) -> int:
+    """That the tables hold at once, by a dry run. A table itself counts as ten more."""
+    stack: list[set[int]] = []  # each table's bundles
+    below, most = [0], 0  # the entries up to each height of the stack
+    for word, numbers in lines:
+        if word == b"component":
+            continue
+        names = set(numbers[1:] if word == b"link" else numbers)
+        entries = 2 ** len(names)
+        most = max(most, below[-1] + entries + 10 * len(below))
+        if word == b"link":
+            work = entries * len(stars[numbers[0]])
+            afford(work <= 8 * MAX_CASES, "a centre's table takes too much work")
+        else:
+            require(len(stack) >= 2, "a join lacks its two tables")
+            first, second = stack.pop(), stack.pop()
+            del below[-2:]
+            # A bundle has a case for each table that has it, and one more if it is kept.
+            both = first & second
+            cases = 3 ** len(both & names) * 2 ** len(both ^ names)
+            afford(cases <= MAX_CASES, "a join has too many cases")
+        if names:
+            stack.append(names)
+            below.append(below[-1] + entries)
+            afford(below[-1] <= 8 * MAX_CASES, "the tables are too large")
+    return most
+
+
+# 5. The file and the command.
 
 
 def gunzip(file: bytes) -> io.BytesIO:
@@ -820,15 +1218,63 @@ def check(file: bytes, tick: Tick = lambda *_: None) -> Claim:
 
 def is_degree_bound(claim: Claim) -> bool:
     """Whether it leaves an interval up to U(G), which the degrees alone give."""
-    reach = accumulate(sorted(map(len, claim.around), reverse=True))
+    if claim.value == claim.bound:
+        return False
+    degrees = Counter(claim.tails if claim.directed else chain(claim.tails, claim.heads))
+    reach = accumulate(sorted((1 + degrees[v] for v in range(claim.n)), reverse=True))
     levels = zip(pairwise(claim.values), reach, strict=False)
     least = sum((a - b) * max(0, len(claim.values) - covered) for (a, b), covered in levels)
-    return claim.value < claim.bound and floor_of(claim) <= least
+    return floor_of(claim) <= least
+
+
+def in_units(amount: int, decimals: int) -> str:
+    whole, part = divmod(amount, 10**decimals)
+    return f"{whole}.{part:0{decimals}}".rstrip("0").rstrip(".")
+
+
+def escaped(label: str) -> str:
+    """Printable ASCII with no space. Any other UTF-16 unit is written as in JSON."""
+
+    def as_units(found: re.Match[str]) -> str:
+        digits = found[0].encode("utf-16-be", "surrogatepass").hex(" ", 2)
+        return "".join("\\u" + unit for unit in digits.split())
+
+    return re.sub(r'[^!-~]|["\\]', as_units, label) or '""'
+
+
+def canonical_lines(
+    labels: list[str],
+    directed: bool,
+    edges: Iterable[tuple[int, int]],
+    values: Iterable[int],
+    decimals: int,
+) -> Iterator[str]:
+    """An instance as text that does not depend on the order of its vertices and edges."""
+    names = list(map(escaped, labels))
+    require(len(set(names)) == len(names), "two vertices have the same label")
+    if directed:
+        joins = [f"arc {names[u]} {names[v]}\n" for u, v in edges]
+    else:
+        joins = [f"edge {min(names[u], names[v])} {max(names[u], names[v])}\n" for u, v in edges]
+    return chain(
+        ["directed\n" if directed else "undirected\n"],
+        (f"vertex {name}\n" for name in sorted(names)),
+        sorted(joins),
+        (f"value {in_units(value, decimals)}\n" for value in values),
+    )
+
+
+def instance_text(claim: Claim) -> Iterator[str]:
+    edges = claim.edges()
+    return canonical_lines(claim.labels, claim.directed, edges, claim.values, claim.decimals)
 
 
 def read_file(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(MAX_BYTES + 1)
+    file = io.BytesIO()  # in pieces, as one `read` would set all of MAX_BYTES aside
+    with path.open("rb") as stream:
+        while file.tell() <= MAX_BYTES and file.write(stream.read(2**22)):
+            pass
+    return file.getvalue()
 
 
 def show_progress(unit: str, done: int, most: int) -> None:
@@ -836,15 +1282,38 @@ def show_progress(unit: str, done: int, most: int) -> None:
         print(f"{done:,} of at most {most:,} {unit}", file=sys.stderr)
 
 
+def print_instance(file: bytes) -> int:
+    lines = instance_text(Claim(read_line(unpack(file))))
+    print("this is the instance only; the proof was not checked", file=sys.stderr)
+    with suppress(BrokenPipeError), open(sys.stdout.fileno(), "wb", closefd=False) as out:
+        out.writelines(map(str.encode, lines))  # as bytes, for the same line ends everywhere
+    return 0
+
+
+def print_verdict(file: bytes) -> int:
+    claim = check(file, show_progress)
+    remark = MERELY_U if is_degree_bound(claim) else ""
+    edges = f"{len(claim.heads)} {'arcs' if claim.directed else 'edges'}"
+    print(f"{claim.n} vertices, {edges}, {len(claim.values)} objects")
+    value, bound = in_units(claim.value, claim.decimals), in_units(claim.bound, claim.decimals)
+    if claim.value == claim.bound:
+        print(f"checked: the optimum is {value}")
+        return 0
+    print(f"checked: the optimum is between {value} and {bound}{remark}")
+    return 3
+
+
 def main(arguments: list[str]) -> int:
-    if len(arguments) != 1 or arguments[0] in ("-h", "--help"):
+    paths = [argument for argument in arguments if argument != "--instance-text"]
+    if len(paths) != 1 or paths[0] in ("-h", "--help"):
         print(__doc__, file=sys.stderr)
         return 2
+    command = print_instance if "--instance-text" in arguments else print_verdict
     try:
-        claim = check(read_file(Path(arguments[0])), show_progress)
-        remark = MERELY_U * is_degree_bound(claim)
+        return command(read_file(Path(paths[0])))
     except OSError as error:
-        print(f"cannot read {arguments[0]}: {error.strerror}", file=sys.stderr)
+        failed = f"read {paths[0]}" if error.filename else "read the file or write the answer"
+        print(f"cannot {failed}: {error.strerror}", file=sys.stderr)
         return 2
     except (NotCheckedError, MemoryError) as error:
         error.__traceback__ = None  # which frees what the check held
@@ -854,18 +1323,7 @@ def main(arguments: list[str]) -> int:
         print(f"refused: {error}")
         return 1
 
-    def in_units(amount: int) -> str:
-        whole, part = divmod(amount, 10**claim.decimals)
-        return f"{whole}.{part:0{claim.decimals}}".rstrip("0").rstrip(".")
-
-    print(f"{len(claim.labels)} vertices, {len(claim.edges)} edges, {len(claim.values)} objects")
-    if claim.value == claim.bound:
-        print(f"checked: the optimum is {in_units(claim.value)}")
-        return 0
-    interval = f"between {in_units(claim.value)} and {in_units(claim.bound)}"
-    print(f"checked: the optimum is {interval}{remark}")
-    return 3
-
 
 if __name__ == "__main__":
+    gc.disable()  # a check leaves no cycles, and looking for them in a large graph takes long
     sys.exit(main(sys.argv[1:]))

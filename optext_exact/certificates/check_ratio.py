@@ -34,6 +34,8 @@ MAX_ITEMS = 2_000  # in any one list
 MAX_GAINS = 100  # the last gains, and the rows for one of them
 MAX_DIGITS = 120
 
+CONTROL = re.compile(rb"[\x00-\x09\x0b-\x1f]")  # a lone carriage return could hide a field
+
 COVERAGE = Fraction(632, 1000)  # below 1 - 1/e
 MATCHING_RATIO = Fraction(2, 3)  # of greedy-matching when the last gain is 1 (pair lemma)
 
@@ -347,6 +349,8 @@ def check(file: bytes) -> RatioClaim:
     require(type(document) is dict and document.get("format") == FORMAT, f"it is no {FORMAT}")
     version = whole(document.get("version"), 0, 10**9, "the version")
     require(version == VERSION, f"this checker reads version {VERSION}, not version {version}")
+    is_plain = not CONTROL.search(file.replace(b"\r\n", b"\n"))
+    require(is_plain, "the file has a control character other than a line end")
     names = "format version algorithm max_degree low high last_gains graph"
     _, _, algorithm, max_degree, low, high, proofs, graph = record(document, names, "the file")
     require(algorithm in ALGORITHMS, f"the algorithm is none of {', '.join(ALGORITHMS)}")

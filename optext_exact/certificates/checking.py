@@ -1,6 +1,7 @@
 """Choose between `check.py` and its compiled twin, and foresee how long they take."""
 
 import io
+import re
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
@@ -49,15 +50,20 @@ def wants_twin(n: int, entries: int, text_bytes: int, nodes: int) -> bool:
 
 
 def expected_seconds(problem: Problem, proof: Proof, threads: int) -> float:
-    size = problem.n, problem.graph.size, sum(map(len, proof.steps)), proof.nodes
+    size = problem.n, problem.digraph.size, sum(map(len, proof.steps)), proof.nodes
     if wants_twin(*size):
         from optext_exact.certificates import twin
 
         if twin.likely_takes(
-            problem.n, problem.graph.size, sum(problem.gaps) // gcd(*problem.gaps)
+            problem.n, problem.digraph.size, sum(problem.gaps) // gcd(*problem.gaps)
         ):
             return compiled_seconds(*size, threads)
     return plain_seconds(*size, proof.cases)
+
+
+def read_claim(text: io.BytesIO, compiling: Compiling = None) -> check.Claim:
+    """The first line, checked."""
+    return check.Claim(check.read_line(text))
 
 
 def check_proof(
@@ -68,16 +74,21 @@ def check_proof(
     compiling: Compiling = None,
 ) -> str:
     """As `check.check_proof`. Returns which of the two checked."""
-    start, n = text.tell(), len(claim.around)
-    if check.is_search(claim, text):
-        nodes = min([*check.read_step(text, claim.memory())[1], 0][0], 2**64)
-        if wants_twin(n, n + 2 * len(claim.edges), len(text.getvalue()) - start, nodes):
-            text.seek(start)
-            if _twin_accepts(claim, text, tick, min(threads, available_cores()), compiling):
-                return COMPILED
+    start = text.tell()
+    if check.is_search(claim.version, text):
+        entries = claim.n + len(claim.heads) * (1 if claim.directed else 2)
+        size = claim.n, entries, len(text.getvalue()) - start, _declared_nodes(text)
+        threads = min(threads, available_cores())
+        if wants_twin(*size) and _twin_accepts(claim, text, tick, threads, compiling):
+            return COMPILED
     text.seek(start)
     check.check_proof(claim, text, tick)
     return PLAIN
+
+
+def _declared_nodes(text: io.BytesIO) -> int:
+    found = re.compile(rb"search ([0-9]{1,19})").search(text.getvalue(), text.tell())
+    return int(found[1]) if found else 0
 
 
 def _twin_accepts(

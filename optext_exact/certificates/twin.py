@@ -43,8 +43,10 @@ def likely_takes(n: int, entries: int, dearest: int) -> bool:
 
 
 def check_search(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads: int) -> None:
-    memory = claim.memory()
-    most_nodes, count, prefix = check.read_search(claim, text, memory)
+    if not _has_plain_cuts(text):
+        raise DeclinedError
+    memory = check.reader_for(claim, text, tick)
+    most_nodes, count, prefix = check.read_search(claim, memory)
     facts = _facts(claim, prefix, memory)
     cuts = _cuts(text, count, memory)
     # A thread has a row of gains for each level, and a few numbers for each vertex and level.
@@ -64,6 +66,11 @@ def check_search(claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads
         _walk_tree(facts, _index(cuts, memory), most_nodes, tick, pool, threads)
 
 
+def _has_plain_cuts(text: io.BytesIO) -> bool:
+    """A first look, so that no reduction is replayed for a proof that is then declined."""
+    return text.getvalue().find(b"\ncontested ", text.tell()) < 0
+
+
 def _start(pool: ThreadPoolExecutor, threads: int) -> None:
     """All of them now, as a cap on memory may leave no room for a thread's stack."""
     together = Barrier(threads)
@@ -75,13 +82,13 @@ def _start(pool: ThreadPoolExecutor, threads: int) -> None:
         together.abort()
 
 
-def _take(memory: check.Memory, size: int) -> None:
+def _take(memory: check.Reader, size: int) -> None:
     if size > memory.left:
         raise DeclinedError
     memory.take(size)
 
 
-def _cuts(text: io.BytesIO, count: int, memory: check.Memory) -> Cuts:
+def _cuts(text: io.BytesIO, count: int, memory: check.Reader) -> Cuts:
     whole, start = text.getvalue(), text.tell()
     if whole.count(b"\n", start) != 2 * count or not whole.endswith(b"\n"):
         raise DeclinedError
@@ -95,10 +102,10 @@ def _cuts(text: io.BytesIO, count: int, memory: check.Memory) -> Cuts:
     return Cuts(rest, lines, np.zeros(count, np.int64))
 
 
-def _index(cuts: Cuts, memory: check.Memory) -> Int64s:
+def _index(cuts: Cuts, memory: check.Reader) -> Int64s:
     rows = 2 + 2 * len(cuts.gains)  # a guess, as it depends on how much the paths share
     while True:
-        _take(memory.lend(), 8 * COLUMNS * rows)
+        _take(memory.child(), 8 * COLUMNS * rows)
         index = np.zeros((rows, COLUMNS), np.int64)
         if fill_index(cuts, index):
             return index
@@ -125,8 +132,8 @@ def _walk_tree(
         tick("nodes", nodes, most_nodes)
 
 
-def _facts(claim: check.Claim, prefix: check.Prefix, memory: check.Memory) -> Facts:
-    n, centres, unit = len(claim.around), len(prefix.stars), prefix.unit
+def _facts(claim: check.Claim, prefix: check.Prefix, memory: check.Reader) -> Facts:
+    n, centres, unit = claim.n, len(prefix.stars), prefix.unit
     floor = check.floor_of(claim)
     total = floor + claim.bound
     if not (prefix.gaps and n < 2**15 and n * centres <= _MOST_CELLS and total // unit < _LARGEST):

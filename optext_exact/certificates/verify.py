@@ -11,6 +11,8 @@ from math import inf
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from optext_exact.arrays import Int64s
 from optext_exact.certificates import check, check_ratio, checking
 from optext_exact.errors import InputError, SolverError
@@ -66,7 +68,7 @@ class Verdict:
             return f"refused: {self.reason}"
         if self.status == "optimal":
             return f"checked: the optimum is {self.value}"
-        remark = check.MERELY_U * self.is_degree_bound
+        remark = check.MERELY_U if self.is_degree_bound else ""
         return f"checked: the optimum is between {self.value} and {self.bound}{remark}"
 
     def to_dict(self) -> dict[str, Any]:
@@ -117,6 +119,7 @@ class _Subject(NamedTuple):
     """The instance that a proof must be about. Unlike a user's labels, it can always be pickled."""
 
     labels: list[str]
+    directed: bool
     edges: Int64s
     values: tuple[Number, ...]
 
@@ -133,7 +136,7 @@ def verify(
 
     Args:
         path: A file from `certify` or `ratio`.
-        instance: If given, the proof must be about this graph and these values.
+        instance: If given, the proof must be about this graph, its direction and these values.
         time_limit: In seconds; by default none. Compiling the twin, once, does not count.
         threads: The most cores to use; by default all.
         progress: `True` for a progress bar, or a function that gets how many cuts, and then nodes,
@@ -156,7 +159,8 @@ def verify(
     subject = None
     if instance is not None:
         labels = list(map(str, instance.vertices))
-        subject = _Subject(labels, problem_of(instance).graph.edges, instance.values)
+        graph = problem_of(instance).digraph
+        subject = _Subject(labels, graph.directed, graph.edges, instance.values)
     try:
         judge = partial(_judge, _read(path), subject, settings.threads)
         with counting(progress, "checking", "steps") as count:
@@ -185,7 +189,7 @@ def _judge(
         return _verify_ratio(file, subject)
     try:
         text = check.unpack(file)
-        claim = check.Claim(check.read_line(text))
+        claim = checking.read_claim(text, compiling)
         if subject is not None:
             _require_same_instance(claim, subject)
         return verdict_of(claim, checking.check_proof(claim, text, tick, threads, compiling))
@@ -262,15 +266,19 @@ def verdict_of(claim: check.Claim, checker: str) -> Verdict:
 def _require_same_instance(claim: check.Claim, subject: _Subject) -> None:
     """Labels count as text, and may be listed in another order."""
     labels, n, about = subject.labels, len(subject.labels), "the proof is about"
-    check.require(
-        len(claim.labels) == n, f"{about} a graph of {len(claim.labels)} vertices, not {n}"
-    )
-    edges = subject.edges.tolist()
+    check.require(claim.n == n, f"{about} a graph of {claim.n} vertices, not {n}")
+    kind = "a directed" if claim.directed else "an undirected"
+    check.require(claim.directed == subject.directed, f"{about} {kind} graph, and this one is not")
+    edges = subject.edges
     if labels != claim.labels:
         index = {label: vertex for vertex, label in enumerate(claim.labels)}
         same_labels = len(index) == n and index.keys() == set(labels)
         check.require(same_labels, f"{about} a graph with other vertex labels")
-        edges = sorted(sorted((index[labels[u]], index[labels[v]])) for u, v in edges)
-    check.require(edges == claim.edges, f"{about} a graph with other edges")
+        edges = np.array([index[label] for label in labels], np.int64)[edges]
+        if not subject.directed:
+            edges = np.sort(edges, axis=1)
+        edges = edges[np.lexsort((edges[:, 1], edges[:, 0]))]
+    same_edges = edges.T.tolist() == [claim.tails, claim.heads]
+    check.require(same_edges, f"{about} a graph with other {'arcs' if claim.directed else 'edges'}")
     values = tuple(unscale(value, claim.decimals) for value in claim.values)
     check.require(values == subject.values, f"{about} other values")

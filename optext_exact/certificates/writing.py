@@ -1,8 +1,11 @@
-"""The bytes of a certificate. check.py is the only reader."""
+"""The bytes of a certificate, and the canonical text of an instance."""
 
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
 
 from optext_exact.certificates import check
 from optext_exact.errors import InputError
@@ -13,16 +16,28 @@ from optext_exact.problem.core import Placement, externality
 _LONG = 2**21  # bytes
 
 
+def _packer(length: int) -> "zlib._Compress":
+    # A long text is mostly numbers, where a search for repeats takes long and finds few.
+    strategy = zlib.Z_HUFFMAN_ONLY if length > _LONG else zlib.Z_DEFAULT_STRATEGY
+    return zlib.compressobj(level=3, wbits=31, strategy=strategy)
+
+
 def pack(pieces: Sequence[bytes]) -> bytes:
     """A gzip member, the same on every run. Members laid end to end are one gzip file."""
-    # A long text is mostly multipliers, where a search for repeats takes long and finds none.
-    is_long = sum(map(len, pieces)) > _LONG
-    packer = zlib.compressobj(level=3, wbits=31, strategy=zlib.Z_HUFFMAN_ONLY if is_long else 0)
+    packer = _packer(sum(map(len, pieces)))
     return b"".join([*map(packer.compress, pieces), packer.flush()])
 
 
+def _json(item: object) -> bytes:
+    return json.dumps(item, separators=(",", ":")).encode()
+
+
 class ClaimWriter:
-    """Writes the first line of any certificate about one instance."""
+    """Writes the first line of any certificate about one instance.
+
+    The instance's part of the line is written and packed once, so a further claim costs only its
+    allocation. An instance that is too large is refused at once.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.problem = problem = problem_of(instance)
@@ -31,26 +46,64 @@ class ClaimWriter:
                 f"a certificate holds at most {check.MAX_VERTICES:,} vertices, "
                 f"and {instance.name} has {problem.n:,}"
             )
-        self._instance_fields = {
+        tails, heads = problem.digraph.edges.T
+        fields = {
             "format": check.FORMAT,
             "version": check.VERSION,
             "name": str(instance.name),
+            "directed": problem.directed,
             "vertices": list(map(str, instance.vertices)),
-            "edges": problem.graph.edges.tolist(),
+            "head_counts": np.bincount(tails, minlength=problem.n).tolist(),
+            "heads": heads.tolist(),
             "values": problem.values,
             "decimals": scale(instance.values)[1],
         }
+        self._start = _json(fields).removesuffix(b"}")
+        self._require_room()
 
-    def line(self, placement: Placement, bound: int) -> bytes:
-        fields = self._instance_fields | {
-            "allocation": list(map(int, placement)),
-            "value": externality(self.problem, placement),
-            "bound": bound,
-        }
-        line = json.dumps(fields, separators=(",", ":")).encode() + b"\n"
-        if len(line) > check.MAX_LINE:
+    def _require_room(self) -> None:
+        """For any allocation, value and bound."""
+        longest_end = self.problem.m * (len(str(self.problem.n)) + 1) + 2 * check.MAX_DIGITS + 50
+        length = len(self._start) + longest_end
+        if length > check.MAX_LINE:
             raise InputError(
                 f"a certificate holds an instance of at most {check.MAX_LINE // 2**20} MiB, "
-                f"and this one takes {len(line) / 2**20:.1f}"
+                f"and this one takes {length / 2**20:.1f}"
             )
-        return line
+        items = check.json_items(self._start) + self.problem.m + 20
+        if items > check.MAX_ITEMS:
+            raise InputError(
+                f"a certificate holds at most {check.MAX_ITEMS:,} labels and numbers, "
+                f"and this instance has {items:,}"
+            )
+
+    def line(self, placement: Placement, bound: int) -> bytes:
+        return self._start + self._end(placement, bound)
+
+    def member(self, placement: Placement, bound: int) -> bytes:
+        """The line as a gzip member."""
+        packed_start, packer = self._packed_start
+        packer = packer.copy()
+        return b"".join(
+            [packed_start, packer.compress(self._end(placement, bound)), packer.flush()]
+        )
+
+    @cached_property
+    def _packed_start(self) -> tuple[bytes, "zlib._Compress"]:
+        packer = _packer(len(self._start))
+        return packer.compress(self._start), packer
+
+    def _end(self, placement: Placement, bound: int) -> bytes:
+        allocation, value = _json(list(map(int, placement))), externality(self.problem, placement)
+        return b',"allocation":%s,"value":%d,"bound":%d}\n' % (allocation, value, bound)
+
+
+def instance_text(instance: Instance) -> Iterator[str]:
+    """The lines that `check.py --instance-text` prints for any certificate about this instance."""
+    problem, labels = problem_of(instance), list(map(str, instance.vertices))
+    tails, heads = problem.digraph.edges.T.tolist()
+    edges, decimals = zip(tails, heads, strict=True), scale(instance.values)[1]
+    try:
+        return check.canonical_lines(labels, problem.directed, edges, problem.values, decimals)
+    except check.InvalidError as error:
+        raise InputError(f"{instance.name} has no canonical text: {error}") from None

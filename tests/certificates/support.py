@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+from collections import Counter
 from contextlib import suppress
 
 from optext_exact.certificates import check, price_tree, twin
@@ -14,19 +15,27 @@ from tests.search.support import cold_ledger, root_proof, tree_proof
 from tests.support import optimum_by_subsets
 
 
-def header(problem, bound, placement=None):
+def header(problem, bound, placement=None, version=check.VERSION):
     placement = list(range(problem.m) if placement is None else placement)
+    edges = problem.digraph.edges.tolist()
+    graph = {"edges": edges} if version < 4 else graph_fields(problem.n, edges, problem.directed)
     return {
         "format": "optext-certificate",
-        "version": check.VERSION,
+        "version": version,
         "vertices": [str(v) for v in range(problem.n)],
-        "edges": problem.graph.edges.tolist(),
+        **graph,
         "values": list(problem.values),
         "decimals": 0,
         "allocation": placement,
         "value": externality(problem, placement),
         "bound": bound,
     }
+
+
+def graph_fields(n, edges, directed=False):
+    counts = Counter(u for u, _ in edges)
+    heads = [v for _, v in edges]
+    return {"directed": directed, "head_counts": [counts[u] for u in range(n)], "heads": heads}
 
 
 def packed(fields, steps):
@@ -56,7 +65,7 @@ def by_twin(file, threads=2):
     """As `check.check`, but any search goes to the twin first."""
     text = check.unpack(file)
     claim = check.Claim(check.read_line(text))
-    if not check.is_search(claim, text):
+    if not check.is_search(claim.version, text):
         raise twin.DeclinedError
     twin.check_search(claim, io.BytesIO(text.read()), lambda *_: None, threads)
     return claim
@@ -79,7 +88,7 @@ def refusal(file):
 
 
 def prefix_of(problem, centres=()):
-    around = [set(problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+    around = [set(problem.digraph.closed_neighbourhood(v)) for v in range(problem.n)]
     prefix = check.Prefix(problem.n, around, list(problem.values))
     for centre in centres:
         prefix.push(centre)

@@ -24,12 +24,17 @@ SOURCE = Path(check.__file__).read_text(encoding="utf-8")
 
 # A path 0-1-2-3 with one object worth 1. T = 3, and a centre misses one vertex at best: OPT = 2.
 PATH = header(Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0]), 2, [1, 0, 2, 3])
+OLD_PATH = header(Problem(Graph(4, [(0, 1), (1, 2), (2, 3)]), [1, 0, 0, 0]), 2, [1, 0, 2, 3], 3)
 # theta·m − unpaid − mu·t = 4 − 0 − 3, and neither candidate earns more than mu.
 PRICES = b"prices 1 1\nlevel 1 1 3 1 1 1 1\n"
 
 
 def file(steps=b"extend\n", **changes):
     return packed(PATH | changes, steps)
+
+
+def old_file(steps=b"extend\n", **changes):
+    return packed(OLD_PATH | changes, steps)
 
 
 def priced(level, denominator=1):
@@ -44,6 +49,7 @@ def cut(lines=b"", path=b"0", **changes):
 # Four rewards of 1, less 1 for each of three charges above the first slot's cost. No star pays.
 PENALISED = b"sizes 1 1 1 0 1 1 1 1 1 1 1 0\n"
 SIZES = b"sizes 1 1 1 0 1 1 1 1 1 1 1\n"
+CONTESTED = b"contested 1 1 1 0 1 1 3 1 1 1\n"  # the same: the vertices 0 and 3 are private
 
 
 def grouped(*lines, problem=None):
@@ -66,6 +72,7 @@ SMALL_LIMITS = {
     "MAX_SUBSETS": 4,
     "MAX_BYTES": 5000,
     "MAX_LINE": 500,
+    "MAX_ITEMS": 250,
     "MAX_MEMORY": 40_000,
     "MAX_VERTICES": 20,
     "MAX_PRICES": 20,
@@ -89,18 +96,43 @@ REFUSALS = [
     ("appears twice", gzip.compress(b'{"bound": 9, ' + gzip.decompress(file())[1:])),
     ("format is not", file(format="optext-instance")),
     ("version is not a number", file(version=True)),
-    ("not version 4", file(version=4)),
+    ("not version 5", file(version=5, unknown=0)),
     ("not version 0", file(version=0)),
+    ("too many items", file(name="[" * 90)),
+    ("unknown field", file(note="")),
+    ("unknown field", file(edges=[[0, 1]])),
+    ("unknown field", old_file(directed=True)),
+    ("unknown field", packed(OLD_PATH | {"\u0435dges": [[0, 1]]}, b"extend\n")),
+    ("name is not text", file(name={"edges": [[0, 1]]})),
+    *[
+        ("control character", gzip.decompress(old_file()).replace(b", ", b"," + blank, 1))
+        for blank in (b"\r", b"\t")
+    ],
+    *[
+        ("control character", gzip.decompress(file(name="x?")).replace(b"?", control.encode()))
+        for control in "\x7f\x85\x9b\u061c\u200f\u2028\u202e\u2066"
+    ],
+    *[("neither true nor false", file(directed=wrong)) for wrong in (0, 1, "true", None)],
+    *[("heads are not", file(heads=[1, 2, wrong])) for wrong in (4, -1, 3.0, True)],
+    *[
+        ("counts do not match", file(head_counts=counts))
+        for counts in ([1, 1, 1], [1, 1, 1, 1], [1, 1, 0, 0], [2, 2, -1, 0], [1, 1, True, 0])
+    ],
+    ("lower to a higher", file(heads=[1, 0, 3])),
+    ("is a loop", file(directed=True, heads=[1, 1, 3])),
+    ("strictly ascend", file(head_counts=[2, 0, 1, 0], heads=[2, 1, 3])),
+    ("strictly ascend", file(directed=True, head_counts=[2, 0, 1, 0], heads=[1, 1, 3])),
+    ("not worth", file(directed=True)),
     ("vertices are not a list", file(vertices="abcd")),
     ("label is not text", file(vertices=[0, 1, 2, 3])),
     ("more than 20 vertices", file(vertices=["v"] * 21)),
-    ("edges are not a list", file(edges=None)),
+    ("edges are not a list", old_file(edges=None)),
     *[
-        ("not two vertex numbers", file(edges=[edge]))
+        ("not two vertex numbers", old_file(edges=[edge]))
         for edge in ([0, 4], [-1, 2], [0, True], [0, 1.0], [0, 1, 2], "01")
     ],
-    ("lower to a higher", file(edges=[[1, 1]])),
-    ("strictly ascend", file(edges=[[0, 1], [0, 1], [1, 2]])),
+    ("lower to a higher", old_file(edges=[[1, 1]])),
+    ("strictly ascend", old_file(edges=[[0, 1], [0, 1], [1, 2]])),
     *[
         ("values are not natural", file(values=[first, 0, 0, 0]))
         for first in (True, 1.0, float("nan"), "1", -1, 10**250)
@@ -140,7 +172,7 @@ REFUSALS = [
     ("exceeds its gap", file(b"relax\nprices 1 1\nlevel 1 2 6 2 2 2 2\n", **FALSE_BOUND)),
     ("price every vertex", priced(b"level 1 1 3 1 1 1")),
     ("do not prove", priced(b"level 1 1 4 1 1 1 1")),
-    ("expected: extend", file(b"search 0 0 1 2\n", version=1)),
+    ("expected: extend", old_file(b"search 0 0 1 2\n", version=1)),
     ("expected: search", file(b"search 0\n")),
     ("not a set", file(b"search 0 0 1 1 2\n")),
     ("not a set", file(b"search 0 0 1 4\n")),
@@ -181,6 +213,25 @@ REFUSALS = [
     ("component is too large", grouped(b"component 0 1 2 3 4 5 6 7")),
     ("not whole", grouped(b"component 0 1", problem=RING)),
     ("too many orderings", grouped(b"component 0 1 2 3 4 5 6", problem=RING)),
+    ("expected: extend", old_file(b"reduce 0 1\nsearch 0 0 1 2\n")),
+    ("expected: search", file(b"reduce 0 1\nextend\n")),
+    ("expected: search", file(b"reduce 0 1\nreduce\nsearch 0 0 1 2\n")),
+    ("pairs of vertices", file(b"reduce 0 1 3\nsearch 0 0 1 2\n")),
+    ("pairs of vertices", file(b"reduce 0 4\nsearch 0 0 1 2\n")),
+    ("reduction does not hold", file(b"reduce 1 1\nsearch 0 0 1 2\n")),
+    ("reduction does not hold", file(b"reduce 2 1\nsearch 0 0 1 2\n")),
+    ("no centre stands in", file(b"reduce 0 1 2 1\nsearch 0 0 1\n")),
+    ("expected: count", old_file(b"search 0 1 1 2\ncut 0\n" + CONTESTED)),
+    ("expected: count", cut(CONTESTED, path=b"1")),
+    ("largest set", file(b"search 0 1 0 1 2\ncut 0\n" + CONTESTED)),
+    ("too few", cut(b"contested 1 1 1 0 1\n")),
+    ("too few", cut(b"contested 1 1 1 0 1 1 3 1 1\n")),
+    ("do not cover the sizes", cut(b"contested 1 1 1 0 1 1 2 1 1 1\n")),
+    ("do not cover the sizes", cut(b"contested 1 1 1 0 1 2 3 1 0 1 1 1\n")),
+    ("above the private reward", cut(b"contested 1 1 1 0 1 1 3 2 1 1\n")),
+    ("above the private reward", cut(b"contested 1 1 1 0 1 1 3 1 1 2\n")),
+    ("triple A B C", cut(CONTESTED[:-1] + b" 0\ntriple 0 1 2\n")),
+    ("multipliers do not prove", cut(CONTESTED, **FALSE_BOUND)),
     ("more than 1 GB", file(b"extend" + b" 1" * 240 + b"\n")),
 ]
 
@@ -200,6 +251,9 @@ def small_limits(monkeypatch):
         b"relax\nsplit 1 1\n" + PRICES * 2,
         b"extend 1\nrelax\nprices 1 0\n",
         b"search 0 0 1 2\n",
+        b"reduce 0 1 3 2\nreduce 2 1\nsearch 0 0 1 2\n",
+        b"search 0 1 1 2\ncut 0\n" + CONTESTED,
+        b"search 0 1 1 2\ncut 0\ncount 1 2\n" + CONTESTED + b"again 1 1 0 0\n",
         b"search 0 1 1 2\ncut 0\n" + SIZES,
         b"search 0 1 1 2\ncut 0\n" + PENALISED + b"triple 0 1 2\n",
         b"search 0 1 1 2\ncut 0\ncount 1 2\n" + SIZES * 2,
@@ -227,6 +281,9 @@ def test_every_check_is_the_one_to_refuse_some_file(small_limits):
         with pytest.raises(check.InvalidError) as caught:
             check.check(bad)
         fired.add(traceback.extract_tb(caught.tb)[-2].lineno)
+    with pytest.raises(check.InvalidError, match="same label") as caught:
+        check.instance_text(check.check(file(vertices=list("abca"))))
+    fired.add(traceback.extract_tb(caught.tb)[-2].lineno)
     assert fired == checks
 
 

@@ -3,6 +3,7 @@
 import io
 import tracemalloc
 from itertools import combinations
+from unittest.mock import patch
 
 import pytest
 
@@ -31,7 +32,7 @@ def tables(k):
 
 
 def bundles(k):
-    links = [step("link", [v, *range(3 * v, 3 * v + 3)]) for v in range(k)]
+    links = [step("link", [v, *range(v // 2 * 6, v // 2 * 6 + 6)]) for v in range(k)]
     clique = Problem(Graph(k, list(combinations(range(k), 2))), [1, 0])
     return one_cut(clique, step("sizes", [1, 1, 1, k, *[0] * 2 * k]), *links)
 
@@ -85,8 +86,8 @@ def outcome_and_peak(file, room):
     tracemalloc.start()
     try:
         claim = check.Claim(check.read_line(text))
-        claim.size += check.MAX_MEMORY - room
-        check.check_proof(claim, text)
+        with patch.object(check, "memory_beside", lambda instance: room - instance):
+            check.check_proof(claim, text)
         outcome = None
     except check.InvalidError as error:
         outcome = type(error)
@@ -128,12 +129,12 @@ def test_tables_that_would_take_gigabytes_are_never_begun():
     assert peak < ROOM
 
 
-def test_the_twin_keeps_to_its_room_on_any_number_of_threads():
+def test_the_twin_keeps_to_its_room_on_any_number_of_threads(monkeypatch):
     twin.compile_now()
     n, room = 1000, 12_000_000
     text = check.unpack(true(apart(n, range(n)), step("search", [0, 0, *range(n)])))
     claim, steps = check.Claim(check.read_line(text)), text.read()
-    claim.size = check.MAX_MEMORY - room
+    monkeypatch.setattr(check, "MAX_MEMORY", room)
     tracemalloc.start()
     twin.check_search(claim, io.BytesIO(steps), lambda *_: None, threads=64)
     for declared in b" 0 0 ", b" 0 1000000 ":

@@ -1,6 +1,7 @@
 """No bound below the optimum passes, however the proof was made. Optima come from enumeration."""
 
 import functools
+import io
 import itertools
 import random
 
@@ -251,8 +252,12 @@ def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_or
             rise, trial = rng.choice([-2, -1, 1, 1, 2, 6]), point.copy()
             for i in rng.sample(range(len(point)), rng.choice([1, 2, len(point)])):
                 trial[i] = max(0, trial[i] + rise)
-            memory = check.Memory(check.MAX_MEMORY)
-            known = prefix.size_bound(v, 2, trial, triples, groups, lambda *_: None, memory)
+            lines = [step("triple", [*triple, *triple, *triple][:3]) for triple in triples]
+            lines += [step(word.decode(), numbers) for word, numbers in groups]
+            reader = check.Reader(io.BytesIO(b"".join(lines)), 4, lambda *_: None, 2**30)
+            known = check.read_sizes(
+                prefix, v, [1, 2 * prefix.unit, 1, len(groups), *trial], reader
+            )
             reached = prefix.loss_by_counts(counts, known)
             if reached >= best:
                 point, best = trial, reached

@@ -96,7 +96,7 @@ def test_running_out_of_memory_is_no_refusal(path, monkeypatch, capsys):
 
 def test_an_unpacked_certificate_is_read_even_if_it_speaks_of_ratios(path, tmp_path):
     text = gzip.decompress(path.read_bytes())
-    (tmp_path / "text").write_bytes(b'{"x":{"format":"optext-ratio-certificate"},' + text[1:])
+    (tmp_path / "text").write_bytes(text.replace(b'"instance"', b'"optext-ratio-certificate"'))
     assert verify(tmp_path / "text") == Verdict(True, 4, 4)
 
 
