@@ -14,6 +14,7 @@ from optext_exact.drawing.plot import plot as plot
 from optext_exact.instance.allocation import evaluate as evaluate
 from optext_exact.instance.allocation import place as place
 from optext_exact.instance.instance import Instance as Instance
+from optext_exact.instance.rules import Rules as Rules
 from optext_exact.io.load import load as load
 from optext_exact.solvers.run import Result as Result
 from optext_exact.solvers.run import solve as solve

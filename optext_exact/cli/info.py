@@ -1,5 +1,6 @@
 """`optext info`: what was read, and what was repaired."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from optext_exact.cli.console import print_json, say
@@ -9,8 +10,10 @@ from optext_exact.cli.inputs import (
     with_instance_flags,
 )
 from optext_exact.cli.options import JsonOption
-from optext_exact.display import printable
-from optext_exact.instance.instance import Instance, paper_bounds, problem_of, summary
+from optext_exact.display import number, printable
+from optext_exact.instance.instance import Instance, digraph_of, paper_bounds, summary
+from optext_exact.instance.names import ObjectKey
+from optext_exact.instance.rules import Rules
 
 _SHOWN = 6
 
@@ -32,15 +35,18 @@ def command(
 
 
 def _facts(instance: Instance) -> dict[str, Any]:
-    problem = problem_of(instance)
-    degrees = problem.graph.degrees
-    return summary(instance) | {
-        "isolated": int((degrees == 0).sum()),
-        "max_degree": int(degrees.max(initial=0)),
-        "distinct_values": len(set(problem.values)),
+    graph = digraph_of(instance)
+    out_degrees, in_degrees = graph.degrees, graph.reverse.degrees
+    facts = summary(instance) | {
+        "isolated": int(((out_degrees == 0) & (in_degrees == 0)).sum()),
+        "max_degree": int(out_degrees.max(initial=0)),
+        "distinct_values": len(set(instance.values)),
         "bounds": paper_bounds(instance),
         "repairs": list(instance.repairs),
     }
+    if instance.directed:
+        facts["max_in_degree"] = int(in_degrees.max(initial=0))
+    return facts
 
 
 def _describe(instance: Instance, facts: dict[str, Any]) -> str:
@@ -48,17 +54,56 @@ def _describe(instance: Instance, facts: dict[str, Any]) -> str:
     if instance.object_names:
         pairs = zip(instance.object_names, instance.values, strict=True)
         objects = tuple(f"{name} = {value}" for name, value in pairs)
+    bounds = ", ".join(f"{name} = {bound}" for name, bound in facts["bounds"].items())
     rows = [
         ("vertices", f"{facts['vertices']}, {facts['isolated']} of them isolated"),
         ("labels", _sample(instance.vertices)),
-        ("edges", f"{facts['edges']}, at most {facts['max_degree']} at a vertex"),
+        _links(facts),
         ("objects", f"{facts['objects']}, of {facts['distinct_values']} different values"),
         ("values", _sample(objects)),
-        ("bounds", "U = {U}, T = {T}".format(**facts["bounds"])),
+        *_rules(instance.rules or Rules()),
+        ("bounds", bounds or "U and T do not hold under these rules"),
         *(("repairs", repair) for repair in instance.repairs or ["none"]),
     ]
     lines = [instance.name, *(f"  {key:<10}{text}" for key, text in rows)]
     return "\n".join(map(printable, lines))
+
+
+def _links(facts: dict[str, Any]) -> tuple[str, str]:
+    most = f"{facts['edges']}, at most {facts['max_degree']}"
+    if facts.get("directed"):
+        return "arcs", f"{most} out of a vertex and {facts['max_in_degree']} into one"
+    return "edges", f"{most} at a vertex"
+
+
+def _rules(rules: Rules) -> Iterator[tuple[str, str]]:
+    """Enough of each to show that its table was read the right way round."""
+    if rules.pin:
+        pins = tuple(f"{place} holds {_object(key)}" for place, key in rules.pin.items())
+        yield "pin", f"{_places(len(pins))}: {_sample(pins)}"
+    for rule, verb in ("allow", "only at"), ("forbid", "not at"):
+        if table := getattr(rules, rule):
+            entries = tuple(
+                f"{_object(key)} {verb} {at[0] if len(at) == 1 else _places(len(at))}"
+                for key, at in table.items()
+            )
+            yield rule, _sample(entries)
+    if rules.weights:
+        weights = tuple(f"{place} = {weight}" for place, weight in rules.weights.items())
+        yield "weights", f"not 1 at {_places(len(weights))}: {_sample(weights)}"
+    if rules.externality == "sum":
+        yield "gains", "from every better neighbour (--externality sum)"
+    elif rules.externality != "best":
+        shares = ",".join(map(number, rules.externality))
+        yield "gains", f"from the best neighbours by rank (--externality {shares})"
+
+
+def _object(key: ObjectKey) -> str:
+    return key if isinstance(key, str) else f"value {key}"
+
+
+def _places(count: int) -> str:
+    return "1 place" if count == 1 else f"{count} places"
 
 
 def _sample(items: tuple[object, ...]) -> str:

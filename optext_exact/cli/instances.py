@@ -97,7 +97,7 @@ def _write(
     flags: InstanceFlags,
 ) -> None:
     """Write a graph and its values as one instance file."""
-    check_outputs([out], inputs=[source, flags.values])
+    check_outputs([out], inputs=[source, *flags.files])
     loaded = flags.read_one(source)
     write_instance(loaded.instance, out, loaded.choices)
     note(f"wrote {out}")

@@ -46,7 +46,7 @@ def command(
     """Draw algorithms' allocations, or your own, beside the optimum."""
     if no_optimum and not (algorithms or allocations):
         raise InputError("--no-optimum leaves nothing to draw; give --algorithm or --allocation")
-    check_outputs([out], inputs=[source, flags.values, *map(str, allocations or ())])
+    check_outputs([out], inputs=[source, *flags.files, *map(str, allocations or ())])
     loaded = flags.read_one(source)
     instance = loaded.instance
     check_plot(instance, out)

@@ -17,6 +17,8 @@ _TOO_LARGE = 10**MAX_DIGITS
 
 def exact_value(value: object) -> Number:
     """A valid object value. A float means the decimal that it prints as."""
+    if type(value) is int and 0 <= value < _TOO_LARGE:
+        return value
     number = int(value) if isinstance(value, int | np.integer) else _decimal(value)
     if not -_TOO_LARGE < number < _TOO_LARGE:
         raise InputError(f"a value has more than {MAX_DIGITS} digits")
@@ -48,6 +50,8 @@ def _places(number: Number) -> int:
 
 def scale(numbers: Sequence[Number]) -> tuple[list[int], int]:
     """The numbers as integers, and how many places the decimal point moved."""
+    if set(map(type, numbers)) <= {int}:
+        return list(map(int, numbers)), 0
     places = max(map(_places, numbers), default=0)
     factor = 10**places
     return [

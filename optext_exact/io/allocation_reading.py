@@ -1,6 +1,5 @@
 """A user's allocation from a file: one that we wrote, or a table of vertices and values."""
 
-import re
 from collections.abc import Hashable, Iterator
 from typing import Any
 
@@ -8,42 +7,43 @@ from optext_exact.columns.headings import called
 from optext_exact.columns.table import MISSING, TextTable, is_number
 from optext_exact.columns.values import allocation_columns
 from optext_exact.errors import InputError
-from optext_exact.instance.allocation import Allocation, allocation_of, placement_of
-from optext_exact.instance.instance import Instance
+from optext_exact.instance.allocation import Allocation, ByName, allocation_of, placement_as_given
+from optext_exact.instance.instance import Instance, names_of
 from optext_exact.instance.numbers import Number, exact_value
 from optext_exact.io.formats.registry import parse_hints
 from optext_exact.io.formats.xml_graphs import read_node_data
 from optext_exact.io.instance_file import label_from_json
 from optext_exact.io.json_text import is_json, parse_json
-from optext_exact.io.spreadsheet import cell_text, escaped
 from optext_exact.io.tables.json_table import become_table
 from optext_exact.io.tables.rows import Rows, is_positional
 from optext_exact.io.tables.spelling import Spelling
 from optext_exact.io.text import Source, Text, quote, read_text
+from optext_exact.io.written_names import WrittenNames
 
 FORMAT = "optext-allocation"
 VERSION = 1
 
 _USE_JSON = "; some labels read the same as text, and only a .json file tells them apart"
 
-_Entries = Iterator[tuple[Hashable, Number | None]]
+_Entry = ByName | Number | None
+_Entries = Iterator[tuple[Hashable, _Entry]]
 
 
 def read_allocation(instance: Instance, path: Source, format: str | None = None) -> Allocation:
     """Checked against the instance. `format` may give a decimal mark, code page or sheet."""
     text = read_text(path, parse_hints(format, "allocation"))
-    labels = _Labels(instance)
+    labels, objects = WrittenNames(instance.vertices), _Objects(instance)
     advice = "" if labels.distinct_as_text or is_json(text) else _USE_JSON
-    allocation: dict[Hashable, Number | None] = {}
+    allocation: dict[Hashable, _Entry] = {}
     is_xml = text.content.lstrip().startswith(("<?xml", "<graphml"))
     first_empty = ""
     with text.locating_errors():
         if is_json(text):
-            entries = _from_json(text, instance, labels)
+            entries = _from_json(text, objects, labels)
         elif is_xml:
-            entries = _from_graphml(text)
+            entries = _from_graphml(text, objects)
         else:
-            entries = _from_table(text, instance, labels)
+            entries = _from_table(text, objects, labels)
         for written, value in entries:
             label = labels.find(written)
             if label is None and written == "":
@@ -56,36 +56,50 @@ def read_allocation(instance: Instance, path: Source, format: str | None = None)
             if value is None and not first_empty and not (is_json(text) or is_xml):
                 first_empty = f", line {text.line}: {quote(written)} has no value, and"
     try:
-        return allocation_of(instance, placement_of(instance, allocation))
+        return allocation_of(instance, placement_as_given(instance, allocation))
     except InputError as error:
         is_short = sum(value is not None for value in allocation.values()) < len(instance.values)
         place = first_empty if first_empty and is_short else ":"
         raise InputError(f"{text.origin}{place} {error}") from None
 
 
-class _Labels:
-    """A file may hold a label as it is, as its text, or as a spreadsheet's text cell."""
+class _Objects:
+    """What a row's cells for the object's name and its value come to."""
 
     def __init__(self, instance: Instance) -> None:
-        self._known: dict[Hashable, Hashable] = {str(v).strip(): v for v in instance.vertices}
-        in_csv = {escaped(str(label)).strip(): label for label in instance.vertices}
-        self.distinct_as_text = len(self._known) == len(in_csv) == len(instance.vertices)
-        self._known.update(in_csv.items())
-        self._known.update({label: label for label in instance.vertices})
+        self._instance, self._names = instance, names_of(instance)
+        self.have_names = instance.object_names is not None
+        self._written = WrittenNames(instance.object_names or ())
 
-    def find(self, written: Hashable) -> Hashable | None:
-        spellings = (written, str(written), cell_text(str(written)).strip())
-        # pandas writes 1.0 for 1 in a column that has an empty cell.
-        keys = (*spellings, re.sub(r"^(\d+)\.0$", r"\1", str(written)))
-        return next((self._known[key] for key in keys if key in self._known), None)
+    def find(self, written: object) -> str | None:
+        name = self._written.in_cell(written) if isinstance(written, str) else None
+        return None if name is None else str(name)
 
-    def unescaped(self, cell: str) -> str:
-        """Without a spreadsheet's apostrophe, unless that can only be the label's own."""
-        text = cell_text(cell)
-        return text if text.strip() in self._known else cell
+    def entry(self, written: object, value: Number | None) -> _Entry:
+        name = self.find(written)
+        if name is None:
+            # Without rules only the value matters, so a file with other names can be used.
+            if written and self.have_names and (self._instance.rules or value is None):
+                raise self._names.no_such_object(written)
+            return value
+        if value is None:
+            return ByName(name)
+        worth = self._names.values[self._names.item_of[name]]
+        if value == worth:
+            return ByName(name)
+        copies = [item for item in self._names.items(name) if self._names.values[item] == value]
+        if not copies or self._names.objects is None:
+            raise InputError(f"{quote(name)} is worth {worth}, not {quote(value)}")
+        return ByName(self._names.objects[copies[0]])
+
+    def in_one_cell(self, cell: Any) -> _Entry:
+        """A number is a value, and other text a name."""
+        if isinstance(cell, str) and not is_number(cell) and self.find(cell):
+            return self.entry(cell, None)
+        return _optional(cell)
 
 
-def _from_json(text: Text, instance: Instance, labels: _Labels) -> _Entries:
+def _from_json(text: Text, objects: _Objects, labels: WrittenNames) -> _Entries:
     """Our file, a line of `solve --json`, an object of vertices and values, or a table."""
     document = parse_json(text)
     if isinstance(document, dict) and isinstance(document.get("allocation"), list | dict):
@@ -94,14 +108,18 @@ def _from_json(text: Text, instance: Instance, labels: _Labels) -> _Entries:
         document = document["allocation"]
     elif _is_other_table(document):
         become_table(text, document)
-        yield from _from_table(text, instance, labels)
+        yield from _from_table(text, objects, labels)
         return
     if isinstance(document, dict):
-        document = [{"vertex": vertex, "value": value} for vertex, value in document.items()]
+        yield from ((vertex, objects.in_one_cell(cell)) for vertex, cell in document.items())
+        return
     for row in document:
         if not isinstance(row, dict) or not {"vertex", "value"} <= row.keys():
             raise InputError(f'expected {{"vertex": ..., "value": ...}}, not {quote(row)}')
-        yield label_from_json(row["vertex"]), _optional(row["value"])
+        yield (
+            label_from_json(row["vertex"]),
+            objects.entry(row.get("object"), _optional(row["value"])),
+        )
 
 
 def _is_other_table(document: Any) -> bool:
@@ -110,16 +128,17 @@ def _is_other_table(document: Any) -> bool:
     return not any(isinstance(row, dict) and {"vertex", "value"} <= row.keys() for row in document)
 
 
-def _from_graphml(text: Text) -> _Entries:
+def _from_graphml(text: Text, objects: _Objects) -> _Entries:
+    names = read_node_data(text, "object") if objects.have_names else {}
     for label, value in read_node_data(text, "value").items():
-        yield label, _optional(value)
+        yield label, objects.entry(names.get(label), _optional(value))
 
 
 def _optional(value: Any) -> Number | None:
     return None if value in (None, "") else exact_value(value)
 
 
-def _from_table(text: Text, instance: Instance, labels: _Labels) -> _Entries:
+def _from_table(text: Text, objects: _Objects, labels: WrittenNames) -> _Entries:
     """A vertex may be given a value or an object's name. With neither it stays empty."""
     rows = Rows(text)
     start = _below_header(rows, labels)
@@ -131,19 +150,19 @@ def _from_table(text: Text, instance: Instance, labels: _Labels) -> _Entries:
         raise rows.error_at(int((table.widths > 2).argmax()), message)
     at_vertex, at_value, at_object = allocation_columns(table, text.hints.index)
     spelling = Spelling(text, rows.delimiter, table[at_value].labels)
-    objects = dict(zip(instance.object_names or (), instance.values, strict=False))
+    is_by_name = called(header, ["object"]) is not None
     columns = (table[at].cells for at in (at_vertex, at_value, at_object))
     for text.line, written, cell, name in zip(lines, *columns, strict=True):
-        vertex, name = labels.unescaped(written), cell_text(name)
-        if name in objects and (at_object != at_value or not is_number(cell)):
-            if at_object != at_value and cell and spelling.value(cell) != objects[name]:
-                raise InputError(f"{quote(name)} is worth {objects[name]}, not {quote(cell)}")
-            yield vertex, objects[name]
-        else:
-            yield vertex, spelling.value(cell) if cell and cell not in MISSING else None
+        vertex = labels.unescaped(written)
+        if at_object == at_value and objects.find(name) and (is_by_name or not is_number(name)):
+            yield vertex, objects.entry(name, None)
+            continue
+        value = spelling.value(cell) if cell and cell not in MISSING else None
+        has_name = at_object != at_value and (objects.find(name) or name not in MISSING)
+        yield vertex, objects.entry(name if has_name else None, value)
 
 
-def _below_header(rows: Rows, labels: _Labels) -> int:
+def _below_header(rows: Rows, labels: WrittenNames) -> int:
     """The position of the first row of data."""
     for position in range(len(rows.top)):
         header = rows.header_at(position)

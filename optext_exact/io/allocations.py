@@ -1,7 +1,7 @@
 """Allocations as files: CSV for a spreadsheet, JSON for a script, GraphML for Gephi."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from html import escape
 from pathlib import Path
@@ -9,15 +9,18 @@ from typing import Any, NamedTuple
 
 from optext_exact import exact_json
 from optext_exact.errors import InputError
-from optext_exact.instance.allocation import evaluate, placement_of
-from optext_exact.instance.instance import Instance, in_units, problem_of, summary
+from optext_exact.instance.allocation import evaluate, fitted_to_pins, placement_as_given
+from optext_exact.instance.instance import Instance, any_problem_of, digraph_of, in_units, summary
 from optext_exact.instance.numbers import Number
+from optext_exact.instance.rules import Rules
 from optext_exact.io.allocation_reading import FORMAT, VERSION
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.instance_file import json_label
 from optext_exact.io.spreadsheet import csv_bytes
 from optext_exact.io.text import Source
-from optext_exact.problem.core import externalities
+from optext_exact.problem.core import Placement, externalities
+from optext_exact.rules.problem import RuledProblem
+from optext_exact.rules.problem import gains as ruled_gains
 
 
 class Holding(NamedTuple):
@@ -26,20 +29,42 @@ class Holding(NamedTuple):
     value: Number
     object: str | None
     externality: Number
-    giver: int | None
-    """The neighbour that the externality comes from."""
+    gains: dict[int, Number]
+    """The neighbours that the externality comes from, best first, and how much from each."""
+
+    @property
+    def givers(self) -> tuple[int, ...]:
+        return tuple(self.gains)
+
+    @property
+    def giver(self) -> int | None:
+        return next(iter(self.gains), None)
 
 
 def holdings(instance: Instance, allocation: Mapping[Any, Any]) -> dict[int, Holding]:
     """By vertex index, most valuable first."""
-    placement = placement_of(instance, allocation)
-    gains = externalities(problem_of(instance), placement)
+    placement = placement_as_given(instance, allocation)
+    gains = _gains(instance, fitted_to_pins(instance, placement))
     names = instance.object_names or [None] * len(placement)
     held = {}
     for vertex, value, name in zip(placement, instance.values, names, strict=True):
-        giver, gain = gains[vertex]
-        held[vertex] = Holding(value, name, in_units(instance, gain), giver if gain else None)
+        total = in_units(instance, sum(gain for _, gain in gains[vertex]))
+        by_giver = {giver: in_units(instance, gain) for giver, gain in gains[vertex]}
+        held[vertex] = Holding(value, name, total, by_giver)
     return held
+
+
+def givers_in_words(instance: Instance, holding: Holding) -> str:
+    """The cell `from` of a table."""
+    return "; ".join(str(instance.vertices[giver]) for giver in holding.gains)
+
+
+def _gains(instance: Instance, placement: Placement) -> dict[int, list[tuple[int, int]]]:
+    problem = any_problem_of(instance)
+    if isinstance(problem, RuledProblem):
+        return ruled_gains(problem, placement)
+    best = externalities(problem, placement)
+    return {vertex: [(giver, gain)] if gain else [] for vertex, (giver, gain) in best.items()}
 
 
 def write_allocation(instance: Instance, allocation: Mapping[Any, Any], path: Source) -> None:
@@ -58,13 +83,28 @@ def check_allocation_path(path: Source) -> None:
 
 def _csv(instance: Instance, allocation: Mapping[Any, Any]) -> bytes:
     """A row for each vertex, so that the file can be rearranged by hand."""
-    labels, held = instance.vertices, holdings(instance, allocation)
-    rows: list[list[object]] = [["vertex", "value", "object", "externality", "from"]]
-    for vertex, label in enumerate(labels):
-        value, name, gain, giver = held.get(vertex) or (None, None, None, None)
-        rows.append([label, value, name, gain, None if giver is None else labels[giver]])
+    held, rules = holdings(instance, allocation), instance.rules or Rules()
+    header = ["vertex", "value", "object", "externality", "from"]
     if instance.object_names is None:
-        rows = [row[:2] + row[3:] for row in rows]
+        header.remove("object")
+    if rules.weights:
+        header.append("weight")
+    if rules.pin:
+        header.append("pinned")
+    rows: list[Sequence[object]] = [header]
+    for vertex, label in enumerate(instance.vertices):
+        cells: dict[str, object] = {"vertex": label, "weight": rules.weights.get(label, 1)}
+        if label in rules.pin:
+            cells["pinned"] = "yes"
+        if holding := held.get(vertex):
+            cells.update(
+                value=holding.value, object=holding.object, externality=holding.externality
+            )
+            if len(holding.gains) == 1:  # A number stays a number.
+                cells["from"] = instance.vertices[holding.givers[0]]
+            else:
+                cells["from"] = givers_in_words(instance, holding)
+        rows.append([cells.get(column) for column in header])
     return csv_bytes(rows)
 
 
@@ -96,13 +136,15 @@ def _graphml_lines(instance: Instance, held: dict[int, Holding]) -> Iterator[str
     for key, kind in kinds.items():
         yield f'  <key id="{key}" for="node" attr.name="{key}" attr.type="{kind}"/>'
     yield '  <key id="gain" for="edge" attr.name="gain" attr.type="double"/>'
-    yield '  <graph edgedefault="undirected">'
+    yield f'  <graph edgedefault="{"directed" if instance.directed else "undirected"}">'
     for vertex, label in enumerate(instance.vertices):
         cells = zip(kinds, (label, *held.get(vertex, ())), strict=False)
         yield f'    <node id="n{vertex}">{"".join(_data(*cell) for cell in cells)}</node>'
-    gains = {frozenset((v, holding.giver)): holding.externality for v, holding in held.items()}
-    for u, v in problem_of(instance).graph.edges.tolist():
-        gain = _data("gain", gains.get(frozenset((u, v)), 0))
+    gains = {(u, v): gain for v, holding in held.items() for u, gain in holding.gains.items()}
+    if not instance.directed:
+        gains |= {(v, u): gain for (u, v), gain in gains.items()}
+    for u, v in digraph_of(instance).edges.tolist():
+        gain = _data("gain", gains.get((u, v), 0))
         yield f'    <edge source="n{u}" target="n{v}">{gain}</edge>'
     yield "  </graph>\n</graphml>\n"
 

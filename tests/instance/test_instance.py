@@ -70,7 +70,7 @@ def test_repairs_are_reported():
     graph = nx.MultiDiGraph([(0, 1), (1, 0), (1, 1)])
     graph.add_edge(1, 2, weight=3)
     assert ox.Instance(graph, [1]).repairs == (
-        "dropped edge directions",
+        "dropped edge directions (keep them with --directed, or directed=True)",
         "dropped weights",
         "dropped 1 repeated edge",
         "dropped 1 loop",
