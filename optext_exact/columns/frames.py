@@ -45,7 +45,7 @@ def matrix_in(frame: Any) -> Matrix | None:
     as_text = {str(label): label for label in rows}
     if not set(columns) & set(rows):
         columns = [as_text.get(str(label), label) for label in columns]
-    unlabelled = _is_default(frame.index), _is_default(frame.columns)
+    unlabelled = is_default(frame.index), is_default(frame.columns)
     is_crosstab = None not in (frame.index.name, frame.columns.name)
     if is_crosstab or (set(rows) == set(columns) and not all(unlabelled)):
         return _entries(frame), rows, columns
@@ -73,14 +73,14 @@ def ends_in(frame: Any) -> Ends:
     """By the rule for files. No flag can settle a doubt here, so it takes more evidence."""
     if named := named_ends(_table(frame.head(_HEAD))):
         return named
-    if not _is_default(frame.index) or frame.shape[1] < 2 or frame.isin([0, 1]).all(axis=None):
+    if not is_default(frame.index) or frame.shape[1] < 2 or frame.isin([0, 1]).all(axis=None):
         raise _unclear("no two columns are plainly the ends")
     table = _table(frame)
     try:
         ends = find_ends(table)
     except UnclearEndsError as doubt:
         raise _unclear(str(doubt)) from None
-    is_wide = table.width > 2 and (_is_default(frame.columns) or not table.shares(*ends))
+    is_wide = table.width > 2 and (is_default(frame.columns) or not table.shares(*ends))
     if is_wide or called((frame.columns[at] for at in ends), VALUE_HEADINGS) is not None:
         raise _unclear("no two columns are plainly the ends")
     return ends
@@ -98,7 +98,7 @@ def ways_in(frame: Any, ends: Ends) -> Int64s:
 
 def values_in(table: Any) -> list[object] | dict[str, object]:
     """A list, or a mapping if a column or the index names the objects."""
-    names = None if _is_default(table.index) else table.index
+    names = None if is_default(table.index) else table.index
     if table.ndim == 2:
         at_value, at_name = _value_column(table), called(table.columns, NAME_HEADINGS)
         if at_name is None and (names is None or names.dtype.kind == "i"):
@@ -140,7 +140,7 @@ def _table(frame: Any) -> TextTable:
     return TextTable((tuple(map(str, row)) for row in cells), tuple(map(str, frame.columns)))
 
 
-def _is_default(axis: Any) -> bool:
+def is_default(axis: Any) -> bool:
     """Whether an index or the columns hold only the positions that pandas gives by default."""
     return axis.name is None and axis.dtype.kind == "i" and is_running(axis, starts=[0])
 

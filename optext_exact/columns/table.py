@@ -18,7 +18,7 @@ from optext_exact.errors import InputError
 Row = tuple[str, ...]
 """Trimmed cells, without empty ones at the end."""
 
-MISSING = {"NA", "<NA>", "#N/A", "nan", "NaN", "None", "NULL", "null"}
+MISSING = {"NA", "<NA>", "#N/A", "nan", "NaN", "None", "NULL", "null", "\\N", "N/A", "n/a"}
 """How R, pandas, spreadsheets and databases write an empty cell."""
 
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’ \xa0\u202f]*+|[.,]\d+)([eE][-+]?\d+)?")
@@ -29,6 +29,7 @@ _DAY = rf"\d{{4}}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/ ]{_MONTH}[-/ ]\d{{2,4}}|\d\d?\.\d
 _DATE = re.compile(rf"({_DAY})([T ]{_TIME})?|{_TIME}|(19|20)\d\d-[01]\d")
 _ARROW = re.compile(r"<?[-=]+>?|[→←↔]")
 _MARKUP = re.compile(rf"\{{.*|{_ARROW.pattern}")
+_BAD_CELL = "<no value in "
 _FEW = 12
 _SAMPLE = 200
 """Distinct cells. So many show whether a column holds dates."""
@@ -49,6 +50,15 @@ class CellKind(Enum):
     LABELS = "labels"
 
 
+def bad_cell(place: str) -> str:
+    """What stands for a workbook's cell that has no value. Like a missing one, it is no label."""
+    return f"{_BAD_CELL}{place}>"
+
+
+def is_bad_cell(cell: str) -> bool:
+    return cell.startswith(_BAD_CELL)
+
+
 def is_number(cell: str) -> bool:
     """In anyone's spelling."""
     return _NUMBER.fullmatch(cell) is not None
@@ -57,7 +67,7 @@ def is_number(cell: str) -> bool:
 def is_word(cell: str) -> bool:
     """Text that could head a column: no number, date, arrow or missing value."""
     is_data = is_number(cell) or _DATE.fullmatch(cell) or _MARKUP.fullmatch(cell)
-    return bool(cell) and not is_data and cell not in MISSING
+    return bool(cell) and not is_data and cell not in MISSING and not is_bad_cell(cell)
 
 
 def is_running(cells: Iterable[object], starts: Sequence[int] = (0, 1)) -> bool:
@@ -104,6 +114,8 @@ class TextTable:
         """How many cells each row has."""
         self._is_label = np.ones(len(position), dtype=bool)
         self._is_label[[0, *(position[mark] for mark in MISSING if mark in position)]] = False
+        if _BAD_CELL in "".join(self.words):
+            self._is_label &= [not is_bad_cell(word) for word in self.words]
         self._codes = codes
         self._columns: dict[int, Column] = {}
 

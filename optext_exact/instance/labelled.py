@@ -25,6 +25,7 @@ _CHANGES = (
     "dropped weights",
     "dropped vertex weights",
     "dropped the column",
+    "left unjoined",
 )
 """How the repairs start that may change the question. Loops and repeated edges never do."""
 

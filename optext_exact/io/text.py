@@ -10,7 +10,7 @@ import re
 import shlex
 import sys
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
@@ -66,6 +66,14 @@ class Hints:
     sheet: str | None = None
     ends: str | None = None
     """`A+B`: two columns, by name or by number from 1."""
+    coordinates: str | None = None
+    """`A+B` or `A+B+C`: the columns of a table of points."""
+    is_bipartite: bool | None = None
+    """Whether one label in the two columns of ends is two vertices."""
+    is_one_graph: bool = False
+    zero_is_no_edge: bool = False
+    has_total: bool | None = None
+    """Whether the last row of values adds up the others."""
     is_own_header: bool = False
     """Whether `header` can only be meant for this file, and not for another of the command."""
     words: tuple[str, ...] = ()
@@ -91,6 +99,8 @@ class Text:
     is_workbook: bool = False
     starts_with_header: bool = False
     """Known where the header was made from the keys of JSON."""
+    bad_cells: dict[str, str] = field(default_factory=dict)
+    """What stands in the content for each cell of a workbook that has no value, and why."""
 
     @property
     def file_name(self) -> Path:
@@ -102,6 +112,14 @@ class Text:
         for number, line in enumerate(lines_of(self.content), start=1):
             self.line = number
             yield line
+
+    def check_cells(self, cells: Iterable[str]) -> None:
+        """Refuse a bad cell of a workbook. Readers ask this of all but the columns they drop."""
+        if not self.bad_cells:
+            return
+        for cell in filter(self.bad_cells.__contains__, cells):
+            self.move_to(self.content.find(cell))
+            raise InputError(self.bad_cells[cell])
 
     def note_once(self, kind: str, detail: str) -> None:
         """Only the first of its kind."""
@@ -147,7 +165,9 @@ def text_of(origin: str, data: bytes, hints: Hints) -> Text:
     text = Text(origin, "", hints)
     data = unpack(data, origin)
     if is_workbook(data):
-        text.content = sheet_as_csv(origin, data, hints.sheet, hints.decimal_mark, text.notes)
+        text.content = sheet_as_csv(
+            origin, data, hints.sheet, hints.decimal_mark, text.notes, text.bad_cells
+        )
         text.delimiter, text.is_workbook = ",", True
         return text
     content = _decode(data, text).replace("\ufeff", "").rstrip("\x1a")

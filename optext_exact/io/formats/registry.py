@@ -88,7 +88,9 @@ _WORDS: dict[str, dict[str, Any]] = {
     "decimal-comma": {"decimal_mark": ","},
     "decimal-point": {"decimal_mark": "."},
 }
-_PHRASE = re.compile(r"""(?i)(?:\w+:)?(?:sheet|ends)=(?:"[^"]*"|(?<=[=+])'[^']*'|[^,])+|[^,\s]+""")
+_PHRASE = re.compile(
+    r"""(?i)(?:\w+:)?(?:sheet|ends|coordinates)=(?:"[^"]*"|(?<=[=+])'[^']*'|[^,])+|[^,\s]+"""
+)
 """A name may hold spaces, and in quotes also commas."""
 _ROLES = ("graph", "values", "allocation", "pin", "allow", "forbid", "weights")
 _TOP = 100_000
@@ -112,13 +114,17 @@ def _settled_by(phrase: str) -> dict[str, Any]:
     word = phrase.lower()
     if word in _WORDS:
         return _WORDS[word]
-    if word.startswith(("sheet=", "ends=")) and (given := phrase.partition("=")[2].strip()):
+    if word.startswith(("sheet=", "ends=", "coordinates=")) and (
+        given := phrase.partition("=")[2].strip()
+    ):
         return {word.partition("=")[0]: re.sub(r"""(?<![^+])(["'])(.*?)\1(?![^+])""", r"\2", given)}
     if name := _format_called(word):
         return {"format": name}
     if _is_encoding(word):
         return {"encoding": word}
-    raise unknown_name("format", word, [*FORMATS, *_WORDS, "ends=A+B", "sheet=NAME"])
+    raise unknown_name(
+        "format", word, [*FORMATS, *_WORDS, "ends=A+B", "coordinates=A+B", "sheet=NAME"]
+    )
 
 
 def read_graphs(text: Text) -> Iterator[tuple[str, Contents]]:

@@ -4,6 +4,8 @@ A header taken for an edge adds two vertices, and the reverse loses an edge. So 
 may be either is refused.
 """
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
 
@@ -52,7 +54,13 @@ def find_top(rows: Rows) -> Top:
 
 
 def told_ends(told: str, header: Row) -> Ends | None:
-    """The columns of `ends=A+B`. Whole numbers are positions, and a name may hold a plus."""
+    """The columns of `ends=A+B`."""
+    columns = told_columns(told, header, 2)
+    return (columns[0], columns[1]) if columns else None
+
+
+def told_columns(told: str, header: Row, count: int) -> list[int] | None:
+    """So many columns, joined by `+`. Whole numbers are positions, and a name may hold a plus."""
 
     def find(name: str) -> int | None:
         if is_whole(name):
@@ -62,11 +70,25 @@ def told_ends(told: str, header: Row) -> Ends | None:
         alike = [at for at, cell in enumerate(header) if heading(cell) == heading(name) != ""]
         return alike[0] if len(alike) == 1 else None
 
+    if count == 1:
+        only = find(told.strip())
+        return None if only is None else [only]
     for plus in (at for at, mark in enumerate(told) if mark == "+"):
-        first, second = find(told[:plus].strip()), find(told[plus + 1 :].strip())
-        if first is not None and second is not None and first != second:
-            return first, second
+        first = find(told[:plus].strip())
+        if first is not None:
+            rest = told_columns(told[plus + 1 :], header, count - 1)
+            if rest and first not in rest:
+                return [first, *rest]
     return None
+
+
+def words_for(header: Row, columns: Sequence[int]) -> str:
+    """`A+B`: by name where that is safe to type, and else by number."""
+    names = ["".join(header[at : at + 1]) for at in columns]
+    are_plain = all(re.fullmatch(r"[^\W\d][\w ]{0,30}", name) for name in names)
+    if are_plain and told_columns("+".join(names), header, len(columns)) == list(columns):
+        return "+".join(names)
+    return "+".join(str(at + 1) for at in columns)
 
 
 def _doubt(rows: Rows, position: int, meaning: str) -> InputError:

@@ -36,7 +36,12 @@ def is_positional(row: Row) -> bool:
 class Rows:
     """The rows of a text, with the first few at hand."""
 
-    def __init__(self, text: Text, delimiter: str | None = None) -> None:
+    def __init__(
+        self, text: Text, delimiter: str | None = None, *, may_drop_columns: bool = False
+    ) -> None:
+        """A reader that may drop columns must call `text.check_cells` on those that it keeps."""
+        if not may_drop_columns:
+            text.check_cells(text.bad_cells)
         self.text = text
         self.delimiter = delimiter or find_delimiter(text)
         numbered = [(text.line, row) for row in islice(self.read(), TOP_ROWS)]
@@ -131,6 +136,8 @@ def find_delimiter(text: Text) -> str | None:
     votes = Counter({mark: sum(mark in line.strip() for line in bare) for mark in "\t;,|"})
     mark, count = votes.most_common(1)[0]
     spaced = sum(mark not in line and len(line.split()) > 1 for line in bare)
+    if not count and not spaced and all(re.search(r"\w::\w", line) for line in bare) and bare:
+        return "::"  # As MovieLens has it.
     if count and (text.hints.format or text.file_name.suffix.lower()[1:]) in ("csv", "tsv"):
         return mark
     if mark == "\t":  # It may be just another kind of space.

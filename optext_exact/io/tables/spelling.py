@@ -8,6 +8,7 @@ from optext_exact.instance.numbers import Number, exact_value
 from optext_exact.io.text import Text, quote
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_PLAIN = re.compile(r"[0-9]+\.[0-9]+")
 _GROUPS = "'’ \xa0\u202f"
 
 
@@ -24,6 +25,8 @@ class Spelling:
     def value(self, cell: str) -> Number:
         if cell.isdecimal() and len(cell) < 20:
             return int(cell)
+        if self._mark == "." and _PLAIN.fullmatch(cell):
+            return exact_value(cell)
         mark = self._mark or _evident_mark(cell) or self._usual
         if not self._mark and (either := _EITHER_WAY.fullmatch(cell)) and either[1] != mark:
             raise InputError(
@@ -35,6 +38,14 @@ class Spelling:
         if not re.fullmatch(rf"[-+−]?(?=[{mark}]?\d){digits}([eE][-+]?\d+)?", cell):
             raise InputError(f"value {quote(cell)} is not a number")
         return exact_value(re.sub(f"[{groups}]", "", cell).replace(",", ".").replace("−", "-"))
+
+    def signed(self, cell: str) -> Number:
+        """As `value`, but it may be negative."""
+        if not cell.startswith(("-", "−")):
+            return self.value(cell)
+        size = self.value(cell[1:])
+        # Decimal's minus would round to 28 digits.
+        return -size if isinstance(size, int) else size.copy_negate()
 
 
 def _evident_mark(cell: str) -> str | None:

@@ -8,9 +8,11 @@ import shlex
 import warnings
 import zipfile
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import repeat
 from typing import Any
 
+from optext_exact.columns.table import bad_cell
 from optext_exact.errors import InputError, one_line
 from optext_exact.instance.limits import check_bytes
 
@@ -32,21 +34,33 @@ def is_workbook(data: bytes) -> bool:
 
 
 def sheet_as_csv(
-    origin: str, data: bytes, sheet: str | None, decimal_mark: str | None, notes: list[str]
+    origin: str,
+    data: bytes,
+    sheet: str | None,
+    decimal_mark: str | None,
+    notes: list[str],
+    bad_cells: dict[str, str],
 ) -> str:
-    """The named sheet, or the only one with cells. A line's number is its row's."""
+    """The named sheet, or the only one with cells. A line's number is its row's.
+
+    A cell with no usable value gets a stand-in, which `bad_cells` maps to the reason. It does no
+    harm in a column that is dropped.
+    """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # openpyxl reports styles that it does not know.
-            return _csv(origin, _rows(origin, data, sheet, notes), decimal_mark or ".")
+            return _csv(origin, _rows(origin, data, sheet, notes, bad_cells), decimal_mark or ".")
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged part.
         raise InputError(f"{origin} is a damaged workbook: {one_line(error):.100}") from None
 
 
-def _rows(origin: str, data: bytes, wanted: str | None, notes: list[str]) -> Iterator[list[object]]:
+def _rows(
+    origin: str, data: bytes, wanted: str | None, notes: list[str], bad_cells: dict[str, str]
+) -> Iterator[list[object]]:
     from openpyxl import load_workbook
+    from openpyxl.utils import get_column_letter
 
     archive = zipfile.ZipFile(io.BytesIO(data))
     # `zipfile` never unpacks more than a member declares.
@@ -58,10 +72,7 @@ def _rows(origin: str, data: bytes, wanted: str | None, notes: list[str]) -> Ite
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     sheet = _chosen(origin, book.worksheets, wanted)
     part = sheet._worksheet_path
-    if merged := _search(archive, part, _MERGED_DOWN):
-        raise InputError(
-            f"{origin}: the cells {merged[1].decode()} are merged; give each row a cell of its own"
-        )
+    merged = _merged_down(archive, part)
     if _search(archive, part, _HIDDEN):
         notes.append("the sheet has hidden rows or columns, which were read like the others")
     # XlsxWriter saves 0 as the result of every formula, and asks for them to be worked out anew.
@@ -69,19 +80,43 @@ def _rows(origin: str, data: bytes, wanted: str | None, notes: list[str]) -> Ite
     formulas: Iterator[Any] = repeat(())
     if _search(archive, part, _FORMULA):
         formulas = _cells(load_workbook(io.BytesIO(data), read_only=True)[sheet.title])
-    for cells, as_typed in zip(_cells(sheet), formulas, strict=False):
-        for cell, typed in zip(cells, as_typed, strict=False):
+    for row, (cells, as_typed) in enumerate(zip(_cells(sheet), formulas, strict=False), start=1):
+        faults = {
+            at: f"{cell.coordinate} holds the error {cell.value}"
+            for at, cell in enumerate(cells)
+            if cell.data_type == "e"
+        }
+        for at, (cell, typed) in enumerate(zip(cells, as_typed, strict=False)):
             is_unsaved = (cell.value is None and cell.data_type != "str") or (
                 is_stale and cell.value == 0
             )
             if typed.data_type == "f" and is_unsaved:
-                raise InputError(
-                    f"{origin}: the formula in {typed.coordinate} has no saved result; "
+                faults[at] = (
+                    f"the formula in {typed.coordinate} has no saved result; "
                     "open the workbook in a spreadsheet and save it"
                 )
-        if bad := next((cell for cell in cells if cell.data_type == "e"), None):
-            raise InputError(f"{origin}: {bad.coordinate} holds the error {bad.value}")
-        yield [cell.value for cell in cells]
+        for columns, extent in merged.get(row, ()):
+            reason = f"the cells {extent} are merged; give each row a cell of its own"
+            faults |= dict.fromkeys(columns, reason)
+        values = [cell.value for cell in cells]
+        for at, reason in sorted(faults.items()):
+            stand_in = bad_cell(f"{get_column_letter(at + 1)}{row}")
+            values += [None] * (at + 1 - len(values))
+            values[at], bad_cells[stand_in] = stand_in, reason
+        yield values
+
+
+def _merged_down(archive: zipfile.ZipFile, part: str) -> dict[int, list[tuple[range, str]]]:
+    """By their top row, the ranges that are merged across rows, each with its columns from 0."""
+    from openpyxl.utils import range_boundaries
+
+    merged: dict[int, list[tuple[range, str]]] = {}
+    if _search(archive, part, _MERGED_DOWN):
+        for found in _MERGED_DOWN.finditer(archive.read(part)):
+            extent = found[1].decode()
+            left, top, right, _ = (int(limit or 0) for limit in range_boundaries(extent))
+            merged.setdefault(top, []).append((range(left - 1, right), extent))
+    return merged
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
@@ -148,7 +183,9 @@ def _csv(origin: str, rows: Iterator[list[object]], decimal_mark: str) -> str:
 def _cell(value: object, decimal_mark: str) -> str:
     if isinstance(value, float):
         # A spreadsheet shows 15 digits, and what a formula leaves beyond them is rounding.
-        return str(int(value)) if value.is_integer() else f"{value:.15g}".replace(".", decimal_mark)
+        if not value.is_integer():
+            return f"{value:.15g}".replace(".", decimal_mark)
+        return str(int(value if abs(value) <= 2**53 else Decimal(f"{value:.15g}")))
     if isinstance(value, datetime.datetime):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, datetime.time):
