@@ -1,7 +1,11 @@
 """`optext info`: what was read, and what was repaired."""
 
+import io
+import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from optext_exact.cli.console import print_json, say
 from optext_exact.cli.inputs import (
@@ -11,7 +15,8 @@ from optext_exact.cli.inputs import (
 )
 from optext_exact.cli.options import JsonOption
 from optext_exact.display import number, printable
-from optext_exact.instance.instance import Instance, digraph_of, paper_bounds, summary
+from optext_exact.errors import InputError
+from optext_exact.instance.instance import Instance, digraph_of, paper_bounds, refuse_rules, summary
 from optext_exact.instance.names import ObjectKey
 from optext_exact.instance.rules import Rules
 
@@ -24,14 +29,36 @@ def command(
     *,
     flags: InstanceFlags,
     json: JsonOption = False,
+    instance_text: Annotated[
+        bool,
+        typer.Option(
+            "--instance-text",
+            help="Print the instance in the checkers' canonical form, to compare with diff.",
+        ),
+    ] = False,
 ) -> None:
     """Show what was read, and what was repaired."""
+    if instance_text:
+        _print_instance_text(sources, flags, json=json)
+        return
     for loaded in flags.read_all(sources):
         facts = _facts(loaded.instance)
         if json:
             print_json(facts)
         else:
             say(_describe(loaded.instance, facts))
+
+
+def _print_instance_text(sources: list[str], flags: InstanceFlags, *, json: bool) -> None:
+    from optext_exact.certificates.writing import instance_text
+
+    if json or len(sources) > 1:
+        raise InputError("--instance-text prints one instance, and takes no --json")
+    instance = flags.read_one(sources[0]).instance
+    refuse_rules(instance, "--instance-text")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # The same bytes on every platform.
+        sys.stdout.reconfigure(newline="\n")
+    sys.stdout.writelines(instance_text(instance))
 
 
 def _facts(instance: Instance) -> dict[str, Any]:

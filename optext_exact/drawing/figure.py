@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 
 from optext_exact.algorithms.registry import UserFunction, find_algorithm
+from optext_exact.display import number
 from optext_exact.drawing.layout import layout, rescaled
 from optext_exact.drawing.stress import Points
 from optext_exact.errors import InputError
 from optext_exact.instance.allocation import allocation_of, evaluate
-from optext_exact.instance.instance import Instance, positions_of, problem_of
+from optext_exact.instance.instance import Instance, digraph_of, positions_of
+from optext_exact.instance.rules import Rules
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.text import Source
+from optext_exact.problem.graph import Graph
 from optext_exact.solvers.run import Result
 
 MAX_PLOTTED = 5_000
@@ -34,7 +37,7 @@ Panel = tuple[str, Mapping[Any, Any]]
 
 
 def check_size(instance: Instance) -> None:
-    if not 0 < problem_of(instance).n <= MAX_PLOTTED:
+    if not 0 < digraph_of(instance).n <= MAX_PLOTTED:
         raise InputError(
             f"a plot shows 1 to {MAX_PLOTTED:,} vertices, not {len(instance.vertices):,}; "
             "write GraphML with solve --out, and open that in Gephi"
@@ -74,12 +77,26 @@ def title(instance: Instance, panel: Panel) -> str:
     name, allocation = panel
     heading = one_line(", ".join(filter(None, [instance.name, name])))
     lines = textwrap.wrap(heading, _TITLE_LENGTH, max_lines=3, placeholder=" …")
-    return "\n".join([*lines, f"total externality {evaluate(instance, allocation)}"])
+    total = f"total externality {number(evaluate(instance, allocation))}{_counting(instance)}"
+    return "\n".join([*lines, total])
+
+
+def _counting(instance: Instance) -> str:
+    """How the total is counted, if not as in the paper."""
+    rules, ways = instance.rules or Rules(), []
+    if rules.weights:
+        ways.append("weighted")
+    if rules.externality == "sum":
+        ways.append("from all neighbours")
+    elif rules.externality != "best":
+        ways.append(f"by rank {','.join(map(number, rules.externality))}")
+    return f" ({', '.join(ways)})" if ways else ""
 
 
 def positions(instance: Instance) -> Points:
     own = rescaled(positions_of(instance))
-    points = layout(problem_of(instance).graph) if own is None else own
+    digraph = digraph_of(instance)
+    points = layout(Graph(digraph.n, digraph.edges)) if own is None else own
     return points * (_ROOM_FOR_NAMES if instance.object_names else 1)
 
 

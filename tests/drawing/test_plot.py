@@ -123,3 +123,26 @@ def test_two_panels_keep_their_titles_and_keys_inside_the_picture(tmp_path):
     pixels = imread(tmp_path / "two.png")
     assert (pixels[[0, 1, -2, -1]] == pixels[0, 0]).all()
     assert (pixels[:, [0, 1, -2, -1]] == pixels[0, 0]).all()
+
+
+def test_arrows_marks_and_the_total_follow_the_rules():
+    arcs = nx.DiGraph([(0, 1), (2, 1), (3, 2), (3, 4)])
+    nx.set_node_attributes(arcs, {vertex: (vertex, 0) for vertex in arcs}, "pos")
+    rules = ox.Rules(pin={2: "b"}, weights={1: 2, 4: 0}, externality="sum")
+    instance = Instance(arcs, {"a": 5, "b": 4, "c": 3, "d": 1, "e": 1}, directed=True, rules=rules)
+    axes = drawn(instance, allocation={0: "a", 1: "e", 2: "b", 3: "c", 4: "d"})
+    unit = part(axes, "vertices").get_offsets()[:, 0].max() / 4
+
+    def heads(name):
+        """The vertex at each tip, and whether the arrow points right."""
+        corners = [path.vertices / unit for path in part(axes, name).get_paths()]
+        return sorted((round(head[1, 0]), bool(head[1, 0] > head[0, 0])) for head in corners)
+
+    assert heads("arcs") == [(1, False), (1, True), (2, False), (4, True)]
+    assert heads("arrowheads") == [(1, False), (1, True)]
+    assert axes.get_title().endswith("total externality 14 (weighted, from all neighbours)")
+    [square] = part(axes, "pinned").get_paths()
+    assert square.vertices[:4, 0].mean() / unit == pytest.approx(2)
+    assert (part(axes, "no-gain").get_offsets()[:, 0] / unit).round().tolist() == [2, 3, 4]
+    place_of = {text.get_text(): text.get_position()[0] / unit for text in axes.texts}
+    assert (round(place_of["e"]), round(place_of["d"])) == (1, 4)
