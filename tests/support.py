@@ -13,7 +13,7 @@ import pytest
 
 from optext_exact.cli.app import main
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -39,15 +39,25 @@ def random_problem(seed, min_vertices=1, max_vertices=7):
     return Problem(Graph(n, edges), [rng.randint(0, top) for _ in range(m)])
 
 
+def random_directed_problem(seed, min_vertices=1, max_vertices=7):
+    """The same, with each edge turned into an arc one way, the other way, or both."""
+    rng, undirected = random.Random(seed), random_problem(seed, min_vertices, max_vertices)
+    arcs = []
+    for u, v in undirected.graph.edges.tolist():
+        arcs += rng.choice([[(u, v)], [(v, u)], [(u, v), (v, u)]])
+    return Problem(Digraph(undirected.n, arcs), undirected.values)
+
+
 def optimum_by_definition(problem):
     """Try every allocation, with none of the package's logic. Quick up to 7 vertices."""
-    edges = problem.graph.edges.tolist()
+    arcs = problem.digraph.edges.tolist()
+    if not problem.directed:
+        arcs += [(v, u) for u, v in arcs]
     best = 0
     for layout in set(itertools.permutations([*problem.values, *[None] * (problem.n - problem.m)])):
         gain = [0] * problem.n
-        for u, v in edges:
+        for u, v in arcs:
             if layout[u] is not None and layout[v] is not None:
-                gain[u] = max(gain[u], layout[v] - layout[u])
                 gain[v] = max(gain[v], layout[u] - layout[v])
         best = max(best, sum(gain))
     return best
@@ -56,7 +66,7 @@ def optimum_by_definition(problem):
 def optimum_by_subsets(problem):
     """The level identity as a dynamic program over sets of centres. Quick up to 14 vertices."""
     n, m = problem.n, problem.m
-    closed = [sum(1 << w for w in problem.graph.closed_neighbourhood(v)) for v in range(n)]
+    closed = [sum(1 << w for w in problem.digraph.closed_neighbourhood(v)) for v in range(n)]
     best = {0: 0}  # by covered set
     for t, gap in enumerate(problem.gaps, start=1):
         following = {}

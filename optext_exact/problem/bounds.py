@@ -5,17 +5,21 @@ from fractions import Fraction
 from itertools import accumulate
 from operator import mul
 
+import numpy as np
+
 from optext_exact.problem.core import Problem
 
 
 def trivial_bound(problem: Problem) -> int:
     """T(G): every object sits beside the most valuable one."""
-    return sum(problem.values[0] - value for value in problem.values)
+    return problem.m * problem.values[0] - problem.total if problem.m else 0
 
 
 def degree_bound(problem: Problem) -> int:
     """U(G): the vertices of highest degree are the centres, and their stars never overlap."""
-    return sum(map(mul, problem.gaps, level_ceilings(problem)))
+    reach = np.sort(problem.digraph.degrees + 1)[::-1].cumsum()
+    missing = problem.m - reach[reach < problem.m]
+    return trivial_bound(problem) - sum(map(mul, problem.gaps, missing.tolist()))
 
 
 def level_ceilings(problem: Problem) -> list[int]:

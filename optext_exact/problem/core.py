@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from operator import sub
+
+import numpy as np
 
 from optext_exact.errors import InputError
 from optext_exact.problem.graph import Digraph, Graph
 
 Placement = Sequence[int]
 """An allocation by index: entry i is the vertex that holds the i-th most valuable object."""
+
+_NO_ALLOCATION = "an allocation must put every object on a vertex of its own"
 
 
 class NeedsSymmetryError(InputError):
@@ -45,9 +49,13 @@ class Problem:
         return self.digraph
 
     @cached_property
+    def total(self) -> int:
+        return sum(self.values)
+
+    @cached_property
     def gaps(self) -> tuple[int, ...]:
         """`gaps[t - 1]` is the height of level t: the t-th value less the next, for t < m."""
-        return tuple(higher - lower for higher, lower in pairwise(self.values))
+        return tuple(map(sub, self.values, self.values[1:]))
 
 
 def externalities(problem: Problem, placement: Placement) -> dict[int, tuple[int, int]]:
@@ -59,6 +67,8 @@ def externalities(problem: Problem, placement: Placement) -> dict[int, tuple[int
 
 def externality(problem: Problem, placement: Placement) -> int:
     """The objective, straight from the definition and in exact arithmetic."""
+    if problem.digraph.is_large:
+        return _externality_by_arrays(problem, placement)
     value_at, neighbours = _values_by_vertex(problem, placement), problem.digraph.reverse.neighbours
     total = 0
     for vertex in sorted(placement):
@@ -70,10 +80,29 @@ def externality(problem: Problem, placement: Placement) -> int:
     return total
 
 
+def _externality_by_arrays(problem: Problem, placement: Placement) -> int:
+    """The arrays hold only the objects' ranks, so that values of any size stay exact."""
+    m, values = problem.m, problem.values
+    try:
+        places = np.array(placement, np.int64)
+    except OverflowError:
+        raise InputError(_NO_ALLOCATION) from None
+    if len(places) != m or places.min(initial=0) < 0 or places.max(initial=0) >= problem.n:
+        raise InputError(_NO_ALLOCATION)
+    rank_at = np.full(problem.n, m)
+    rank_at[places] = np.arange(m)
+    if np.count_nonzero(rank_at < m) < m:
+        raise InputError(_NO_ALLOCATION)
+    times_best = np.bincount(problem.digraph.least_over_sources(rank_at)[places])
+    ranks = np.flatnonzero(times_best)
+    best = zip(ranks.tolist(), times_best[ranks].tolist(), strict=True)
+    return sum(values[rank] * times for rank, times in best) - problem.total
+
+
 def _values_by_vertex(problem: Problem, placement: Placement) -> list[int]:
     on_graph = min(placement, default=0) >= 0 and max(placement, default=-1) < problem.n
     if not (on_graph and len(placement) == len(set(placement)) == problem.m):
-        raise InputError("an allocation must put every object on a vertex of its own")
+        raise InputError(_NO_ALLOCATION)
     value_at = [0] * problem.n  # an empty vertex, like a 0, gives no neighbour anything
     for vertex, value in zip(placement, problem.values, strict=True):
         value_at[vertex] = value

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from optext_exact.arrays import Int64s
 
+_LARGE = 20_000  # entries
+
 
 class Digraph:
     """An arc u → v lets v gain from u. Loops and repeats among the given arcs are dropped.
@@ -41,6 +43,11 @@ class Digraph:
         return self.n + len(self.targets)
 
     @property
+    def is_large(self) -> bool:
+        """Whether compiled code pays for being loaded. A smaller graph must not wait for it."""
+        return self.size >= _LARGE
+
+    @property
     def degrees(self) -> Int64s:
         return self.starts[1:] - self.starts[:-1]
 
@@ -68,6 +75,12 @@ class Digraph:
     def closed_neighbourhood(self, vertex: int) -> list[int]:
         """N[v], with v first."""
         return [vertex, *self.neighbours[vertex]]
+
+    def least_over_sources(self, numbers: Int64s) -> Int64s:
+        """For each vertex, the least of its own number and those of the vertices that cover it."""
+        least = numbers.copy()
+        np.minimum.at(least, self.targets, np.repeat(numbers, self.degrees))
+        return least
 
     def closed_rows(self) -> tuple[Int64s, Int64s]:
         """`starts` and `targets` for the closed neighbourhoods, each with v first."""

@@ -4,6 +4,7 @@ Each object loses what the best value next to it lacks from the very best: a sum
 the gaps by their gcd therefore changes nothing, and rounding them down can only lower every loss.
 """
 
+from functools import cached_property
 from itertools import accumulate
 from math import gcd
 
@@ -21,8 +22,13 @@ class Rescaled:
         """How many times the gaps' gcd a unit of loss is."""
         self._unit = divisor * self.coarseness
         self.exact = self.coarseness == 1
+        self._original = original
+
+    @cached_property
+    def problem(self) -> Problem:
+        original = self._original
         gaps = [gap // self._unit for gap in reversed(original.gaps)]
-        self.problem = Problem(original.digraph, accumulate(gaps, initial=0) if original.m else ())
+        return Problem(original.digraph, accumulate(gaps, initial=0) if original.m else ())
 
     def slot_costs(self) -> list[int]:
         """What each value lacks from the best. Each is rounded by itself, so no error adds up."""
