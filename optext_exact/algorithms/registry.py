@@ -16,8 +16,9 @@ from optext_exact.algorithms.ties import (
 )
 from optext_exact.errors import AlgorithmError, InputError, unknown_name
 from optext_exact.instance.allocation import placement_of
-from optext_exact.instance.instance import Instance, problem_of
+from optext_exact.instance.instance import Instance, any_problem_of, problem_of, refuse_rules
 from optext_exact.problem.core import Placement, Problem
+from optext_exact.rules.problem import RuledProblem
 from optext_exact.user_code.functions import UserCode, find_code
 from optext_exact.user_code.references import Wanted, is_users, reference_of
 
@@ -30,17 +31,30 @@ class Algorithm:
     name: str
     run: Callable[[Instance], Placement]
     objection: Callable[[Problem], str | None] = lambda _: None
-    """Why it does not apply to a problem, or `None` if it does."""
+    """Why it does not apply to a problem without rules, or `None` if it does."""
     tie_range: Callable[[Problem], tuple[int, int]] | None = None
     """Its worst and best value over all free choices, where they can be enumerated."""
     by_default: bool = True
     """Whether `compare` runs it unasked, wherever it applies."""
     replay: Callable[[Instance, Mapping[str, Any]], Placement] | None = None
     """Its run under the choices that an instance file records, if they concern it."""
+    takes_digraphs: bool = False
+    takes_rules: bool = False
+
+    def applies_to(self, instance: Instance) -> bool:
+        return (self.takes_rules or not instance.rules) and not self._reason_against(instance)
 
     def check_applies(self, instance: Instance) -> None:
-        if reason := self.objection(problem_of(instance)):
+        if not self.takes_rules:
+            refuse_rules(instance, self.name)
+        if reason := self._reason_against(instance):
             raise InputError(f"{self.name} does not apply to {instance.name}: {reason}")
+
+    def _reason_against(self, instance: Instance) -> str | None:
+        problem = any_problem_of(instance)
+        if problem.directed and not self.takes_digraphs:
+            return "it needs an undirected graph, and this one is directed"
+        return self.objection(problem) if isinstance(problem, Problem) else None
 
     def place(self, instance: Instance, choices: Mapping[str, Any] | None = None) -> Placement:
         """A valid placement, or an error that names the algorithm and the instance."""
@@ -55,9 +69,21 @@ def _ours(path: str) -> Callable[[Instance], Placement]:
     return lambda instance: resolve_name(f"{__package__}.{path}")(problem_of(instance))
 
 
+def _local_search(instance: Instance) -> Placement:
+    """Under rules an ordering no longer stands for an allocation, so it moves objects instead."""
+    problem = any_problem_of(instance)
+    if isinstance(problem, RuledProblem):
+        from optext_exact.rules.annealing import local_search_under_rules
+
+        return local_search_under_rules(problem)
+    from optext_exact.algorithms.local_search import local_search
+
+    return local_search(problem)
+
+
 _TWO = two_values.objection
 _BUILT_IN = [
-    Algorithm("greedy", _ours("greedy:greedy"), tie_range=greedy_tie_range),
+    Algorithm("greedy", _ours("greedy:greedy"), tie_range=greedy_tie_range, takes_digraphs=True),
     Algorithm(
         "two-values",
         _ours("two_values:two_values"),
@@ -87,6 +113,7 @@ _BUILT_IN = [
         _ours("greedy_swaps:greedy_swaps"),
         tie_range=greedy_swaps_tie_range,
         by_default=False,
+        takes_digraphs=True,
     ),
     Algorithm(
         "caterpillar-exact",
@@ -94,7 +121,9 @@ _BUILT_IN = [
         caterpillar_exact.objection,
         by_default=False,
     ),
-    Algorithm("local-search", _ours("local_search:local_search"), by_default=False),
+    Algorithm(
+        "local-search", _local_search, by_default=False, takes_digraphs=True, takes_rules=True
+    ),
 ]
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _BUILT_IN}
 
@@ -124,7 +153,7 @@ def users_algorithm(code: UserCode, seed: int) -> Algorithm:
         except InputError as error:
             raise AlgorithmError(f"{code} is wrong on {instance.name}: {error}") from None
 
-    return Algorithm(code.name, run)
+    return Algorithm(code.name, run, takes_digraphs=True, takes_rules=True)
 
 
 def own_name(algorithm: Algorithm) -> str | None:

@@ -29,7 +29,9 @@ from optext_exact.cli.options import (
 from optext_exact.cli.progress import Progress
 from optext_exact.cli.tables import print_comparisons
 from optext_exact.comparison import Comparison, compare
+from optext_exact.comparison.run import check_our_bounds
 from optext_exact.errors import InputError
+from optext_exact.instance.instance import any_problem_of
 from optext_exact.io.allocation_reading import read_allocation
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.ledger.switches import read_params
@@ -101,6 +103,7 @@ def command(
     """The optimum beside each algorithm and the bounds U and T, with true ratios."""
     check_solver(solver)
     names = _methods(algorithms, "algorithm") or None
+    wanted_bounds = _methods(bounds, "bound")
     # A fault in the last instance should not cost the wait for all the others.
     inputs = list(flags.read_all(sources))
     if only is not None:
@@ -110,6 +113,8 @@ def command(
     with redirect_stdout(sys.stderr):  # what a user's algorithm prints is no result
         chosen = [find_algorithm(name) for name in names or ()]
     for loaded in inputs:
+        check_solver(solver, any_problem_of(loaded.instance))
+        check_our_bounds(loaded.instance, wanted_bounds, level_bound=level_bound)
         for algorithm in chosen:
             algorithm.check_applies(loaded.instance)
         if loaded.choices is not None:
@@ -132,7 +137,7 @@ def command(
         allocation=allocation,
         ties=ties,
         level_bound=level_bound,
-        bounds=_methods(bounds, "bound"),
+        bounds=wanted_bounds,
         seed=flags.seed if algorithm_seed is None else algorithm_seed,
     )
     finished: list[Comparison] = []

@@ -17,7 +17,7 @@ from optext_exact.drawing.figure import Panel, save_plot
 from optext_exact.instance.instance import Instance
 from optext_exact.progress import ProgressBar
 from optext_exact.solvers.log import LOGGER
-from optext_exact.solvers.run import Result
+from optext_exact.solvers.result import Result
 
 Report = TypeVar("Report", Result, Comparison)
 

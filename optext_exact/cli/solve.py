@@ -2,7 +2,7 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
@@ -27,15 +27,17 @@ from optext_exact.cli.outputs import check_outputs
 from optext_exact.cli.progress import Progress, draw
 from optext_exact.cli.tables import print_allocation, print_summary
 from optext_exact.drawing.figure import check_plot, result_panel
+from optext_exact.errors import InputError
 from optext_exact.instance.allocation import evaluate
-from optext_exact.instance.instance import Instance
+from optext_exact.instance.instance import Instance, refuse_rules, summary
 from optext_exact.instance.numbers import Number
 from optext_exact.io.allocation_reading import read_allocation
 from optext_exact.io.allocations import check_allocation_path, write_allocation
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.ledger.switches import read_params
 from optext_exact.solvers.registry import check_solver
-from optext_exact.solvers.run import Result, solve
+from optext_exact.solvers.result import NothingFoundError, Result
+from optext_exact.solvers.run import solve
 from optext_exact.workers.parent import reusing_workers
 
 OutOption = Annotated[
@@ -74,12 +76,14 @@ def command(
     check_solver(solver)
     check_outputs(
         [out, plot, certificate],
-        inputs=[source, flags.values, str(allocation) if allocation else None],
+        inputs=[source, *flags.files, str(allocation) if allocation else None],
     )
     if out:
         check_allocation_path(out)
     if out or plot or certificate or allocation:
         inputs = [flags.read_one(source)]
+        if certificate:
+            refuse_rules(inputs[0].instance, "--certificate")
         if plot:
             check_plot(inputs[0].instance, plot)
     else:
@@ -100,7 +104,12 @@ def command(
     with reusing_workers():
         for count, loaded in enumerate(inputs):
             progress = Progress[Result](loaded.instance.name, verbose=verbose)
-            verdict = _solve(loaded.instance, certificate, progress, settings)
+            try:
+                verdict, unwritten = _solve(loaded.instance, certificate, progress, settings)
+            except NothingFoundError as nothing:
+                _print_nothing(loaded.instance, nothing, json=json)
+                status = Exit.UNPROVEN
+                continue
             if result := progress.latest:
                 # A full disk must not lose the result, nor a closed pipe the files.
                 with ExitStack() as afterwards:
@@ -114,9 +123,18 @@ def command(
                         note(f"wrote {out}")
                 if (verdict or result).status != "optimal":
                     status = Exit.UNPROVEN
+            if unwritten:
+                raise unwritten
             if progress.interrupted:
                 raise typer.Exit(Exit.INTERRUPTED)
     raise typer.Exit(status)
+
+
+class _Certification(NamedTuple):
+    verdict: Verdict | None = None
+    """Of the certificate, if one was written."""
+    unwritten: InputError | None = None
+    """Why it could not be written. That is raised only once the result is printed and saved."""
 
 
 def _solve(
@@ -124,20 +142,48 @@ def _solve(
     certificate: Path | None,
     progress: Progress[Result],
     settings: dict[str, Any],
-) -> Verdict | None:
-    """Leaves the result in `progress`. There is a verdict if a certificate was written."""
+) -> _Certification:
+    """Leaves the result in `progress`."""
     with progress.watching():
         if certificate:
-            from optext_exact.certificates.certify import certify
-
-            certified = certify(instance, certificate, progress=progress.update, **settings)
-            progress.update(certified.result)
-            note(f"wrote {certificate}")
-            return certified.verdict
+            return _certify(instance, certificate, progress, settings)
         progress.update(solve(instance, progress=progress.update, **settings))
     if certificate:
         note(f"{certificate} was not written")
-    return None
+    return _Certification()
+
+
+def _certify(
+    instance: Instance, path: Path, progress: Progress[Result], settings: dict[str, Any]
+) -> _Certification:
+    from optext_exact.certificates.certify import certify
+
+    try:
+        certified = certify(instance, path, progress=progress.update, **settings)
+    except InputError as error:
+        if not hasattr(error, "certified"):
+            raise
+        progress.update(error.certified.result)
+        return _Certification(unwritten=error)
+    progress.update(certified.result)
+    note(f"wrote {path}")
+    return _Certification(certified.verdict)
+
+
+def _print_nothing(instance: Instance, nothing: NothingFoundError, *, json: bool) -> None:
+    note(f"{instance.name}: {nothing}")
+    if json:
+        print_json(
+            {
+                "instance": summary(instance),
+                "solver": nothing.solver,
+                "status": "unsolved",
+                "value": None,
+                "bound": nothing.bound,
+                "seconds": round(nothing.seconds, 4),
+                "allocation": None,
+            }
+        )
 
 
 def _print(

@@ -8,11 +8,12 @@ from optext_exact.cli.console import stdout
 from optext_exact.comparison import Comparison
 from optext_exact.comparison.outcome import comparison_table
 from optext_exact.display import aligned, number, printable
-from optext_exact.instance.instance import summary
+from optext_exact.instance.instance import Instance, summary
 from optext_exact.instance.numbers import Number, difference
-from optext_exact.io.allocations import holdings
+from optext_exact.io.allocations import givers_in_words, holdings
 from optext_exact.problem.bounds import ratio
-from optext_exact.solvers.run import NO_SOLVER, Result
+from optext_exact.solvers.result import Result
+from optext_exact.solvers.run import NO_SOLVER
 
 _MOST_ROWS_ON_A_TERMINAL = 200
 
@@ -23,13 +24,13 @@ def print_comparisons(comparisons: Sequence[Comparison]) -> None:
 
 
 def print_allocation(result: Result) -> None:
-    """Each object, best first, with what it gains and from which vertex."""
+    """Each object, best first, with what it gains and from which vertices."""
     instance = result.instance
     labels = list(map(printable, instance.vertices))
     rows = [["vertex", "value", "externality", "from"]]
     for vertex, held in holdings(instance, result.allocation).items():
-        giver = "" if held.giver is None else labels[held.giver]
-        rows.append([labels[vertex], number(held.value), number(held.externality), giver])
+        givers = printable(givers_in_words(instance, held))
+        rows.append([labels[vertex], number(held.value), number(held.externality), givers])
     left = {0, 3}
     if instance.object_names:
         for row, name in zip(rows, ["object", *instance.object_names], strict=True):
@@ -43,11 +44,9 @@ def print_allocation(result: Result) -> None:
 
 
 def print_summary(result: Result, verdict: Verdict | None, given: Number | None) -> None:
-    size = summary(result.instance)
-    counts = ", ".join(f"{kind} {size[kind]}" for kind in ("vertices", "edges", "objects"))
     rows = [
-        ["instance", f"{printable(result.instance.name)} ({counts})"],
-        ["solver", f"{result.solver}, {result.seconds:.2f} s"],
+        ["instance", f"{printable(result.instance.name)} ({_size(result.instance)})"],
+        ["solver", f"{printable(result.solver)}, {result.seconds:.2f} s"],
         ["value", number(result.value)],
         ["bound", number(result.bound)],
         ["status", _status(result, verdict)],
@@ -59,6 +58,13 @@ def print_summary(result: Result, verdict: Verdict | None, given: Number | None)
     if given is not None:
         rows.append(["yours", _against(given, result)])
     stdout.out("\n".join(aligned(rows, left={0, 1})))
+
+
+def _size(instance: Instance) -> str:
+    size = summary(instance)
+    links = "arcs" if instance.directed else "edges"
+    counts = f"vertices {size['vertices']}, {links} {size['edges']}, objects {size['objects']}"
+    return f"{counts}; rules: {', '.join(size['rules'])}" if instance.rules else counts
 
 
 def _against(given: Number, result: Result) -> str:
@@ -75,7 +81,10 @@ def _status(result: Result, verdict: Verdict | None) -> str:
     if result.status == "feasible":
         return f"feasible, not proven optimal: gap {gap(result)}"
     if verdict is None and result.solver.startswith(NO_SOLVER):
-        return "optimal, as the starting allocation meets U; your solver proved nothing"
+        bound = "the starting bound" if result.instance.rules else "U"
+        return f"optimal, as the starting allocation meets {bound}; your solver proved nothing"
+    if result.instance.rules:  # there are no certificates under rules
+        return "optimal, says the solver"
     if verdict is None:
         return "optimal, says the solver (--certificate FILE has it checked)"
     if verdict.status == "optimal":

@@ -4,14 +4,14 @@ L lies between OPT and U(G), and maximises each level on its own. U(G) assumes t
 overlap; L only that the best centres of the levels nest.
 """
 
-import time
 from functools import partial
 from operator import mul
 from typing import NamedTuple
 
 from optext_exact.errors import InputError, unknown_name
-from optext_exact.instance.instance import Instance, in_units, problem_of
+from optext_exact.instance.instance import Instance, in_units, problem_of, refuse_rules
 from optext_exact.instance.numbers import Number
+from optext_exact.ledger.clock import Clock
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import Settings
 from optext_exact.problem.bounds import level_ceilings
@@ -51,18 +51,19 @@ class LevelBound(NamedTuple):
 
 def level_bound(instance: Instance, time_limit: float, threads: int | None = None) -> LevelBound:
     """A level that is not solved in time counts with its bound, so the sum is always valid."""
+    refuse_rules(instance, "the bound L")
     problem = problem_of(instance)
-    m, deadline = problem.m, time.monotonic() + time_limit
+    m, clock = problem.m, Clock(time_limit)
     ceilings = level_ceilings(problem)
     levels = [t for t, gap in enumerate(problem.gaps, start=1) if gap]
     loose = False
-    with reusing_workers():
+    with reusing_workers(), clock.enclosing():
         for t in levels:
-            if (remaining := deadline - time.monotonic()) <= 0:
+            if not clock.remaining:
                 loose = True
                 break
-            ones = Problem(problem.graph, [1] * t + [0] * (m - t))
-            ledger = Ledger(ones, Settings.of(remaining / 3, threads))
+            ones = Problem(problem.digraph, [1] * t + [0] * (m - t))
+            ledger = Ledger(ones, Settings.of(clock.remaining / 3, threads))
             run_solver("auto", ledger)
             ceilings[t - 1] = ledger.bound
             loose |= not ledger.proven

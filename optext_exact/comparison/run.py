@@ -1,6 +1,5 @@
 """`compare`: run the algorithms, solve, and score each against the best that is known."""
 
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,14 +13,24 @@ from optext_exact.comparison.evidence import Evidence, believed_bound, best_valu
 from optext_exact.comparison.outcome import AlgorithmScore, Comparison
 from optext_exact.errors import SolverError
 from optext_exact.instance.allocation import allocation_of, placement_of
-from optext_exact.instance.instance import Instance, in_units, paper_bounds, problem_of
+from optext_exact.instance.instance import (
+    Instance,
+    any_problem_of,
+    in_units,
+    paper_bounds,
+    problem_of,
+    refuse_rules,
+)
 from optext_exact.instance.numbers import Number
+from optext_exact.ledger.clock import Clock
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.bounds import ratio
-from optext_exact.problem.core import Placement, externality
+from optext_exact.problem.core import Placement
 from optext_exact.progress import reporting
+from optext_exact.rules.either import first_bound, value_of
 from optext_exact.solvers.registry import check_repeatable, check_solver
-from optext_exact.solvers.run import Result, describe, solve
+from optext_exact.solvers.result import NothingFoundError, Result
+from optext_exact.solvers.run import describe, opening_result, solve_with_settings, uncredited
 from optext_exact.solvers.users import check_claim
 from optext_exact.user_code.functions import UserCode, find_code
 from optext_exact.user_code.references import Several, Wanted, is_users, listed
@@ -63,9 +72,9 @@ def compare(
 
     Args:
         instance: The graph and the values.
-        algorithms: One, a list, or a dict by name; by default the paper's that apply. Each is a
-            built-in name, a function from an instance to a mapping of vertex to value, or text
-            such as `"NAME=MODULE:FUNCTION(key=1)"`.
+        algorithms: One, a list, or a dict by name; by default the paper's that apply, or under
+            rules `"local-search"`. Each is a built-in name, a function from an instance to a
+            mapping of vertex to value, or text such as `"NAME=MODULE:FUNCTION(key=1)"`.
         solver: The exact method, ours or your own, as in `solve`.
         time_limit: A hard limit in seconds for the solver, and as much again for each of your
             own bounds. It does not cover the algorithms.
@@ -101,12 +110,13 @@ def compare(
         path:3     17     9  17  17    0.5294  0.5294
     """
     ours, seed = paper_bounds(instance), check_seed(seed)
-    check_solver(solver)
+    check_solver(solver, any_problem_of(instance))
     check_repeatable(solver, work_limit, params)
-    Settings.of(time_limit, threads, engine, work_limit, params)  # fail before the work
+    settings = Settings.of(time_limit, threads, engine, work_limit, params)
     asked = [] if bounds is None else listed(bounds)
     for wanted in asked:
         check_bound(wanted)
+    check_our_bounds(instance, asked, level_bound=level_bound)
     codes = [find_code(wanted, "bound") for wanted in asked if is_users(wanted, "bound")]
     users_solver = find_code(solver, "solver") if is_users(solver, "solver") else None
     notes: list[str] = []
@@ -119,37 +129,46 @@ def compare(
         claims = _measure_all(instance, codes, time_limit, seed, notes)
         loose: tuple[str, ...] = ()
         if level_bound or "L" in asked:
-            started = time.monotonic()
-            per_level = per_level_bound(instance, time_limit / 2, threads)
+            clock = Clock()
+            with clock.enclosing():
+                per_level = per_level_bound(instance, time_limit / 2, threads)
             ours = {"L": per_level.value, **ours}
             if per_level.loose:
                 loose = ("L",)
                 notes.append(LOOSE)
-            time_limit -= min(time_limit / 2, time.monotonic() - started)
+            left = max(time_limit / 2, time_limit - clock.seconds)
+            settings = replace(settings, time_limit=left)
 
         def scored(solved: Result) -> Comparison:
             solved = replace(solved, notes=(*notes, *solved.notes))
             return replace(_scored(solved, entries, ours, claims, users_solver), loose_bounds=loose)
 
-        solved = solve(
-            instance,
-            solver,
-            time_limit=time_limit,
-            threads=threads,
-            engine=engine,
-            seed=seed,
-            work_limit=work_limit,
-            params=params,
-            progress=(lambda so_far: report(scored(so_far))) if report else None,
-        )
+        tell = (lambda so_far: report(scored(so_far))) if report else None
+        try:
+            solved = solve_with_settings(instance, solver, settings, seed=seed, report=tell)
+        except NothingFoundError as nothing:  # the algorithms can still be scored
+            opening = uncredited(opening_result(instance, solver, settings), "found nothing")
+            solved = replace(opening, seconds=nothing.seconds, notes=(str(nothing),))
         return scored(solved)
 
 
+def check_our_bounds(instance: Instance, asked: list[Wanted], *, level_bound: bool) -> None:
+    """Refuse one that is asked for by name, where the rules make it no bound."""
+    if level_bound or "L" in asked:
+        refuse_rules(instance, "the bound L")
+    for name in "U", "T":
+        if name in asked and name not in paper_bounds(instance):
+            refuse_rules(instance, f"the bound {name}")
+
+
 def algorithms_for(instance: Instance, wanted: Several | None, seed: int = 0) -> list[Algorithm]:
-    """The algorithms named, each of which must apply; or with `None`, the default ones that do."""
+    """The algorithms named, each of which must apply; or with `None`, the default ones that do.
+
+    None of the paper's follows rules, so under rules the default is whatever does.
+    """
     if wanted is None:
-        problem = problem_of(instance)
-        return [a for a in ALGORITHMS.values() if a.by_default and not a.objection(problem)]
+        defaults = [each for each in ALGORITHMS.values() if each.by_default or instance.rules]
+        return [each for each in defaults if each.applies_to(instance)]
     algorithms = [find_algorithm(each, seed) for each in listed(wanted)]
     for algorithm in algorithms:
         algorithm.check_applies(instance)
@@ -196,7 +215,7 @@ def _run_all(
 
 
 def _entry(instance: Instance, placement: Placement) -> _Contender:
-    return _Contender(placement, in_units(instance, externality(problem_of(instance), placement)))
+    return _Contender(placement, in_units(instance, value_of(any_problem_of(instance), placement)))
 
 
 def _unused(name: str, taken: Mapping[str, object]) -> str:
@@ -213,7 +232,9 @@ def _scored(
     users_solver: UserCode | None,
 ) -> Comparison:
     """An algorithm may beat a solver that ran out of time, and L may beat its bound."""
+    opening_bound = in_units(solved.instance, first_bound(any_problem_of(solved.instance)))
     evidence = [
+        Evidence("the opening bound", bound=opening_bound),  # there is no U under some rules
         Evidence(
             f"the allocation of solver {solved.solver}",
             solved.value,
@@ -241,13 +262,16 @@ def _scored(
             "is not used for another method's allocation"
         )
         best = replace(best, notes=(*best.notes, beaten))
-    scores = {name: _score(e.value, best, ours["U"], e.tie_range) for name, e in entries.items()}
+    scores = {
+        name: _score(e.value, best, ours.get("U"), e.tie_range) for name, e in entries.items()
+    }
     return Comparison(best, {**ours, **{name: claim[1] for name, claim in claims.items()}}, scores)
 
 
 def _score(
-    value: Number, best: Result, u: Number, tie_range: tuple[Number, ...] = ()
+    value: Number, best: Result, u: Number | None, tie_range: tuple[Number, ...] = ()
 ) -> AlgorithmScore:
     extremes = (_score(extreme, best, u) for extreme in tie_range)
     high = ratio(value, max(value, best.value))  # the best ties may beat every allocation in hand
-    return AlgorithmScore(value, ratio(value, best.bound), high, ratio(value, u), *extremes)
+    to_u = None if u is None else ratio(value, u)
+    return AlgorithmScore(value, ratio(value, best.bound), high, to_u, *extremes)

@@ -81,7 +81,7 @@ class SwapAnnealer:
             )
 
 
-def local_search(problem: RuledProblem) -> Placement:
+def local_search_under_rules(problem: RuledProblem) -> Placement:
     """Never worse than the repaired greedy. A fixed effort and seed make every run the same."""
     start = opening_placement(problem)
     if not can_earn(problem):

@@ -37,7 +37,7 @@ def operations(problem: RuledProblem) -> float:
     """The work of `optimum`. It has 2^m states for each choice of the occupied places."""
     if problem.m > 30:
         return inf
-    cells = comb(problem.n, problem.m) * 2**problem.m * problem.m
+    cells = comb(problem.n, problem.m) * (1 << problem.m) * problem.m
     slowness = _LONG_INTEGERS_ARE_SLOWER if _needs_long_integers(problem) else 1
     return cells * _OPERATIONS_A_CELL * slowness
 

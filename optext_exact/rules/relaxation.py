@@ -27,7 +27,7 @@ from optext_exact.rules.problem import RuledProblem, gains
 _ONE = 2**30
 """The largest weight times the first share. Smaller amounts are rounded up to this scale."""
 _MOST_BANDS, _MOST_STORED_PRICES = 64, 10**7
-_STEPS_A_ROUND = 40
+_STEPS_A_ROUND, _LEAST_ROUNDS = 40, 2
 _MOMENTUM = 0.7
 _STALE_STEPS = 10
 """After so many steps without a better bound, the step size is halved."""
@@ -77,31 +77,40 @@ class LevelRelaxation:
 
         self._most = [0, *level_bounds(problem)]
         self._reached = _gains_by_level(problem, placement)
-        open_levels = [
+        self._open_levels = [
             t
             for t, gap in enumerate(problem.gaps, start=1)
             if gap and self._reached[t] < self._most[t]
         ]
-        count = max(1, min(len(open_levels), _MOST_BANDS, _MOST_STORED_PRICES // n))
-        parts = np.array_split(np.array(open_levels, np.int64), count)
-        self._bands = [_Band(part.tolist()) for part in parts if len(part)]
 
     @property
     def bound(self) -> int:
         """Valid at any moment."""
         return sum(gap * most for gap, most in zip(self._problem.gaps, self._most[1:], strict=True))
 
-    def improving(self) -> Iterator[int]:
-        """Lower the bound until the steps stop paying. Yields the operations of each step."""
+    def improving(self, operations: float) -> Iterator[int]:
+        """Lower the bound until the steps stop paying, or so many operations are spent.
+
+        Yields the operations of each step.
+        """
+        cost = _OPERATIONS_A_STEP + _OPERATIONS_AN_ENTRY * self._problem.digraph.size
+        affordable_bands = min(_MOST_BANDS, operations / (cost * _STEPS_A_ROUND * _LEAST_ROUNDS))
+        count = max(1, min(int(affordable_bands), _MOST_STORED_PRICES // self._problem.n))
+        parts = np.array_split(np.array(self._open_levels, np.int64), count)
+        bands = [_Band(part.tolist()) for part in parts if len(part)]
         previous = _Prices(self._highest_price / 2, 0.0)
-        while bands := [band for band in self._bands if band.step_size > _LEAST_STEP_SIZE]:
+        while bands := [band for band in bands if band.step_size > _LEAST_STEP_SIZE]:
             for band in bands:
-                yield from self._tune(band, band.prices or previous)
+                for _ in self._tune(band, band.prices or previous):
+                    operations -= cost
+                    yield cost
                 assert band.prices
                 previous = band.prices
                 self._bound_exactly(band.levels, band.prices)
+                if operations <= 0:
+                    return
 
-    def _tune(self, band: _Band, prices: _Prices) -> Iterator[int]:
+    def _tune(self, band: _Band, prices: _Prices) -> Iterator[None]:
         """Polyak's steps with momentum, aimed at what the known allocation gains on the level."""
         n, m = self._problem.n, self._problem.m
         t = band.levels[len(band.levels) // 2]
@@ -110,7 +119,7 @@ class LevelRelaxation:
         least, stale = np.inf, 0
         for _ in range(_STEPS_A_ROUND):
             estimate, slope, rent_slope = self._estimate(t, prices)
-            yield _OPERATIONS_A_STEP + _OPERATIONS_AN_ENTRY * self._problem.digraph.size
+            yield
             stale += 1
             if estimate < least:
                 band.prices, least, stale = prices, estimate, 0
@@ -154,7 +163,7 @@ class LevelRelaxation:
         receives = (chosen == 0) & (surplus > 0)
         wanted = self._by_earner @ (self._earnings > prices.of_place[self._earner])
         slope = self._reversed_arcs @ chosen - np.where(receives, wanted, 0)
-        return estimate, slope, rest - np.count_nonzero(receives)
+        return estimate, slope, rest - int(receives.sum())
 
     def _bound_exactly(self, levels: list[int], rough: _Prices) -> None:
         prices = _Prices(np.rint(rough.of_place).astype(np.int64), int(rough.rent))

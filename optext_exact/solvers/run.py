@@ -2,101 +2,29 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
-from math import inf
 from pkgutil import resolve_name
-from typing import Any, Literal
+from typing import Any
 
-from optext_exact.display import html_table
-from optext_exact.instance.allocation import (
-    Allocation,
-    allocation_of,
-    allocation_rows,
-    placement_of,
-)
-from optext_exact.instance.instance import Instance, in_units, problem_of, summary
-from optext_exact.instance.numbers import Number
-from optext_exact.io.allocations import holdings
+from optext_exact.errors import InputError
+from optext_exact.instance.allocation import allocation_of, placement_of
+from optext_exact.instance.instance import Instance, any_problem_of, in_units
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
-from optext_exact.problem.core import Placement, externality
+from optext_exact.problem.core import Placement
 from optext_exact.progress import reporting
+from optext_exact.rules.either import AnyProblem, value_of
 from optext_exact.solvers.log import logging_events
-from optext_exact.solvers.registry import SOLVERS, check_repeatable, check_solver
+from optext_exact.solvers.registry import check_repeatable, check_solver, our_solver
+from optext_exact.solvers.result import Result as Result
+from optext_exact.solvers.result import result_of as result_of
 from optext_exact.solvers.users import GRACE_SECONDS, check_claim, solver_caller, within_limit
 from optext_exact.user_code.functions import UserCode, find_code
 from optext_exact.user_code.references import Wanted, is_users, reference_of
 
 NO_SOLVER = "starting allocation and U"
 """Begins the `solver` of a result to which the user's solver gave nothing."""
-_TIME_CAME_FIRST = "the time limit came before the work limit, so a repeat may end elsewhere"
-_MOST_ROWS_IN_A_NOTEBOOK = 200
-
-
-@dataclass(frozen=True)
-class Result:
-    """An allocation worth `value`, and the solver's word that none is worth more than `bound`.
-
-    Attributes:
-        instance: What was solved.
-        solver: The method's name. If yours gave nothing of use, this says so.
-        status: `"optimal"` if `value` and `bound` meet, and else `"feasible"`.
-        value: The allocation's total externality, evaluated exactly.
-        bound: An upper bound on the optimum.
-        seconds: The time taken.
-        allocation: The value on each occupied vertex, largest first.
-        build_seconds: The part of `seconds` spent on building models.
-        notes: What explains a wait or a missing proof.
-        work: The work done, in the units of `work_limit`. Only `auto` and `search` count it all.
-        nodes: The nodes of the search's tree that were visited.
-
-    Example:
-        >>> import optext_exact as ox
-        >>> result = ox.solve(ox.load("path:3", values=[9, 1, 0]))
-        >>> result.value, result.bound, result.allocation["2"]
-        (17, 17, 9)
-    """
-
-    instance: Instance
-    solver: str
-    status: Literal["optimal", "feasible"] = field(init=False)
-    value: Number
-    bound: Number
-    seconds: float
-    allocation: Allocation = field(repr=False)
-    build_seconds: float = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
-    work: int = field(default=0, repr=False)
-    nodes: int = field(default=0, repr=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "status", "optimal" if self.value == self.bound else "feasible")
-
-    def _repr_html_(self) -> str:
-        rows = [
-            ("instance", self.instance.name),
-            ("solver", f"{self.solver}, {self.seconds:.2f} s"),
-            ("value", self.value),
-            ("bound", self.bound),
-            ("status", "optimal" if self.status == "optimal" else "feasible, not proven optimal"),
-            *(("note", note) for note in self.notes),
-        ]
-        return html_table(rows, left={0, 1}) + _allocation_html(self.instance, self.allocation)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fields of `optext solve --json`."""
-        return {
-            "instance": summary(self.instance),
-            "solver": self.solver,
-            "status": self.status,
-            "value": self.value,
-            "bound": self.bound,
-            "seconds": round(self.seconds, 4),
-            "work": self.work,
-            "nodes": self.nodes,
-            "allocation": allocation_rows(self.instance, self.allocation),
-        }
 
 
 def solve(
@@ -125,9 +53,15 @@ def solve(
             - `"cpsat-levels"`, `"cpsat-assignment"`: those models in CP-SAT.
             - `"partial-domination"`: for two distinct values.
             - `"exhaustive"`: enumeration, for small graphs.
+            - One of those with arguments, and perhaps a name: `"cbc=milp-levels(engine='CBC')"`,
+              `"search(groups=False)"`. With `start=False`, any but the first two gets no
+              allocation and no bound of ours to start from.
             - Your own, as a function or `"MODULE:FUNCTION"`: `f(instance, time_limit)` returns
               `(allocation, bound)`. It runs in a process of its own, which is killed a second
               after the limit.
+
+            An instance with rules takes `"auto"`, the two assignment models, `"exhaustive"` and
+            your own.
         time_limit: A hard limit in seconds; `math.inf` for none.
         threads: The cores to use; by default all.
         engine: PuLP's name for the MILP engine.
@@ -145,7 +79,8 @@ def solve(
 
     Raises:
         InputError: An argument cannot be used, or the solver does not apply to the instance.
-        SolverError: The solver crashed, or an allocation beats its bound.
+        SolverError: The solver crashed, an allocation beats its bound, or with `start=False` it
+            found no allocation.
         AlgorithmError: Your own solver raised, or returned an invalid allocation.
         KeyboardInterrupt: On Ctrl-C. Its attribute `result` is the best `Result` so far.
 
@@ -159,31 +94,72 @@ def solve(
         {'2': 9, '3': 1, '1': 0}
     """
     settings = Settings.of(time_limit, threads, engine, work_limit, params)
-    ledger = Ledger(problem_of(instance), settings)
-    check_solver(solver)
+    check_solver(solver, any_problem_of(instance))
     check_repeatable(solver, work_limit, params)
-    reference = reference_of(solver, "solver")
     start = None if allocation is None else placement_of(instance, allocation)
+    with reporting(progress, instance.name, describe) as report:
+        return solve_with_settings(instance, solver, settings, start, seed, report)
+
+
+def solve_with_settings(
+    instance: Instance,
+    solver: Wanted,
+    settings: Settings,
+    start: Placement | None = None,
+    seed: int = 0,
+    report: Callable[[Result], None] | None = None,
+) -> Result:
+    """`solve`, once its arguments have been checked."""
+    if not is_users(solver, "solver"):
+        return _solve_with_ours(instance, solver, settings, start, report)
+    opening = opening_result(instance, solver, settings, start)
+    result = uncredited(opening, "has not answered")
+    with result_on_interrupt(lambda: result):
+        if report:
+            report(result)
+        code = find_code(solver, "solver")
+        result = _solve_with_users(code, opening, start, settings.time_limit, seed)
+        if report:
+            report(result)
+        return result
+
+
+def _solve_with_ours(
+    instance: Instance,
+    solver: Wanted,
+    settings: Settings,
+    start: Placement | None,
+    report: Callable[[Result], None] | None,
+) -> Result:
+    name = reference_of(solver, "solver").name
+    ledger = open_ledger(solver, any_problem_of(instance), settings)
+    if start is not None:
+        if not ledger.settings.start:
+            raise InputError(f"solver {name} has start=False, so it cannot be given an allocation")
+        ledger.start_from(start)
+
+    def so_far() -> Result | None:
+        has_result = ledger.has_allocation and ledger.has_bound
+        return result_of(instance, name, ledger) if has_result else None
+
+    def on_change() -> None:
+        if report and (result := so_far()):
+            report(result)
+
+    with result_on_interrupt(so_far):
+        with logging_events(instance, ledger):
+            run_solver(solver, ledger, on_change)
+        return result_of(instance, name, ledger)
+
+
+def opening_result(
+    instance: Instance, solver: Wanted, settings: Settings, start: Placement | None = None
+) -> Result:
+    """What is known before the solver has run."""
+    ledger = Ledger(any_problem_of(instance), settings)
     if start is not None:
         ledger.start_from(start)
-    so_far = partial(result_of, instance, reference.name, ledger)
-    with reporting(progress, instance.name, describe) as report:
-        if not is_users(solver, "solver"):
-            with result_on_interrupt(so_far):
-                if report:
-                    ledger.on_change(lambda: report(so_far()))
-                    report(so_far())
-                with logging_events(instance, ledger):
-                    run_solver(reference.target, ledger)
-                return so_far()
-        result = _uncredited(so_far(), "has not answered")
-        with result_on_interrupt(lambda: result):
-            if report:
-                report(result)
-            result = _solve_with(find_code(solver, "solver"), so_far(), start, time_limit, seed)
-            if report:
-                report(result)
-            return result
+    return result_of(instance, reference_of(solver, "solver").name, ledger)
 
 
 @contextmanager
@@ -198,21 +174,11 @@ def result_on_interrupt(so_far: Callable[[], Result | None]) -> Iterator[None]:
         raise
 
 
-def result_of(instance: Instance, solver: str, ledger: Ledger) -> Result:
-    """What the ledger holds, in the user's labels and units."""
-    value, bound = in_units(instance, ledger.value), in_units(instance, ledger.bound)
-    allocation, notes = allocation_of(instance, ledger.placement), tuple(ledger.notes)
-    if ledger.settings.work_limit < inf and not (ledger.remaining or ledger.is_out_of_work):
-        notes += (_TIME_CAME_FIRST,) * (not ledger.is_closed)
-    details = ledger.build_seconds, notes, ledger.work, ledger.tally.nodes
-    return Result(instance, solver, value, bound, ledger.seconds, allocation, *details)
-
-
 def describe(result: Result) -> str:
     return f"value {result.value}, bound {result.bound}"
 
 
-def _solve_with(
+def _solve_with_users(
     code: UserCode, opening: Result, start: Placement | None, time_limit: float, seed: int
 ) -> Result:
     """A user's bound counts only beside the same solver's allocation, or one that ties with it."""
@@ -222,43 +188,37 @@ def _solve_with(
     opening = replace(opening, seconds=seconds)
     if solution is None:
         late = f"{code} passed the time limit of {time_limit:g} s, and was stopped with no answer"
-        return replace(_uncredited(opening, "timed out"), notes=(late,))
+        return replace(uncredited(opening, "timed out"), notes=(late,))
     value, bound = in_units(instance, solution.value), in_units(instance, solution.bound)
-    given = -1 if start is None else in_units(instance, externality(problem_of(instance), start))
+    given = -1 if start is None else in_units(instance, value_of(any_problem_of(instance), start))
     finder = "the allocation given" if given == opening.value else "the greedy allocation"
     check_claim(code, instance, bound, opening.value, finder)
     if given > value:
         beaten = f"{finder} beats {code}, whose bound is not used"
-        return replace(_uncredited(opening, "was beaten"), notes=(beaten,))
+        return replace(uncredited(opening, "was beaten"), notes=(beaten,))
     if given == value == opening.value:
         return replace(opening, bound=bound)
     allocation = allocation_of(instance, solution.placement)
     return replace(opening, value=value, bound=bound, allocation=allocation)
 
 
-def _uncredited(opening: Result, why: str) -> Result:
+def uncredited(opening: Result, why: str) -> Result:
     """The start may meet U(G), and that proof must not pass for the solver's."""
     return replace(opening, solver=f"{NO_SOLVER} ({opening.solver} {why})")
 
 
-def run_solver(solver: str, ledger: Ledger, on_change: Callable[[], None] | None = None) -> None:
+def open_ledger(solver: Wanted, problem: AnyProblem, settings: Settings) -> Ledger:
+    """A ledger for one of our solvers, with that solver's own arguments in its settings."""
+    return Ledger(problem, our_solver(solver).settings(settings))
+
+
+def run_solver(solver: Wanted, ledger: Ledger, on_change: Callable[[], None] | None = None) -> None:
     """`solve` in indices and integers: the answer is left in the ledger."""
-    check_solver(solver)
+    ours = our_solver(solver)
+    if ours.settings(ledger.settings) != ledger.settings:
+        raise ValueError(f"the arguments of {ours.name} need a ledger from open_ledger")
+    function = ours.function_for(ledger.any_problem)
     if on_change:
         ledger.on_change(on_change)
         on_change()
-    resolve_name(SOLVERS[solver])(ledger)
-
-
-def _allocation_html(instance: Instance, allocation: Allocation) -> str:
-    """Folded away, to stand beneath a result's summary."""
-    labels, held = instance.vertices, holdings(instance, allocation)
-    columns = 5 if instance.object_names else 4
-    rows = [
-        (labels[vertex], value, gain, None if giver is None else labels[giver], name)[:columns]
-        for vertex, (value, name, gain, giver) in list(held.items())[:_MOST_ROWS_IN_A_NOTEBOOK]
-    ]
-    header = ["vertex", "value", "externality", "from", "object"][:columns]
-    part = f": the {len(rows)} most valuable of {len(held):,} objects" * (len(rows) < len(held))
-    table = html_table(rows, header=header, left={0, 3, 4})
-    return f"<details><summary>allocation{part}</summary>{table}</details>"
+    resolve_name(function)(ledger)

@@ -12,11 +12,11 @@ from typing import Any, TypeVar
 
 from optext_exact.errors import CONTRADICTION, AlgorithmError, InputError, SolverError
 from optext_exact.instance.allocation import placement_of
-from optext_exact.instance.instance import Instance, in_units, problem_of
+from optext_exact.instance.instance import Instance, any_problem_of, in_units
 from optext_exact.instance.numbers import Number
-from optext_exact.problem.bounds import degree_bound
-from optext_exact.problem.core import Placement, externality
-from optext_exact.problem.levels import greedy_ordering, place_ordering
+from optext_exact.ledger.clock import Clock
+from optext_exact.problem.core import Placement
+from optext_exact.rules.either import first_bound, first_placement, value_of
 from optext_exact.user_code.functions import UserCode, bound_caller, exact_bound, made_ready
 from optext_exact.workers.parent import run_isolated
 from optext_exact.workers.protocol import Send
@@ -35,7 +35,7 @@ class Solution:
     placement: Placement
     value: int
     bound: int
-    """At most U(G)."""
+    """At most U(G), or its counterpart under rules."""
 
 
 def solver_caller(code: UserCode, time_limit: float, seed: int) -> Callable[[Instance], Solution]:
@@ -50,12 +50,12 @@ def _solution(answer: object, code: UserCode, instance: Instance) -> Solution:
             f"{code} is wrong on {instance.name}: it must return (allocation, bound), "
             f"not {type(answer).__name__}"
         )
-    problem = problem_of(instance)
+    problem = any_problem_of(instance)
     try:
         placement = placement_of(instance, answer[0])
     except InputError as error:
         raise AlgorithmError(f"{code} is wrong on {instance.name}: {error}") from None
-    value, bound = externality(problem, placement), degree_bound(problem)
+    value, bound = value_of(problem, placement), first_bound(problem)
     if answer[1] is not None:
         claimed = exact_bound(answer[1], code, instance)
         check_claim(code, instance, claimed, in_units(instance, value), "its own allocation")
@@ -88,8 +88,8 @@ def check_claim(
 
 def check_against_greedy(code: UserCode, instance: Instance, solution: Solution) -> None:
     """Ours start from the greedy allocation, so their bounds pass this check too."""
-    problem = problem_of(instance)
-    value = externality(problem, place_ordering(problem, greedy_ordering(problem.graph)))
+    problem = any_problem_of(instance)
+    value = value_of(problem, first_placement(problem))
     bound = in_units(instance, solution.bound)
     check_claim(code, instance, bound, in_units(instance, value), "the greedy allocation")
 
@@ -106,28 +106,28 @@ def within_limit(
     """
     import cloudpickle
 
-    reports: list[Any] = []
-    started, loaded = time.monotonic(), False
-
-    def receive(report: Any) -> None:
-        nonlocal started, loaded
-        if loaded:
-            reports.append(report)
-        else:
-            started, loaded = time.monotonic(), True
-
-    def overdue() -> bool:
-        return time.monotonic() - started > (seconds if loaded else LOAD_SECONDS)
-
     try:
         packed = cloudpickle.dumps(instance)  # its labels may be of a notebook's own class
     except Exception as error:
         raise InputError(f"cannot send {instance.name} to {code}: {error}") from None
     job = partial(_call, caller, code.portable(), packed, os.getcwd())  # noqa: PTH109
+    reports: list[Any] = []
+    loading, clock = Clock(LOAD_SECONDS), Clock(seconds)
+    clock.set_compiling(True)  # stopped, until the worker says that the code is loaded
+
+    def receive(report: Any) -> None:
+        if clock.is_compiling:
+            clock.set_compiling(False)
+        else:
+            reports.append(report)
+
+    def overdue() -> bool:
+        return not (loading.remaining if clock.is_compiling else clock.remaining)
+
     run_isolated(job, receive, overdue, who=str(code), echo=True)
-    if not loaded:
+    if clock.is_compiling:
         raise InputError(f"cannot load {code}: its import took over {LOAD_SECONDS:g} s")
-    return reports[0] if reports else (None, time.monotonic() - started)
+    return reports[0] if reports else (None, clock.seconds)
 
 
 def _call(
