@@ -68,7 +68,7 @@ def test_an_allocation_above_the_bound_is_a_solver_fault(monkeypatch):
     def false_proof(instance, *_, **__):
         return replace(solve(instance, "exhaustive", time_limit=0), bound=5)
 
-    monkeypatch.setattr(run, "solve", false_proof)
+    monkeypatch.setattr(run, "solve_with_settings", false_proof)
     with pytest.raises(SolverError, match="a bound of 5 beside a value of 8"):
         compare(TREE, allocation=on_the_tree({2, 3, 5, 7, 8}))
 
