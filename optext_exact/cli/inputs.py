@@ -43,7 +43,8 @@ FormatOption = Annotated[
         metavar="WORDS",
         help=f"What a file leaves open, joined by commas: its format ({', '.join(FORMATS)}), "
         "header or no-header, ends=A+B for the columns of an edge's ends, decimal-comma or "
-        "decimal-point, a code page (cp1250).",
+        "decimal-point, a code page (cp1250), sheet=NAME. A word such as pin:sheet=NAME applies "
+        "to one file.",
         show_default="detected",
     ),
 ]

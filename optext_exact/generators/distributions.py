@@ -3,18 +3,21 @@
 import re
 from collections.abc import Callable
 
+import numpy as np
+
+from optext_exact.arrays import Int64s
 from optext_exact.errors import InputError
 from optext_exact.generators.draws import Draws
 
-_CLASSES = [0] * 88 + [10] * 5 + [25] * 4 + [100] * 3
+_CLASSES = np.repeat([0, 10, 25, 100], [88, 5, 4, 3])
 
-DISTRIBUTIONS: dict[str, Callable[[Draws, int], int]] = {
-    "uniform": lambda draws, n: draws.below(4 * n + 1),
+DISTRIBUTIONS: dict[str, Callable[[Draws, int, int], Int64s]] = {
+    "uniform": lambda draws, n, m: draws.several_below(4 * n + 1, m),
     # Pareto with index 1, from 100 to a million: twice the value is half as common.
-    "skewed": lambda draws, _: 10**6 // (1 + draws.below(10**4)),
-    "classes": lambda draws, _: _CLASSES[draws.below(len(_CLASSES))],
+    "skewed": lambda draws, _, m: 10**6 // (1 + draws.several_below(10**4, m)),
+    "classes": lambda draws, _, m: _CLASSES[draws.several_below(len(_CLASSES), m)],
 }
-"""Each draws one value for a graph of n vertices."""
+"""Each draws m values for a graph of n vertices."""
 
 
 def is_distribution(text: str) -> bool:
@@ -30,5 +33,5 @@ def draw_values(distribution: str, n: int, seed: int) -> list[int]:
     m = n * int(count[1]) // 100 if count[2] else int(count[1])
     if m > n:
         raise InputError(f"more objects ({m}) than vertices ({n})")
-    draws, draw = Draws(seed, "values"), DISTRIBUTIONS[name]
-    return [draw(draws, n) for _ in range(m)]
+    values: list[int] = DISTRIBUTIONS[name](Draws(seed, "values"), n, m).tolist()
+    return values

@@ -1,12 +1,12 @@
 """Families of graphs. The random ones depend on their seed alone."""
 
-import heapq
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.errors import InputError
 from optext_exact.generators.draws import Draws
 from optext_exact.instance.limits import check_size
@@ -61,33 +61,44 @@ def random_graph(n: int, edges: int, seed: int = 0) -> Graph:
     if not least <= edges <= most:
         raise InputError(f"a connected graph on {n} vertices has {least} to {most} edges")
     draws = Draws(seed, "graph")
-    chosen = set(_pruefer_tree([draws.below(n) for _ in range(n - 2)])) if n > 1 else set()
+    if n < 2:
+        return Graph(n)
+    spanning_tree = _pruefer_tree(draws.several_below(n, n - 2))
+    if edges == least:
+        return Graph(n, spanning_tree)
+    chosen = set(_edge_keys(n, spanning_tree))
     if 2 * edges > most:  # Drawing pairs would mostly hit edges that are there already.
-        free = [pair for pair in combinations(range(n), 2) if pair not in chosen]
+        free = [u * n + v for u, v in combinations(range(n), 2) if u * n + v not in chosen]
         while len(chosen) < edges:
             pick = draws.below(len(free))
             free[pick], free[-1] = free[-1], free[pick]
             chosen.add(free.pop())
-    while len(chosen) < edges:
-        u, v = draws.below(n), draws.below(n)
-        if u != v:
-            chosen.add((min(u, v), max(u, v)))
-    return Graph(n, list(chosen))
+    while missing := edges - len(chosen):
+        chosen.update(_edge_keys(n, draws.several_below(n, 2 * missing).reshape(-1, 2)))
+    return Graph(n, np.column_stack(np.divmod(np.fromiter(chosen, np.int64), n)))
 
 
-def _pruefer_tree(sequence: Sequence[int]) -> list[tuple[int, int]]:
-    mentions = [0] * (len(sequence) + 2)
-    for vertex in sequence:
-        mentions[vertex] += 1
-    leaves = [vertex for vertex, count in enumerate(mentions) if count == 0]
-    edges = []
-    for vertex in sequence:
-        leaf = heapq.heappop(leaves)
-        edges.append((min(leaf, vertex), max(leaf, vertex)))
+def _edge_keys(n: int, pairs: Int64s) -> list[int]:
+    """u·n + v for each pair with u < v, in either order. Loops are left out."""
+    low, high = pairs.min(axis=1), pairs.max(axis=1)
+    keys: list[int] = (low * n + high)[low < high].tolist()
+    return keys
+
+
+def _pruefer_tree(sequence: Int64s) -> Int64s:
+    """Each vertex of the sequence in turn is joined to the least leaf, which is then removed."""
+    n = len(sequence) + 2
+    mentions = np.bincount(sequence, minlength=n).tolist()
+    leaf = scanned = mentions.index(0)
+    leaves = []
+    for vertex in sequence.tolist():
+        leaves.append(leaf)
         mentions[vertex] -= 1
-        if mentions[vertex] == 0:
-            heapq.heappush(leaves, vertex)
-    return [*edges, (min(leaves), max(leaves))]
+        if mentions[vertex] == 0 and vertex < scanned:  # All other leaves lie beyond the scan.
+            leaf = vertex
+        else:
+            leaf = scanned = mentions.index(0, scanned + 1)
+    return np.column_stack([[*leaves, leaf], np.append(sequence, n - 1)])
 
 
 def decoy(k: int, s: int) -> Graph:

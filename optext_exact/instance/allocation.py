@@ -23,7 +23,7 @@ from optext_exact.instance.instance import (
     resolved_rules_of,
 )
 from optext_exact.instance.names import Names
-from optext_exact.instance.numbers import Number, exact_value
+from optext_exact.instance.numbers import Number, exact_value, largest_first
 from optext_exact.problem.core import Placement
 from optext_exact.problem.levels import place_ordering
 from optext_exact.rules.either import value_of
@@ -141,14 +141,14 @@ def _filled_in(names: Names, held: Mapping[int, object], named: Mapping[int, int
     """The other objects go to the vertices with their values, in the allocation's order."""
     known = {vertex: names.values[item] for item, vertex in named.items()}
     value_at = {v: exact_value(entry) for v, entry in held.items() if v not in known}
-    placed = Counter([*known.values(), *value_at.values()])
-    available = Counter(names.values)
-    for value in placed | available:
-        if placed[value] != available[value]:
-            raise InputError(
-                f"the allocation places {placed[value]} of value {value}, "
-                f"but the instance has {available[value]}"
-            )
+    given = [*known.values(), *value_at.values()]
+    if largest_first(given) != names.values:
+        placed, available = Counter(given), Counter(names.values)
+        value = next(value for value in placed | available if placed[value] != available[value])
+        raise InputError(
+            f"the allocation places {placed[value]} of value {value}, "
+            f"but the instance has {available[value]}"
+        )
     others = iter(sorted(value_at, key=value_at.__getitem__, reverse=True))
     return tuple(named[i] if i in named else next(others) for i in range(len(names.values)))
 

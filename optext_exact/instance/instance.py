@@ -9,7 +9,7 @@ from optext_exact.errors import InputError
 from optext_exact.instance.in_memory import labelled_graph
 from optext_exact.instance.labelled import LabelledGraph, warn_of_changes
 from optext_exact.instance.names import Names, in_words
-from optext_exact.instance.numbers import Number, exact_value, scale, unscale
+from optext_exact.instance.numbers import Number, exact_value, largest_first, scale, unscale
 from optext_exact.instance.positions import Position
 from optext_exact.instance.resolution import Resolved, resolve
 from optext_exact.instance.rules import Rules
@@ -109,7 +109,7 @@ class Instance:
             self.values = tuple(value for _, value in named)
         else:
             self.object_names = None
-            self.values = tuple(sorted(map(exact_value, values), reverse=True))
+            self.values = largest_first(values)
         integers, self._decimals = scale(self.values)
         self._without_rules = Problem(labelled.graph, integers)
         self._names = Names(self.vertices, self.values, self.object_names)

@@ -1,8 +1,9 @@
 """Users' values, which may be decimals, as exact integers and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -25,6 +26,18 @@ def exact_value(value: object) -> Number:
     if number < 0:
         raise InputError(f"value {value} is negative")
     return int(number) if number == int(number) else number
+
+
+def largest_first(values: Iterable[object]) -> tuple[Number, ...]:
+    """`exact_value` of each. NumPy sorts a million whole numbers several times faster."""
+    given: list[Any] = values.tolist() if _is_whole_array(values) else list(values)
+    if set(map(type, given)) == {int} and min(given) >= 0 and max(given) < 2**63:
+        return tuple(np.sort(np.array(given, dtype=np.int64))[::-1].tolist())
+    return tuple(sorted(map(exact_value, given), reverse=True))
+
+
+def _is_whole_array(values: object) -> TypeGuard[Any]:
+    return type(values) is np.ndarray and values.dtype.kind in "iu"
 
 
 def _decimal(value: object) -> Decimal:
@@ -54,9 +67,8 @@ def scale(numbers: Sequence[Number]) -> tuple[list[int], int]:
         return list(map(int, numbers)), 0
     places = max(map(_places, numbers), default=0)
     factor = 10**places
-    return [
-        x * factor if isinstance(x, int) else int(Fraction(x) * factor) for x in numbers
-    ], places
+    ratios = (number.as_integer_ratio() for number in numbers)
+    return [numerator * factor // denominator for numerator, denominator in ratios], places
 
 
 def unscale(integer: int, places: int) -> Number:

@@ -48,9 +48,11 @@ def holdings(instance: Instance, allocation: Mapping[Any, Any]) -> dict[int, Hol
     names = instance.object_names or [None] * len(placement)
     held = {}
     for vertex, value, name in zip(placement, instance.values, names, strict=True):
-        total = in_units(instance, sum(gain for _, gain in gains[vertex]))
-        by_giver = {giver: in_units(instance, gain) for giver, gain in gains[vertex]}
-        held[vertex] = Holding(value, name, total, by_giver)
+        total, by_giver = 0, {}
+        for giver, gain in gains[vertex]:
+            total += gain
+            by_giver[giver] = in_units(instance, gain)
+        held[vertex] = Holding(value, name, in_units(instance, total), by_giver)
     return held
 
 

@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from optext_exact.generators import graphs
+from optext_exact.generators.draws import Draws
 from optext_exact.io.load import load
 
 
@@ -80,3 +81,13 @@ def test_decoys_win_the_ties_though_the_centres_cover_everything(k):
         assert greedy_cover(graph, k)[0] == list(range(k))
         covered = {w for v in range(k, 2 * k) for w in graph.closed_neighbourhood(v)}
         assert len(covered) == graph.n == k * (s + 1)
+
+
+@pytest.mark.parametrize("limit", [1, 7, 2**62 + 1, 2**63])
+def test_draws_in_bulk_are_those_made_one_by_one(limit):
+    """The third limit rejects a quarter of the stream's words."""
+    single, bulk = Draws(3, "test"), Draws(3, "test")
+    for count in 0, 1, 700, 5:
+        assert bulk.several_below(limit, count).tolist() == [
+            single.below(limit) for _ in range(count)
+        ]
