@@ -19,23 +19,28 @@ def command(
     source: InstanceArgument,
     out: Annotated[
         Path,
-        typer.Option(metavar="FILE", help=".lp or .mps for a MILP, .txt or .pbtxt for CP-SAT."),
+        typer.Option(
+            metavar="FILE", help=".lp or .mps for a MILP, .txt, .pbtxt or .pb for CP-SAT."
+        ),
     ],
     solver: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="NAME",
-            help="milp-levels, milp-assignment, milp-sizes, cpsat-levels, cpsat-assignment",
+            help="milp-levels, milp-assignment, milp-sizes, cpsat-levels or cpsat-assignment. "
+            "By default milp-levels, or milp-assignment under rules.",
         ),
-    ] = "milp-levels",
+    ] = None,
     *,
     flags: InstanceFlags,
 ) -> None:
-    """Write a solver's model as LP, MPS or CP-SAT text."""
+    """Write a solver's model as LP, MPS or CP-SAT's own format."""
     from optext_exact.solvers.export import export
 
-    check_outputs([out], inputs=[source, flags.values])
+    check_outputs([out], inputs=[source, *flags.files])
     instance = flags.read_one(source).instance
+    if solver is None:
+        solver = "milp-assignment" if instance.rules else "milp-levels"
     head = export(instance, solver, out)
     note(f"wrote {out}: {head.formula}")
     for caution in head.cautions:

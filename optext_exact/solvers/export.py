@@ -1,43 +1,32 @@
 """A solver's model as a file, for an engine of the user's own."""
 
-import tempfile
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from optext_exact.errors import InputError
-from optext_exact.instance.instance import Instance, in_units, problem_of
-from optext_exact.instance.numbers import Number
+from optext_exact.instance.instance import Instance, any_problem_of, in_units, refuse_rules
 from optext_exact.io.atomic import atomic_write
 from optext_exact.models.assignment import AssignmentModel
 from optext_exact.models.levels import LevelModel
-from optext_exact.models.linear import Formulation, LinearModel
+from optext_exact.models.linear import LinearModel
+from optext_exact.models.rules import RuledModel
 from optext_exact.models.sizes import SizeModel
-from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.loss import Rescaled
+from optext_exact.rules.either import AnyProblem
+from optext_exact.solvers.model_files import check_ending, model_file
 from optext_exact.solvers.registry import check_solver
 
-_LIMIT = 10**12 - 1  # PuLP writes twelve digits
-_TOO_MANY_DIGITS = "the values are too large, or have too many digits, for a model to hold exactly"
+LARGEST_LOSS = 10**12 - 1  # PuLP writes twelve digits
+TOO_MANY_DIGITS = (
+    "the values or weights are too large, or have too many digits, for a model to hold exactly"
+)
 _USUAL_GAP = 1e-4
 """The default relative gap of HiGHS, Gurobi and CPLEX."""
 _USUAL_TOLERANCE = 1e-5
 """How far from a whole number GLPK, Gurobi and CPLEX let an integer be."""
-
-
-def _whole_level_model(problem: Problem) -> LevelModel:
-    # An outside engine cannot extend the horizon, so it gets every level.
-    return LevelModel(problem, problem.m)
-
-
-_FORMULATIONS: dict[str, Callable[[Problem], Formulation]] = {
-    "milp-assignment": AssignmentModel,
-    "milp-levels": _whole_level_model,
-    "milp-sizes": SizeModel,
-    "cpsat-assignment": AssignmentModel,
-    "cpsat-levels": _whole_level_model,
-}
+_SOLVERS = "milp-assignment", "milp-levels", "milp-sizes", "cpsat-assignment", "cpsat-levels"
 
 
 @dataclass(frozen=True)
@@ -56,7 +45,8 @@ def export(instance: Instance, solver: str, path: str | Path) -> Exported:
     Args:
         instance: What to model.
         solver: The name of a MILP or CP-SAT solver.
-        path: Ends in `.lp` or `.mps` for a MILP. CP-SAT's model is written as text.
+        path: Ends in `.lp` or `.mps` for a MILP. For CP-SAT it ends in `.txt` or `.pbtxt`
+            for text, or in `.pb` for the binary form.
 
     Returns:
         The comments at the top of the file.
@@ -65,49 +55,68 @@ def export(instance: Instance, solver: str, path: str | Path) -> Exported:
         InputError: If there is no such model, or the file cannot hold it.
 
     Example:
+        >>> import tempfile
         >>> import optext_exact as ox
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     export(ox.load("karate", ones=3), "milp-levels", Path(folder, "karate.lp")).formula
         'externality = 31 - 1 * objective'
     """
     check_solver(solver)
-    if solver not in _FORMULATIONS:
-        raise InputError(f"{solver} has no model to export; choose {', '.join(_FORMULATIONS)}")
-    ending = Path(path).suffix.lower()
-    is_milp = solver.startswith("milp")
-    if is_milp != (ending in (".lp", ".mps")):
-        wanted = ".lp or .mps" if is_milp else ".txt or .pbtxt"
-        raise InputError(f"the model of {solver} needs a file that ends in {wanted}")
-    problem, offset, unit = whole_numbers(instance)
-    if not any(problem.gaps):
-        raise InputError("all values are equal, so every allocation is worth 0: there is no model")
+    if solver not in _SOLVERS:
+        raise InputError(f"{solver} has no model to export; choose {', '.join(_SOLVERS)}")
+    engine, _, formulation = solver.partition("-")
+    if formulation != "assignment":
+        refuse_rules(instance, f"{solver}, unlike {engine}-assignment,")
+    ending, is_milp = Path(path).suffix.lower(), engine == "milp"
+    check_ending(solver, ending)
 
-    model = _FORMULATIONS[solver](problem).model
-    if is_milp and model.cost.max() > _LIMIT:  # a cost may stand for several vertices
-        raise InputError(_TOO_MANY_DIGITS)
+    model, total, unit = _exact_model(any_problem_of(instance), formulation)
+    if is_milp and model.cost.max() > LARGEST_LOSS:  # a cost may stand for several vertices
+        raise InputError(TOO_MANY_DIGITS)
     head = Exported(
-        f"externality = {offset} - {unit} * objective", cautions(problem) if is_milp else ()
+        f"externality = {in_units(instance, total)} - {in_units(instance, unit)} * objective",
+        cautions(total // unit) if is_milp else (),
     )
-    comment = {".lp": "\\ ", ".mps": "* "}.get(ending, "# ")
-    lines = [head.formula, *(f"caution: {caution}" for caution in head.cautions)]
-    text = _pulp_text(model, ending) if is_milp else _cpsat_text(model)
+    comments = [head.formula, *(f"caution: {caution}" for caution in head.cautions)]
     with atomic_write(path) as file:
-        file.write("".join([*(f"{comment}{line}\n" for line in lines), text]).encode())
+        file.write(model_file(model, ending, comments))
     return head
 
 
-def whole_numbers(instance: Instance) -> tuple[Problem, Number, Number]:
-    """The instance in the least whole numbers, and the offset and unit of its loss."""
-    rescaled = Rescaled(problem_of(instance), _LIMIT)
+class _ExactModel(NamedTuple):
+    """The externality is `total - unit * objective`."""
+
+    model: LinearModel
+    total: int
+    unit: int
+
+
+def _exact_model(problem: AnyProblem, formulation: str) -> _ExactModel:
+    if not any(problem.gaps):
+        raise InputError("all values are equal, so every allocation is worth 0: there is no model")
+    if not isinstance(problem, Problem):
+        ruled = RuledModel(problem, LARGEST_LOSS)
+        if not ruled.exact:
+            raise InputError(TOO_MANY_DIGITS)
+        if not ruled.total:
+            raise InputError("no place can gain, so every allocation is worth 0: there is no model")
+        return _ExactModel(ruled.model, ruled.total, ruled.unit)
+
+    rescaled = Rescaled(problem, LARGEST_LOSS)
     if not rescaled.exact:
-        raise InputError(_TOO_MANY_DIGITS)
-    unit = rescaled.bound(0) - rescaled.bound(1)
-    return rescaled.problem, in_units(instance, rescaled.bound(0)), in_units(instance, unit)
+        raise InputError(TOO_MANY_DIGITS)
+    if formulation == "assignment":
+        model = AssignmentModel(rescaled.problem).model
+    elif formulation == "levels":
+        # An outside engine cannot extend the horizon, so it gets every level.
+        model = LevelModel(rescaled.problem, problem.m).model
+    else:
+        model = SizeModel(rescaled.problem).model
+    return _ExactModel(model, rescaled.bound(0), rescaled.bound(0) - rescaled.bound(1))
 
 
-def cautions(problem: Problem) -> tuple[str, ...]:
-    """Why a MILP engine on its default settings may miss the least loss by a unit or more."""
-    most = trivial_bound(problem)
+def cautions(most: int) -> tuple[str, ...]:
+    """Why a MILP engine on its default settings may miss the least of an objective up to `most`."""
     reasons = []
     if most * _USUAL_GAP >= 1:
         reasons.append(
@@ -120,19 +129,3 @@ def cautions(problem: Problem) -> tuple[str, ...]:
             "evaluate its allocation, and confirm the optimum with optext solve"
         )
     return tuple(reasons)
-
-
-def _pulp_text(model: LinearModel, ending: str) -> str:
-    from optext_exact.solvers.engines.milp import to_pulp
-
-    problem, _ = to_pulp(model)
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder, "model")
-        (problem.writeLP if ending == ".lp" else problem.writeMPS)(str(scratch))
-        return scratch.read_text()
-
-
-def _cpsat_text(model: LinearModel) -> str:
-    from optext_exact.solvers.engines.cpsat import to_cpsat
-
-    return str(to_cpsat(model)[0].proto)

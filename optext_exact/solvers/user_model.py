@@ -1,23 +1,30 @@
 """`build_model`: the assignment model as an object that its user can extend and solve."""
 
 import time
-from collections.abc import Hashable, Iterator, Mapping
-from itertools import product
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from optext_exact.errors import InputError
 from optext_exact.instance.allocation import Allocation, allocation_of
-from optext_exact.instance.instance import Instance
-from optext_exact.instance.numbers import Number, exact_value
+from optext_exact.instance.instance import Instance, any_problem_of, in_units
+from optext_exact.instance.numbers import Number
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
-from optext_exact.models.assignment import AssignmentModel
-from optext_exact.solvers.constrained import ConstrainedSolve
-from optext_exact.solvers.export import cautions, whole_numbers
+from optext_exact.models.rules import NOT_PERMITTED
+from optext_exact.solvers.export import LARGEST_LOSS, TOO_MANY_DIGITS, cautions
 from optext_exact.solvers.registry import check_solver
 from optext_exact.solvers.run import Result
-from optext_exact.solvers.user_programs import CpsatProgram, PulpProgram
+from optext_exact.solvers.side_constraints.formulations import extensible_model, placement_at
+from optext_exact.solvers.side_constraints.programs import CpsatProgram, Program, program_of_pulp
+from optext_exact.solvers.side_constraints.rows import read_system
+from optext_exact.solvers.side_constraints.solve import ConstrainedSolve
+from optext_exact.solvers.side_constraints.variables import (
+    USE_RULES,
+    AssignmentVariables,
+    add_columns,
+)
 
 _OFFERED = ("milp-assignment", "cpsat-assignment")
 _TOLERANCE = 1e-4
@@ -26,47 +33,18 @@ _PRINTED_PRECISION = 1e-7
 """CBC reports a value to eight digits."""
 
 
-class _NoSuchVariableError(InputError, KeyError):
-    __str__ = Exception.__str__  # KeyError would quote the message
-
-
-class _AssignmentVariables(Mapping[tuple[Hashable, Any], Any]):
-    """Looks a value up as `Instance` reads it, so that the float 0.1 finds the decimal 0.1."""
-
-    def __init__(self, instance: Instance, variables: list[list[Any]]) -> None:
-        self._rows = dict(zip(instance.vertices, variables, strict=True))
-        self._columns = {value: c for c, value in enumerate(dict.fromkeys(instance.values))}
-
-    def __getitem__(self, key: tuple[Hashable, Any]) -> Any:
-        if not (isinstance(key, tuple) and len(key) == 2):
-            raise _NoSuchVariableError(f"write assign[vertex, value], not assign[{key!r}]")
-        vertex, value = key
-        if vertex not in self._rows:
-            raise _NoSuchVariableError(f"{vertex!r} is not a vertex")
-        if isinstance(value, str):  # an object's name may look like another's value
-            raise _NoSuchVariableError(f"give an object's value as a number, not {value!r}")
-        try:
-            return self._rows[vertex][self._columns[exact_value(value)]]
-        except (InputError, KeyError):
-            raise _NoSuchVariableError(f"no object has the value {value!r}") from None
-
-    def __iter__(self) -> Iterator[tuple[Hashable, Any]]:
-        return product(self._rows, self._columns)
-
-    def __len__(self) -> int:
-        return len(self._rows) * len(self._columns)
-
-
 class BuiltModel:
     """The assignment model of an instance, as `build_model` returns it.
 
     Attributes:
         model: A `pulp.LpProblem` or a `cp_model.CpModel`, which minimises the loss.
         assign: `assign[vertex, value]` is 1 if an object of that value is on that vertex.
-            Objects of equal value share their variables.
+            Objects of equal value share their variables. Under rules an object's name may stand
+            for the value, if no other object has the same value and permitted places.
         offset: The externality is `offset - unit * objective`.
         unit: See `offset`.
-        notes: Why an engine on its default settings may miss the optimum.
+        notes: Why an engine on its default settings may miss the optimum, and whether some
+            named objects cannot be told apart.
 
     Example:
         >>> import optext_exact as ox
@@ -82,24 +60,43 @@ class BuiltModel:
     notes: tuple[str, ...]
 
     def __init__(self, instance: Instance, *, cpsat: bool) -> None:
-        problem, self.offset, self.unit = whole_numbers(instance)
         self._instance, self._cpsat = instance, cpsat
-        formulation = AssignmentModel(problem)
+        self._formulation = formulation = extensible_model(any_problem_of(instance), LARGEST_LOSS)
+        if not formulation.exact:
+            raise InputError(TOO_MANY_DIGITS)
+        self.offset = in_units(instance, formulation.bound(0))
+        self.unit = in_units(instance, formulation.unit)
+        columns = add_columns(instance, formulation)
         if cpsat:
-            from optext_exact.solvers.engines.cpsat import to_cpsat as convert
+            from optext_exact.solvers.engines.cpsat import to_cpsat
+
+            self.model, self._variables = to_cpsat(formulation.model)
         else:
-            from optext_exact.solvers.engines.milp import to_pulp as convert
-        self.model, self._variables = convert(formulation.model)
+            from optext_exact.solvers.engines.milp import to_pulp
+
+            self.model, self._variables = to_pulp(formulation.model, taking_decimals=True)
         self._loss = self._objective()
-        self._holds = [[self._variables[i] for i in row] for row in formulation.holds.tolist()]
-        self.assign = _AssignmentVariables(instance, self._holds)
-        self.notes = () if cpsat else cautions(problem)
+        self.assign = AssignmentVariables(instance, columns, self._variables)
+        scale_notes = () if cpsat else cautions(formulation.bound(0) // formulation.unit)
+        self.notes = (*scale_notes, *self._notes_on_names())
+
+    def _notes_on_names(self) -> tuple[str, ...]:
+        names = self._instance.object_names
+        alike = [objects for objects in self._formulation.objects_by_kind if len(objects) > 1]
+        if not (names and alike):
+            return ()
+        first, second = (names[item] for item in alike[0][:2])
+        return (
+            f"the model cannot tell {first!r} from {second!r}, which have one value, so it has "
+            f"not chosen which of such objects goes on which of their vertices; {USE_RULES}",
+        )
 
     def solve(self, time_limit: float = DEFAULT_TIME_LIMIT, threads: int | None = None) -> Result:
         """The best allocation found that meets your constraints, and a bound on all that do.
 
-        The engine is HiGHS or CP-SAT. Its answer is checked against every constraint, and is left
-        in the `varValue` of a PuLP model's variables.
+        A PuLP model goes to HiGHS if its rows are well scaled, and else to CP-SAT, which is exact.
+        The answer is checked against every constraint, and is left in the `varValue` of a PuLP
+        model's variables.
 
         Args:
             time_limit: A hard limit in seconds, as in `solve`.
@@ -128,12 +125,15 @@ class BuiltModel:
                 "solve the model with your own engine, and read its allocation()"
             )
         variables = [] if self._cpsat else self._pulp_variables()
-        program = CpsatProgram(self.model) if self._cpsat else PulpProgram(self.model, variables)
+        if self._cpsat:
+            program: Program = CpsatProgram(self.model)
+        else:
+            program = program_of_pulp(self.model, variables, ours=len(self._variables))
         solving = ConstrainedSolve(self._instance, program, settings)
         result = solving.run(spent=time.monotonic() - started)
         for variable, value in zip(variables, solving.point.tolist(), strict=False):
             variable.varValue = value
-        return result
+        return replace(result, notes=(*result.notes, *self._notes_on_names()))
 
     def _objective(self) -> object:
         if self._cpsat:
@@ -168,17 +168,22 @@ class BuiltModel:
             >>> built.allocation(solver)
             {'2': 9, '1': 0, '3': 0}
         """
-        held = np.array(self._cpsat_values(solver) if self._cpsat else self._pulp_values(), float)
+        point = np.array(self._cpsat_values(solver) if self._cpsat else self._pulp_values(), float)
+        holds = self._formulation.holds
+        held = point[holds[holds != NOT_PERMITTED]]
         if np.any(np.abs(held - held.round()) > _TOLERANCE):
             raise InputError("the solution is fractional, so it is no allocation; solve the MILP")
-        *_, placement = np.nonzero(held.T > 0.5)
-        if not len(placement) == len(set(placement)) == len(self._instance.values):
+        placement = placement_at(self._formulation, point.round())
+        if placement is None:
             raise InputError("the solution does not put every object on a vertex of its own")
-        return allocation_of(self._instance, placement.tolist())
+        if not self._cpsat:
+            self._check_in_whole_numbers()
+        return allocation_of(self._instance, placement)
 
-    def _pulp_values(self) -> list[list[float]]:
-        values = [[variable.varValue for variable in row] for row in self._holds]
-        if any(None in row for row in values):
+    def _pulp_values(self) -> list[float]:
+        values = [variable.varValue for variable in self._variables]
+        holds = self._formulation.holds
+        if any(values[i] is None for i in holds[holds != NOT_PERMITTED]):
             raise InputError("the model has no solution: it is not solved yet, or infeasible")
         # Engines leave a point behind on an infeasible model, and PuLP 4 keeps no status.
         for constraint in self.model.constraints():
@@ -187,9 +192,22 @@ class BuiltModel:
                     f"the engine's point breaks the constraint {constraint.name or constraint}: "
                     "the model is infeasible, was stopped too early, or has changed since"
                 )
-        return values
+        return [value or 0.0 for value in values]
 
-    def _cpsat_values(self, solver: Any) -> list[list[float]]:
+    def _check_in_whole_numbers(self) -> None:
+        """An engine's tolerance can hide a whole unit of a row whose numbers are large or tiny."""
+        variables = self._pulp_variables()
+        point = [variable.varValue or 0.0 for variable in variables]
+        system = read_system(self.model, variables)
+        values = [round(value) for value in point]
+        for row in filter(system.is_on_integers, system.rows):
+            if row.excess(values) > 0:
+                raise InputError(
+                    f"the engine's point breaks {row.name}, by less than the engine can tell; "
+                    "use this model's own solve()"
+                )
+
+    def _cpsat_values(self, solver: Any) -> list[float]:
         from ortools.sat.python import cp_model
 
         if not isinstance(solver, cp_model.CpSolver):
@@ -203,7 +221,7 @@ class BuiltModel:
             raise InputError(f"the model has no solution: CP-SAT ended with {status}")
         if len(response.solution) != len(self.model.proto.variables):
             raise InputError("this CpSolver last solved another model, or the model has changed")
-        return [[solver.value(variable) for variable in row] for row in self._holds]
+        return [solver.value(variable) for variable in self._variables]
 
 
 def _is_satisfied(constraint: Any) -> bool:
@@ -217,7 +235,7 @@ def build_model(instance: Instance, solver: str = "milp-assignment") -> BuiltMod
     """Build the assignment model, to add constraints to it and solve it.
 
     Args:
-        instance: What to model.
+        instance: What to model. Its directions and its rules are part of the model.
         solver: `"milp-assignment"` for a PuLP model, or `"cpsat-assignment"` for CP-SAT's.
 
     Returns:

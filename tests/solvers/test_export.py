@@ -8,6 +8,7 @@ from fractions import Fraction
 import highspy
 import networkx as nx
 import pytest
+from ortools.sat.cp_model_pb2 import CpModelProto
 from ortools.sat.python import cp_model
 
 import optext_exact as ox
@@ -97,6 +98,33 @@ def test_near_ties_beside_large_values(solver, engine, tmp_path):
     assert externality(path, engine(path)) == optimum(instance) == 49999980
     assert len(cautions) == 2
     assert all(f"\\ caution: {caution}\n" in path.read_text() for caution in cautions)
+
+
+def test_a_pb_file_is_binary_and_an_unknown_ending_is_refused(tmp_path):
+    instance, path = ox.load("grid:2x3", values=[7.5, 7.5, 3, 1.5, 1.5]), tmp_path / "model.pb"
+    export(instance, "cpsat-assignment", path)
+    proto = CpModelProto.FromString(path.read_bytes())
+    (text := tmp_path / "model.txt").write_text(f"# {proto.name}\n{proto}")
+    assert externality(text, by_cpsat(text)) == optimum(instance)
+    with pytest.raises(ox.InputError, match=r"ends in \.txt or \.pbtxt, or \.pb"):
+        export(instance, "cpsat-assignment", tmp_path / "model.pb.gz")
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps", "model.pb"])
+def test_a_full_disk_is_named_and_keeps_the_old_file(name, tmp_path):
+    resource = pytest.importorskip("resource", reason="this platform cannot limit a file's size")
+    instance, path = ox.load("path:5", values=[4, 3, 2, 1, 0]), tmp_path / name
+    solver = "cpsat-assignment" if name.endswith(".pb") else "milp-assignment"
+    export(instance, solver, path)
+    before, limits = path.read_bytes(), resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (len(before) // 2, limits[1]))
+    try:
+        with pytest.raises(ox.InputError, match="cannot write"):
+            export(instance, solver, path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == before
 
 
 def test_a_cost_that_the_file_would_round_is_refused(tmp_path):

@@ -13,10 +13,10 @@ import optext_exact as ox
 from optext_exact.instance.instance import instance_of, problem_of
 from optext_exact.ledger.settings import Settings
 from optext_exact.models.assignment import AssignmentModel
-from optext_exact.solvers.constrained import ConstrainedSolve
 from optext_exact.solvers.engines.cpsat import to_cpsat
 from optext_exact.solvers.engines.milp import to_pulp
-from optext_exact.solvers.user_programs import CpsatProgram, PulpProgram
+from optext_exact.solvers.side_constraints.programs import CpsatProgram, program_of_pulp
+from optext_exact.solvers.side_constraints.solve import ConstrainedSolve
 from optext_exact.workers.parent import reusing_workers
 from tests.support import ROOT, near_tie_problem, random_problem
 
@@ -157,7 +157,10 @@ def test_a_point_is_checked_to_the_last_unit_of_a_large_budget(solver):
     model, variables = (to_cpsat if solver.startswith("cpsat") else to_pulp)(formulation.model)
     x = [variables[i] for i in formulation.holds[:, 0]]
     add(SimpleNamespace(model=model), 10**12 * x[0] + (10**12 + 1) * x[1] <= 10**12)
-    program = CpsatProgram(model) if solver.startswith("cpsat") else PulpProgram(model, variables)
+    if solver.startswith("cpsat"):
+        program = CpsatProgram(model)
+    else:
+        program = program_of_pulp(model, variables, len(variables))
     assert program.broken_by(formulation.encode((0, 1, 2))) is None
     assert "constraint" in program.broken_by(formulation.encode((1, 0, 2)))
 
@@ -166,6 +169,7 @@ class Careless:
     """An engine that takes the optimum without constraints for the optimum, and then gives up."""
 
     engine = "Careless"
+    doubt = None
 
     def __init__(self, *placements):
         self.points = [AssignmentModel(problem_of(PATH)).encode(each) for each in placements]

@@ -20,7 +20,7 @@ LOSS_LIMIT = 10**9
 """The largest T(G) / gcd at which an engine's tolerances stay well below one unit of loss."""
 
 Engine = Callable[[LinearModel, Ledger, OnSolution, OnBound, Int64s | None], None]
-"""Minimises a model within the ledger's time, from a point if one is given. It reports as it goes."""
+"""Minimises a model within the ledger's time, from a point if given, and reports as it goes."""
 
 _PENALTY_MARGIN = LOSS_LIMIT // 10**4
 """Above the loss to beat by more than a tolerance times the largest cost."""

@@ -1,5 +1,6 @@
 """The `milp-` solvers: the models through PuLP 3 or 4, on any of its engines."""
 
+from decimal import Decimal
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,20 @@ from optext_exact.solvers.engines.highs import run_loaded
 from optext_exact.solvers.engines.limits import EngineLimits, OnBound, OnSolution, report_bound
 from optext_exact.solvers.engines.pulp_engines import engine_class, run_to_the_end
 
+_IS_PULP_3 = pulp.__version__.startswith("3.")
+
+
+class _Pulp3Variable(pulp.LpVariable):  # type: ignore[misc]
+    """Takes a `Decimal` factor as a float, like PuLP 4. PuLP 3 cannot add up such products."""
+
+    def __mul__(self, factor: object) -> Any:
+        return super().__mul__(float(factor) if isinstance(factor, Decimal) else factor)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, divisor: object) -> Any:
+        return super().__truediv__(float(divisor) if isinstance(divisor, Decimal) else divisor)
+
 
 def solve_assignment(ledger: Ledger) -> None:
     engine_class(ledger.settings.engine)
@@ -35,14 +50,17 @@ def solve_sizes(ledger: Ledger) -> None:
     isolate(ledger, partial(solve_size_model, run_milp))
 
 
-def to_pulp(model: LinearModel) -> tuple[Any, list[Any]]:
-    """The problem and its variables."""
+def to_pulp(model: LinearModel, *, taking_decimals: bool = False) -> tuple[Any, list[Any]]:
+    """The problem and its variables. A user will multiply them by values, which may be decimals."""
     problem = pulp.LpProblem("optext", pulp.LpMinimize)
     columns = zip(model.variable_names(), model.upper.tolist(), model.integral, strict=True)
     variables = [
         problem.add_variable(name, 0, upper, pulp.LpInteger if integral else pulp.LpContinuous)
         for name, upper, integral in columns
     ]
+    if taking_decimals and _IS_PULP_3:
+        for variable in variables:
+            variable.__class__ = _Pulp3Variable
     from_terms = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)  # 4, 3
 
     def expression(indices: list[int], coefficients: list[int]) -> Any:

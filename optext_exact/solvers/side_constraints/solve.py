@@ -1,4 +1,4 @@
-"""The assignment model under a user's constraints: a hard limit, and no trust in the engine.
+"""A model under a user's constraints: a hard limit, and no trust in the engine.
 
 The optimum without the constraints is a bound, and a place to start. Engines seldom find a good
 allocation in this model by themselves.
@@ -6,7 +6,7 @@ allocation in this model by themselves.
 
 import time
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -15,15 +15,19 @@ import numpy as np
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.allocation import allocation_of, placement_of
-from optext_exact.instance.instance import Instance, in_units, problem_of
+from optext_exact.instance.instance import Instance, any_problem_of, in_units
 from optext_exact.ledger.settings import Settings
-from optext_exact.models.assignment import AssignmentModel
-from optext_exact.problem.core import Placement, externalities, externality
-from optext_exact.problem.loss import Rescaled
+from optext_exact.problem.core import Placement
+from optext_exact.rules.either import AnyProblem, value_of
 from optext_exact.solvers.engines.engine import LOSS_LIMIT
 from optext_exact.solvers.engines.limits import EngineLimits, OnBound
 from optext_exact.solvers.run import Result, result_on_interrupt, solve
-from optext_exact.solvers.user_programs import Program
+from optext_exact.solvers.side_constraints.formulations import (
+    Extensible,
+    extensible_model,
+    placement_at,
+)
+from optext_exact.solvers.side_constraints.programs import Program
 from optext_exact.workers.parent import run_isolated
 from optext_exact.workers.protocol import Send
 
@@ -38,9 +42,7 @@ class ConstrainedSolve:
 
     def __init__(self, instance: Instance, program: Program, settings: Settings) -> None:
         self._instance, self._program, self._settings = instance, program, settings
-        self._rescaled = Rescaled(problem_of(instance), LOSS_LIMIT)
-        unit = self._rescaled.bound(0) - self._rescaled.bound(1)
-        self._formulation = AssignmentModel(problem_of(instance), unit)
+        self._formulation = extensible_model(any_problem_of(instance), LOSS_LIMIT)
         self._least_loss = 0
         self._unchecked: list[tuple[int, Float64s]] = []
         self._value, self._broken, self._infeasible = -1, "", False
@@ -66,31 +68,33 @@ class ConstrainedSolve:
                 return self._result(free, started)
             return None
 
+        problem = any_problem_of(self._instance)
         start = placement_of(self._instance, free.allocation)
         goal = Fraction(free.bound) // Fraction(in_units(self._instance, 1))
         deadline = time.time() + limit - (time.monotonic() - started)
-        job = partial(_search, self._program, self._formulation, start, goal, deadline, threads)
+        search = _Search(self._program, self._formulation, problem, goal, deadline, threads)
+        job = partial(search.run, start)
         with result_on_interrupt(so_far):
             run_isolated(job, self._receive, is_late, who=self._program.engine)
             return self._result(free, started)
 
     def _receive(self, report: Float64s | int | None) -> None:
-        if report is None:
-            self._infeasible = True
-        elif isinstance(report, int):
-            self._least_loss = max(self._least_loss, report - self._formulation.excess)
-        else:
-            value = externality(self._formulation.problem, self._formulation.decode(report))
+        if isinstance(report, np.ndarray):
+            value = value_of(any_problem_of(self._instance), self._formulation.decode(report))
             self._unchecked.append((value, report))
+        elif self._program.doubt:
+            return
+        elif report is None:
+            self._infeasible = True
+        else:
+            self._least_loss = max(self._least_loss, report)
 
     def _check(self) -> None:
         """Best first, so that one check is usually enough."""
         for value, point in sorted(self._unchecked, key=lambda found: -found[0]):
             if value <= self._value:
                 break
-            holds = self._formulation.holds
-            decoded = self._formulation.encode(self._formulation.decode(point))
-            if (decoded[holds] != point[holds]).any():
+            if placement_at(self._formulation, point) is None:
                 self._broken = "the rule of one object a vertex"
             elif broken := self._program.broken_by(point):
                 self._broken = broken
@@ -100,13 +104,15 @@ class ConstrainedSolve:
 
     def _result(self, free: Result, started: float) -> Result:
         self._check()
-        engine = self._program.engine
-        refused = f"an answer of {engine} breaks {self._broken}; scale its numbers down"
+        engine, doubt = self._program.engine, self._program.doubt
+        refused = f"an answer of {engine} breaks {self._broken}, so it was not used"
         if self._value < 0:
             if self._infeasible:
                 raise InputError(
                     f"the constraints are infeasible: {engine} finds that no allocation meets them"
                 )
+            if doubt:
+                raise SolverError(f"no allocation was found that meets the constraints; {doubt}")
             raise SolverError(
                 refused
                 if self._broken
@@ -114,14 +120,16 @@ class ConstrainedSolve:
                 f"{self._settings.time_limit:g} s, and no proof that there is none"
             )
         value = in_units(self._instance, self._value)
-        bound = min(free.bound, in_units(self._instance, self._rescaled.bound(self._least_loss)))
+        bound = min(free.bound, in_units(self._instance, self._formulation.bound(self._least_loss)))
         if self._infeasible or value > bound:
             raise SolverError(
                 f"{engine} rules out an allocation of {value} that meets the constraints; "
                 "they must not demand a least loss"
             )
-        notes = [refused] * bool(self._broken)
-        if not self._rescaled.exact:
+        notes = [refused] if self._broken else []
+        if doubt:
+            notes.append(f"the bound is that of the instance without your constraints: {doubt}")
+        if not self._formulation.exact:
             notes.append(
                 f"the values span more than {engine} can tell apart, so its bound is eased"
             )
@@ -136,53 +144,41 @@ class ConstrainedSolve:
         )
 
 
-def _search(
-    program: Program,
-    formulation: AssignmentModel,
-    placement: Placement,
-    goal: int,
-    deadline: float,
-    threads: int,
-    send: Send,
-) -> None:
-    """In a worker. It sends points, lower bounds on the loss, and `None` for "infeasible"."""
-    best: Float64s | None = None
-    best_value = -1
+@dataclass(frozen=True)
+class _Search:
+    """What the worker does. It sends points, bounds on the loss, and `None` for "infeasible"."""
 
-    def keep(point: Float64s) -> None:
-        nonlocal best, best_value, placement
-        send(point)
-        found = formulation.decode(point)
-        if (value := externality(formulation.problem, found)) > best_value:
-            best, best_value, placement = point, value, found
+    program: Program
+    formulation: Extensible
+    problem: AnyProblem
+    goal: int
+    deadline: float
+    threads: int
 
-    def minimise(cost: Int64s, on_bound: OnBound, share: float) -> bool:
-        """Whether to go on."""
-        seconds = share * max(0.0, deadline - time.time())
-        limits = EngineLimits(seconds, threads, done=lambda: best_value >= goal)
-        if not (is_feasible := program.minimise(cost, best, keep, on_bound, limits)):
-            send(None)
-        return is_feasible and best_value < goal
+    def run(self, placement: Placement, send: Send) -> None:
+        best: Float64s | None = None
+        best_value = -1
 
-    value_before = best_value - 1
-    while best_value > value_before:
-        value_before = best_value
-        if not minimise(_cost_of_refitting(formulation, placement), lambda _: None, _REFIT_SHARE):
-            return
-    minimise(formulation.model.cost, send, 1)
+        def keep(point: Float64s) -> None:
+            nonlocal best, best_value, placement
+            send(point)
+            found = self.formulation.decode(point)
+            value = value_of(self.problem, found)
+            if value > best_value and not (self.program.doubt and self.program.broken_by(point)):
+                best, best_value, placement = point, value, found
 
+        def minimise(cost: Int64s, on_bound: OnBound, share: float) -> bool:
+            """Whether to go on."""
+            seconds = share * max(0.0, self.deadline - time.time())
+            limits = EngineLimits(seconds, self.threads, done=lambda: best_value >= self.goal)
+            if not (is_feasible := self.program.minimise(cost, best, keep, on_bound, limits)):
+                send(None)
+            return is_feasible and best_value < self.goal
 
-def _cost_of_refitting(formulation: AssignmentModel, placement: Placement) -> Int64s:
-    """The loss, if each vertex goes on looking at the same neighbour as in `placement`.
-
-    That is an assignment problem, which an engine solves quickly under most constraints.
-    """
-    problem, cost = formulation.problem, formulation.model.cost
-    losses = cost[formulation.sees[0]]
-    looked_at = [best for best, _ in externalities(problem, placement).values()]
-    viewers = np.bincount(np.array(looked_at, np.int64), minlength=problem.n)
-    is_empty = ~np.isin(np.arange(problem.n), placement)
-    worst = losses.max(initial=0)
-    refit = np.zeros_like(cost)
-    refit[formulation.holds] = np.outer(viewers, losses - worst) + worst * is_empty[:, None]
-    return refit
+        value_before = best_value - 1
+        while best_value > value_before:
+            value_before = best_value
+            refit = self.formulation.cost_of_refitting(placement)
+            if not minimise(refit, lambda _: None, _REFIT_SHARE):
+                return
+        minimise(self.formulation.model.cost, send, 1)
