@@ -162,6 +162,7 @@ class Claim:
         self.directed: bool = header.get("directed") if self.version >= 4 else False
         require(type(self.directed) is bool, "directed is neither true nor false")
         self.tails, self.heads = read_edges(header, n)
+        self.edge_count = len(self.heads)
         if self.directed:
             require(all(starmap(ne, self.edges())), "an arc is a loop")
         else:
@@ -213,6 +214,11 @@ class Claim:
         for u, v in self.arcs():
             sets[u].add(v)
         return sets
+
+    def largest_sets(self) -> list[int]:
+        """Their sizes, largest first."""
+        degrees = Counter(u for u, _ in self.arcs())
+        return sorted((1 + degrees[v] for v in range(self.n)), reverse=True)
 
 
 def floor_of(claim: Claim) -> int:
@@ -572,17 +578,17 @@ class Earnings:
 
 
 class Multipliers(NamedTuple):
-    """Of one `sizes` or `contested` line, as numerators."""
+    """Of one `sizes` or `contested` line."""
 
     denominator: int
     charges: list[int]  # one for each size
     rewards: dict[int, int]
     triples: Triples
-    groups: Groups
+    group_lines: int  # how many follow
     private_reward: int = 0
 
 
-def size_bound(prefix: Prefix, v: int, given: Multipliers, tick: Tick) -> SizeBound:
+def size_bound(prefix: Prefix, v: int, given: Multipliers, groups: Groups, tick: Tick) -> SizeBound:
     """Size lemma: what the stars are charged at least, if no further centre outranks v."""
     all_but_the_last = given.charges[:-1]
 
@@ -591,29 +597,32 @@ def size_bound(prefix: Prefix, v: int, given: Multipliers, tick: Tick) -> SizeBo
         return given.charges if is_tied else all_but_the_last
 
     earnings = Earnings(prefix, given.rewards, given.triples, charges, tick)
-    earned = total_profit(earnings, range(len(prefix.stars)), given.groups)
+    earned = total_profit(earnings, range(len(prefix.stars)), groups)
     least = sum(sorted(given.rewards.values())[: prefix.slots[-1].missing]) - earned
     stretches = [Stretch(k, k, charge) for k, charge in enumerate(given.charges, 1)]
     return SizeBound(stretches, least, given.denominator)
 
 
-def contested_bound(system: Contested, given: Multipliers, tick: Tick) -> SizeBound:
-    """Private lemma: the size lemma, where a best star has all its centre's private vertices."""
+def contested_earnings(system: Contested, given: Multipliers, tick: Tick) -> Earnings:
+    """Private lemma: some best star has all its centre's private vertices. They pay first."""
     charged = list(accumulate(given.charges, initial=0))
-
-    def on_private(count: int) -> int:
-        return count * given.private_reward - charged[count]
 
     def charges(u: int) -> list[int]:
         return given.charges[system.own[u] : system.own[u] + len(system.stars[u])]
 
     def base(u: int) -> int:
-        return on_private(system.own[u])
+        return system.own[u] * given.private_reward - charged[system.own[u]]
 
     own = system.own.__getitem__
-    earnings = Earnings(system, given.rewards, given.triples, charges, tick, own, base)
-    earned = sum(centres * on_private(count) for count, centres in system.with_own.items())
-    earned += total_profit(earnings, system.open_centres, given.groups)
+    return Earnings(system, given.rewards, given.triples, charges, tick, own, base)
+
+
+def contested_bound(system: Contested, given: Multipliers, beyond_bases: int) -> SizeBound:
+    """The size lemma and the range lemma, if the stars earn at most so much beyond their bases."""
+    charged = list(accumulate(given.charges, initial=0))
+    earned = beyond_bases
+    for own, centres in system.with_own.items():
+        earned += centres * (own * given.private_reward - charged[own])
     smallest = sorted(given.rewards.values())[: system.m]
     least = sum(smallest) + (system.m - len(smallest)) * given.private_reward - earned
     return SizeBound(stretches_of(system, given.charges), least, given.denominator)
@@ -869,43 +878,46 @@ def read_groups(stars: list[set[int]], count: int, reader: "Reader") -> Groups:
                 bundle = star & groups.bundles[name] if name in groups.bundles else star
                 reader.afford_bundle(bundle, is_new=bundle is not star)
                 groups.bundles[name] = bundle
+    reader.afford_tables(most_entries(stars, groups.lines))
     return groups
 
 
 def read_sizes(prefix: Prefix, v: int, numbers: list[int], reader: "Reader") -> SizeBound:
     """sizes U D G L charges rewards penalties"""
-    unit, denominator, grain, group_lines, *multipliers = numbers
+    _, denominator, _, group_lines, *multipliers = numbers
     uncovered, sizes = prefix.uncovered(), prefix.gains[v]
     require(len(multipliers) >= sizes + len(uncovered), "the multipliers are too few")
-    numerators = reader.scaled(multipliers, prefix.unit * unit * grain)
-    triples = reader.triples(numerators[sizes + len(uncovered) :], range(len(prefix.coverers)))
-    groups = read_groups(prefix.stars, group_lines, reader)
-    reader.afford_inequality(prefix, numerators, triples, groups)
-    rewards = dict(zip(uncovered, numerators[sizes:], strict=False))
-    given = Multipliers(denominator, numerators[:sizes], rewards, triples, groups)
-    return size_bound(prefix, v, given, reader.tick)
+    triples = reader.triples(multipliers[sizes + len(uncovered) :], range(len(prefix.coverers)))
+    reader.afford_profits(prefix, multipliers, triples)
+    rewards = dict(zip(uncovered, multipliers[sizes:], strict=False))
+    given = Multipliers(denominator, multipliers[:sizes], rewards, triples, group_lines)
+    return size_bound(prefix, v, given, read_groups(prefix.stars, group_lines, reader), reader.tick)
 
 
-def read_contested(
-    system: Contested, gap_unit: int, numbers: list[int], reader: "Reader"
-) -> Multipliers:
+def contested_multipliers(system: Contested, numbers: list[int], reader: "Reader") -> Multipliers:
     """contested U D G L lam K w1 s1 ... wK sK rewards penalties"""
     is_whole = len(numbers) >= 6 and len(numbers) >= 6 + 2 * numbers[5] + len(system.vertices)
     require(is_whole, "the multipliers are too few")
-    unit, denominator, grain, group_lines, lam, runs, *rest = numbers
-    widths = rest[: 2 * runs : 2]
+    _, denominator, _, group_lines, private_reward, runs = numbers[:6]
+    first_reward = 6 + 2 * runs
+    first_penalty = first_reward + len(system.vertices)
+    widths, run_charges = numbers[6:first_reward:2], numbers[7:first_reward:2]
     are_sizes = all(widths) and sum(widths) == system.widest
     require(are_sizes, "the runs of charges do not cover the sizes")
-    multipliers = rest[1 : 2 * runs : 2] + rest[2 * runs :]
-    priced = runs + len(system.vertices)
-    require(max(multipliers[:priced]) <= lam, "a charge or reward is above the private reward")
-    *numerators, private_reward = reader.scaled([*multipliers, lam], gap_unit * unit * grain)
-    triples = reader.triples(numerators[priced:], system.coverers)
-    groups = read_groups(system.stars, group_lines, reader)
-    reader.afford_inequality(system, [*numerators, private_reward], triples, groups)
-    charges = list(chain.from_iterable(map(repeat, numerators, widths)))
-    rewards = dict(zip(system.vertices, numerators[runs:], strict=False))
-    return Multipliers(denominator, charges, rewards, triples, groups, private_reward)
+    highest = max(run_charges + numbers[first_reward:first_penalty])
+    require(highest <= private_reward, "a charge or reward is above the private reward")
+    triples = reader.triples(numbers[first_penalty:], system.coverers)
+    reader.afford_profits(system, numbers[4:], triples)
+    charges = list(chain.from_iterable(map(repeat, run_charges, widths)))
+    rewards = dict(zip(system.vertices, numbers[first_reward:first_penalty], strict=True))
+    return Multipliers(denominator, charges, rewards, triples, group_lines, private_reward)
+
+
+def read_contested(system: Contested, numbers: list[int], reader: "Reader") -> SizeBound:
+    given = contested_multipliers(system, numbers, reader)
+    groups = read_groups(system.stars, given.group_lines, reader)
+    earnings = contested_earnings(system, given, reader.tick)
+    return contested_bound(system, given, total_profit(earnings, system.open_centres, groups))
 
 
 Inequalities = dict[bytes, Callable[[list[int], "Reader"], SizeBound]]
@@ -914,8 +926,9 @@ Inequalities = dict[bytes, Callable[[list[int], "Reader"], SizeBound]]
 
 def check_counts(prefix: Prefix, floor: int, inequalities: Inequalities, reader: "Reader") -> None:
     """A tree of `count` lines. At each leaf, an inequality must show a loss of `floor`."""
-    known: SizeBound | None = None  # by the last inequality, whose multipliers have this scale
-    scale = leaves = 0
+    known: SizeBound | None = None  # by the last inequality
+    scale = 0  # the unit of its multipliers, by which the count lemma multiplies it
+    leaves = 0
     pending: list[Counts] = [{}]
     while pending:
         counts, line = pending.pop(), reader.child()
@@ -931,12 +944,12 @@ def check_counts(prefix: Prefix, floor: int, inequalities: Inequalities, reader:
             continue
         if word == b"again" and len(numbers) == 4 and known and reader.version >= 3:
             times, over, up, down = numbers
-            loss = prefix.loss_by_counts(counts, known, times, over, scale * (up - down))
+            loss = prefix.loss_by_counts(counts, known, scale * times, over, scale * (up - down))
         else:
             is_inequality = word in inequalities and len(numbers) >= 4
             require(is_inequality, "expected: count K T, sizes or again")
             known, scale = inequalities[word](numbers, line), prefix.unit * numbers[0] * numbers[2]
-            loss = prefix.loss_by_counts(counts, known)
+            loss = prefix.loss_by_counts(counts, known, scale)
         require(loss >= floor, "the multipliers do not prove the bound")
         leaves += 1
         if pending:
@@ -955,13 +968,11 @@ def check_cut(
         if slot < len(path):
             prefix.push(v)
 
-    def by_contested(numbers: list[int], line: Reader) -> SizeBound:
-        given = read_contested(contested(), prefix.unit, numbers, line)
-        return contested_bound(contested(), given, line.tick)
-
     inequalities: Inequalities = {b"sizes": partial(read_sizes, prefix, v)}
     if path == [0] and reader.version >= 4:
-        inequalities[b"contested"] = by_contested
+        inequalities[b"contested"] = lambda numbers, line: read_contested(
+            contested(), numbers, line
+        )
     check_counts(prefix, floor, inequalities, reader)
     cut = prefix.key(), (prefix.gains[v], -v)
     while prefix.length:
@@ -1014,7 +1025,6 @@ def check_proof(claim: Claim, text: io.BytesIO, tick: Tick = lambda *_: None) ->
 # 4. Reading the lines, within the limits. Bytes are counted on the high side, before they are used.
 
 STEP = re.compile(rb"([a-z]+)((?: [0-9]{1,%d})*+)\n" % MAX_DIGITS)
-LONGEST = 10 ** (4 * MAX_DIGITS)  # about the largest product of a line's numbers
 
 
 def size_of(item: object) -> int:
@@ -1045,7 +1055,7 @@ def memory_beside(instance: int) -> int:
 
 
 def reader_for(claim: Claim, text: io.BytesIO, tick: Tick) -> "Reader":
-    instance = instance_bytes(claim.n, len(claim.heads), claim.length)
+    instance = instance_bytes(claim.n, claim.edge_count, claim.length)
     return Reader(text, claim.version, tick, memory_beside(instance))
 
 
@@ -1054,6 +1064,7 @@ class Reader:
 
     def __init__(self, text: io.BytesIO, version: int, tick: Tick, left: int) -> None:
         self.text, self.version, self.tick, self.left = text, version, tick, left
+        self.sum_bytes = 0  # of a sum of the multipliers that were read last
 
     def child(self) -> "Reader":
         """For a part of the proof that keeps no memory once it is checked."""
@@ -1068,8 +1079,7 @@ class Reader:
 
     def step(self) -> tuple[bytes, list[int]]:
         line = read_line(self.text)
-        count = line.count(b" ")
-        self.take(250 + 42 * count + len(line) // 2, briefly=56 * count + 3 * len(line))
+        self.afford_line(line)
         step: Any = STEP.fullmatch(line)
         require(step, "a step is not a word followed by natural numbers and a bare line feed")
         return step[1], list(map(int, step[2].split()))
@@ -1084,10 +1094,6 @@ class Reader:
             levels.append(Level(numbers[0], numbers[1], numbers[2], numbers[3:]))
         return levels
 
-    def scaled(self, multipliers: list[int], scale: int) -> list[int]:
-        self.take(len(multipliers) * (32 + size_of(scale * max(multipliers, default=0))))
-        return [scale * multiplier for multiplier in multipliers]
-
     def triples(self, penalties: list[int], vertices: Container[int]) -> Triples:
         """A `triple` line for each penalty. It may name only these vertices."""
         afford(len(penalties) <= MAX_TRIPLES, TOO_HARD)
@@ -1099,18 +1105,20 @@ class Reader:
             triples.append((set(numbers), penalty))
         return triples
 
-    def afford_bundle(self, bundle: set[int], is_new: bool) -> None:
-        self.take(100 + size_of(bundle) if is_new else 100)
+    def afford_line(self, line: bytes) -> None:
+        count = line.count(b" ")
+        self.take(250 + 42 * count + len(line) // 2, briefly=56 * count + 3 * len(line))
 
-    def afford_inequality(
-        self, centres: Prefix | Contested, numerators: list[int], triples: Triples, groups: Groups
+    def afford_bundle(self, bundle: set[int], is_new: bool) -> None:
+        self.take(200 + size_of(bundle) if is_new else 200)
+
+    def afford_profits(
+        self, centres: Prefix | Contested, multipliers: list[int], triples: Triples
     ) -> None:
-        """All that `size_bound` or `contested_bound` holds, and then `loss_by_counts`."""
-        number = size_of(max(numerators, default=0) << 32)  # above any sum of them
-        widest = centres.widest
-        self.take(100 * (len(centres.coverers) + len(groups.centres)))
-        self.take(widest * (400 + 2 * number))  # one profit, and the stretches
-        self.take(number * most_entries(centres.stars, groups.lines))
+        """The rewards, one centre's profit at a time, and the stretches."""
+        self.sum_bytes = size_of(max(multipliers, default=0) << 32)  # above any sum of them
+        number, widest = self.sum_bytes, centres.widest
+        self.take(150 * len(centres.coverers) + widest * (400 + 2 * number))
         if triples:
             work = sum(len(centres.coverers[w]) for triple, _ in triples for w in triple)
             afford(work <= MAX_PRICES, TOO_HARD)
@@ -1120,10 +1128,13 @@ class Reader:
             depth = min(widest, 3 * len(triples)) + 3
             self.take(10 * min(depth * (widest + len(triples)), MAX_SUBSETS))
 
+    def afford_tables(self, entries: int) -> None:
+        self.take(entries * self.sum_bytes)
+
     def afford_known(self, known: SizeBound | None) -> None:
         """The last inequality, and its stretches within the counts."""
         if known:
-            self.take(len(known.stretches) * (500 + size_of(LONGEST)))
+            self.take(len(known.stretches) * (500 + size_of(10**MAX_DIGITS)))
 
     def afford_branches(self, prefix: Prefix, branches: list[int]) -> None:
         self.take(0, briefly=150 * (len(branches) + len(prefix.stars)))
@@ -1220,11 +1231,18 @@ def is_degree_bound(claim: Claim) -> bool:
     """Whether it leaves an interval up to U(G), which the degrees alone give."""
     if claim.value == claim.bound:
         return False
-    degrees = Counter(claim.tails if claim.directed else chain(claim.tails, claim.heads))
-    reach = accumulate(sorted((1 + degrees[v] for v in range(claim.n)), reverse=True))
-    levels = zip(pairwise(claim.values), reach, strict=False)
-    least = sum((a - b) * max(0, len(claim.values) - covered) for (a, b), covered in levels)
-    return floor_of(claim) <= least
+    return floor_of(claim) <= loss_if_disjoint(claim.values, claim.largest_sets())
+
+
+def loss_if_disjoint(values: list[int], sizes: list[int]) -> int:
+    """Of sets with these falling sizes, which together have a vertex for each value."""
+    loss, missing = 0, len(values)
+    for (value, next_value), size in zip(pairwise(values), sizes, strict=False):
+        missing -= size
+        if missing <= 0:
+            break
+        loss += (value - next_value) * missing
+    return loss
 
 
 def in_units(amount: int, decimals: int) -> str:
@@ -1293,7 +1311,7 @@ def print_instance(file: bytes) -> int:
 def print_verdict(file: bytes) -> int:
     claim = check(file, show_progress)
     remark = MERELY_U if is_degree_bound(claim) else ""
-    edges = f"{len(claim.heads)} {'arcs' if claim.directed else 'edges'}"
+    edges = f"{claim.edge_count} {'arcs' if claim.directed else 'edges'}"
     print(f"{claim.n} vertices, {edges}, {len(claim.values)} objects")
     value, bound = in_units(claim.value, claim.decimals), in_units(claim.bound, claim.decimals)
     if claim.value == claim.bound:

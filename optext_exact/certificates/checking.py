@@ -1,11 +1,13 @@
 """Choose between `check.py` and its compiled twin, and foresee how long they take."""
 
+import gc
 import io
 import re
 import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from math import gcd
+from typing import TypeVar
 
 from optext_exact.certificates import check
 from optext_exact.cores import available_cores
@@ -14,56 +16,81 @@ from optext_exact.problem.core import Problem
 
 PLAIN, COMPILED = "check.py", "compiled twin"
 Compiling = Callable[[], AbstractContextManager[object]] | None
+"""Stops the caller's clock whenever its block compiles a kernel."""
+Answer = TypeVar("Answer")
 
 # Seconds, on the slow side. They only plan the time: a check that runs late is stopped.
-_READING = 7e-6  # for each entry of the closed neighbourhoods
+_PLAIN_VERTEX, _PLAIN_ENTRY = 5e-6, 1.5e-6  # to read the instance and make its sets
 _PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 3e-5, 2e-7, 1.5e-6
+_PLAIN_ROOT_BYTE = 5e-7  # of a proof with no tree
+_PLAIN_CLAIM_BYTE = 8e-8
+_COMPILED_VERTEX, _COMPILED_ENTRY = 1e-6, 1.5e-7
 _COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 20, 3e-9
-_ROOT_BYTE = 5e-7  # of a proof with no tree
+_COMPILED_ROOT_CASE = 2e-7
 _PACKING = 3e-8  # for each byte
 _LOADING_NUMBA, _LOADING_THE_TWIN = 0.5, 0.1
 
 
-def plain_seconds(n: int, entries: int, text_bytes: int, nodes: int, cases: int = 0) -> float:
-    """A multiplier is read once, and used once for each centre beside its vertex."""
-    cuts = (
-        text_bytes * _PLAIN_BYTE * (2 + entries / max(1, n) / 4)
-        if nodes
-        else text_bytes * _ROOT_BYTE
-    )
-    return _READING * entries + cuts + nodes * (_PLAIN_NODE + _PLAIN_CELL * n) + _PLAIN_CASE * cases
+def _reading_seconds(n: int, entries: int) -> float:
+    return _PLAIN_VERTEX * n + _PLAIN_ENTRY * entries
 
 
-def compiled_seconds(n: int, entries: int, text_bytes: int, nodes: int, threads: int) -> float:
-    cuts = plain_seconds(n, entries, text_bytes, 1) / _COMPILED_SPEEDUP_ON_CUTS
-    return (
-        _READING * entries
-        + _PACKING * text_bytes
-        + (cuts + nodes * n * _COMPILED_CELL) / min(threads, available_cores())
-    )
+def _plain_seconds(n: int, entries: int, text_bytes: int, nodes: int, cases: int = 0) -> float:
+    """Beyond reading. A tree's multiplier is read once, and used once for each of its holders."""
+    each_byte = _PLAIN_BYTE * (2 + entries / max(1, n) / 4) if nodes else _PLAIN_ROOT_BYTE
+    return text_bytes * each_byte + nodes * (_PLAIN_NODE + _PLAIN_CELL * n) + _PLAIN_CASE * cases
 
 
-def wants_twin(n: int, entries: int, text_bytes: int, nodes: int) -> bool:
-    beyond_reading = plain_seconds(n, entries, text_bytes, nodes) - _READING * entries
-    loading = _LOADING_THE_TWIN + _LOADING_NUMBA * ("numba" not in sys.modules)
-    return nodes > 0 and beyond_reading > loading
+def _compiled_tree_seconds(
+    n: int, entries: int, text_bytes: int, nodes: int, threads: int
+) -> float:
+    cuts = _plain_seconds(n, entries, text_bytes, 1) / _COMPILED_SPEEDUP_ON_CUTS
+    shared = (cuts + nodes * n * _COMPILED_CELL) / min(threads, available_cores())
+    return _reading_seconds(n, entries) + _PACKING * text_bytes + shared
+
+
+def _compiled_root_seconds(n: int, entries: int, text_bytes: int, cases: int) -> float:
+    reading = _COMPILED_VERTEX * n + _COMPILED_ENTRY * entries
+    return reading + _PACKING * text_bytes + _COMPILED_ROOT_CASE * cases
+
+
+def _is_worth_loading(plain_seconds: float) -> bool:
+    """Whether the twin saves more time than it takes to load."""
+    if "numba" in sys.modules:
+        return plain_seconds > _LOADING_THE_TWIN
+    return plain_seconds > _LOADING_THE_TWIN + _LOADING_NUMBA
 
 
 def expected_seconds(problem: Problem, proof: Proof, threads: int) -> float:
-    size = problem.n, problem.digraph.size, sum(map(len, proof.steps)), proof.nodes
-    if wants_twin(*size):
+    """To write the claim, pack the proof and check both."""
+    n, entries, text_bytes = problem.n, problem.digraph.size, sum(map(len, proof.steps))
+    reading = _reading_seconds(n, entries)
+    plain = _plain_seconds(n, entries, text_bytes, proof.nodes, proof.cases)
+    if proof.nodes and _is_worth_loading(plain):
         from optext_exact.certificates import twin
 
-        if twin.likely_takes(
-            problem.n, problem.digraph.size, sum(problem.gaps) // gcd(*problem.gaps)
-        ):
-            return compiled_seconds(*size, threads)
-    return plain_seconds(*size, proof.cases)
+        if twin.likely_takes(n, entries, sum(problem.gaps) // gcd(*problem.gaps)):
+            return _compiled_tree_seconds(n, entries, text_bytes, proof.nodes, threads)
+    if not proof.nodes and _is_worth_loading(reading + plain):
+        others = (b"sizes ", b"relax")
+        if not any(piece.startswith(others) for piece in proof.steps):
+            return _compiled_root_seconds(n, entries, text_bytes, proof.cases)
+    return reading + plain
 
 
 def read_claim(text: io.BytesIO, compiling: Compiling = None) -> check.Claim:
     """The first line, checked."""
-    return check.Claim(check.read_line(text))
+    line = check.read_line(text)
+
+    def read_arrays() -> check.Claim:
+        from optext_exact.certificates.twin_claim import ArrayClaim
+
+        return ArrayClaim(line)
+
+    with _without_collecting():
+        is_long = _is_worth_loading(_PLAIN_CLAIM_BYTE * len(line))
+        claim = _by_twin(read_arrays, compiling) if is_long else None
+        return claim or check.Claim(line)
 
 
 def check_proof(
@@ -73,36 +100,78 @@ def check_proof(
     threads: int,
     compiling: Compiling = None,
 ) -> str:
-    """As `check.check_proof`. Returns which of the two checked."""
-    start = text.tell()
-    if check.is_search(claim.version, text):
-        entries = claim.n + len(claim.heads) * (1 if claim.directed else 2)
-        size = claim.n, entries, len(text.getvalue()) - start, _declared_nodes(text)
-        threads = min(threads, available_cores())
-        if wants_twin(*size) and _twin_accepts(claim, text, tick, threads, compiling):
-            return COMPILED
-    text.seek(start)
-    check.check_proof(claim, text, tick)
-    return PLAIN
+    """As `check.check_proof`, where `text` also has the claim's line. Returns who checked."""
+    start, whole = text.tell(), text.getvalue()
+    entries = claim.n + claim.edge_count * (1 if claim.directed else 2)
+    nodes = _declared_nodes(claim, text)
+    plain = _plain_seconds(claim.n, entries, len(whole) - start, nodes)
+
+    def check_tree() -> str:
+        from optext_exact.certificates import twin
+
+        twin.compile_now()  # here, as its threads would each wait for a compile
+        twin.check_search(claim, text, tick, min(threads, available_cores()))
+        return COMPILED
+
+    def check_root() -> str:
+        from optext_exact.certificates import twin_root
+        from optext_exact.certificates.twin_claim import ArrayClaim
+
+        arrays = claim if isinstance(claim, ArrayClaim) else ArrayClaim(whole[:start])
+        twin_root.check_proof(arrays, text, tick)
+        return COMPILED
+
+    checker = None
+    with _without_collecting():
+        if nodes and _is_worth_loading(plain):
+            checker = _by_twin(check_tree, compiling)
+        elif not nodes and claim.version >= 4 and _may_be_contested(whole, start):
+            plain += _reading_seconds(claim.n, entries)
+            if _is_worth_loading(plain) or _is_worth_loading(_join_seconds(whole, start)):
+                checker = _by_twin(check_root, compiling)
+        if not checker:
+            text.seek(start)
+            check.check_proof(claim, text, tick)
+    return checker or PLAIN
 
 
-def _declared_nodes(text: io.BytesIO) -> int:
+def _declared_nodes(claim: check.Claim, text: io.BytesIO) -> int:
+    if not check.is_search(claim.version, text):
+        return 0
     found = re.compile(rb"search ([0-9]{1,19})").search(text.getvalue(), text.tell())
     return int(found[1]) if found else 0
 
 
-def _twin_accepts(
-    claim: check.Claim, text: io.BytesIO, tick: check.Tick, threads: int, compiling: Compiling
-) -> bool:
-    """False if it declines, or if a cap on memory leaves no room for its libraries or threads."""
+def _may_be_contested(text: bytes, start: int) -> bool:
+    return not text.startswith(b"relax", start) and text.find(b"\nsizes ", start) < 0
+
+
+def _join_seconds(text: bytes, start: int) -> float:
+    """A short line can stand for a large table. It has about three cases for each entry."""
+    joins = re.compile(rb"\njoin((?: [0-9]+){0,20})").findall(text, start)
+    return _PLAIN_CASE * sum(3 * 2 ** names.count(b" ") for names in joins)
+
+
+def _by_twin(job: Callable[[], Answer], compiling: Compiling) -> Answer | None:
+    """None if the twin declines, or if a cap on memory leaves no room for its libraries."""
     try:
-        from optext_exact.certificates import twin
+        from optext_exact.certificates.twin_text import DeclinedError
     except (ImportError, OSError):
-        return False
-    with suppress(twin.DeclinedError):
-        if compiling:  # the caller has a clock to stop
-            with compiling():
-                twin.compile_now()
-        twin.check_search(claim, text, tick, threads)
-        return True
-    return False
+        return None
+    try:
+        with compiling() if compiling else nullcontext():
+            return job()
+    except DeclinedError:
+        return None
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Millions of sets are no garbage, but Python would search them for cycles again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -14,6 +14,7 @@ import numpy as np
 from optext_exact.arrays import Int64s
 from optext_exact.certificates import check
 from optext_exact.certificates.twin_cuts import DECLINED, FALSE, Cuts, check_cuts, fill_index
+from optext_exact.certificates.twin_text import DeclinedError
 from optext_exact.certificates.twin_tree import (
     BEATEN,
     COLUMNS,
@@ -31,10 +32,6 @@ _HEADROOM = 8  # for a proof's denominator, which is small where the values are 
 _BYTES_IN_A_SLICE = 2**19
 _CUTS_IN_A_SLICE = 2000
 _CELLS_IN_A_SLICE = 20_000_000  # nodes × centres
-
-
-class DeclinedError(Exception):
-    """The twin cannot judge this proof."""
 
 
 def likely_takes(n: int, entries: int, dearest: int) -> bool:

@@ -1,9 +1,7 @@
 """`verify`: the checker's answer in the user's units, and whose proof it is."""
 
 import os
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -16,8 +14,9 @@ import numpy as np
 from optext_exact.arrays import Int64s
 from optext_exact.certificates import check, check_ratio, checking
 from optext_exact.errors import InputError, SolverError
-from optext_exact.instance.instance import Instance, problem_of
+from optext_exact.instance.instance import Instance, problem_of, refuse_rules
 from optext_exact.instance.numbers import Number, unscale
+from optext_exact.ledger.clock import Clock
 from optext_exact.ledger.settings import Settings
 from optext_exact.progress import counting
 
@@ -158,6 +157,7 @@ def verify(
     settings = Settings.of(inf if time_limit is None else time_limit, threads)
     subject = None
     if instance is not None:
+        refuse_rules(instance, "a certificate")
         labels = list(map(str, instance.vertices))
         graph = problem_of(instance).digraph
         subject = _Subject(labels, graph.directed, graph.edges, instance.values)
@@ -206,15 +206,13 @@ def _in_time(
     from optext_exact.workers.parent import run_isolated
 
     verdict: Verdict = _Unchecked(valid=False, reason=f"the time limit of {seconds:g} s ran out")
-    deadline = time.monotonic() + seconds
+    clock = Clock(seconds)
 
     def receive(report: Any) -> None:
-        nonlocal verdict, deadline, seconds
+        nonlocal verdict
         match report:
-            case "compiling":
-                seconds, deadline = deadline - time.monotonic(), inf
-            case "compiled":
-                deadline = time.monotonic() + seconds
+            case bool(is_compiling):
+                clock.set_compiling(is_compiling)
             case (done, most):
                 count(done, most)
             case _:
@@ -222,31 +220,23 @@ def _in_time(
 
     job = partial(_report, judge)
     try:
-        run_isolated(job, receive, lambda: time.monotonic() >= deadline, who="the checker")
+        run_isolated(job, receive, lambda: not clock.remaining, who="the checker")
     except SolverError as error:  # the system may kill it for its memory
         return _Unchecked(valid=False, reason=str(error))
     return verdict
 
 
 def _report(judge: Callable[..., Verdict], send: Callable[[Any], None]) -> None:
-    """The other process's side of `_in_time`."""
-    due = 0.0
+    """The other process's side of `_in_time`. It sends progress, compiles and the verdict."""
+    clock, due = Clock(), 0.0
 
     def tick(_: str, done: int, most: int) -> None:
         nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + _REPORT_SECONDS
+        if clock.seconds >= due:
+            due = clock.seconds + _REPORT_SECONDS
             send((done, most))
 
-    @contextmanager
-    def compiling() -> Iterator[None]:
-        send("compiling")
-        try:
-            yield
-        finally:
-            send("compiled")
-
-    send(judge(tick, compiling))
+    send(judge(tick, partial(clock.watching_compiles, lambda: send(clock.is_compiling))))
 
 
 def _verify_ratio(file: bytes, subject: _Subject | None) -> Verdict:

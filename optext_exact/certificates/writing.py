@@ -9,7 +9,7 @@ import numpy as np
 
 from optext_exact.certificates import check
 from optext_exact.errors import InputError
-from optext_exact.instance.instance import Instance, problem_of
+from optext_exact.instance.instance import Instance, problem_of, refuse_rules
 from optext_exact.instance.numbers import scale
 from optext_exact.problem.core import Placement, externality
 
@@ -100,6 +100,7 @@ class ClaimWriter:
 
 def instance_text(instance: Instance) -> Iterator[str]:
     """The lines that `check.py --instance-text` prints for any certificate about this instance."""
+    refuse_rules(instance, "--instance-text")
     problem, labels = problem_of(instance), list(map(str, instance.vertices))
     tails, heads = problem.digraph.edges.T.tolist()
     edges, decimals = zip(tails, heads, strict=True), scale(instance.values)[1]

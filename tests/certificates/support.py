@@ -6,7 +6,8 @@ import json
 from collections import Counter
 from contextlib import suppress
 
-from optext_exact.certificates import check, price_tree, twin
+from optext_exact.certificates import check, price_tree, twin, twin_root
+from optext_exact.certificates.twin_claim import ArrayClaim
 from optext_exact.ledger.proof import step
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
@@ -18,10 +19,12 @@ from tests.support import optimum_by_subsets
 def header(problem, bound, placement=None, version=check.VERSION):
     placement = list(range(problem.m) if placement is None else placement)
     edges = problem.digraph.edges.tolist()
-    graph = {"edges": edges} if version < 4 else graph_fields(problem.n, edges, problem.directed)
+    graph = {"edges": edges} if version < 4 else _heads(problem.n, edges)
     return {
         "format": "optext-certificate",
         "version": version,
+        "name": "",
+        **({"directed": problem.directed} if version >= 4 else {}),
         "vertices": [str(v) for v in range(problem.n)],
         **graph,
         "values": list(problem.values),
@@ -32,14 +35,14 @@ def header(problem, bound, placement=None, version=check.VERSION):
     }
 
 
-def graph_fields(n, edges, directed=False):
+def _heads(n, edges):
     counts = Counter(u for u, _ in edges)
-    heads = [v for _, v in edges]
-    return {"directed": directed, "head_counts": [counts[u] for u in range(n)], "heads": heads}
+    return {"head_counts": [counts[u] for u in range(n)], "heads": [v for _, v in edges]}
 
 
 def packed(fields, steps):
-    return gzip.compress(json.dumps(fields).encode() + b"\n" + steps, compresslevel=1, mtime=0)
+    line = json.dumps(fields, separators=(",", ":")).encode()
+    return gzip.compress(line + b"\n" + steps, compresslevel=1, mtime=0)
 
 
 def one_cut(problem, *lines, cuts=1):
@@ -71,6 +74,14 @@ def by_twin(file, threads=2):
     return claim
 
 
+def by_root_twin(file):
+    """As `check.check`, by the twin for large graphs. It declines whatever it does not accept."""
+    text = check.unpack(file)
+    claim = ArrayClaim(check.read_line(text))
+    twin_root.check_proof(claim, text, lambda *_: None)
+    return claim
+
+
 def _reason(checker, file):
     try:
         checker(file)
@@ -82,8 +93,9 @@ def _reason(checker, file):
 def refusal(file):
     """Why the checker refuses a file; None if it accepts it. The twin must agree, or decline."""
     reason = _reason(check.check, file)
-    with suppress(twin.DeclinedError):
-        assert bool(_reason(by_twin, file)) == bool(reason), reason
+    for other in by_twin, by_root_twin:
+        with suppress(twin.DeclinedError):
+            assert bool(_reason(other, file)) == bool(reason), reason
     return reason
 
 

@@ -105,7 +105,7 @@ REFUSALS = [
     ("unknown field", packed(OLD_PATH | {"\u0435dges": [[0, 1]]}, b"extend\n")),
     ("name is not text", file(name={"edges": [[0, 1]]})),
     *[
-        ("control character", gzip.decompress(old_file()).replace(b", ", b"," + blank, 1))
+        ("control character", gzip.decompress(old_file()).replace(b",", b"," + blank, 1))
         for blank in (b"\r", b"\t")
     ],
     *[
@@ -412,7 +412,7 @@ def test_garbled_text_gives_a_short_refusal_and_no_other_error(version):
     assert all(len(reason) < 100 and reason.isprintable() for reason in reasons if reason)
 
 
-@pytest.mark.parametrize("field", PATH)
+@pytest.mark.parametrize("field", [field for field in PATH if field != "name"])
 def test_a_field_of_the_wrong_type_or_absent_is_refused(field):
     for wrong in [None, True, 2.0, "2", {}, {"0": 1}, [[[]]], [None], -1]:
         assert refusal(file(**{field: wrong}))

@@ -54,6 +54,27 @@ def penalised_hub(k):
     return true(hub, b"search 0 1 0\ncut 0\n", sizes, b"triple 1 2 3\n")
 
 
+def reduction(k):
+    n = 10 * k
+    return true(
+        apart(n), step("reduce", [n - 1, n - 2] * 200 * k), step("search", [0, 0, *range(n)])
+    )
+
+
+def contested_hub(k):
+    n = 40 * k
+    hub = Problem(Graph(n, [(0, v) for v in range(1, n)]), [1, 0])
+    runs = [number for size in range(n) for number in (1, LONG - size)]
+    line = step("contested", [1, 1, 1, 0, LONG, n, *runs, *[LONG] * n])
+    return true(hub, step("search", [0, 1, *range(n)]), b"cut 0\n", line)
+
+
+def contested_tables(k):
+    ring = Problem(Graph(k, [(v, (v + 1) % k) for v in range(k)]), [1, 0])
+    links = [step("link", [v, *range(9)]) for v in range(k)]
+    return one_cut(ring, step("contested", [1, 1, 1, k, LONG, 1, 3, 0, *[LONG] * k]), *links)
+
+
 def triples(k):
     sizes = step("sizes", [1, 1, 1, 0, *[0] * 5, *[1] * 100 * k])
     return one_cut(apart(4), sizes, b"triple 1 2 3\n" * 100 * k)
@@ -100,11 +121,14 @@ def outcome_and_peak(file, room):
 @pytest.mark.parametrize(
     ("shape", "size"),
     [
-        (tables, 20),
+        (tables, 40),
         (bundles, 100),
-        (numerators, 100),
+        (numerators, 150),
         (costs, 100),
-        (penalised_hub, 100),
+        (penalised_hub, 150),
+        (reduction, 100),
+        (contested_hub, 100),
+        (contested_tables, 40),
         (triples, 100),
         (group_lines, 100),
         (branches, 100),

@@ -151,7 +151,7 @@ def test_splits_leave_no_entry_out(monkeypatch):
 def test_counts_leave_no_number_out(monkeypatch):
     ranges = []
     monkeypatch.setattr(
-        check.Prefix, "loss_by_counts", lambda _, counts, known: ranges.append(counts[1]) or 10**9
+        check.Prefix, "loss_by_counts", lambda _, counts, *__: ranges.append(counts[1]) or 10**9
     )
     leaf = step("sizes", [1, 1, 1, 0, *[0] * 10])
     steps = b"cut 0\ncount 1 4\ncount 1 2\n" + leaf * 2 + b"count 1 6\n" + leaf * 2
@@ -255,9 +255,7 @@ def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_or
             lines = [step("triple", [*triple, *triple, *triple][:3]) for triple in triples]
             lines += [step(word.decode(), numbers) for word, numbers in groups]
             reader = check.Reader(io.BytesIO(b"".join(lines)), 4, lambda *_: None, 2**30)
-            known = check.read_sizes(
-                prefix, v, [1, 2 * prefix.unit, 1, len(groups), *trial], reader
-            )
+            known = check.read_sizes(prefix, v, [1, 2, 1, len(groups), *trial], reader)
             reached = prefix.loss_by_counts(counts, known)
             if reached >= best:
                 point, best = trial, reached
