@@ -51,7 +51,7 @@ _MODULES = {
     "Curve": "curves.outcome",
     "Finding": "theory.claims.claim",
     "Instance": "instance.instance",
-    "Result": "solvers.run",
+    "Result": "solvers.result",
     "Rules": "instance.rules",
     "Verdict": "certificates.verify",
     "WorstRatio": "worst_case.run",

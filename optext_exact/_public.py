@@ -16,7 +16,7 @@ from optext_exact.instance.allocation import place as place
 from optext_exact.instance.instance import Instance as Instance
 from optext_exact.instance.rules import Rules as Rules
 from optext_exact.io.load import load as load
-from optext_exact.solvers.run import Result as Result
+from optext_exact.solvers.result import Result as Result
 from optext_exact.solvers.run import solve as solve
 from optext_exact.solvers.user_model import BuiltModel as BuiltModel
 from optext_exact.solvers.user_model import build_model as build_model

@@ -20,7 +20,8 @@ from optext_exact.drawing.figure import Panel, algorithm_panel, check_plot, resu
 from optext_exact.errors import InputError
 from optext_exact.io.allocation_reading import read_allocation
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
-from optext_exact.solvers.run import Result, solve
+from optext_exact.solvers.result import Result
+from optext_exact.solvers.run import solve
 
 
 @with_instance_flags

@@ -20,7 +20,7 @@ from optext_exact.instance.rules import Rules
 from optext_exact.io.atomic import atomic_write
 from optext_exact.io.text import Source
 from optext_exact.problem.graph import Graph
-from optext_exact.solvers.run import Result
+from optext_exact.solvers.result import Result
 
 MAX_PLOTTED = 5_000
 _SUFFIXES = (".png", ".svg", ".pdf")

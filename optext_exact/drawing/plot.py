@@ -17,7 +17,7 @@ from optext_exact.drawing.figure import (
 )
 from optext_exact.errors import InputError
 from optext_exact.instance.instance import Instance
-from optext_exact.solvers.run import Result
+from optext_exact.solvers.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
