@@ -44,6 +44,20 @@ ValuationsOption = Annotated[
         help="Keep to these: full has an object on every vertex, and binary a one or a zero.",
     ),
 ]
+DigraphsOption = Annotated[bool, typer.Option("--directed", help="Try digraphs.")]
+RandomRulesOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--random-rules",
+        metavar="NAME,...",
+        help="Draw these rules for each instance: pin, allow, forbid or weights.",
+    ),
+]
+# The other commands have these four, so a user who tries one is told what to do instead.
+RefusedPin = Annotated[str | None, typer.Option("--pin", hidden=True)]
+RefusedAllow = Annotated[str | None, typer.Option("--allow", hidden=True)]
+RefusedForbid = Annotated[str | None, typer.Option("--forbid", hidden=True)]
+RefusedWeights = Annotated[str | None, typer.Option("--weights", hidden=True)]
 LONGEST_STEM = 100
 
 
@@ -94,6 +108,11 @@ class Record:
         ]:
             words = ["optext", "compare", str(self.path), *flags, "--seed", str(seed)]
             note(f"to replay it: {shlex.join(words)}")
+
+
+def names_in(flags: list[str] | None) -> list[str]:
+    """Of a flag that may be repeated, or be a list with commas."""
+    return [name for listed in flags or () for name in listed.split(",")]
 
 
 def unused_path(folder: Path, title: str) -> Path:

@@ -8,16 +8,25 @@ import typer
 from optext_exact.cli.findings import (
     BoundOption,
     ClassOption,
+    DigraphsOption,
     FindingsWatch,
+    RandomRulesOption,
     RatioOption,
     Record,
+    RefusedAllow,
+    RefusedForbid,
+    RefusedPin,
+    RefusedWeights,
     SeedOption,
     ValuationsOption,
+    names_in,
     show,
     unused_path,
 )
+from optext_exact.cli.inputs import ExternalityOption
 from optext_exact.cli.options import JsonOption
 from optext_exact.cli.outputs import check_outputs
+from optext_exact.instance.rules import Rules
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
 from optext_exact.theory.claims.claim import Finding
 from optext_exact.theory.hunt import hunt
@@ -37,6 +46,13 @@ def command(
     ] = None,
     graph_class: ClassOption = None,
     valuations: ValuationsOption = "any",
+    directed: DigraphsOption = False,
+    externality: ExternalityOption = None,
+    random_rules: RandomRulesOption = None,
+    pin: RefusedPin = None,
+    allow: RefusedAllow = None,
+    forbid: RefusedForbid = None,
+    weights: RefusedWeights = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="The instance file, rewritten at each new record."),
@@ -50,7 +66,7 @@ def command(
         typer.Option(
             metavar="N",
             help="The largest graphs to try.",
-            show_default="40 for greedy, 14 for two-values, else 12",
+            show_default="40 for greedy, 14 for two-values, 8 under rules, else 12",
         ),
     ] = None,
     seed: SeedOption = 0,
@@ -61,6 +77,7 @@ def command(
         algorithm = "greedy"
     record = Record(out or unused_path(Path(), f"worst-{algorithm or solver or bound}"))
     check_outputs([record.path], inputs=[])
+    rules = Rules(pin=pin, allow=allow, forbid=forbid, weights=weights, externality=externality)
     watch = FindingsWatch()
 
     def keep(finding: Finding) -> None:
@@ -76,6 +93,9 @@ def command(
                 solver=solver,
                 graph_class=graph_class,
                 valuations=valuations,
+                directed=directed,
+                rules=rules,
+                random_rules=names_in(random_rules),
                 time_limit=time_limit,
                 max_vertices=max_vertices,
                 seed=seed,

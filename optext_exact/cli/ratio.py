@@ -18,6 +18,9 @@ def command(
         int | None,
         typer.Option(metavar="D", help="Only graphs of at most this degree.", show_default="all"),
     ] = None,
+    directed: Annotated[
+        bool, typer.Option("--directed", help="Over all digraphs, for greedy or greedy-swaps.")
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option(metavar="INSTANCE", help="Write an instance that attains the upper end."),
@@ -29,7 +32,7 @@ def command(
 ) -> None:
     """Compute an algorithm's worst-case ratio over all values and ties, in exact fractions."""
     check_outputs([out, certificate], [])
-    worst = ratio(algorithm, max_degree=max_degree, certificate=certificate)
+    worst = ratio(algorithm, max_degree=max_degree, directed=directed, certificate=certificate)
     if json:
         print_json(worst.to_dict())
     else:

@@ -9,18 +9,27 @@ from optext_exact.cli.console import note
 from optext_exact.cli.findings import (
     BoundOption,
     ClassOption,
+    DigraphsOption,
     FindingsWatch,
+    RandomRulesOption,
     RatioOption,
     Record,
+    RefusedAllow,
+    RefusedForbid,
+    RefusedPin,
+    RefusedWeights,
     SeedOption,
     ValuationsOption,
+    names_in,
     show,
     unused_path,
 )
+from optext_exact.cli.inputs import ExternalityOption
 from optext_exact.cli.options import JsonOption, ThreadsOption
 from optext_exact.cli.outputs import check_outputs
+from optext_exact.instance.rules import Rules
 from optext_exact.theory.claims.claim import Finding
-from optext_exact.theory.validate import DEFAULT_MAX_VERTICES, validate
+from optext_exact.theory.validate import DEFAULT_DIRECTED, DEFAULT_MAX_VERTICES, validate
 
 
 def command(
@@ -36,15 +45,29 @@ def command(
     bound: BoundOption = None,
     graph_class: ClassOption = None,
     valuations: ValuationsOption = "any",
+    directed: DigraphsOption = False,
+    externality: ExternalityOption = None,
+    random_rules: RandomRulesOption = None,
+    pin: RefusedPin = None,
+    allow: RefusedAllow = None,
+    forbid: RefusedForbid = None,
+    weights: RefusedWeights = None,
     max_vertices: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="All graphs up to this order.", show_default=str(DEFAULT_MAX_VERTICES)
+            metavar="N",
+            help="All graphs up to this order.",
+            show_default=f"{DEFAULT_MAX_VERTICES}, or {DEFAULT_DIRECTED} if directed; "
+            "one less under rules",
         ),
     ] = None,
     graphs: Annotated[
-        str | None,
-        typer.Option(metavar="FILE", help="These graphs instead: graph6 or sparse6, - for stdin."),
+        list[str] | None,
+        typer.Option(
+            metavar="FILE",
+            help="These instead: graph6, sparse6, digraph6 or an instance file, - for stdin. "
+            "Repeatable.",
+        ),
     ] = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where counter-examples are saved.")
@@ -56,6 +79,7 @@ def command(
     """Test the paper's claims, or your own, against true optima."""
     if out != Path():
         check_outputs([unused_path(out, "counter-example")], inputs=[])
+    rules = Rules(pin=pin, allow=allow, forbid=forbid, weights=weights, externality=externality)
     watch = FindingsWatch()
     records: dict[int, Record] = {}  # by the finding's position, since two may share a name
 
@@ -73,14 +97,17 @@ def command(
     with watch.watching():
         keep(
             validate(
-                [name for listed in claims or () for name in listed.split(",")],
+                names_in(claims),
                 algorithm=algorithm,
                 ratio=ratio,
                 bound=bound,
                 max_vertices=max_vertices,
-                graphs=graphs,
+                graphs=graphs or None,
                 graph_class=graph_class,
                 valuations=valuations,
+                directed=directed,
+                rules=rules,
+                random_rules=names_in(random_rules),
                 seed=seed,
                 threads=threads,
                 progress=keep,

@@ -2,14 +2,14 @@
 
 A graph is `closed`, its closed neighbourhoods as bit masks: int64 (n,), with bit w of entry v set
 if w is in N[v]. By the definition alone, ones on a set S with zeros on every other vertex earn
-|N[S]| − |S|.
+|N[S]| − |S|. No kernel here needs symmetry, so the masks may be those of a digraph.
 """
 
 import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.jit import kernel, popcount, step
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 
 MAX_VERTICES = 62
 """A set of vertices is one machine word, and graph6 gives the order in one byte."""
@@ -17,7 +17,7 @@ LARGEST_UNSCREENED = 6
 """Up to this order an algorithm always runs itself, so that a fault in its code shows too."""
 
 
-def masks_of(graph: Graph) -> Int64s:
+def masks_of(graph: Digraph) -> Int64s:
     masks = [sum(1 << w for w in graph.closed_neighbourhood(v)) for v in range(graph.n)]
     return np.array(masks, dtype=np.int64)
 
@@ -25,6 +25,11 @@ def masks_of(graph: Graph) -> Int64s:
 def graph_of(closed: Int64s) -> Graph:
     n = len(closed)
     return Graph(n, np.argwhere(closed[:, None] >> np.arange(n) & 1))
+
+
+def digraph_of(closed: Int64s) -> Digraph:
+    n = len(closed)
+    return Digraph(n, np.argwhere(closed[:, None] >> np.arange(n) & 1))
 
 
 @kernel

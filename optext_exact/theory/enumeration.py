@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from threading import Event
 
@@ -11,7 +12,8 @@ import numpy as np
 from numpy.random import Generator
 
 from optext_exact.errors import InputError
-from optext_exact.problem.graph import Graph
+from optext_exact.instance.instance import Instance, digraph_of, refuse_rules
+from optext_exact.problem.graph import Digraph
 from optext_exact.theory.claims.claim import MAX_ENUMERATED, UNDECIDED, Conjecture, Tally, Trial
 from optext_exact.theory.claims.samples import ones_and_zeros, seeded
 from optext_exact.theory.coverage import LARGEST_UNSCREENED, masks_of, next_below, worst_greedy_run
@@ -36,7 +38,9 @@ class Enumeration:
         self._on_step = on_step
         self._running: deque[tuple[Conjecture, Tally, Future[None]]] = deque()
 
-    def run(self, batches: Iterable[Batch], graph_class: GraphClass, threads: int) -> None:
+    def run(
+        self, batches: Iterable[Batch | Instance], graph_class: GraphClass, threads: int
+    ) -> None:
         """Graphs outside the class are passed over. An empty batch marks a wait for the next."""
         claims = [claim for claim in self.tallies if not claim.examples]
         sampled = [claim for claim in claims if not claim.screened]
@@ -44,6 +48,11 @@ class Enumeration:
         with ThreadPoolExecutor(threads) as pool:
             try:
                 for given in batches:
+                    if isinstance(given, Instance):
+                        graph_count += 1
+                        for claim in self.tallies:
+                            self._try_instance(claim, given, graph_class)
+                        continue
                     batch = graph_class.members_of(given)
                     graph_count += len(given)
                     for claim in claims:
@@ -63,7 +72,7 @@ class Enumeration:
         if not graph_count:
             raise InputError("there are no graphs to try")
 
-    def try_graph(self, claim: Conjecture, graph: Graph) -> None:
+    def try_graph(self, claim: Conjecture, graph: Digraph) -> None:
         tally = self.tallies[claim]
         if tally.fault and tally.ratio is None:
             tally.pass_over("the claim was already refuted")
@@ -78,7 +87,27 @@ class Enumeration:
             tally.pass_over(OTHER_KIND)
         self._on_step()
 
-    def _try_valuations(self, claim: Conjecture, graph: Graph) -> str | None:
+    def _try_instance(self, claim: Conjecture, instance: Instance, graph_class: GraphClass) -> None:
+        """An instance with rules, as it stands: they name its own places and objects."""
+        if not claim.check_instance:
+            refuse_rules(instance, f"the claim {claim.name}")
+            return
+        tally = self.tallies[claim]
+        try:
+            if digraph_of(instance) not in graph_class:
+                tally.pass_over(f"not in the class {graph_class}")
+            elif trial := claim.check_instance(instance):
+                tally.graphs += 1
+                tally.instances += 1
+                tally.given_instances += 1
+                tally.add(replace(trial, is_given=True))
+            else:
+                tally.pass_over(OTHER_KIND)
+        except UNDECIDED as error:
+            tally.pass_over(str(error))
+        self._on_step()
+
+    def _try_valuations(self, claim: Conjecture, graph: Digraph) -> str | None:
         """Why the graph does not count as checked, if it does not."""
         tally, trial_count, undecided = self.tallies[claim], 0, None
         for problem in claim.problems(graph, self._generators[claim]):

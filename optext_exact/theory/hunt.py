@@ -6,6 +6,8 @@ from time import monotonic
 
 from optext_exact.algorithms.registry import UserFunction
 from optext_exact.errors import InputError
+from optext_exact.instance.instance import Instance
+from optext_exact.instance.rules import Rules
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.core import Problem
 from optext_exact.progress import Pace, reporting
@@ -36,6 +38,9 @@ def hunt(
     solver: Wanted | None = None,
     graph_class: ClassName | Iterable[ClassName] | None = None,
     valuations: str = "any",
+    directed: bool = False,
+    rules: Rules | None = None,
+    random_rules: str | Iterable[str] = (),
     time_limit: float = DEFAULT_TIME_LIMIT,
     max_vertices: int | None = None,
     seed: int = 0,
@@ -55,9 +60,12 @@ def hunt(
             `bound` run in a process of their own, with a tenth of `time_limit` for an instance.
         graph_class: Keep to this class of graphs, as in `validate`.
         valuations: Keep to "full" or "binary" valuations, as in `validate`.
+        directed: Search digraphs, as in `validate`.
+        rules: `Rules(externality=...)`, as in `validate`.
+        random_rules: Draw these rules for each instance, as in `validate`.
         time_limit: Seconds to search for.
         max_vertices: The largest graphs to try: by default 40 for the greedy, 14 for
-            "two-values", and else 12.
+            "two-values", 8 under rules, and else 12. On digraphs the default is at most 12.
         seed: For the walk, and for each run of a randomised function.
         progress: `True` for a progress bar, or a function that gets the finding so far, now and
             then and at each new record.
@@ -66,7 +74,8 @@ def hunt(
         The finding, with its worst instance shrunken.
 
     Raises:
-        InputError: A name, function or number cannot be used.
+        InputError: A name, function or number cannot be used, or the algorithm does not apply to
+            digraphs, or under the rules.
 
     Example:
         >>> import optext_exact as ox
@@ -74,15 +83,18 @@ def hunt(
         >>> finding.holds, finding.worst_ratio
         (False, Fraction(5, 8))
     """
-    from optext_exact.theory.claims.conjectures import find_valuations, within
+    from optext_exact.theory.claims.conjectures import find_valuations, smallest_instance, within
+    from optext_exact.theory.claims.generated_rules import find_rules
     from optext_exact.theory.graphs.classes import find_class
     from optext_exact.theory.shrinking import shrink
     from optext_exact.theory.walks import restarts
 
     Settings(time_limit)  # refuses a limit that makes no sense
-    rng, members, tally, pace = seeded(seed), find_class(graph_class), Tally(), Pace()
-    claim = within(members, _choose(algorithm, ratio, solver, bound, seed, time_limit))
-    claim = find_valuations(valuations).restrict(claim)
+    rng, members, tally, pace = seeded(seed), find_class(graph_class, directed), Tally(), Pace()
+    generated = find_rules(rules, random_rules, seed)
+    sample = smallest_instance(members, generated)
+    claim = _choose(algorithm, ratio, solver, bound, seed, time_limit, sample)
+    claim = find_valuations(valuations).restrict(within(members, generated.impose(claim)))
     claim = replace(claim, scope=f"annealing from seed {seed}")
     usual, most = claim.hunted_orders
     largest = usual if max_vertices is None else max_vertices
@@ -116,6 +128,7 @@ def _choose(
     bound: Wanted | None,
     seed: int,
     time_limit: float,
+    sample: Instance,
 ) -> Conjecture:
     from optext_exact.theory.claims.conjectures import (
         about_algorithm,
@@ -127,7 +140,8 @@ def _choose(
     seconds = max(SHARE_FOR_A_CALL * time_limit, LEAST_SECONDS_FOR_A_CALL)
     claims = []
     if algorithm is not None or (solver is None and bound is None):
-        claims.append(about_algorithm("greedy" if algorithm is None else algorithm, ratio, seed))
+        wanted = "greedy" if algorithm is None else algorithm
+        claims.append(about_algorithm(wanted, ratio, seed, sample))
     if solver is not None:
         claims.append(about_solver(solver, None if claims else ratio, seed, seconds))
     if ratio is not None and not claims:

@@ -9,6 +9,9 @@ from optext_exact.jit import kernel, lowest_bit, popcount
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import Settings
 from optext_exact.problem.core import Problem
+from optext_exact.rules import recurrence
+from optext_exact.rules.either import AnyProblem
+from optext_exact.rules.problem import RuledProblem
 from optext_exact.solvers.run import run_solver
 from optext_exact.theory.claims.claim import MAX_ENUMERATED, UndecidedError
 from optext_exact.theory.coverage import best_coverage, masks_of
@@ -16,6 +19,9 @@ from optext_exact.theory.coverage import best_coverage, masks_of
 SEARCH_SECONDS = 5
 """For one instance. Most of up to 62 vertices take milliseconds."""
 UNPROVEN = f"the search did not prove an optimum within {SEARCH_SECONDS} s"
+UNPROVEN_UNDER_RULES = f"no optimum under the rules was proven within {SEARCH_SECONDS} s"
+MOST_OPERATIONS = 1e9
+"""For the recurrence under rules: about a second."""
 
 _cached_masks = lru_cache(maxsize=1)(masks_of)  # a graph's valuations come one after another
 
@@ -26,20 +32,28 @@ def count_of_ones(problem: Problem) -> int:
 
 
 def optimum(problem: Problem) -> int:
-    closed = _cached_masks(problem.graph)
+    closed = _cached_masks(problem.digraph)
     if problem.n > MAX_ENUMERATED and (ones := count_of_ones(problem)):
         return best_coverage(closed, ones, ones) - ones
     return _enumerate(closed, np.array(problem.values, dtype=np.int64))
 
 
-def optimum_of_any_order(problem: Problem) -> int:
-    """From the search where enumeration cannot go. That uses U, so the paper's claims do not."""
+def optimum_of_any_order(problem: AnyProblem) -> int:
+    """From a solver where enumeration cannot go. That uses U, so the paper's claims do not."""
+    if isinstance(problem, RuledProblem):
+        if recurrence.operations(problem) <= MOST_OPERATIONS:
+            return recurrence.optimum(problem)[0]
+        return _proven_by("auto", problem, UNPROVEN_UNDER_RULES)
     if problem.n <= MAX_ENUMERATED:
         return optimum(problem)
+    return _proven_by("search", problem, UNPROVEN)
+
+
+def _proven_by(solver: str, problem: AnyProblem, excuse: str) -> int:
     ledger = Ledger(problem, Settings(SEARCH_SECONDS, threads=1))
-    run_solver("search", ledger)
+    run_solver(solver, ledger)
     if not ledger.proven:
-        raise UndecidedError(UNPROVEN)
+        raise UndecidedError(excuse)
     return ledger.value
 
 

@@ -7,13 +7,19 @@ import numpy as np
 from numpy.random import Generator
 
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 from optext_exact.theory.annealing import LARGEST_DRAW, STEPS_A_STAGE, anneal
 from optext_exact.theory.claims.claim import Check, Conjecture, Tally, Trial
 from optext_exact.theory.claims.samples import ones_and_zeros, random_values, renumbered
 from optext_exact.theory.coverage import graph_of, masks_of
 from optext_exact.theory.graphs.classes import GraphClass
-from optext_exact.theory.graphs.members import random_members
+from optext_exact.theory.graphs.digraphs import (
+    both_ways,
+    randomly_directed,
+    underlying,
+    with_an_edge_redirected,
+)
+from optext_exact.theory.graphs.members import random_directed_members, random_members
 from optext_exact.theory.graphs.structure import SWITCH, mutate
 from optext_exact.theory.optimum import count_of_ones
 
@@ -30,6 +36,8 @@ EDGE_MOVE, RENUMBER, COPY_VALUE, NEW_VALUE = np.cumsum([0.7, 0.15, 0.08, 0.05]).
 """The share of each move, summed. The rest take an object away."""
 SHARE_OF_SWITCHES = 0.25
 """Of the edge moves in a user's class, which may fix the degrees."""
+SHARE_OF_REDIRECTIONS = 0.4
+"""Of the edge moves on a digraph. The others change its underlying graph."""
 
 Steps = Iterator[tuple[int, Trial | None]]
 """How many instances were tried since the last step, and one that is worth a look."""
@@ -61,14 +69,18 @@ KNOWN_CASES = {
     ),
 }
 """The worst cases in instances/, to start from. A test holds them to those files."""
+WORST_DIGRAPH = ones_and_zeros(Digraph(4, [(0, 2), (1, 0), (2, 3)]), 2)
+"""The path of docs/proofs/digraphs.md, with its second vertex numbered first."""
 
 
 def restarts(
     claim: Conjecture, graph_class: GraphClass, rng: Generator, orders: list[int], tally: Tally
 ) -> Steps:
     """The known worst cases, and then walks for ever: from those, or from a random member."""
-    known = [case for case in KNOWN_CASES.values() if case.n in orders]
-    known = [case for case in known if case.graph in graph_class]
+    known = list(KNOWN_CASES.values())
+    if graph_class.directed:
+        known = [WORST_DIGRAPH, *(Problem(both_ways(case.graph), case.values) for case in known)]
+    known = [case for case in known if case.n in orders and case.digraph in graph_class]
     for case in known:
         for problem in case, renumbered(case, range(case.n)[::-1]):  # ties to the first, or last
             trial = claim.check(problem)
@@ -77,14 +89,18 @@ def restarts(
     orders = [n for n in orders if n >= SMALLEST_START] or orders[-1:]
     while True:
         n = orders[rng.integers(len(orders))]
-        starts = random_members(rng, n, graph_class)
+        can_compile = claim.screened and not graph_class.directed
         # The kernel cannot ask networkx or the user, so in such a class it takes only half.
-        if claim.screened and (graph_class.is_compiled or rng.integers(2)):
+        if can_compile and (graph_class.is_compiled or rng.integers(2)):
+            starts = random_members(rng, n, graph_class)
             yield from _against_greedy(claim.check, graph_class, rng, starts, tally)
         elif known and rng.random() < SHARE_OF_KNOWN_STARTS:
             yield from _from_known(claim, graph_class, rng, known[rng.integers(len(known))], tally)
         else:
-            valued = (problem for graph in starts for problem in _valued(rng, graph))
+            members = random_directed_members if graph_class.directed else random_members
+            valued = (
+                problem for graph in members(rng, n, graph_class) for problem in _valued(rng, graph)
+            )
             yield from _walk(claim, graph_class, rng, valued, tally, FIRST_TEMPERATURE)
         yield 0, None  # lets the hunt look at the clock, even if it never finds a start
 
@@ -138,14 +154,14 @@ def _walk(
     n, is_binary = current.problem.n, count_of_ones(current.problem) > 0
     for temperature in np.geomspace(first_temperature, LAST_TEMPERATURE, STEPS_A_VERTEX * n) / n:
         problem = _neighbour(current.problem, graph_class, rng, is_binary)
-        is_member = problem.graph is current.problem.graph or problem.graph in graph_class
+        is_member = problem.digraph is current.problem.digraph or problem.digraph in graph_class
         trial = claim.check(problem) if is_member else None
         yield trial is not None, trial
         if trial and trial.energy <= current.energy + rng.exponential(temperature):
             current = trial
 
 
-def _valued(rng: Generator, graph: Graph) -> Iterator[Problem]:
+def _valued(rng: Generator, graph: Digraph) -> Iterator[Problem]:
     if rng.random() < SHARE_OF_GENERAL_VALUES:
         yield Problem(graph, random_values(rng, graph.n))
     yield ones_and_zeros(graph, int(rng.integers(1, graph.n // 2 + 1)))
@@ -158,16 +174,23 @@ def _neighbour(
     u, v, draw = rng.integers([n, n, LARGEST_DRAW]).tolist()
     move = rng.random()
     if move < EDGE_MOVE:
-        closed, kind = masks_of(problem.graph), int(graph_class.structure.moves()[draw & 3])
+        if problem.directed and rng.random() < SHARE_OF_REDIRECTIONS:
+            return Problem(with_an_edge_redirected(rng, problem.digraph), values)
+        closed = masks_of(underlying(problem.digraph))
+        kind = int(graph_class.structure.moves()[draw & 3])
         if graph_class.tests and rng.random() < SHARE_OF_SWITCHES:
             kind = SWITCH
         mutate(closed, kind, u, v, draw >> 2)
+        if problem.directed:
+            return Problem(randomly_directed(rng, graph_of(closed), problem.digraph), values)
         return Problem(graph_of(closed), values)
     if move < RENUMBER:
         return renumbered(problem, [u])
     if is_binary:
-        return ones_and_zeros(problem.graph, min(n, max(1, sum(values) + (1 if draw & 1 else -1))))
+        return ones_and_zeros(
+            problem.digraph, min(n, max(1, sum(values) + (1 if draw & 1 else -1)))
+        )
     # Change a value, add an object where a vertex is empty, or take one away.
     value = values[v % problem.m] if move < COPY_VALUE else draw % (max(values) + 2)
     values[u : u + 1] = [value] if move < NEW_VALUE or problem.m == 1 else []
-    return Problem(problem.graph, values)
+    return Problem(problem.digraph, values)

@@ -13,13 +13,15 @@ from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.instance import Instance, instance_of, problem_of
 from optext_exact.io.atomic import atomic_write
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 from optext_exact.worst_case import swaps
 from optext_exact.worst_case.construction import build, poor_matching
 
 SWAPS = "greedy-swaps"
 """Its ratio comes from a written proof, and not from a linear program."""
 ALGORITHMS = *check_ratio.ALGORITHMS, SWAPS
+ON_DIGRAPHS = {"greedy": (Fraction(1, 2), Fraction(1, 2)), SWAPS: swaps.LIMIT}
+"""The two ends that docs/proofs/digraphs.md proves."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class WorstRatio:
         max_degree: The limit on the graphs' degrees, or `None` for all graphs.
         low: It never earns less than this share.
         high: It earns at most this share on `instance`. If `low == high`, that is the ratio.
+        directed: Whether this is about digraphs. If not, it holds for undirected graphs only.
 
     Example:
         >>> import optext_exact as ox
@@ -45,6 +48,7 @@ class WorstRatio:
     max_degree: int | None
     low: Fraction
     high: Fraction
+    directed: bool = False
 
     @property
     def instance(self) -> Instance:
@@ -57,6 +61,9 @@ class WorstRatio:
         """
         if self.algorithm == SWAPS:
             return _worst_for_swaps(self.max_degree)
+        if self.directed:
+            second_first = Digraph(4, [(1, 0), (0, 2), (2, 3)])
+            return instance_of(Problem(second_first, [1, 1, 0, 0]), "worst-greedy-directed")
         return self._built[0]
 
     @property
@@ -78,19 +85,23 @@ class WorstRatio:
 
     def __str__(self) -> str:
         claim = str(RatioClaim(self.algorithm, self.max_degree, self.low, self.high))
-        if self.algorithm != SWAPS:
+        if self.directed:
+            claim = claim.replace("all graphs", "all digraphs")
+        elif self.algorithm != SWAPS:
             return claim
-        exactly = ": it is 1 - 1/e" if self.max_degree is None else ""
+        is_limit = self.algorithm == SWAPS and self.max_degree is None
+        exactly = ": it is 1 - 1/e" if is_limit else ""
         return f"{claim}{exactly}, by a written proof that has no certificate"
 
     def to_dict(self) -> dict[str, Any]:
         """The fields of `optext ratio --json`."""
-        return {
+        fields = {
             "algorithm": self.algorithm,
             "max_degree": self.max_degree,
             "low": str(self.low),
             "high": str(self.high),
         }
+        return {**fields, "directed": True} if self.directed else fields
 
 
 def _worst_for_swaps(max_degree: int | None) -> Instance:
@@ -105,16 +116,30 @@ def _worst_for_swaps(max_degree: int | None) -> Instance:
     return instance_of(Problem(middle_first, [1, 1, 0, 0, 0]), f"worst-{SWAPS}-degree-2")
 
 
+def _on_digraphs(algorithm: str, max_degree: int | None, wants_certificate: bool) -> WorstRatio:
+    if algorithm not in ON_DIGRAPHS:
+        raise InputError(
+            f"{algorithm} needs an undirected graph; on digraphs, choose {' or '.join(ON_DIGRAPHS)}"
+        )
+    if max_degree is not None:
+        raise InputError("the ratios for a maximum degree are proven for undirected graphs only")
+    if wants_certificate:
+        raise InputError("the ratios on digraphs have a written proof, and no certificate")
+    return WorstRatio(algorithm, None, *ON_DIGRAPHS[algorithm], directed=True)
+
+
 def ratio(
     algorithm: str = "greedy",
     *,
     max_degree: int | None = None,
+    directed: bool = False,
     certificate: str | os.PathLike[str] | None = None,
 ) -> WorstRatio:
     """Compute an algorithm's worst-case approximation ratio, in exact fractions.
 
-    Both ends pass the certificate checker before they are returned. `greedy-swaps` is the
-    exception: its ends are those that the manual proves, and on all graphs they enclose 1 − 1/e.
+    Both ends pass the certificate checker before they are returned. `greedy-swaps` and
+    digraphs are the exceptions: their ends are those that the manual proves. For `greedy-swaps` on
+    all graphs they enclose 1 − 1/e. No ratio here holds under rules.
 
     Args:
         algorithm: `greedy`, `greedy-matching`, `greedy-swaps`, `two-values` or
@@ -122,6 +147,8 @@ def ratio(
         max_degree: Only graphs of at most this degree count. Up to 13, the two ends meet. Above
             that, and for all graphs, they are less than 0.00001 apart. For `greedy-swaps` they
             meet only up to 3, and the upper one stays at 2/3.
+        directed: Over all digraphs, for `greedy` or `greedy-swaps`. Without it, the ratio is that
+            of undirected graphs.
         certificate: A file to write the proof of both ends to, for `verify`.
 
     Returns:
@@ -129,7 +156,7 @@ def ratio(
 
     Raises:
         InputError: The algorithm or the degree is none of these, the file cannot be written,
-            or a certificate is asked of `greedy-swaps`.
+            or a certificate is asked of `greedy-swaps` or for digraphs.
         SolverError: The linear program's solution does not hold in exact arithmetic.
 
     Example:
@@ -156,6 +183,8 @@ def ratio(
         max_degree = int(max_degree)
     if not isinstance(certificate, str | os.PathLike | None):
         raise InputError(f"the certificate must be a path, not {certificate!r}")
+    if directed:
+        return _on_digraphs(algorithm, max_degree, certificate is not None)
     if algorithm == SWAPS:
         if certificate is not None:
             raise InputError(f"the ratio of {SWAPS} has a written proof, and no certificate")

@@ -51,7 +51,8 @@ def value_at(problem, placement):
 def small_cases():
     """Each with its optimum, from every allocation."""
     cases = []
-    for problem in (directed_problem(seed, 3, 6) for seed in range(300)):
+    path = Problem(Digraph(4, [(0, 1), (1, 2), (2, 3)]), [1, 1, 0, 0])
+    for problem in path, *(directed_problem(seed, 3, 6) for seed in range(300)):
         placements = itertools.permutations(range(problem.n), problem.m)
         cases.append((problem, max(earned(problem, value_at(problem, p)) for p in placements)))
     return cases

@@ -37,7 +37,8 @@ def greedy_ratio(instance):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_greedy_is_driven_to_five_eighths(seed):
     """By the walk alone: no known case has 13 to 16 vertices."""
-    claim, tally = conjectures.about_algorithm("greedy", "0.626", seed), Tally()
+    edge = ox.load("path:2", ones=1)
+    claim, tally = conjectures.about_algorithm("greedy", "0.626", seed, edge), Tally()
     for _, trial in restarts(claim, ALL_GRAPHS, seeded(seed), [13, 14, 15, 16], tally):
         tally.add(trial)
         if tally.fault:

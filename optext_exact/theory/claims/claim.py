@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy.random import Generator
 
@@ -14,14 +15,22 @@ from optext_exact.algorithms.choices import Choices
 from optext_exact.algorithms.ties import TooManyTiesError
 from optext_exact.display import html_table
 from optext_exact.errors import InputError, OptextError
-from optext_exact.instance.instance import Instance, instance_of, problem_of
+from optext_exact.instance.instance import (
+    Instance,
+    digraph_of,
+    in_units,
+    instance_of,
+    size_in_words,
+)
 from optext_exact.io.instance_file import instance_document
 from optext_exact.problem.bounds import ratio
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 MAX_ENUMERATED = 16
 """The most vertices on which the optimum is found by enumeration."""
+USUAL_HUNTED_ORDER = 12
+LARGEST_DESCRIBED = 62
 
 Ratio = Fraction | Decimal | float | str
 Bound = Callable[[Instance], object]
@@ -51,6 +60,28 @@ class Trial:
     choices: Choices | None = None
     slack: float = 0.0
     """How far a bound is from being refuted."""
+    with_rules: Instance | None = None
+    """The instance, if it has rules. Then `problem` has only its graph and values."""
+    is_given: bool = False
+    """That instance is the user's own, so it keeps its name and is not shrunk."""
+
+    def instance(self, name: str) -> Instance:
+        if not self.with_rules:
+            return instance_of(self.problem, name)
+        if self.is_given:
+            return self.with_rules
+        renamed = copy(self.with_rules)
+        renamed.name = name
+        return renamed
+
+    def held_to(self, share: Fraction) -> "Trial":
+        """With a fault, if it earns less than that share of the optimum."""
+        if self.earned is None or ratio(self.earned, self.optimum) >= share:
+            return self
+        amounts: Iterable[object] = self.earned, self.optimum
+        if self.with_rules:
+            amounts = (in_units(self.with_rules, amount) for amount in (self.earned, self.optimum))
+        return replace(self, fault="it earns {} of {}".format(*amounts))
 
     @cached_property
     def ratio(self) -> Fraction | None:
@@ -75,6 +106,9 @@ UNDECIDED = UndecidedError, TooManyTiesError
 
 Check = Callable[[Problem], Trial | None]
 """`None` for an instance that the claim does not speak of."""
+InstanceCheck = Callable[[Instance], Trial | None]
+"""The same for an instance that may have rules."""
+Subject = TypeVar("Subject", Problem, Instance)
 
 
 @dataclass(frozen=True)
@@ -83,19 +117,21 @@ class Conjecture:
     statement: str
     scope: str
     """Which valuations and free choices a pass covers."""
-    problems: Callable[[Graph, Generator], Iterable[Problem]]
+    problems: Callable[[Digraph, Generator], Iterable[Problem]]
     check: Check
-    speaks_of: Callable[[Graph], bool] = lambda graph: graph.n <= MAX_ENUMERATED
-    larger_members: Callable[[], Iterable[Graph]] = tuple
+    speaks_of: Callable[[Digraph], bool] = lambda graph: graph.n <= MAX_ENUMERATED
+    larger_members: Callable[[], Iterable[Digraph]] = tuple
     """Graphs of its class, from the class's own generator."""
-    examples: tuple[Graph, ...] = ()
+    examples: tuple[Digraph, ...] = ()
     """Graphs that it is always tried on."""
     screened: bool = False
     """Its ratio is never below the greedy's, so the compiled screen can settle most graphs."""
     caveat: tuple[int, str] | None = None
     """An order, and what the scope must add once a larger graph has been tried."""
-    hunted_orders: tuple[int, int] = 12, MAX_ENUMERATED
+    hunted_orders: tuple[int, int] = USUAL_HUNTED_ORDER, MAX_ENUMERATED
     """The largest graphs that a hunt tries unasked, and the largest that it can score."""
+    check_instance: InstanceCheck | None = None
+    """Only a user's conjecture has one, so no other claim can be tried under rules."""
 
 
 @dataclass(frozen=True)
@@ -173,10 +209,10 @@ class Finding:
         lines += [f"passed over {_count(n, 'graph')}: {why}" for why, n in self.passed_over.items()]
         if self.worst_ratio is not None:
             worst = self.worst_instance if not self.fault and self.worst_ratio < 1 else None
-            where = f" on {_describe(worst)}" if worst else ""
+            where = f" on {describe(worst)}" if worst else ""
             lines.append(f"worst ratio {self.worst_ratio}{where}")
         if self.counter_example:
-            lines += [f"counter-example: {_describe(self.counter_example)}", f"{self.fault}"]
+            lines += [f"counter-example: {describe(self.counter_example)}", f"{self.fault}"]
         return "\n  ".join(lines)
 
 
@@ -188,11 +224,18 @@ class Tally:
     instances: int = 0
     worst: Trial | None = None
     largest_order: int = 0
+    """Of the instances without rules."""
+    given_instances: int = 0
+    """How many of the graphs came with rules and values of their own."""
+    has_rules: bool = False
     passed_over: Counter[str] = field(default_factory=Counter)
 
     def add(self, trial: Trial | None) -> None:
         if trial:
-            self.largest_order = max(self.largest_order, trial.problem.n)
+            if trial.with_rules:
+                self.has_rules = True
+            else:
+                self.largest_order = max(self.largest_order, trial.problem.n)
             if self.worst is None or trial.rank < self.worst.rank:
                 self.worst = trial
 
@@ -211,12 +254,16 @@ class Tally:
     def finding(self, claim: Conjecture) -> Finding:
         """One trial gives the ratio, the fault and both instances, so they cannot disagree."""
         worst, scope = self.worst, claim.scope
+        if self.given_instances:
+            as_given = "each instance with rules as it stands"
+            scope = as_given if self.given_instances == self.graphs else f"{scope}; {as_given}"
+        if self.has_rules:
+            scope += "; under rules the optimum is an exact solver's"
         if claim.caveat and self.largest_order > claim.caveat[0]:
             scope += "; above {} vertices {}".format(*claim.caveat)
 
         def named(title: str, is_shown: bool) -> Instance | None:
-            name = f"{title} {claim.name}"
-            return instance_of(worst.problem, name) if worst and is_shown else None
+            return worst.instance(f"{title} {claim.name}") if worst and is_shown else None
 
         return Finding(
             claim.name,
@@ -254,14 +301,23 @@ def progress_text(*findings: Finding) -> str:
     return line
 
 
-def edge_text(graph: Graph) -> str:
-    edges = " ".join(f"{u}-{v}" for u, v in graph.edges.tolist()) or "none"
-    return f"n = {graph.n}, edges {edges}"
+def edge_text(graph: Digraph) -> str:
+    noun, link = ("arcs", "->") if graph.directed else ("edges", "-")
+    edges = " ".join(f"{u}{link}{v}" for u, v in graph.edges.tolist()) or "none"
+    return f"n = {graph.n}, {noun} {edges}"
 
 
 def _count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _describe(instance: Instance) -> str:
-    return f"{edge_text(problem_of(instance).graph)}, values {','.join(map(str, instance.values))}"
+def describe(instance: Instance) -> str:
+    """In full, unless it is a user's own with labels of its own."""
+    graph = digraph_of(instance)
+    if instance.vertices != tuple(range(graph.n)) or graph.n > LARGEST_DESCRIBED:
+        return f"{instance.name} ({size_in_words(instance)})"
+    values = list(map(str, instance.values))
+    if instance.object_names:
+        values = [f"{name}={v}" for name, v in zip(instance.object_names, values, strict=True)]
+    words = f"{edge_text(graph)}, values {','.join(values)}"
+    return f"{words}, {instance.rules}" if instance.rules else words

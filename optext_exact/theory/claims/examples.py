@@ -1,4 +1,4 @@
-"""The paper's three worked instances, against the numbers in its text. Its vᵢ is vertex i − 1."""
+"""Worked instances, against the numbers in their text. The paper's vᵢ is vertex i − 1."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,9 +6,9 @@ from dataclasses import replace
 from optext_exact.algorithms.two_values import place_ones
 from optext_exact.generators.graphs import path
 from optext_exact.problem.core import Problem, externalities, externality
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 from optext_exact.theory.claims.claim import Conjecture, Trial
-from optext_exact.theory.claims.guarantees import worst_two_values
+from optext_exact.theory.claims.guarantees import worst_greedy, worst_two_values
 from optext_exact.theory.claims.samples import ones_and_zeros
 
 
@@ -33,10 +33,15 @@ def _section_4_1(problem: Problem) -> Trial:
     return _expect(Trial(problem), (f(0, 1), f(1), f(0, 1, 2), f(1, 2)), (1, 2, 2, 2))
 
 
+def _directed_path(problem: Problem) -> Trial:
+    worst = worst_greedy(problem) or Trial(problem)
+    return _expect(worst, (worst.earned, worst.optimum), (1, 2))
+
+
 def _expect(trial: Trial, found: object, printed: object) -> Trial:
     if found == printed:
         return trial
-    return replace(trial, fault=f"found {found} where the paper has {printed}")
+    return replace(trial, fault=f"found {found} where the text has {printed}")
 
 
 def _example(
@@ -48,8 +53,8 @@ def _example(
         "the paper's instance",
         problems=lambda *_: [own],
         check=lambda problem: check(problem) if problem is own else None,
-        speaks_of=lambda graph: graph is own.graph,
-        examples=(own.graph,),
+        speaks_of=lambda graph: graph is own.digraph,
+        examples=(own.digraph,),
     )
 
 
@@ -73,3 +78,13 @@ EXAMPLES = [
         _section_4_1,
     ),
 ]
+
+DIRECTED_PATH = replace(
+    _example(
+        "directed-path",
+        "greedy can earn 1 of 2 on a directed path of four vertices",
+        ones_and_zeros(Digraph(4, [(0, 1), (1, 2), (2, 3)]), 2),
+        _directed_path,
+    ),
+    scope="two ones, worst ties",
+)

@@ -20,13 +20,13 @@ from optext_exact.algorithms.ties import (
 )
 from optext_exact.algorithms.two_values import place_ones, two_values
 from optext_exact.problem.core import Placement, Problem, externality
-from optext_exact.theory.claims.claim import Check, Conjecture, Trial
+from optext_exact.theory.claims.claim import Conjecture, Subject, Trial
 from optext_exact.theory.claims.samples import (
     every_number_of_ones,
     renumbered,
     renumbered_samples,
 )
-from optext_exact.theory.claims.trials import run
+from optext_exact.theory.claims.trials import on_problems, run
 from optext_exact.theory.coverage import masks_of, worst_greedy_run
 from optext_exact.theory.optimum import count_of_ones, optimum
 
@@ -34,12 +34,12 @@ _DEFAULT_TIES = MAX_MATCHING_VERTICES, "the matching half has only its default t
 """The caveat of `worst_two_values`, and the order above which it holds."""
 
 
-def at_least(share: Fraction, measure: Check) -> Check:
-    def check(problem: Problem) -> Trial | None:
-        trial = measure(problem)
-        if trial and trial.ratio is not None and trial.ratio < share:
-            return replace(trial, fault=f"it earns {trial.earned} of {trial.optimum}")
-        return trial
+def at_least(
+    share: Fraction, measure: Callable[[Subject], Trial | None]
+) -> Callable[[Subject], Trial | None]:
+    def check(subject: Subject) -> Trial | None:
+        trial = measure(subject)
+        return trial and trial.held_to(share)
 
     return check
 
@@ -52,7 +52,7 @@ def guarantee(algorithm: Algorithm, share: Fraction | None) -> Conjecture:
         f"{algorithm.name} {promise}",
         "a sample of valuations and numberings",
         renumbered_samples,
-        partial(run, algorithm),
+        on_problems(partial(run, algorithm)),
     )
     if algorithm is ALGORITHMS.get(algorithm.name):
         claim = _with_worst_ties(claim)
@@ -84,7 +84,7 @@ def worst_greedy(problem: Problem) -> Trial | None:
     if not (ones := count_of_ones(problem)):
         return None
     picks = np.empty(ones, np.int64)
-    found, expected, _ = worst_greedy_run(masks_of(problem.graph), ones, ones, 1, 1, picks)
+    found, expected, _ = worst_greedy_run(masks_of(problem.digraph), ones, ones, 1, 1, picks)
     if found:
         problem = renumbered(problem, picks.tolist())
     earned, best = externality(problem, greedy(problem)), optimum(problem)

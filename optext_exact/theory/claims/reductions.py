@@ -86,7 +86,7 @@ def proposition_6(problem: Problem) -> Trial:
 def _value_of_largest_stars(problem: Problem) -> int:
     """U(G) as section 5.3 builds it: best objects on the centres, worst on their neighbours."""
     left, total = list(problem.values), 0
-    for degree in sorted(map(len, problem.graph.neighbours), reverse=True):
+    for degree in sorted(map(len, problem.digraph.neighbours), reverse=True):
         if left:
             centre = left.pop(0)
             total += sum(centre - left.pop() for _ in range(min(degree, len(left))))

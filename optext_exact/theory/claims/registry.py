@@ -4,23 +4,26 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import starmap
 
 from optext_exact.algorithms import caterpillar, caterpillar_exact, degree_two, stars
 from optext_exact.algorithms.registry import ALGORITHMS
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 from optext_exact.theory.claims import reductions, special_graphs
 from optext_exact.theory.claims.claim import MAX_ENUMERATED, Conjecture
-from optext_exact.theory.claims.examples import EXAMPLES
+from optext_exact.theory.claims.examples import DIRECTED_PATH, EXAMPLES
 from optext_exact.theory.claims.guarantees import at_least, guarantee
 from optext_exact.theory.claims.samples import every_level, every_number_of_ones, levels_and_samples
-from optext_exact.theory.claims.trials import run
+from optext_exact.theory.claims.trials import on_problems, run
 from optext_exact.theory.graphs import sources as graphs
 
 # (e − 1)/(e + 1), rounded up. No ratio on a small graph falls between the two.
 PAPER_RATIO = Fraction("0.462117158")
 # Just below the lower ends that `optext ratio` gives.
 PROVEN_RATIOS = {"greedy": "0.59075", "greedy-matching": "0.61149", "greedy-swaps": "0.63212"}
+# Those of docs/proofs/digraphs.md.
+DIRECTED_RATIOS = {"greedy": "1/2", "greedy-swaps": "0.63212"}
 OPTIMAL = Fraction(1)
 
 
@@ -29,8 +32,7 @@ def _paper_ratio(name: str, algorithm: str) -> Conjecture:
     return replace(guarantee(ALGORITHMS[algorithm], PAPER_RATIO), name=name, statement=statement)
 
 
-def _proven_ratio(algorithm: str) -> Conjecture:
-    share = PROVEN_RATIOS[algorithm]
+def _proven_ratio(algorithm: str, share: str) -> Conjecture:
     return replace(
         guarantee(ALGORITHMS[algorithm], Fraction(share)),
         name=f"{algorithm}-guarantee",
@@ -38,7 +40,7 @@ def _proven_ratio(algorithm: str) -> Conjecture:
     )
 
 
-def _without(objection: Callable[[Problem], str | None]) -> Callable[[Graph], bool]:
+def _without(objection: Callable[[Problem], str | None]) -> Callable[[Digraph], bool]:
     return lambda graph: graph.n <= MAX_ENUMERATED and not objection(Problem(graph, []))
 
 
@@ -108,13 +110,13 @@ _CLAIMS = [
         levels_and_samples,
         reductions.proposition_6,
     ),
-    *map(_proven_ratio, PROVEN_RATIOS),
+    *starmap(_proven_ratio, PROVEN_RATIOS.items()),
     Conjecture(
         "caterpillar-exact",
         "caterpillar-exact is optimal on a forest of caterpillars",
         "all valuations",
         levels_and_samples,
-        at_least(OPTIMAL, partial(run, ALGORITHMS["caterpillar-exact"])),
+        at_least(OPTIMAL, on_problems(partial(run, ALGORITHMS["caterpillar-exact"]))),
         _without(caterpillar_exact.objection),
         graphs.caterpillar_forests,
     ),
@@ -133,3 +135,11 @@ _FALSE_CLAIMS = [
 ]
 FALSE_CLAIMS = {claim.name: claim for claim in _FALSE_CLAIMS}
 """Tried only by name."""
+
+_DIRECTED_CLAIMS = [
+    CLAIMS["proposition-6"],
+    *starmap(_proven_ratio, DIRECTED_RATIOS.items()),
+    DIRECTED_PATH,
+]
+DIRECTED_CLAIMS = {claim.name: claim for claim in _DIRECTED_CLAIMS}
+"""All that is claimed of digraphs."""

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from optext_exact.errors import AlgorithmError, InputError, unknown_name
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 from optext_exact.theory.claims.claim import ClassName, edge_text
 from optext_exact.theory.coverage import MAX_VERTICES, masks_of
+from optext_exact.theory.graphs.digraphs import underlying
 from optext_exact.theory.graphs.graph6 import Batch
 from optext_exact.theory.graphs.structure import Structure, has_structure, which_have_structure
 from optext_exact.user_code.functions import find_code
@@ -25,13 +26,17 @@ _KNOWN = [*_STRUCTURES, "planar", "max-degree:D", "regular:D"]
 
 @dataclass(frozen=True)
 class GraphClass:
-    """The graphs that meet every one of some conditions. With none, it holds all graphs."""
+    """The graphs that meet every one of some conditions. With none, it holds all graphs.
+
+    A digraph meets a built-in condition if its underlying graph does.
+    """
 
     names: tuple[str, ...] = ()
     structure: Structure = Structure()  # noqa: RUF009 (a tuple)
     planar: bool = False
-    tests: tuple[Callable[[Graph], bool], ...] = ()
+    tests: tuple[Callable[[Digraph], bool], ...] = ()
     """The user's own."""
+    directed: bool = False
 
     def __str__(self) -> str:
         return " and ".join(self.names)
@@ -54,31 +59,38 @@ class GraphClass:
             return range(counts.start, min(counts.stop, most + 1))
         return counts
 
-    def __contains__(self, graph: Graph) -> bool:
+    def __contains__(self, graph: Digraph) -> bool:
         if not self.names:
             return True
-        return has_structure(masks_of(graph), self.structure) and self._passes_the_rest(graph)
+        if graph.n > MAX_VERTICES:
+            raise InputError(f"a class is tested on graphs of up to {MAX_VERTICES} vertices")
+        closed = masks_of(underlying(graph))
+        return has_structure(closed, self.structure) and self._passes_the_rest(graph)
 
     def members_of(self, batch: Batch) -> Batch:
         if not (self.names and len(batch)):
             return batch
-        kept = which_have_structure(batch.closed, batch.starts, self.structure)
+        kept = which_have_structure(batch.undirected_masks(), batch.starts, self.structure)
         for index in () if self.is_compiled else np.flatnonzero(kept).tolist():
             kept[index] = self._passes_the_rest(batch[index])
         return batch.only(kept)
 
-    def _passes_the_rest(self, graph: Graph) -> bool:
+    def _passes_the_rest(self, graph: Digraph) -> bool:
         return (not self.planar or _is_planar(graph)) and all(test(graph) for test in self.tests)
 
 
 ALL_GRAPHS = GraphClass()
 
 
-def find_class(wanted: ClassName | Iterable[ClassName] | None) -> GraphClass:
+def find_class(
+    wanted: ClassName | Iterable[ClassName] | None, directed: bool = False
+) -> GraphClass:
     """By name or from a function. Several mean the graphs that are in all of them."""
+    if not isinstance(directed, bool | np.bool_):
+        raise InputError(f"directed must be True or False, not {directed!r}")
+    found = GraphClass(directed=bool(directed))
     if wanted is None:
-        return ALL_GRAPHS
-    found = ALL_GRAPHS
+        return found
     several = isinstance(wanted, Iterable) and not isinstance(wanted, str)
     for part in wanted if several else [wanted]:  # type: ignore[union-attr]
         found = _narrowed(found, part)
@@ -110,11 +122,11 @@ def _narrowed(found: GraphClass, part: object) -> GraphClass:
     return replace(found, structure=structure)
 
 
-def _users_test(wanted: ClassName) -> tuple[str, Callable[[Graph], bool]]:
+def _users_test(wanted: ClassName) -> tuple[str, Callable[[Digraph], bool]]:
     code = find_code(wanted, "class")
     name, function = code.name, code.caller()
 
-    def test(graph: Graph) -> bool:
+    def test(graph: Digraph) -> bool:
         try:
             answer = function(as_networkx(graph))
         except AlgorithmError as error:
@@ -127,15 +139,15 @@ def _users_test(wanted: ClassName) -> tuple[str, Callable[[Graph], bool]]:
     return name, test
 
 
-def as_networkx(graph: Graph) -> Any:
+def as_networkx(graph: Digraph) -> Any:
     import networkx as nx
 
-    copy = nx.empty_graph(graph.n)
+    copy = nx.empty_graph(graph.n, nx.DiGraph if graph.directed else nx.Graph)
     copy.add_edges_from(graph.edges.tolist())
     return copy
 
 
-def _is_planar(graph: Graph) -> bool:
+def _is_planar(graph: Digraph) -> bool:
     import networkx as nx
 
-    return bool(nx.is_planar(as_networkx(graph)))
+    return bool(nx.is_planar(as_networkx(underlying(graph))))

@@ -1,6 +1,6 @@
-"""Streams of small graphs in nauty's graph6 and sparse6, decoded a batch at a time.
+"""Streams of small graphs in nauty's graph6, sparse6 and digraph6, decoded a batch at a time.
 
-networkx reads both, but a thousand times more slowly than nauty writes them.
+networkx reads the first two, but a thousand times more slowly than nauty writes them.
 """
 
 import re
@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 from optext_exact.arrays import Bytes, Int64s
 from optext_exact.errors import InputError
 from optext_exact.jit import kernel
-from optext_exact.problem.graph import Graph
-from optext_exact.theory.coverage import MAX_VERTICES, graph_of, masks_of
+from optext_exact.problem.graph import Digraph
+from optext_exact.theory.coverage import MAX_VERTICES, digraph_of, graph_of, masks_of
 
 BATCH_BYTES = 1 << 17
 PATIENCE_SECONDS = 0.05
 """How long a pipe may be silent before what has come is passed on."""
-_ZERO, _COLON, _NEWLINE = b"?:\n"
+_ZERO, _COLON, _AMPERSAND, _NEWLINE = b"?:&\n"
 
 
 @dataclass(frozen=True)
@@ -34,49 +34,72 @@ class Batch:
     """int64 (vertices of all graphs,): bit masks, as in `coverage.py`."""
     starts: Int64s
     """int64 (graphs + 1,)"""
+    directed: bool = False
 
     @classmethod
-    def of(cls, graphs: Iterable[Graph]) -> Self:
+    def of(cls, graphs: Iterable[Digraph], directed: bool = False) -> Self:
         masks = [masks_of(graph) for graph in graphs]
         closed = np.concatenate([np.empty(0, np.int64), *masks])
-        return cls(closed, np.cumsum([0, *map(len, masks)], dtype=np.int64))
+        return cls(closed, np.cumsum([0, *map(len, masks)], dtype=np.int64), directed)
 
     def __len__(self) -> int:
         return len(self.starts) - 1
 
-    def __getitem__(self, index: int) -> Graph:
-        return graph_of(self.closed[self.starts[index] : self.starts[index + 1]])
+    def __getitem__(self, index: int) -> Digraph:
+        closed = self.closed[self.starts[index] : self.starts[index + 1]]
+        return digraph_of(closed) if self.directed else graph_of(closed)
+
+    def undirected_masks(self) -> Int64s:
+        """`closed` with the reverse of every arc added."""
+        if not self.directed:
+            return self.closed
+        orders = np.diff(self.starts)
+        first_entry = np.repeat(self.starts[:-1], orders)
+        entries, heads = np.nonzero(self.closed[:, None] >> np.arange(orders.max()) & 1)
+        tails = entries - first_entry[entries]
+        closed = self.closed.copy()
+        np.bitwise_or.at(closed, first_entry[entries] + heads, 1 << tails)
+        return closed
 
     def only(self, kept: NDArray[np.bool_]) -> "Batch":
         """`kept` has one entry for each graph."""
         orders = np.diff(self.starts)
-        return Batch(self.closed[np.repeat(kept, orders)], np.append(0, np.cumsum(orders[kept])))
+        starts = np.append(0, np.cumsum(orders[kept]))
+        return Batch(self.closed[np.repeat(kept, orders)], starts, self.directed)
 
 
 PAUSE = Batch.of([])
 """The source may now keep its reader waiting, so results should not be held back."""
 
 
-def read_batches(stream: BufferedIOBase, name: str, size: int = BATCH_BYTES) -> Iterator[Batch]:
+def read_batches(
+    stream: BufferedIOBase, name: str, size: int = BATCH_BYTES, *, directed: bool = False
+) -> Iterator[Batch]:
+    """If `directed`, digraph6 is read too, and an undirected edge is two arcs."""
     lines_read = 0
     for block in _whole_lines(stream, name, size):
         if not block:
             yield PAUSE
             continue
-        for ignored in (BOM_UTF8, b">>graph6<<", b">>sparse6<<"):
+        for ignored in (BOM_UTF8, b">>graph6<<", b">>sparse6<<", b">>digraph6<<"):
             block = block.replace(ignored, b"")
         if b" " in block or b"\t" in block:
             block = re.sub(rb"(?m)^[ \t]+|(?<![ \t])[ \t]+$", b"", block)
         text = np.frombuffer(block.removesuffix(b"\n") + b"\n", np.uint8)
-        closed, starts, bad_line = _decode(text, np.flatnonzero(text == _NEWLINE))
+        closed, starts, bad_line = _decode(text, np.flatnonzero(text == _NEWLINE), directed)
         if bad_line:
-            raise InputError(
-                f"{name}, line {lines_read + bad_line}: "
-                f"not a graph of 1 to {MAX_VERTICES} vertices in graph6 or sparse6"
-            )
+            fault = _fault_of(block.split(b"\n")[bad_line - 1], directed)
+            raise InputError(f"{name}, line {lines_read + bad_line}: {fault}")
         lines_read += block.count(b"\n")
         if len(closed):
-            yield Batch(closed, starts)
+            yield Batch(closed, starts, directed)
+
+
+def _fault_of(line: bytes, directed: bool) -> str:
+    if line.startswith(b"&") and not directed:
+        return "a digraph in digraph6, which needs --directed"
+    formats = "digraph6, graph6 or sparse6" if directed else "graph6 or sparse6"
+    return f"not a graph of 1 to {MAX_VERTICES} vertices in {formats}"
 
 
 def _whole_lines(stream: BufferedIOBase, name: str, size: int) -> Iterator[bytes]:
@@ -116,7 +139,7 @@ def _is_silent(stream: BufferedIOBase) -> bool:
 
 
 @kernel
-def _decode(text: Bytes, line_ends: Int64s) -> tuple[Int64s, Int64s, int]:
+def _decode(text: Bytes, line_ends: Int64s, takes_digraphs: bool) -> tuple[Int64s, Int64s, int]:
     """A `Batch`'s arrays, and the number of the first line that is no graph (0 if none is).
 
     `text` is uint8 (bytes,), and `line_ends` int64 (lines,): the position of each newline.
@@ -129,8 +152,12 @@ def _decode(text: Bytes, line_ends: Int64s) -> tuple[Int64s, Int64s, int]:
         if begin == end:
             continue
         sparse = text[begin] == _COLON
-        n, body = text[begin + sparse] - _ZERO, text[begin + sparse + 1 : end]
-        valid = 1 <= n <= MAX_VERTICES and (sparse or len(body) == (n * (n - 1) // 2 + 5) // 6)
+        directed = takes_digraphs and text[begin] == _AMPERSAND
+        if sparse or directed:
+            begin += 1
+        n, body = text[begin] - _ZERO, text[begin + 1 : end]
+        cells = n * n if directed else n * (n - 1) // 2
+        valid = 1 <= n <= MAX_VERTICES and (sparse or len(body) == (cells + 5) // 6)
         for byte in body:
             valid &= _ZERO <= byte < _ZERO + 64
         if not valid:
@@ -140,6 +167,8 @@ def _decode(text: Bytes, line_ends: Int64s) -> tuple[Int64s, Int64s, int]:
             graph[v] = 1 << v
         if sparse:
             _add_sparse6_edges(graph, body)
+        elif directed:
+            _add_digraph6_arcs(graph, body)
         else:
             _add_graph6_edges(graph, body)
         starts[count + 1] = starts[count] + n
@@ -156,6 +185,17 @@ def _add_graph6_edges(graph: Int64s, body: Bytes) -> None:
             joined = (body[position // 6] - _ZERO) >> (5 - position % 6) & 1
             graph[u] |= joined << v
             graph[v] |= joined << u
+            position += 1
+
+
+@kernel
+def _add_digraph6_arcs(graph: Int64s, body: Bytes) -> None:
+    """The arrays are those of `_add_graph6_edges`. The body is the matrix, row by row."""
+    position = 0
+    for tail in range(len(graph)):
+        for head in range(len(graph)):
+            joined = (body[position // 6] - _ZERO) >> (5 - position % 6) & 1
+            graph[tail] |= joined << head
             position += 1
 
 

@@ -5,14 +5,16 @@ from itertools import combinations
 
 from numpy.random import Generator
 
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 from optext_exact.theory.claims.samples import random_graph
 from optext_exact.theory.graphs.classes import GraphClass
+from optext_exact.theory.graphs.digraphs import both_ways, randomly_directed, small_digraphs
 from optext_exact.theory.graphs.sources import atlas
 
 ATLAS_DRAWS = 100
 GROWTH_TRIES = 30
 LARGEST_DRAWN_DEGREE = 5
+LARGEST_DRAWN_DIGRAPH = 4
 
 
 def random_members(rng: Generator, n: int, graph_class: GraphClass) -> Iterator[Graph]:
@@ -24,6 +26,17 @@ def random_members(rng: Generator, n: int, graph_class: GraphClass) -> Iterator[
     for index in rng.integers(len(small), size=ATLAS_DRAWS):
         if small[index] in graph_class:
             yield _grown(rng, small[index], n, graph_class)
+
+
+def random_directed_members(rng: Generator, n: int, graph_class: GraphClass) -> Iterator[Digraph]:
+    """The same for a class of digraphs."""
+    for graph in _usual_graphs(rng, n, graph_class):
+        acyclic = Digraph(n, graph.edges)
+        choices = randomly_directed(rng, graph), acyclic, both_ways(graph)
+        yield from (digraph for digraph in choices if digraph in graph_class)
+    if graph_class.tests:
+        small = list(small_digraphs(min(n, LARGEST_DRAWN_DIGRAPH)))[1:]
+        yield from (small[i] for i in rng.permutation(len(small)) if small[i] in graph_class)
 
 
 def _usual_graphs(rng: Generator, n: int, graph_class: GraphClass) -> Iterator[Graph]:

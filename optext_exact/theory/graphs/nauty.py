@@ -30,7 +30,11 @@ def generate(n: int, graph_class: GraphClass) -> Iterator[Batch] | None:
     if graph_class.planar and (planarg := program("planarg")):
         commands.append([planarg, "-q"])
         graph_class = replace(graph_class, planar=False)
-    return map(graph_class.members_of, _pipeline(commands))
+    if graph_class.directed:
+        if not (directg := program("directg")):
+            return None
+        commands.append([directg, "-q"])
+    return map(graph_class.members_of, _pipeline(commands, graph_class.directed))
 
 
 def _generator(n: int, graph_class: GraphClass) -> Command | None:
@@ -48,7 +52,7 @@ def _generator(n: int, graph_class: GraphClass) -> Command | None:
     return [geng, *flags, str(n), f"{edges[0]}:{edges[-1]}"] if geng else None
 
 
-def _pipeline(commands: list[Command]) -> Iterator[Batch]:
+def _pipeline(commands: list[Command], directed: bool) -> Iterator[Batch]:
     """Each command reads what the one before it writes."""
     processes: list[subprocess.Popen[bytes]] = []
     with ExitStack() as stack:
@@ -62,7 +66,7 @@ def _pipeline(commands: list[Command]) -> Iterator[Batch]:
             if pipe:
                 pipe.close()
             pipe = process.stdout
-        yield from read_batches(cast(BufferedIOBase, pipe), commands[0][0])
+        yield from read_batches(cast(BufferedIOBase, pipe), commands[0][0], directed=directed)
         for command, process in zip(commands, processes, strict=True):
             if process.wait():
                 raise OptextError(f"{' '.join(command)} failed with status {process.returncode}")

@@ -1,42 +1,33 @@
-"""Where the graphs come from: the atlas, nauty, a file, or a class's own generator."""
+"""Where generated graphs come from: the atlas, nauty, or a class's own generator."""
 
-import sys
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterator
 from functools import cache
-from io import BufferedIOBase
 from itertools import accumulate, islice, pairwise, product
-from os import PathLike
-from pathlib import Path
-from typing import Any, cast
 
 from optext_exact.errors import InputError
 from optext_exact.generators import graphs as families
-from optext_exact.instance.in_memory import labelled_graph
-from optext_exact.io.text import UNPACKING_ERRORS, unpacker
-from optext_exact.problem.graph import Graph
-from optext_exact.theory.coverage import MAX_VERTICES
-from optext_exact.theory.graphs import augmentation, nauty
+from optext_exact.problem.graph import Digraph, Graph
+from optext_exact.theory.graphs import augmentation, digraphs, nauty
 from optext_exact.theory.graphs.classes import GraphClass
-from optext_exact.theory.graphs.graph6 import PAUSE, Batch, read_batches
+from optext_exact.theory.graphs.graph6 import PAUSE, Batch
 
 LARGEST_IN_ATLAS = 7
 LARGEST_GENERATED = 12  # there are 5 · 10¹³ graphs on 13 vertices
+LARGEST_DIRECTED = 7  # there are 1.8 · 10¹² digraphs on 8 vertices
 LARGEST_MEMBER = 10
 GRAPHS_A_BATCH = 1000
 
 
 def all_graphs(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
     """Every member of 1 to `max_vertices` vertices, up to isomorphism."""
-    most = nauty.LARGEST_FOR_GENG if graph_class.is_thin else LARGEST_GENERATED
+    most = LARGEST_DIRECTED if graph_class.directed else LARGEST_GENERATED
+    if graph_class.is_thin:
+        most = nauty.LARGEST_FOR_GENG
     if not (isinstance(max_vertices, int) and 1 <= max_vertices <= most):
         raise InputError(f"the largest order must be 1 to {most}, not {max_vertices!r}")
-    if max_vertices > LARGEST_IN_ATLAS and not (graph_class.names or nauty.program("geng")):
-        raise InputError(
-            f"all graphs of more than {LARGEST_IN_ATLAS} vertices need nauty's geng: "
-            f"{nauty.HOW_TO_INSTALL}, or give a graph6 file with --graphs"
-        )
+    members = _directed_members if graph_class.directed else _members
     is_empty = True
-    for batch in _members(max_vertices, graph_class):
+    for batch in members(max_vertices, graph_class):
         is_empty &= not len(batch)
         yield batch
     if is_empty:
@@ -52,6 +43,11 @@ def atlas() -> tuple[Graph, ...]:
 
 
 def _members(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
+    if max_vertices > LARGEST_IN_ATLAS and not (graph_class.names or nauty.program("geng")):
+        raise InputError(
+            f"all graphs of more than {LARGEST_IN_ATLAS} vertices need nauty's geng: "
+            f"{nauty.HOW_TO_INSTALL}, or give a graph6 file with --graphs"
+        )
     small = (graph for graph in atlas() if graph.n <= max_vertices)
     yield from map(graph_class.members_of, _batches(small))
     for n in range(LARGEST_IN_ATLAS + 1, max_vertices + 1):
@@ -62,35 +58,25 @@ def _members(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
             )
 
 
-def given_graphs(source: str | PathLike[str] | Iterable[Any]) -> Iterator[Batch]:
-    """From a graph6 or sparse6 file, which may be packed, `-` for stdin, or networkx graphs."""
-    if source == "-":
-        yield from read_batches(cast(BufferedIOBase, sys.stdin.buffer), "stdin")
-    elif isinstance(source, str | PathLike):
-        try:
-            with Path(source).open("rb") as file:
-                unpacked = unpacker(file.peek())
-                yield from read_batches(
-                    cast(BufferedIOBase, unpacked(file) if unpacked else file), str(source)
-                )
-        except UNPACKING_ERRORS as error:
-            reason = getattr(error, "strerror", None) or error
-            raise InputError(f"cannot read {source}: {reason}") from None
-    elif isinstance(source, Iterable) and not hasattr(source, "is_directed"):
-        graphs = (labelled_graph(graph).graph for graph in source)
-        # A generator may take any time over its next graph.
-        yield from _batches(graphs, GRAPHS_A_BATCH if isinstance(source, Sized) else 1)
-    else:
-        raise InputError(f"graphs must be a file or a list of graphs, not {type(source).__name__}")
+def _directed_members(max_vertices: int, graph_class: GraphClass) -> Iterator[Batch]:
+    larger = []  # these start their programs only when they are read
+    for n in filter(graph_class.edge_counts, range(digraphs.LARGEST_LISTED + 1, max_vertices + 1)):
+        if not (batches := nauty.generate(n, graph_class)):
+            raise InputError(
+                f"digraphs of more than {digraphs.LARGEST_LISTED} vertices need nauty's directg: "
+                f"{nauty.HOW_TO_INSTALL}, or give a digraph6 file with --graphs"
+            )
+        larger.append(batches)
+    small = digraphs.small_digraphs(max_vertices)
+    yield from map(graph_class.members_of, _batches(small, directed=True))
+    for batches in larger:
+        yield PAUSE
+        yield from batches
 
 
-def _batches(graphs: Iterator[Graph], size: int = GRAPHS_A_BATCH) -> Iterator[Batch]:
-    while some := list(islice(graphs, size)):
-        if not all(1 <= graph.n <= MAX_VERTICES for graph in some):
-            raise InputError(f"claims are tried on graphs of 1 to {MAX_VERTICES} vertices")
-        yield Batch.of(some)
-        if size == 1:
-            yield PAUSE
+def _batches(graphs: Iterator[Digraph], directed: bool = False) -> Iterator[Batch]:
+    while some := list(islice(graphs, GRAPHS_A_BATCH)):
+        yield Batch.of(some, directed)
 
 
 def star_collections() -> Iterator[Graph]:
