@@ -86,7 +86,7 @@ def test_graphs_outside_the_class_are_counted(name):
 @pytest.mark.parametrize("algorithm", ["greedy", plain_greedy])
 @pytest.mark.parametrize("name", PREDICATES)
 def test_a_walk_moves_and_stays_in_its_class(name, algorithm):
-    claim = about_algorithm(algorithm, None, seed=0)
+    claim = about_algorithm(algorithm, None, seed=0, sample=ox.load("path:2", ones=1))
     steps = restarts(claim, find_class(name), seeded(0), [8], Tally())
     trials = islice((trial for _, trial in steps if trial), 12 if claim.screened else 60)
     graphs = [as_networkx(trial.problem.graph) for trial in trials]
