@@ -7,9 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.certificates import check
+from optext_exact.certificates.spelling import spelled
 from optext_exact.errors import InputError
-from optext_exact.instance.instance import Instance, problem_of, refuse_rules
+from optext_exact.instance.instance import Instance, in_units, problem_of, refuse_rules
 from optext_exact.instance.numbers import scale
 from optext_exact.problem.core import Placement, externality
 
@@ -32,6 +34,13 @@ def _json(item: object) -> bytes:
     return json.dumps(item, separators=(",", ":")).encode()
 
 
+def _json_list(numbers: Sequence[int] | Int64s) -> bytes:
+    try:
+        return b"[%s]" % spelled(np.asarray(numbers, np.int64), b",")
+    except OverflowError:
+        return _json(numbers)
+
+
 class ClaimWriter:
     """Writes the first line of any certificate about one instance.
 
@@ -48,17 +57,18 @@ class ClaimWriter:
             )
         tails, heads = problem.digraph.edges.T
         fields = {
-            "format": check.FORMAT,
-            "version": check.VERSION,
-            "name": str(instance.name),
-            "directed": problem.directed,
-            "vertices": list(map(str, instance.vertices)),
-            "head_counts": np.bincount(tails, minlength=problem.n).tolist(),
-            "heads": heads.tolist(),
-            "values": problem.values,
-            "decimals": scale(instance.values)[1],
+            b"format": _json(check.FORMAT),
+            b"version": _json(check.VERSION),
+            b"name": _json(str(instance.name)),
+            b"directed": _json(problem.directed),
+            b"vertices": _json(list(map(str, instance.vertices))),
+            b"head_counts": _json_list(np.bincount(tails, minlength=problem.n)),
+            b"heads": _json_list(heads),
+            b"values": _json_list(problem.values),
+            b"decimals": _json(_decimals(instance)),
         }
-        self._start = _json(fields).removesuffix(b"}")
+        # The twin reads a long line quickly only in this order, and with no spaces.
+        self._start = b"{" + b",".join(b'"%s":%s' % field for field in fields.items())
         self._require_room()
 
     def _require_room(self) -> None:
@@ -77,25 +87,27 @@ class ClaimWriter:
                 f"and this instance has {items:,}"
             )
 
-    def line(self, placement: Placement, bound: int) -> bytes:
-        return self._start + self._end(placement, bound)
-
-    def member(self, placement: Placement, bound: int) -> bytes:
-        """The line as a gzip member."""
+    def member(self, placement: Placement, bound: int, value: int | None = None) -> bytes:
+        """The line as a gzip member. Give `value` if it is known, as the checker works it out."""
+        if value is None:
+            value = externality(self.problem, placement)
+        end = b',"allocation":%s,"value":%d,"bound":%d}\n' % (_json_list(placement), value, bound)
         packed_start, packer = self._packed_start
         packer = packer.copy()
-        return b"".join(
-            [packed_start, packer.compress(self._end(placement, bound)), packer.flush()]
-        )
+        return b"".join([packed_start, packer.compress(end), packer.flush()])
+
+    def line(self, placement: Placement, bound: int) -> bytes:
+        return check.unpack(self.member(placement, bound)).read()
 
     @cached_property
     def _packed_start(self) -> tuple[bytes, "zlib._Compress"]:
         packer = _packer(len(self._start))
         return packer.compress(self._start), packer
 
-    def _end(self, placement: Placement, bound: int) -> bytes:
-        allocation, value = _json(list(map(int, placement))), externality(self.problem, placement)
-        return b',"allocation":%s,"value":%d,"bound":%d}\n' % (allocation, value, bound)
+
+def _decimals(instance: Instance) -> int:
+    """Of the unit in which the problem counts."""
+    return scale([in_units(instance, 1)])[1]
 
 
 def instance_text(instance: Instance) -> Iterator[str]:
@@ -103,7 +115,7 @@ def instance_text(instance: Instance) -> Iterator[str]:
     refuse_rules(instance, "--instance-text")
     problem, labels = problem_of(instance), list(map(str, instance.vertices))
     tails, heads = problem.digraph.edges.T.tolist()
-    edges, decimals = zip(tails, heads, strict=True), scale(instance.values)[1]
+    edges, decimals = zip(tails, heads, strict=True), _decimals(instance)
     try:
         return check.canonical_lines(labels, problem.directed, edges, problem.values, decimals)
     except check.InvalidError as error:

@@ -8,8 +8,10 @@ import pytest
 from optext_exact.certificates import check, check_ratio
 from optext_exact.certificates.certify import certify
 from optext_exact.certificates.verify import Verdict, verify
+from optext_exact.certificates.writing import ClaimWriter, pack
 from optext_exact.errors import InputError
 from optext_exact.instance.instance import Instance
+from optext_exact.instance.rules import Rules
 from tests.certificates.support import ENDLESS
 from tests.support import ROOT
 
@@ -126,3 +128,32 @@ def test_the_sample_of_version_3_needs_its_version_and_each_of_its_combinations(
     for each in forged:
         with pytest.raises(check.InvalidError):
             check.check(each)
+
+
+def test_the_direction_is_part_of_the_instance(path, tmp_path):
+    def arcs(*pairs):
+        return Instance(nx.DiGraph(pairs), VALUES, directed=True)
+
+    proof, chain = tmp_path / "proof", arcs((1, 2), (2, 3))
+    proof.write_bytes(ClaimWriter(chain).member([0, 1, 2], 50) + pack([b"extend\n"]))
+    assert verify(proof, chain) == verify(proof, arcs((2, 3), (1, 2))) == Verdict(True, 2.5, 5)
+    assert "other arcs" in verify(proof, arcs((2, 1), (3, 2))).reason
+    assert "about a directed" in verify(proof, Instance(nx.path_graph([1, 2, 3]), VALUES)).reason
+    assert "about an undirected" in verify(path, chain).reason
+
+
+def test_a_proof_says_nothing_of_an_instance_with_rules(path):
+    ruled = Instance(nx.path_graph([1, 2, 3]), VALUES, rules=Rules(externality="sum"))
+    with pytest.raises(InputError, match="--externality"):
+        verify(path, ruled)
+
+
+def test_a_ratio_certificate_may_hide_no_field():
+    file = (ROOT / "tests/samples/ratio-certificate-v1.json").read_bytes()
+    assert check_ratio.check(file.replace(b"\n", b"\r\n")) == check_ratio.check(file)
+    for blank in b"\r", b"\t":
+        with pytest.raises(check_ratio.RefusalError, match="control character"):
+            check_ratio.check(file.replace(b",\n", b"," + blank, 1))
+    for at in [found.end() for found in re.finditer(b"{", file)]:
+        with pytest.raises(check_ratio.RefusalError, match="needs the fields"):
+            check_ratio.check(file[:at] + b'"low ": "2/3", ' + file[at:])

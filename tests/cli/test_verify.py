@@ -69,3 +69,21 @@ def test_the_users_allocation_is_certified_or_its_shortfall_is_given(tmp_path):
     assert best["given_value"] == best["certificate"]["bound"] == 16.5
     assert "8.5, which is not optimal: the optimum is 8 more" in solve("1,9\n2,1\n3,0.5\n").stdout
     assert solve("1,9\n2,9\n3,1\n").returncode == 2
+
+
+def test_several_files_get_a_line_each_and_the_worst_status(tmp_path):
+    certify(load("grid:6x6"), tmp_path / "interval", time_limit=0)
+    (tmp_path / "cut\x1b").write_bytes(SAMPLE.read_bytes()[:-9])
+    (tmp_path / "greedy").write_bytes(GREEDY)
+    files = [SAMPLE, SAMPLE, "interval", "greedy", "cut\x1b"]
+    for count, status in (2, 0), (3, 3), (4, 4), (5, 1):
+        run = optext("verify", *reversed(files[:count]), cwd=tmp_path)
+        assert (run.returncode, len(run.stdout.splitlines())) == (status, count)
+    assert "\x1b" not in run.stdout
+    assert run.stdout.splitlines()[2].startswith("interval: checked: the optimum is between")
+    assert run.stderr == "in all: 2 proven, 1 with an interval, 1 not checked, 1 refused\n"
+    run = optext("verify", "interval", SAMPLE, "--json", "--instance", "grid:6x6", cwd=tmp_path)
+    rows = [(row["certificate"], row["status"]) for row in map(json.loads, run.stdout.splitlines())]
+    assert (run.returncode, rows) == (1, [("interval", "feasible"), (str(SAMPLE), None)])
+    run = optext("verify", SAMPLE, "absent", cwd=tmp_path)
+    assert (run.returncode, run.stdout) == (2, "")
