@@ -19,6 +19,7 @@ from optext_exact.errors import InputError
 from optext_exact.instance.instance import Instance, digraph_of, paper_bounds, refuse_rules, summary
 from optext_exact.instance.names import ObjectKey
 from optext_exact.instance.rules import Rules
+from optext_exact.problem.reduction import reduce
 
 _SHOWN = 6
 
@@ -73,6 +74,9 @@ def _facts(instance: Instance) -> dict[str, Any]:
     }
     if instance.directed:
         facts["max_in_degree"] = int(in_degrees.max(initial=0))
+    if not instance.rules:  # The reduction is false under rules.
+        facts["entries"] = graph.size
+        facts["contested_entries"] = int(reduce(graph).system.contested_entries)
     return facts
 
 
@@ -90,6 +94,7 @@ def _describe(instance: Instance, facts: dict[str, Any]) -> str:
         ("values", _sample(objects)),
         *_rules(instance.rules or Rules()),
         ("bounds", bounds or "U and T do not hold under these rules"),
+        *_reduction(facts),
         *(("repairs", repair) for repair in instance.repairs or ["none"]),
     ]
     lines = [instance.name, *(f"  {key:<10}{text}" for key, text in rows)]
@@ -101,6 +106,12 @@ def _links(facts: dict[str, Any]) -> tuple[str, str]:
     if facts.get("directed"):
         return "arcs", f"{most} out of a vertex and {facts['max_in_degree']} into one"
     return "edges", f"{most} at a vertex"
+
+
+def _reduction(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    if "entries" in facts:
+        left, entries = facts["contested_entries"], facts["entries"]
+        yield "reduction", f"leaves {left} of the neighbourhoods' {entries} entries to the search"
 
 
 def _rules(rules: Rules) -> Iterator[tuple[str, str]]:

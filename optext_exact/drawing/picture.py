@@ -73,12 +73,14 @@ class Picture:
         return _MARK_MARGIN if self._pinned or self._without_gain else 0.0
 
     def _places_without_gain(self) -> list[int]:
-        """Those of weight 0, and those whose object could gain elsewhere but does not here."""
+        """Also empty ones of weight 0. The most valuable objects can never gain, and to mark
+        them all would hide the others in a large picture.
+        """
         weights, found = self._rules.weights, []
         for vertex, label in enumerate(self._instance.vertices):
             holding = self._held.get(vertex)
-            misses_out = holding and not holding.gains and holding.value < self._values[-1]
-            if misses_out or weights.get(label) == 0:
+            is_marked = holding and (self._labelled or holding.value < self._values[-1])
+            if weights.get(label) == 0 or (is_marked and not self._held[vertex].gains):
                 found.append(vertex)
         return found
 

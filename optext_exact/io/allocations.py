@@ -1,11 +1,13 @@
 """Allocations as files: CSV for a spreadsheet, JSON for a script, GraphML for Gephi."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from html import escape
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from optext_exact import exact_json
 from optext_exact.errors import InputError
@@ -18,7 +20,7 @@ from optext_exact.io.atomic import atomic_write
 from optext_exact.io.instance_file import json_label
 from optext_exact.io.spreadsheet import csv_bytes
 from optext_exact.io.text import Source
-from optext_exact.problem.core import Placement, externalities
+from optext_exact.problem.core import Placement, Problem
 from optext_exact.rules.problem import RuledProblem
 from optext_exact.rules.problem import gains as ruled_gains
 
@@ -44,12 +46,17 @@ class Holding(NamedTuple):
 def holdings(instance: Instance, allocation: Mapping[Any, Any]) -> dict[int, Holding]:
     """By vertex index, most valuable first."""
     placement = placement_as_given(instance, allocation)
-    gains = _gains(instance, fitted_to_pins(instance, placement))
+    problem = any_problem_of(instance)
+    if isinstance(problem, RuledProblem):
+        by_vertex = ruled_gains(problem, fitted_to_pins(instance, placement))
+        gains: Iterable[list[tuple[int, int]]] = map(by_vertex.__getitem__, placement)
+    else:
+        gains = _gains_from_best_source(problem, placement)
     names = instance.object_names or [None] * len(placement)
     held = {}
-    for vertex, value, name in zip(placement, instance.values, names, strict=True):
+    for vertex, value, name, parts in zip(placement, instance.values, names, gains, strict=True):
         total, by_giver = 0, {}
-        for giver, gain in gains[vertex]:
+        for giver, gain in parts:
             total += gain
             by_giver[giver] = in_units(instance, gain)
         held[vertex] = Holding(value, name, in_units(instance, total), by_giver)
@@ -61,12 +68,20 @@ def givers_in_words(instance: Instance, holding: Holding) -> str:
     return "; ".join(str(instance.vertices[giver]) for giver in holding.gains)
 
 
-def _gains(instance: Instance, placement: Placement) -> dict[int, list[tuple[int, int]]]:
-    problem = any_problem_of(instance)
-    if isinstance(problem, RuledProblem):
-        return ruled_gains(problem, placement)
-    best = externalities(problem, placement)
-    return {vertex: [(giver, gain)] if gain else [] for vertex, (giver, gain) in best.items()}
+def _gains_from_best_source(
+    problem: Problem, placement: Placement
+) -> Iterator[list[tuple[int, int]]]:
+    """For each object, its giver and its gain, if it gains. Of equal givers the first counts."""
+    n, values = problem.n, problem.values
+    # Arrays hold only ranks, so that values of any size stay exact. Equal values share the first.
+    is_lower = np.array([False, *map(bool, problem.gaps)])[: problem.m]
+    ranks = np.maximum.accumulate(np.where(is_lower, np.arange(problem.m), 0))
+    places, rank_at = np.array(placement, dtype=np.int64), np.full(n, problem.m)
+    rank_at[places] = ranks
+    best = problem.digraph.least_over_sources(rank_at * n + np.arange(n))[places]
+    best_ranks, givers = np.divmod(best, max(n, 1))
+    for own, rank, giver in zip(values, best_ranks.tolist(), givers.tolist(), strict=True):
+        yield [(giver, values[rank] - own)] if values[rank] > own else []
 
 
 def write_allocation(instance: Instance, allocation: Mapping[Any, Any], path: Source) -> None:

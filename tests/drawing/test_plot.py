@@ -143,6 +143,6 @@ def test_arrows_marks_and_the_total_follow_the_rules():
     assert axes.get_title().endswith("total externality 14 (weighted, from all neighbours)")
     [square] = part(axes, "pinned").get_paths()
     assert square.vertices[:4, 0].mean() / unit == pytest.approx(2)
-    assert (part(axes, "no-gain").get_offsets()[:, 0] / unit).round().tolist() == [2, 3, 4]
+    assert (part(axes, "no-gain").get_offsets()[:, 0] / unit).round().tolist() == [0, 2, 3, 4]
     place_of = {text.get_text(): text.get_position()[0] / unit for text in axes.texts}
     assert (round(place_of["e"]), round(place_of["d"])) == (1, 4)

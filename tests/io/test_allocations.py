@@ -1,4 +1,5 @@
 import csv
+import random
 from decimal import Decimal
 
 import networkx as nx
@@ -6,11 +7,11 @@ import pytest
 
 from optext_exact.errors import InputError
 from optext_exact.instance.allocation import evaluate
-from optext_exact.instance.instance import Instance
+from optext_exact.instance.instance import Instance, instance_of
 from optext_exact.io.allocation_reading import read_allocation
-from optext_exact.io.allocations import write_allocation
+from optext_exact.io.allocations import holdings, write_allocation
 from optext_exact.io.load import load
-from tests.support import ROOT
+from tests.support import ROOT, random_directed_problem, random_problem
 
 LABELS = ["=1+1", 'Zoë, "Z" <&>', "# a; b", (0, 1), 0, "'=x", "two\nlines", "empty"]
 VALUES = [10**40 + 1, 5, 4, 3, Decimal("2.5"), Decimal("1E-30"), 0]
@@ -56,6 +57,19 @@ def test_labels_that_read_the_same_need_json_and_say_so(labels, suffix, tmp_path
     assert read_allocation(instance, tmp_path / "a.json") == placed
     with pytest.raises(InputError, match=r"only a \.json file"):
         read_allocation(instance, tmp_path / f"a.{suffix}")
+
+
+@pytest.mark.parametrize("problem_from", [random_problem, random_directed_problem])
+def test_each_object_gains_from_its_first_best_neighbour(problem_from):
+    for seed in range(100):
+        instance = instance_of(problem_from(seed))
+        places = random.Random(seed).sample(instance.vertices, len(instance.values))
+        placed = dict(zip(places, instance.values, strict=True))
+        for vertex, held in holdings(instance, placed).items():
+            sources = [u for u in sorted(placed) if instance.graph.has_edge(u, vertex)]
+            best = max([vertex, *sources], key=placed.get)
+            gain = placed[best] - placed[vertex]
+            assert (held.externality, held.gains) == (gain, {best: gain} if gain else {})
 
 
 def test_no_cell_is_a_formula(tmp_path):
