@@ -6,7 +6,7 @@ No solver grades itself. The ledger evaluates every allocation, and refuses a bo
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from math import inf
 
@@ -66,7 +66,8 @@ class Ledger:
         self.any_problem = problem
         self.settings = settings
         self.clock = clock or Clock(settings.time_limit)
-        placement, self.bound = start or _opening(problem, settings)
+        self._on_change: Callable[[], None] = lambda: None
+        placement, self.bound = start or self._opening()
         self.placement: Placement = () if placement is None else placement
         self.value = _NO_VALUE if placement is None else value_of(problem, placement)
         self.course = [self._moment()]
@@ -85,12 +86,17 @@ class Ledger:
         self.is_logged = False
         self.lock = threading.RLock()
         """Hold it to read several fields at one moment."""
-        self._on_change: Callable[[], None] = lambda: None
         self._on_event: Callable[[str, str], None] = lambda source, remark: None
         self._checkpoint_at = inf
         self._on_checkpoint: Callable[[], None] = lambda: None
         self._checkpoint_lock = threading.Lock()
         self._nodes_reported_at = 0.0
+
+    def _opening(self) -> tuple[Placement | None, int]:
+        if not self.settings.start:
+            return None, _NO_BOUND
+        with self.compiling_if_large():
+            return first_placement(self.any_problem), first_bound(self.any_problem)
 
     @property
     def problem(self) -> Problem:
@@ -260,6 +266,10 @@ class Ledger:
         """Stop the clock whenever the block has to compile a kernel."""
         return self.clock.watching_compiles(lambda: self._on_change())
 
+    def compiling_if_large(self) -> AbstractContextManager[None]:
+        """For the greedy and the reduction, which on a small graph do not even import Numba."""
+        return self.compiling() if self.any_problem.digraph.is_large else nullcontext()
+
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
         """Stop the clock as for a compile. The block must keep to a limit of its own."""
@@ -317,12 +327,6 @@ class Ledger:
 
     def explain_stall(self, reason: str) -> None:
         self.stalled = reason
-
-
-def _opening(problem: AnyProblem, settings: Settings) -> tuple[Placement | None, int]:
-    if settings.start:
-        return first_placement(problem), first_bound(problem)
-    return None, _NO_BOUND
 
 
 Solver = Callable[[Ledger], None]

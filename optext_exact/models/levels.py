@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.models.centres import CentreCover
+from optext_exact.models.centres import CentreCover, Centres
 from optext_exact.models.linear import LinearModel, check_size, row_numbers
 from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.levels import coverage, greedy_ordering, place_ordering
@@ -20,28 +20,24 @@ class LevelModel:
     """The least loss on the levels up to `horizon`.
 
     Later levels count as fully covered, so this is a relaxation: it proves an optimum only where
-    the decoded allocation reaches its bound. `centres` must hold every vertex that an optimal
-    ordering needs; by default they are the undominated ones. A `cold` model decodes a point
-    without the greedy's help, and leaves out the levels that have room for every centre.
+    the decoded allocation reaches its bound. By default every vertex may be a centre. A `cold`
+    model decodes a point without the greedy's help, and leaves out the levels that have room for
+    every centre.
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        horizon: int,
-        centres: Sequence[int] | None = None,
-        *,
-        cold: bool = False,
-    ):
+        self, problem: Problem, horizon: int, centres: Centres = None, *, cold: bool = False
+    ) -> None:
         self.problem = problem
         self._cold = cold
         self._cover = CentreCover(problem.digraph, centres)
-        self.centres, self.group_of = self._cover.centres, self._cover.group_of
+        self.centres, self.group_of = self._cover.centres, self._cover.merged_of
         if cold:
             horizon = min(horizon, len(self.centres) - 1)
         self.levels = np.flatnonzero(np.array(problem.gaps[:horizon], dtype=bool)) + 1
         self._gaps = np.array([problem.gaps[t - 1] for t in self.levels])
-        check_size("level", len(self.levels) * (len(self._cover.coverer) + 4 * problem.n))
+        rows = max(len(self.centres), len(self._cover.weights))  # of each level
+        check_size("level", len(self.levels) * (len(self._cover.holder) + 4 * rows))
 
         self.model = model = LinearModel()
         self.chosen = model.add_variables("z", len(self.centres), len(self.levels))
@@ -69,7 +65,7 @@ class LevelModel:
             "cover",
             np.full(shape, -1),
             (rows, self.missed, -1),
-            (rows[self._cover.group], self.chosen[self._cover.coverer], -1),
+            (rows[self._cover.merged], self.chosen[self._cover.holder], -1),
         )
 
     def _only_m_count(self) -> None:
@@ -85,12 +81,10 @@ class LevelModel:
 
     def encode(self, placement: Placement) -> Int64s:
         graph = self.problem.digraph
-        position = np.full(len(self.centres), graph.n + 1)
-        for t, vertex in enumerate(placement[: self.levels.max(initial=0)], start=1):
-            if (stand_in := self._cover.stand_in(vertex)) is not None:
-                position[stand_in] = min(position[stand_in], t)
+        ordering = placement[: self.levels.max(initial=0)]
+        position = 1 + self._cover.reduction.positions(ordering)
         covered_from = np.full(len(self._cover.weights), graph.n + 1)
-        np.minimum.at(covered_from, self._cover.group, position[self._cover.coverer])
+        np.minimum.at(covered_from, self._cover.merged, position[self._cover.holder])
         point = np.zeros(len(self.model.cost), np.int64)
         point[self.chosen] = position[:, None] <= self.levels
         point[self.missed] = covered_from[:, None] > self.levels

@@ -7,10 +7,10 @@ from operator import itemgetter
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.models.centres import CentreCover
+from optext_exact.models.centres import CentreCover, Centres
 from optext_exact.models.linear import LinearModel, check_size
 from optext_exact.problem.colouring import WhiteVertices
-from optext_exact.problem.core import Placement, Problem, externalities
+from optext_exact.problem.core import Placement, Problem
 from optext_exact.problem.levels import place_ordering
 
 
@@ -40,6 +40,7 @@ class SizeModel:
 
     Args:
         problem: The instance to model, with at least one object.
+        centres: By default every vertex may be one.
 
     Raises:
         ModelTooLargeError: If the model would not fit in memory.
@@ -51,20 +52,20 @@ class SizeModel:
         8
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, centres: Centres = None) -> None:
         self.problem = problem
-        self._cover = CentreCover(problem.digraph)
+        self._cover = CentreCover(problem.digraph, centres)
         self._centres = self._cover.centres
-        self._capacity = np.minimum(problem.digraph.degrees[self._centres] + 1, problem.m)
+        self._capacity = np.minimum(self._cover.reduction.system.sizes, problem.m)
         self._sizes = np.arange(1, self._capacity.max() + 1)
         check_size(
-            "star-size", int(self._capacity[self._cover.coverer].sum()) + self._other_nonzeros()
+            "star-size", int(self._capacity[self._cover.holder].sum()) + self._other_nonzeros()
         )
 
         self.model = model = LinearModel()
         self._heads = _Staircase(model, "z", self._centres, self._capacity, integral=True)
         reach = np.zeros(len(self._cover.weights), np.int64)
-        np.maximum.at(reach, self._cover.group, self._capacity[self._cover.coverer])
+        np.maximum.at(reach, self._cover.merged, self._capacity[self._cover.holder])
         self._covered = _Staircase(model, "u", np.arange(len(reach)), reach, integral=False)
         most = problem.m // self._sizes
         self._stars = model.add_sparse_variables("n", self._sizes[:, None], upper=most)
@@ -88,10 +89,10 @@ class SizeModel:
 
     def _covered_only_by_a_head(self) -> None:
         covered = self._covered.variables
-        pair, size = _steps(self._capacity[self._cover.coverer])
-        self._cover_rows = self._covered.position(self._cover.group[pair], size)
+        pair, size = _steps(self._capacity[self._cover.holder])
+        self._cover_rows = self._covered.position(self._cover.merged[pair], size)
         self._cover_heads = self._heads.variables[
-            self._heads.position(self._cover.coverer[pair], size)
+            self._heads.position(self._cover.holder[pair], size)
         ]
         self.model.add_rows(
             "cover",
@@ -134,13 +135,15 @@ class SizeModel:
 
     def encode(self, placement: Placement) -> Int64s:
         """A feasible point that is at least as good as the allocation."""
-        stars = Counter(best for best, _ in externalities(self.problem, placement).values())
-        height = np.zeros(len(self._centres), np.int64)
-        for vertex, size in stars.items():
-            stand_in = self._cover.stand_in(vertex)
-            assert stand_in is not None
-            height[stand_in] = max(height[stand_in], size)
-        counts = np.bincount(list(stars.values()), minlength=len(self._sizes) + 1)
+        reduction = self._cover.reduction
+        owner = reduction.system.first_holders(reduction.positions(placement))
+        sizes = np.bincount(owner, minlength=len(self._centres))
+        # Only m vertices count: those of the largest stars.
+        largest_first = np.argsort(-sizes, kind="stable")
+        reached = np.minimum(sizes[largest_first].cumsum(), self.problem.m)
+        height = np.zeros_like(sizes)
+        height[largest_first] = np.diff(reached, prepend=0)
+        counts = np.bincount(height, minlength=len(self._sizes) + 1)
         at_least = counts[::-1].cumsum()[::-1][1:]
 
         point = np.zeros(len(self.model.cost), np.int64)

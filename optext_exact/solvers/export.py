@@ -92,6 +92,7 @@ class _ExactModel(NamedTuple):
 
 
 def _exact_model(problem: AnyProblem, formulation: str) -> _ExactModel:
+    """No centre is dropped or shrunk: a constraint that the user adds could make that wrong."""
     if not any(problem.gaps):
         raise InputError("all values are equal, so every allocation is worth 0: there is no model")
     if not isinstance(problem, Problem):

@@ -30,7 +30,7 @@ def model_file(model: LinearModel, ending: str, comments: list[str]) -> bytes:
     if ending != ".pb":
         return _commented("# ", comments) + str(program.proto).encode()
 
-    from google.protobuf import text_format
+    from google.protobuf import text_format  # type: ignore[import-untyped]
     from ortools.sat.cp_model_pb2 import CpModelProto
 
     program.name = "; ".join(comments)

@@ -15,7 +15,7 @@ from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.models.rules import NOT_PERMITTED
 from optext_exact.solvers.export import LARGEST_LOSS, TOO_MANY_DIGITS, cautions
 from optext_exact.solvers.registry import check_solver
-from optext_exact.solvers.run import Result
+from optext_exact.solvers.result import Result
 from optext_exact.solvers.side_constraints.formulations import extensible_model, placement_at
 from optext_exact.solvers.side_constraints.programs import CpsatProgram, Program, program_of_pulp
 from optext_exact.solvers.side_constraints.rows import read_system

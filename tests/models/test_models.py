@@ -11,8 +11,9 @@ from optext_exact.models.levels import LevelModel
 from optext_exact.models.sizes import SizeModel
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import externality
+from optext_exact.problem.reduction import reduce
 from optext_exact.solvers.export import export
-from tests.support import ROOT, random_problem
+from tests.support import ROOT, random_directed_problem, random_problem
 
 EXAMPLE = ROOT / "instances" / "example-2.json"
 
@@ -23,12 +24,15 @@ EXAMPLE = ROOT / "instances" / "example-2.json"
         AssignmentModel,
         lambda problem: AssignmentModel(problem, place_all=False),
         lambda problem: LevelModel(problem, problem.m),
+        lambda problem: LevelModel(problem, problem.m, reduce(problem.digraph)),
         SizeModel,
+        lambda problem: SizeModel(problem, reduce(problem.digraph)),
     ],
 )
-def test_a_warm_start_is_feasible_and_no_worse_than_its_allocation(formulate):
+@pytest.mark.parametrize("draw", [random_problem, random_directed_problem])
+def test_a_warm_start_is_feasible_and_no_worse_than_its_allocation(formulate, draw):
     for seed in range(150):
-        problem = random_problem(seed, 2, 12)
+        problem = draw(seed, 2, 12)
         placement = random.Random(seed).sample(range(problem.n), problem.m)
         formulation = formulate(problem)
         model, point = formulation.model, formulation.encode(placement)

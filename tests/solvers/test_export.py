@@ -128,7 +128,7 @@ def test_a_full_disk_is_named_and_keeps_the_old_file(name, tmp_path):
 
 
 def test_a_cost_that_the_file_would_round_is_refused(tmp_path):
-    instance = ox.Instance(nx.star_graph(4), [10**12 - 3] * 3 + [10**12 - 4, 0])
+    instance = ox.Instance(nx.complete_graph(5), [10**12 - 3] * 3 + [10**12 - 4, 0])
     with pytest.raises(ox.InputError, match="too many digits"):
         export(instance, "milp-levels", tmp_path / "model.lp")
     assert export(instance, "milp-assignment", tmp_path / "model.lp").cautions

@@ -13,6 +13,7 @@ from optext_exact.models.near_ties import NearTieModel, tally
 from optext_exact.models.sizes import SizeModel
 from optext_exact.problem.core import Placement
 from optext_exact.problem.loss import Rescaled
+from optext_exact.problem.reduction import Reduction, reduce
 from optext_exact.solvers.engines.limits import OnBound, OnSolution
 from optext_exact.solvers.engines.measuring import record_model
 
@@ -71,10 +72,14 @@ def solve_size_model(engine: Engine, ledger: Ledger) -> None:
     if not any(rescaled.problem.gaps):
         _settle_without_engine(range(ledger.problem.m), rescaled, ledger)
     elif not ledger.done:
-        with ledger.building():
-            formulation = SizeModel(rescaled.problem)
+        with ledger.compiling_if_large(), ledger.building():
+            formulation = SizeModel(rescaled.problem, _reduction(ledger))
         record_model(ledger, formulation.model, rescaled.bound)
         run_engine(engine, formulation, rescaled.bound, ledger)
+
+
+def _reduction(ledger: Ledger) -> Reduction:
+    return reduce(ledger.problem.digraph, only_containment=not ledger.settings.switches.reduction)
 
 
 def solve_level_model(engine: Engine, ledger: Ledger, *, recorded: bool = False) -> None:
@@ -83,12 +88,20 @@ def solve_level_model(engine: Engine, ledger: Ledger, *, recorded: bool = False)
     A cold run has no ordering to take a horizon from, so it gets every level at once. The model's
     figures are `recorded` if it is the whole solver, rather than a helper of the search.
     """
+    if not ledger.done:
+        with ledger.compiling_if_large():
+            _solve_by_horizons(engine, ledger, recorded=recorded)
+
+
+def _solve_by_horizons(engine: Engine, ledger: Ledger, *, recorded: bool) -> None:
+    with ledger.building():
+        reduction = _reduction(ledger)
     rescaled, cold = rescale(ledger), not ledger.settings.start
     problem = rescaled.problem
     horizon = problem.m if cold else horizon_of(problem, ledger.placement)
     while not ledger.done:
         with ledger.building():
-            formulation = LevelModel(problem, horizon, cold=cold)
+            formulation = LevelModel(problem, horizon, reduction, cold=cold)
         if len(formulation.levels):
             if recorded:
                 record_model(ledger, formulation.model, rescaled.bound)

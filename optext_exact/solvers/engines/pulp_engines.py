@@ -139,7 +139,7 @@ def _configured(
         "logPath": None if printing else str(folder / _LOG),
     }
     accepted = inspect.signature(engine).parameters
-    options = {name: value for name, value in wanted.items() if name in accepted}
+    options: dict[str, Any] = {name: value for name, value in wanted.items() if name in accepted}
     if engine.name in _THREADS_PARAMETER:
         options[_THREADS_PARAMETER[engine.name]] = threads
     if issubclass(engine, pulp.COIN_CMD):  # CBC's probing has cut off an optimum

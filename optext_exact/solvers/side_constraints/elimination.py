@@ -26,7 +26,8 @@ class Eliminated(NamedTuple):
         """Extend a solution to the original system, each variable as low as it can be."""
         values: list[Exact] = list(point)
         for column, rows in reversed(self.steps):
-            lower, upper = [], []
+            lower: list[Exact] = []
+            upper: list[Exact] = []
             for row in rows:
                 factor = row.factors[column]
                 others = sum(f * values[i] for i, f in row.factors.items() if i != column)
@@ -67,8 +68,9 @@ def eliminate(system: System) -> Eliminated | None:
 
 
 def _fits(variable: Variable) -> bool:
-    bounds = variable.lower, variable.upper
-    return variable.integral and all(b is not None and abs(b) <= _LARGEST_BOUND for b in bounds)
+    if not variable.integral or variable.lower is None or variable.upper is None:
+        return False
+    return max(-variable.lower, variable.upper) <= _LARGEST_BOUND
 
 
 class _Rows:

@@ -52,7 +52,7 @@ class Row(NamedTuple):
     def excess(self, values: Sequence[Exact | float]) -> Exact | float:
         """Positive if the values break the row."""
         over = sum(factor * values[column] for column, factor in self.factors.items()) - self.limit
-        return abs(over) if self.equal else over
+        return max(over, -over) if self.equal else over
 
 
 class Variable(NamedTuple):
@@ -153,7 +153,7 @@ def read_row(name: str, given: dict[int, Any], sense: int, given_limit: Any) -> 
     limit = None if has_rounded_factor else _meant(given_limit)
     if limit is None:
         limit = _printed(given_limit)
-        largest = max(map(abs, [limit, *factors.values()]))
+        largest = max(abs(Fraction(number)) for number in (limit, *factors.values()))
         spare = _rounding_error(largest)
         if not has_rounded_factor:  # the totals are exact, and must not be mistaken for each other
             spare = min(spare, _SHARE_OF_A_STEP / scale)

@@ -2,7 +2,7 @@
 
 from math import prod
 
-from optext_exact.solvers.side_constraints.rows import Row, System, Variable
+from optext_exact.solvers.side_constraints.rows import Exact, Row, System, Variable
 
 LARGEST_FACTOR = 10**5
 """HiGHS lets an integer be 1e-6 off, which must not move a row by anything like a unit.
@@ -17,9 +17,13 @@ def is_well_scaled(system: System) -> bool:
     largest = max((_largest_number(row) for row in system.rows), default=1)
     if largest > LARGEST_FACTOR or not all(map(_has_plain_bounds, system.variables)):
         return False
-    if any((abs(row.limit) if row.equal else -row.limit) > _LARGEST_DEMAND for row in system.rows):
+    if any(_demand(row) > _LARGEST_DEMAND for row in system.rows):
         return False
     return largest * _gearing(system) <= LARGEST_FACTOR
+
+
+def _demand(row: Row) -> Exact:
+    return max(row.limit, -row.limit) if row.equal else -row.limit
 
 
 def _largest_number(row: Row) -> int:
@@ -29,7 +33,7 @@ def _largest_number(row: Row) -> int:
 
 def _has_plain_bounds(variable: Variable) -> bool:
     return all(
-        row.limit.denominator <= LARGEST_FACTOR and -row.limit <= _LARGEST_DEMAND
+        row.limit.denominator <= LARGEST_FACTOR and _demand(row) <= _LARGEST_DEMAND
         for row in variable.bounds_as_rows(0)
     )
 

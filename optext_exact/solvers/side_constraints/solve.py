@@ -21,7 +21,8 @@ from optext_exact.problem.core import Placement
 from optext_exact.rules.either import AnyProblem, value_of
 from optext_exact.solvers.engines.engine import LOSS_LIMIT
 from optext_exact.solvers.engines.limits import EngineLimits, OnBound
-from optext_exact.solvers.run import Result, result_on_interrupt, solve
+from optext_exact.solvers.result import Result
+from optext_exact.solvers.run import result_on_interrupt, solve
 from optext_exact.solvers.side_constraints.formulations import (
     Extensible,
     extensible_model,
