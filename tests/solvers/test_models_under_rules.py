@@ -79,7 +79,9 @@ def test_side_constraints_on_top_of_directions_and_rules(solver):
         problem = ruled.random_ruled_problem(seed, 3, 5)
         rng, instance = random.Random(seed), instance_of(problem)
         built = ox.build_model(instance, solver)
-        price = {key: rng.randint(1, 5) * rng.choice([1, 10 ** (seed % 12)]) for key in built.assign}
+        price = {
+            key: rng.randint(1, 5) * rng.choice([1, 10 ** (seed % 12)]) for key in built.assign
+        }
         placements = ruled.permitted_placements(problem)
         cost = {p: sum(map(price.get, zip(p, problem.values, strict=True))) for p in placements}
         budget = cost[rng.choice(placements)]
@@ -91,7 +93,9 @@ def test_side_constraints_on_top_of_directions_and_rules(solver):
         assert cost[tuple(placement_of(instance, result.allocation))] <= budget
         if budget < 1000:
             allocation, objective = solve(built)
-            assert ox.evaluate(instance, allocation) == built.offset - built.unit * objective == best
+            assert (
+                ox.evaluate(instance, allocation) == built.offset - built.unit * objective == best
+            )
 
 
 @both

@@ -32,6 +32,11 @@ from tests.support import (
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 
+def direction_matters(problem):
+    turned = Problem(problem.digraph.reverse, problem.values)
+    return optimum_by_subsets(turned) != optimum_by_subsets(problem)
+
+
 def from_a_poor_start(problem, **settings):
     return Ledger(problem, Settings(inf, 1, **settings), (range(problem.m), trivial_bound(problem)))
 
@@ -39,15 +44,14 @@ def from_a_poor_start(problem, **settings):
 @pytest.mark.parametrize("engine", [run_milp, run_cpsat])
 @pytest.mark.parametrize("solve", [solve_assignment_model, solve_level_model, solve_size_model])
 def test_digraphs_agree_with_the_definition(solve, engine):
-    direction_matters = set()
-    for seed in range(50):
-        problem = random_directed_problem(seed, 4, 6)
+    drawn = [random_directed_problem(seed, 4, 6) for seed in range(600)]
+    telling = [problem for problem in drawn if direction_matters(problem)]
+    with_spare_vertices = [problem for problem in telling if problem.m < problem.n]
+    assert len(with_spare_vertices) >= 10
+    for seed, problem in enumerate([*drawn[:20], *telling[:20], *with_spare_vertices[:10]]):
         ledger = from_a_poor_start(problem) if seed % 2 else Ledger(problem, Settings(start=False))
         solve(engine, ledger)
         assert ledger.value == ledger.bound == optimum_by_definition(problem), seed
-        if optimum_by_subsets(Problem(problem.digraph.reverse, problem.values)) != ledger.value:
-            direction_matters.add(problem.m < problem.n)
-    assert direction_matters == {False, True}
 
 
 @pytest.mark.parametrize("engine", [run_highs, run_cpsat])
