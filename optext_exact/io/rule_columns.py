@@ -22,6 +22,10 @@ _WEIGHT = re.compile(r"weights?|factor|multiplier")
 _EITHER = re.compile(r"name|id|label")
 _BESIDE = re.compile(r"[xyz]|(note|comment|remark|reason)s?|description|externality|from")
 """Columns that say nothing about a rule: a point's position, remarks, and those of our own CSV."""
+_OF_ANOTHER_RULE = {
+    "allow": re.compile("forbid|notallowed|banned"),
+    "forbid": re.compile("allow|permitted"),
+}
 
 
 class Columns(NamedTuple):
@@ -77,6 +81,10 @@ def find_columns(rule: str, header: Row, body: list[Row], known: Known) -> Colum
     if end_columns(header):
         raise InputError("these headings are those of a list of edges, not of a table of rules")
     words = [heading(cell) for cell in header]
+
+    for cell, word in zip(header, words, strict=True):
+        if rule in _OF_ANOTHER_RULE and _OF_ANOTHER_RULE[rule].match(word):
+            raise InputError(f"the heading {quote(cell)} does not fit --{rule}; check the flag")
 
     def headed(pattern: re.Pattern[str]) -> list[int]:
         return [at for at, word in enumerate(words) if pattern.fullmatch(word)]

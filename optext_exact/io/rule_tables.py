@@ -163,8 +163,14 @@ class _RuleTable:
 
     def _check_unruled(self, places: Row, cell: str | None) -> None:
         """A list of all places or all objects may leave some without a rule."""
+        n, m = len(self._names.labels), len(self._names.values)
         if places:
             self._place(places[0])
+            if m < n and len(self._body) < n:
+                raise InputError(
+                    f"{quote(places[0])} has no object, so it may be free or have to stay empty; "
+                    "delete the row, and to keep a place empty use --forbid"
+                )
         if cell is not None:
             self._object(cell)
 

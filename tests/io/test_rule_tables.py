@@ -40,8 +40,12 @@ def read(tmp_path):
         ("pin", "Plan for May\n\nWare\tRegal\nwhole milk\t1\nice\t4\n", PINS),
         ("pin", ",shelf,product\n0,1,whole milk\n1,4,ice\n", PINS),
         ("pin", ",0\n1,whole milk\n4,ice\n", PINS),
-        ("pin", "name,x,y,planted\n1,0,0,whole milk\n2,0,1,\n4,1,1,ice\n", PINS),
-        ("pin", "vertex,value,object\n1,9,whole milk\n2,,\n4,5,ice\n", PINS),
+        (
+            "pin",
+            "name,x,y,planted\n1,0,0,whole milk\n2,0,1,\n4,1,1,ice\n3,2,2\n5,3,3\n6,4,4\n",
+            PINS,
+        ),
+        ("pin", "vertex,value,object\n1,9,whole milk\n4,5,ice\n", PINS),
         ("pin", '{"1": "whole milk", "4": "ice"}', PINS),
         ("pin", '[{"object": "whole milk", "place": 1}, {"object": "ice", "place": 4}]', PINS),
         ("pin", "value;tree\n5;1\n1,5;5\n", {"1": 5, "5": Decimal("1.5")}),
@@ -71,6 +75,8 @@ def test_a_users_table(rule, content, meant, read):
         ("pin", "1,ice\n1,salt\n", "line 2: the place '1' is also on line 1"),
         ("pin", "0,1\n1,ice\n", "pandas' header"),
         ("pin", "place,object\n", "found no rule"),
+        ("pin", "place,object\n1,ice\n2,\n", "line 3: '2' .* may be free or have to stay empty"),
+        ("allow", "object,forbidden place\nice,1\n", "does not fit --allow"),
         ("pin", "1\n2\n", "line 1: expected two cells"),
         ("allow", "object,place,ok\nice,1,no\n", "line 1: expected the two columns"),
         ("allow", "object,place\nice,1\n,2\n", "line 3: '2' has no object"),
@@ -93,6 +99,13 @@ def test_a_heading_tells_a_numeric_name_from_a_value(read):
     assert read("pin", "place,value\n1,7\n", values) == {"1": 7}
     with pytest.raises(ox.InputError, match="one object's name and another's value"):
         read("pin", "1,7\n", values)
+
+
+@pytest.mark.parametrize(
+    ("name", "written"), [("cr\xe8me", "cre\u0300me"), ("cre\u0300me", "cr\xe8me")]
+)
+def test_an_accent_in_either_code(name, written, read):
+    assert read("pin", f"1,{written}\n", {name: 1}) == {"1": name}
 
 
 def test_a_header_that_is_meant_for_another_file_drops_no_rule(read):
