@@ -33,7 +33,8 @@ docs: $(VENV)/.dev
 	mv build/docs/html site
 	@echo "The manual is in site/index.html."
 
-# The program is linked only once the audit has passed. It loads libraries from Lean's installation.
+# The program is linked only once the audit has passed, and leanchecker has replayed every proof in
+# the kernel, which a source file can switch off. It loads libraries from Lean's installation.
 formal:
 	@set -e; \
 	if ! command -v lake >/dev/null; then \
@@ -52,7 +53,7 @@ formal:
 		fi; \
 		export PATH="$$prefix/bin:$$PATH"; \
 	fi; \
-	cd formal; lake build --quiet Audit; lake build --quiet optext-check
+	cd formal; lake build --quiet Audit; lake env leanchecker Optext; lake build --quiet optext-check
 	@echo "The verified checker is formal/.lake/build/bin/optext-check."
 
 $(VENV)/.core: pyproject.toml

@@ -62,7 +62,7 @@ def measure(row: Row, limit: float, folder: Path) -> dict[str, object]:
         ox.certify(row.load(), path, time_limit=limit, threads=1)
     with gzip.open(path) as text:
         text.readline()
-        word, *numbers = text.readline().split()
+        word, *numbers = next(line for line in text if not line.startswith(b"reduce ")).split()
     *verdict, lean = run(PROGRAM, path)
     *other, python = run(*CHECK_PY, path, limit=max(PATIENCE_SECONDS, PATIENCE_RATIO * lean))
     stopped = other[0] < 0

@@ -5,7 +5,8 @@ import Optext.Main
 
 /-!
 Fails the build unless the theorem rests on Lean's three axioms alone, and the program runs the
-definitions that it speaks of. `sorry` and `native_decide` both show up as axioms.
+definitions that it speaks of. `sorry` and `native_decide` both show up as axioms. A proof that skipped the
+kernel does not, so `make formal` then replays all of `Optext` with `leanchecker`.
 -/
 
 open Lean
@@ -29,6 +30,8 @@ run_cmd do
   let mut audited := #[]
   for module in env.header.moduleNames, data in env.header.moduleData do
     if [`Init, `Std, `Lean].contains module.getRoot then continue
+    unless module.getRoot = `Optext do
+      logError m!"audit: {module} is outside Optext, so its proofs are not replayed"
     for info in data.constants do
       audited := audited.push info.name
       for word in escapes env info do

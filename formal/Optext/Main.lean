@@ -1,6 +1,6 @@
 import Optext.Check
+import Optext.InstanceText
 import Optext.Read.Gzip
-import Optext.Read.Header
 import Optext.Read.Steps
 
 /-! The program `optext-check`. This file is trusted. -/
@@ -8,35 +8,35 @@ import Optext.Read.Steps
 def usage := "Check an OPT-EXT certificate with a checker that is proved correct:  optext-check FILE
 
 Exit status: 0 optimal, 3 a proven interval, 1 refused, 2 no file to read,
-4 not checked, as that would take too much work."
+4 not checked, as that would take too much work.
 
-/-- The first line of a file that passes. -/
-def checkFile (file : ByteArray) : Check Header := do
+`optext-check --instance-text FILE` checks no proof. It prints the instance that the file is about,
+in a canonical form, to compare with `diff`."
+
+/-- A file's first line, its text, and where the proof starts. -/
+def openFile (file : ByteArray) : Check (Header × ByteArray × Nat) := do
   require (file.size ≤ Limit.bytes) s!"the file is larger than {Limit.bytes} bytes"
   let text ← if file[0]? = some '{'.toUInt8 then pure file else Gzip.unpack file
   let stop ← Steps.lineEnd text 0
-  let header ← Header.read (text.extract 0 stop)
-  let proof ← (Steps.proof header.version).runAt text stop
+  return (← Header.read (text.extract 0 stop), text, stop)
+
+/-- The first line of a file that passes. -/
+def checkFile (file : ByteArray) : Check Header := do
+  let (header, text, start) ← openFile file
+  let proof ← (Steps.proof header.version).runAt text start
   check header.toClaim proof
   return header
 
 /-- Whatever the file, the claim that the program reports is true. -/
 theorem checkFile_sound (ok : checkFile file = .ok header) : header.Holds := by
-  simp only [checkFile, bind_ok] at ok
-  obtain ⟨-, -, ok⟩ := ok
-  split at ok <;> simp only [bind_ok, pure_ok] at ok <;>
-    obtain ⟨_, -, _, -, _, -, proof, -, _, checked, rfl⟩ := ok <;> exact check_sound _ proof checked
-
-def Header.inUnits (header : Header) (amount : Nat) : String :=
-  let digits := (Nat.toDigits 10 amount).leftpad (header.decimals + 1) '0'
-  let (whole, part) := digits.splitAt (digits.length - header.decimals)
-  let part := (part.reverse.dropWhile (· = '0')).reverse
-  .ofList (if part.isEmpty then whole else whole ++ '.' :: part)
+  simp only [checkFile, bind_ok, pure_ok] at ok
+  obtain ⟨_, -, proof, -, _, checked, rfl⟩ := ok
+  exact check_sound _ proof checked
 
 /-- Whether the bound is no better than U(G), which the degrees alone give. -/
 def Claim.isDegreeBound (claim : Claim) : Bool := Id.run do
   let sizes := claim.edges.foldl (init := Array.replicate claim.n 1) fun sizes (u, v) =>
-    (sizes.credit u 1).credit v 1
+    if claim.directed then sizes.credit u 1 else (sizes.credit u 1).credit v 1
   let mut (missing, loss) := (claim.values.length, 0)
   for ((a, b), size) in (claim.values.zip claim.values.tail).zip (sortDescending sizes.toList) do
     missing := missing - size
@@ -53,17 +53,16 @@ def readFile (path : String) : IO ByteArray := do
     file := file ++ piece
   return file
 
-def main (arguments : List String) : IO UInt32 := do
-  let [path] := arguments | IO.eprintln usage; return 2
-  if path = "-h" || path = "--help" then IO.eprintln usage; return 2
-  let file ← try readFile path catch error =>
-    IO.eprintln s!"cannot read {path}: {(toString error).takeWhile (fun c => c ≠ '\n')}"
-    return 2
+def Failure.print : Failure → IO UInt32
+  | .refused reason => do IO.println s!"refused: {reason}"; return 1
+  | .notChecked reason => do IO.println s!"not checked: {reason}"; return 4
+
+def printVerdict (file : ByteArray) : IO UInt32 := do
   match checkFile file with
-  | .error (.refused reason) => IO.println s!"refused: {reason}"; return 1
-  | .error (.notChecked reason) => IO.println s!"not checked: {reason}"; return 4
+  | .error failure => failure.print
   | .ok header =>
-    IO.println s!"{header.n} vertices, {header.edges.length} edges, {header.values.length} objects"
+    let edges := s!"{header.edges.length} {if header.directed then "arcs" else "edges"}"
+    IO.println s!"{header.n} vertices, {edges}, {header.values.length} objects"
     let (value, bound) := (header.inUnits header.value, header.inUnits header.bound)
     if header.value = header.bound then
       IO.println s!"checked: the optimum is {value}"
@@ -71,3 +70,27 @@ def main (arguments : List String) : IO UInt32 := do
     let remark := if header.isDegreeBound then ", which is no better than U(G)" else ""
     IO.println s!"checked: the optimum is between {value} and {bound}{remark}"
     return 3
+
+def printInstance (file : ByteArray) : IO UInt32 := do
+  let read : Check _ := do
+    let (header, _) ← openFile file
+    header.checkAllocation header.around
+    return (header, ← header.sortedLabels)
+  match read with
+  | .error failure => failure.print
+  | .ok (header, labels, places) =>
+    IO.eprintln "this is the instance only; the proof was not checked"
+    try header.printInstance labels places catch
+      | .resourceVanished .. => pure () -- a pipe that was closed, as by `head`
+      | error => throw error
+    return 0
+
+def main (arguments : List String) : IO UInt32 := do
+  let [path] := arguments.filter (· ≠ "--instance-text") | IO.eprintln usage; return 2
+  if path = "-h" || path = "--help" then IO.eprintln usage; return 2
+  let failed (task : String) (error : IO.Error) : IO UInt32 := do
+    IO.eprintln s!"cannot {task}: {(toString error).takeWhile (fun c => c ≠ '\n')}"
+    return 2
+  let file ← try readFile path catch error => return ← failed s!"read {path}" error
+  try if arguments.contains "--instance-text" then printInstance file else printVerdict file
+  catch error => failed "write the answer" error

@@ -8,7 +8,7 @@ manual's gₜ is `gap (t - 1)`, and `missing ω t` is its max(0, m − cₜ).
 -/
 
 /-- A number above every level and every count. -/
-def never : Nat := 1000001
+def never : Nat := 2000001
 
 structure Problem where
   n : Nat

@@ -32,6 +32,8 @@ structure Sizes where
 inductive CutLine
   | count (size threshold : Nat)
   | sizes (leaf : Sizes)
+  /-- Each run is a number of sizes and their charge. The leaf has the other multipliers. -/
+  | contested (reward : Nat) (runs : List (Nat × Nat)) (leaf : Sizes)
   | again (times over up down : Nat)
 
 structure Cut where
@@ -55,15 +57,18 @@ inductive OrderingTree
   | relax (tree : PriceTree)
 
 inductive Proof
-  | search (nodes : Nat) (centres : List Nat) (cuts : List (Unit → Check Cut))
+  /-- The `steps` are the pairs of its `reduce` lines. -/
+  | search (steps : List (Nat × Nat)) (nodes : Nat) (centres : List Nat)
+    (cuts : List (Unit → Check Cut))
   | tree (root : OrderingTree)
 
 /-! The limits of the manual. They bound the work, and no theorem depends on their values. -/
 namespace Limit
 
-def bytes := 2 ^ 28
-def line := 2 ^ 24
-def vertices := 1000000
+def bytes := 2 ^ 29
+def line := 2 ^ 28
+def items := 2 ^ 25
+def vertices := 2000000
 def prices := 10000000
 def depth := 2000
 def digits := 250

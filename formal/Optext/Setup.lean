@@ -1,52 +1,68 @@
-import Optext.Basic.Refusal
 import Optext.Lemmas.Levels
 import Optext.Lemmas.Orderings
+import Optext.Rules.Reduce
 
 /-! From the claim to the arrays that the rules use, in linear time, and the allocation's worth. -/
 
 open Problem
 
-/-- Each vertex with its neighbours. They ascend if the edges do. -/
+/-- For each vertex, those that it is near. They ascend if the edges do. -/
 def Instance.around (I : Instance) : Array (Array Nat) :=
-  let lower := I.edges.foldl (fun A (u, v) => A.file v u) (.replicate I.n #[])
+  let lower := I.edges.foldl (init := .replicate I.n #[]) fun A (u, v) =>
+    if !I.directed then A.file v u else if v < u then A.file u v else A
   let own := (List.range I.n).foldl (fun A v => A.file v v) lower
-  I.edges.foldl (fun A (u, v) => A.file u v) own
+  I.edges.foldl (fun A (u, v) => if I.directed && v < u then A else A.file u v) own
 
-/-- The lists hold exactly the vertices that are near. -/
-theorem Instance.mem_around {I : Instance} (known : v < I.n) :
-    w ∈ I.around.getD v #[] ↔ I.near v w := by
-  have lower := Filed.foldl (k := v) (x := w) (fun A (e : Nat × Nat) => .one A e.2 e.1) I.edges
+/-- The lists are the instance's sets. -/
+theorem Instance.mem_around {I : Instance} : w ∈ I.around.getD v #[] ↔ I.sets v w := by
+  have lower := Filed.foldl (k := v) (x := w) (fun A (e : Nat × Nat) => .ite (!I.directed)
+    (.one A e.2 e.1) (.ite (e.2 < e.1) (.one A e.1 e.2) (.none A))) I.edges
   have own := Filed.foldl (k := v) (x := w) (fun A u => .one A u u) (List.range I.n)
-  have higher := Filed.foldl (k := v) (x := w) (fun A (e : Nat × Nat) => .one A e.1 e.2) I.edges
+  have higher := Filed.foldl (k := v) (x := w) (fun A (e : Nat × Nat) =>
+    .ite (I.directed && e.2 < e.1) (.none A) (.one A e.1 e.2)) I.edges
   rw [around, (higher _).2, (own _).2, (own _).1, (lower _).2, (lower _).1, getD_replicate]
-  clear lower own higher; simp [near, known]; grind
+  clear lower own higher; cases directed : I.directed <;> simp [sets, near, directed] <;> grind
+
+/-- Raises these entries to `amount`, where they are lower. -/
+def Array.raise (A : Array Nat) (entries : @& Array Nat) (amount : Nat) : Array Nat :=
+  entries.foldl (fun A w => A.setIfInBounds w (max (A.getD w 0) amount)) A
+
+/-- An entry stays within a bound exactly if it was, and was not raised beyond it. -/
+theorem getD_raise_le {A : Array Nat} (inside : v < A.size) :
+    (A.raise entries a).size = A.size ∧
+      ((A.raise entries a).getD v 0 ≤ k ↔ A.getD v 0 ≤ k ∧ (v ∈ entries → a ≤ k)) := by
+  rw [Array.raise, ← Array.foldl_toList, ← Array.mem_toList_iff]
+  induction entries.toList generalizing A with
+  | nil => simp
+  | cons w l ih =>
+    obtain ⟨size, entry⟩ := @ih (A.setIfInBounds w (max (A.getD w 0) a)) (by simpa)
+    rw [List.foldl_cons, size, entry, getD_set]
+    clear ih size entry; by_cases e : w = v <;> simp [e, inside, eq_comm (a := v)]; omega
 
 /-- The same as `worth`, which takes quadratic time. -/
 def Instance.quickWorth (I : Instance) (around : Array (Array Nat)) (places : List Nat) : Nat :=
   let placed := places.zip I.values
-  let held := placed.foldl (fun A (v, a) => A.file v a) (Array.replicate I.n #[])
-  let best v := (around.getD v #[]).foldl (fun best u => (held.getD u #[]).foldl max best) 0
-  (placed.map fun (v, a) => best v - a).sum
+  let best := placed.foldl (fun A (u, a) => A.raise (around.getD u #[]) a) (Array.replicate I.n 0)
+  (placed.map fun (v, a) => best.getD v 0 - a).sum
 
 /-- Both give the same worth. -/
 theorem Instance.quickWorth_eq {I : Instance} (known : ∀ v ∈ places, v < I.n) :
     I.quickWorth I.around places = I.worth places := by
-  have same {a b : List Nat} (h : ∀ x, x ∈ a ↔ x ∈ b) : a.foldl max 0 = b.foldr max 0 := by
-    have this k : a.foldl max 0 ≤ k ↔ b.foldr max 0 ≤ k := by
-      simp only [List.foldl_eq_foldr_reverse, Nat.max_comm, foldr_max_le, List.mem_reverse, h]
-    exact Nat.le_antisymm ((this _).2 (Nat.le_refl _)) ((this _).1 (Nat.le_refl _))
   have inside {v a} (h : (v, a) ∈ places.zip I.values) := known v (List.of_mem_zip h).1
   refine congrArg List.sum (List.map_congr_left fun (v, a) member => congrArg (· - a) ?_)
-  simp only [← Array.foldl_toList, ← List.foldl_flatMap]
-  refine same fun x => ?_
-  have symmetric u : I.near u v = I.near v u := by simp only [near]; grind
-  have held u := (Filed.foldl (k := u) (x := x) (fun A (p : Nat × Nat) => .one A p.1 p.2)
-    (places.zip I.values) (.replicate I.n #[])).2
-  simp only [List.mem_flatMap, Array.mem_toList_iff, mem_around (inside member), held,
-    getD_replicate, Array.not_mem_empty, false_or, Array.size_replicate, List.mem_map,
-    List.mem_filter, symmetric]
-  exact ⟨fun ⟨_, near, _, p, h, u, a⟩ => ⟨p, ⟨h, u ▸ near⟩, a⟩,
-    fun ⟨p, ⟨h, near⟩, a⟩ => ⟨p.1, near, inside h, p, h, rfl, a⟩⟩
+  have raised k (l : List (Nat × Nat)) (A : Array Nat) (h : v < A.size) :
+      (l.foldl (fun A p => A.raise (I.around.getD p.1 #[]) p.2) A).getD v 0 ≤ k
+        ↔ A.getD v 0 ≤ k ∧ ∀ p ∈ l, I.sets p.1 v → p.2 ≤ k := by
+    induction l generalizing A with
+    | nil => simp
+    | cons p l ih =>
+      obtain ⟨size, entry⟩ := getD_raise_le (entries := I.around.getD p.1 #[]) (a := p.2) (k := k) h
+      rw [List.foldl_cons, ih _ (size ▸ h), entry, mem_around, List.forall_mem_cons, and_assoc]
+  have same {a b : Nat} (h : ∀ k, a ≤ k ↔ b ≤ k) : a = b := by have := h a; have := h b; omega
+  refine same fun k => (raised k _ _ (by simpa using inside member)).trans ?_
+  simp only [getD_replicate, Nat.zero_le, true_and, foldr_max_le, List.forall_mem_map,
+    List.mem_filter, and_imp, sets, Bool.and_eq_true, decide_eq_true_eq]
+  exact ⟨fun h p member => h p member (inside member), fun h p member _ => h p member⟩
 
 /-- For each vertex, the stars that hold it. -/
 def transpose (n : Nat) (stars : Array (Array Nat)) : Array (Array Nat) :=
@@ -61,15 +77,7 @@ theorem mem_transpose {n : Nat} {stars : Array (Array Nat)} (known : w ∈ stars
     getD_replicate]
   simp only [Array.not_mem_empty, false_or, Array.size_replicate, List.mem_range,
     Array.mem_toList_iff]
-  refine ⟨fun ⟨_, _, _, _, h, a, b⟩ => a ▸ b ▸ h, fun h => ⟨known h, u, ?_, w, h, rfl, rfl⟩⟩
-  exact Nat.not_le.1 fun outside => by rw [getD_outside _ _ _ outside] at h; simp at h
-
-/-- Rows that pass have distinct members in range. -/
-theorem rows_sound {n : Nat} {rows : Array (Array Nat)} (h : rows.all (ascendBelow n)) (i) :
-    (rows.getD i #[]).toList.Nodup ∧ ∀ x ∈ (rows.getD i #[]).toList, x < n := by
-  by_cases inside : i < rows.size
-  · exact ascendBelow_sound (Array.all_eq_true'.1 h _ (by simp [inside]))
-  · rw [getD_outside _ _ _ (by omega)]; simp
+  exact ⟨fun ⟨_, _, _, _, h, a, b⟩ => a ▸ b ▸ h, fun h => ⟨known h, u, row_known h, w, h, rfl, rfl⟩⟩
 
 /-- Every loss is a multiple of `unit`, so the ceiling is one too. -/
 def ceilingOf (values : Array Nat) (bound unit : Nat) : Int :=
@@ -111,15 +119,31 @@ def Problem.build (n : Nat) (stars : Array (Array Nat)) (values : Array Nat) (bo
       ceiling_lt := by omega }
   else refuse "the graph is unfit"
 
-/-- The problem of a claim, if a centre stands in for each vertex. -/
-def Claim.problem (claim : Claim) (around : Array (Array Nat)) (centres : List Nat) :
+/-- Whether the star of a centre contains this set. Only the holders of its rarest vertex can. -/
+def Problem.contains (P : @& Problem) (set : @& Array Nat) : Bool :=
+  let rarest := set.foldl (init := set.getD 0 0) fun best w =>
+    if (P.coverers w).size < (P.coverers best).size then w else best
+  set.isEmpty || (P.coverers rarest).any fun u =>
+    set.size ≤ (P.star u).size && set.all (P.star u).has
+
+/-- A set that is found contained is. -/
+theorem Problem.contains_sound {P : Problem} {set : Array Nat} (h : P.contains set) :
+    ∃ u, ∀ w ∈ set, P.covers u w := by
+  simp only [Problem.contains, Bool.or_eq_true, Array.isEmpty_iff, Array.any_eq_true',
+    Bool.and_eq_true, Array.all_eq_true'] at h
+  obtain rfl | ⟨u, -, -, all⟩ := h
+  · exact ⟨0, by simp⟩
+  · exact ⟨u, fun w h => covers_iff.2 (has_sound (all w h))⟩
+
+/-- The problem of a claim, if the set of a listed centre contains each of the `sets`. -/
+def Claim.problem (claim : Claim) (sets : Array (Array Nat)) (centres : List Nat) :
     Check Problem := do
   require (distinctBelow claim.n centres) "the centres are not a set"
-  let P ← Problem.build claim.n (centres.toArray.map (around.getD · #[]))
+  let P ← Problem.build claim.n (centres.toArray.map (sets.getD · #[]))
     claim.values.toArray claim.bound
-  require ((List.range claim.n).all fun v => (P.coverers v).any fun u =>
-    let near := around.getD v #[]
-    near.size ≤ (P.star u).size && near.all (P.star u).has) "no centre stands in for a vertex"
+  let listed := histogram sets.size centres.toArray id
+  require ((List.range sets.size).all fun v => 0 < listed.getD v 0 || P.contains (sets.getD v #[]))
+    "no centre stands in for a vertex"
   require (0 < P.unit && (List.range (P.m - 1)).all (P.unit ∣ P.gap ·)) "the values are unfit"
   return P
 
@@ -137,24 +161,35 @@ theorem unit_dvd_loss {P : Problem} (ordering : P.IsOrdering ω)
 
 /-- If an allocation is worth more than the bound, a canonical ordering beats it too. -/
 theorem Claim.exists_refutation {claim : Claim} {centres : List Nat}
-    (ok : claim.problem claim.around centres = .ok P)
+    (keepsUp : (SetSystem.of sets).KeepsUp claim.n (.of claim.around))
+    (ok : claim.problem sets centres = .ok P)
     (valid : claim.IsAllocation places) (better : claim.bound < claim.worth places) :
     ∃ ω, P.Refutes ω := by
   simp only [problem, bind_ok, require_ok, pure_ok, Bool.and_eq_true, decide_eq_true_eq,
-    List.all_eq_true, List.mem_range, Array.any_eq_true', Array.all_eq_true'] at ok
+    List.all_eq_true, List.mem_range, Bool.or_eq_true] at ok
   obtain ⟨-, -, P, built, -, standIn, -, ⟨positive, divides⟩, rfl⟩ := ok
-  have ⟨vertices, values, ceiling⟩ : P.n = claim.n ∧ P.values = claim.values.toArray ∧
+  have ⟨vertices, values, stars, ceiling⟩ : P.n = claim.n ∧ P.values = claim.values.toArray ∧
+      P.stars = centres.toArray.map (sets.getD · #[]) ∧
       P.ceiling = ceilingOf P.values claim.bound P.unit := by
     dsimp only [Problem.build] at built
     split at built
     · cases built
     split at built
-    · cases built; exact ⟨rfl, rfl, rfl⟩
+    · cases built; exact ⟨rfl, rfl, rfl, rfl⟩
     · cases built
-  obtain ⟨x, ordering, worth⟩ := level_identity (P := P) ⟨vertices, values, fun v known =>
-    let ⟨u, _, _, contains⟩ := standIn v known
-    ⟨u, fun w _ near =>
-      covers_iff.2 (has_sound (contains w ((Instance.mem_around known).2 near)))⟩⟩ valid
+  have listed : SetSystem.KeepsUp P.covers claim.n (.of sets) := by
+    refine SetSystem.keepsUp_of_contains fun v => ?_
+    simp only [SetSystem.of, decide_eq_true_eq]
+    by_cases known : v < sets.size
+    case neg => exact ⟨0, fun w h => absurd (row_known h) known⟩
+    refine (standIn v known).elim (fun listed => ?_) contains_sound
+    rw [histogram_eq known] at listed
+    obtain ⟨u, inside, rfl⟩ := List.getElem_of_mem (show v ∈ centres by simpa using listed)
+    exact ⟨u, fun w h => by simpa [covers, star, stars, inside] using h⟩
+  have whole : (SetSystem.of claim.around).KeepsUp claim.n claim.sets :=
+    SetSystem.keepsUp_of_contains fun v => ⟨v, fun w h => decide_eq_true (Instance.mem_around.2 h)⟩
+  obtain ⟨x, ordering, worth⟩ :=
+    level_identity ⟨vertices, values, (listed.trans keepsUp).trans whole⟩ valid
   obtain ⟨ω, canonical⟩ := exists_canonical ordering P.m
   obtain ⟨q, multiple⟩ := unit_dvd_loss canonical.ordering divides (Nat.le_refl _)
   have least := canonical.least x ordering

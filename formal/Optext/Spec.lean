@@ -3,12 +3,14 @@
 /-- A graph on the vertices 0 to n − 1, and the values of the objects. -/
 structure Instance where
   n : Nat
+  directed : Bool
   edges : List (Nat × Nat)
   values : List Nat
 
-/-- The vertices are equal or adjacent. -/
+/-- `u` is near `v` if it is `v`, or an edge leads from `u` to `v`. An undirected edge leads both
+ways. -/
 def Instance.near (I : Instance) (u v : Nat) : Bool :=
-  u = v ∨ (u, v) ∈ I.edges ∨ (v, u) ∈ I.edges
+  u = v ∨ (u, v) ∈ I.edges ∨ (¬ I.directed ∧ (v, u) ∈ I.edges)
 
 /-- `places` gives each object, in order, a vertex of its own. -/
 def Instance.IsAllocation (I : Instance) (places : List Nat) : Prop :=

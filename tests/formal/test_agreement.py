@@ -3,6 +3,7 @@
 import gzip
 import inspect
 import random
+from itertools import chain, pairwise
 
 import networkx as nx
 import pytest
@@ -11,15 +12,16 @@ import optext_exact as ox
 from optext_exact.certificates import check
 from optext_exact.ledger.proof import step
 from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph, Graph
 from tests.certificates import test_soundness
 from tests.certificates.support import PROVERS, file_of, header, packed, prefix_of, refusal
-from tests.support import ROOT, random_problem
+from tests.support import ROOT, optimum_by_subsets, random_directed_problem, random_problem
 
 pytestmark = pytest.mark.slow
 
 SAMPLES = sorted(ROOT.glob("tests/samples/certificate-*.gz"))
 CUT_RULES = {"search", "cut", "count", "sizes", "again", "triple", "link", "join", "component"}
+REDUCED_RULES = CUT_RULES - {"sizes"} | {"reduce", "contested"}
 TREE_RULES = {"extend", "relax", "split", "prices", "level"}
 
 
@@ -41,7 +43,7 @@ def test_the_stored_samples_pass_and_hold_every_rule_of_every_version(by_all_thr
     files = [sample.read_bytes() for sample in SAMPLES]
     assert not any(map(by_all_three, files))
     assert {check.check(file).version for file in files} == set(range(1, check.VERSION + 1))
-    assert set().union(*map(words, files)) == CUT_RULES | TREE_RULES
+    assert set().union(*map(words, files)) == CUT_RULES | REDUCED_RULES | TREE_RULES
 
 
 def _with_floats(name):
@@ -115,16 +117,20 @@ def _any_path(rng, prefix):
     return path
 
 
-def _any_groups(rng, problem):
-    centres, lines, stack = rng.sample(range(problem.n), problem.n), [], []
+def _sets_of(problem):
+    return [set(problem.digraph.closed_neighbourhood(v)) for v in range(problem.n)]
+
+
+def _any_groups(rng, sets):
+    centres, lines, stack = rng.sample(range(len(sets)), len(sets)), [], []
     if rng.random() < 0.3:
-        graph = nx.empty_graph(problem.n)
-        graph.add_edges_from(problem.graph.edges.tolist())
+        graph = nx.empty_graph(len(sets))
+        graph.add_edges_from((u, v) for u in centres for v in centres if sets[u] & sets[v])
         component = nx.node_connected_component(graph, centres[0])
         lines.append(step("component", sorted(component)))
         centres = [v for v in centres if v not in component]
-    for centre in centres[: rng.randint(0, problem.n)]:
-        around = problem.graph.closed_neighbourhood(centre)
+    for centre in centres[: rng.randint(0, len(sets))]:
+        around = sorted(sets[centre])
         stack.append(rng.sample(around, min(len(around), rng.randint(1, 3))))
         lines.append(step("link", [centre, *stack[-1]]))
         while len(stack) > 1 and rng.random() < 0.7:
@@ -142,7 +148,7 @@ def _any_cut(rng, problem, size):
     charges = [rng.randint(0, 2 * size) for _ in range(prefix.gains[v])]
     rewards = [rng.randint(0, 4 * size) for _ in prefix.uncovered()]
     penalties = [rng.randint(0, size) for _ in triples]
-    groups = _any_groups(rng, problem)
+    groups = _any_groups(rng, _sets_of(problem))
     head = [rng.randint(1, 2), rng.choice([1, 1, 3]), rng.randint(1, 2), len(groups)]
     counts = rng.sample(range(5), rng.randint(0, 3))
     return [
@@ -152,10 +158,55 @@ def _any_cut(rng, problem, size):
         step("sizes", head + charges + rewards + penalties),
         *(step("triple", triple) for triple in triples),
         *groups,
-        *(
-            step("again", [rng.randint(0, 3), rng.randint(1, 2), *rng.choices([0, size], k=2)])
-            for _ in counts
-        ),
+        *(_any_again(rng, size) for _ in counts),
+    ]
+
+
+def _any_again(rng, size):
+    return step("again", [rng.randint(0, 3), rng.randint(1, 2), *rng.choices([0, size], k=2)])
+
+
+def _may_reduce(sets, v, u):
+    """The reduction lemma's terms, by their definition."""
+    own = sets[u].difference(*sets[:u], *sets[u + 1 :])
+    return u != v and len(sets[v] - sets[u]) <= len(own)
+
+
+def _any_reduction(rng, problem, tries):
+    """Steps that hold, and the sets that they leave."""
+    sets, pairs = _sets_of(problem), [rng.choices(range(problem.n), k=2) for _ in range(tries)]
+    lines = []
+    for v, u in pairs:
+        if _may_reduce(sets, v, u):
+            sets[v] -= sets[u]
+            lines.append(step("reduce", [v, u]))
+    return lines, sets
+
+
+def _any_contested_cut(rng, problem, size):
+    reduction, sets = _any_reduction(rng, problem, rng.choice([0, 30, 200]))
+    centres = sorted((v for v in range(problem.n) if sets[v]), key=lambda v: -len(sets[v]))
+    sets = [sets[v] for v in centres]
+    contested = [w for w in range(problem.n) if sum(w in held for held in sets) > 1]
+    reward, widest = rng.randint(0, 4 * size), len(sets[0])
+    ends = sorted({0, widest, *rng.choices(range(widest), k=rng.randint(0, 4))})
+    charges = [rng.randint(0, reward) for _ in ends[1:]]
+    runs = [(end - start, c) for (start, end), c in zip(pairwise(ends), charges, strict=True)]
+    triples = [rng.choices(contested, k=3) for _ in range(rng.choice([0, 4, 30])) if contested]
+    rewards = [rng.randint(reward // 2, reward) for _ in contested]
+    penalties = [rng.randint(0, size // 2) for _ in triples]
+    groups = _any_groups(rng, sets)
+    head = [rng.randint(1, 2), rng.choice([1, 1, 3]), rng.randint(1, 2), len(groups)]
+    counts = rng.sample(range(7), rng.randint(0, 3))
+    return [
+        *reduction,
+        step("search", [10**6, 1, *centres]),
+        step("cut", [0]),
+        *(step("count", [k, rng.randint(0, 3)]) for k in counts),
+        step("contested", [*head, reward, len(runs), *chain(*runs), *rewards, *penalties]),
+        *(step("triple", triple) for triple in triples),
+        *groups,
+        *(_any_again(rng, size) for _ in counts),
     ]
 
 
@@ -178,12 +229,20 @@ def _any_tree(rng, problem, size):
     return [step("extend", range(problem.n)), *below]
 
 
-@pytest.mark.parametrize(("draw", "rules"), [(_any_cut, CUT_RULES), (_any_tree, TREE_RULES)])
-@pytest.mark.parametrize("size", [5, 10**17])
-def test_any_multipliers_prove_the_same_bound_to_the_unit(draw, rules, size, by_all_three):
+@pytest.mark.parametrize(
+    ("draw", "rules"),
+    [(_any_cut, CUT_RULES), (_any_contested_cut, REDUCED_RULES), (_any_tree, TREE_RULES)],
+)
+@pytest.mark.parametrize(
+    ("size", "problem_of"),
+    [(5, random_problem), (10**17, random_problem), (5, random_directed_problem)],
+)
+def test_any_multipliers_prove_the_same_bound_to_the_unit(
+    draw, rules, size, problem_of, by_all_three
+):
     """The least bound that check.py takes is where the others must turn too."""
     rng, reached, turned = random.Random(0), set(), 0
-    for problem in (random_problem(seed, 6, 11) for seed in range(150)):
+    for problem in (problem_of(seed, 6, 11) for seed in range(150)):
         if not any(problem.gaps):
             continue
         steps = b"".join(draw(rng, problem, size))
@@ -193,10 +252,39 @@ def test_any_multipliers_prove_the_same_bound_to_the_unit(draw, rules, size, by_
 
         least = _least(lambda bound, file=file: _passes(file(bound)), size * 10**7)
         assert not by_all_three(file(least))
+        assert least >= optimum_by_subsets(problem)
         reached |= words(file(least))
         turned += bool(least and "do not prove" in by_all_three(file(least - 1)))
     assert reached == rules
     assert turned > 60
+
+
+@pytest.mark.parametrize("problem_of", [random_problem, random_directed_problem])
+def test_a_step_passes_exactly_if_it_meets_the_reduction_lemma(problem_of, by_all_three):
+    rng, met = random.Random(0), []
+    for problem in (problem_of(seed, 4, 9) for seed in range(150)):
+        reduction, sets = _any_reduction(rng, problem, rng.choice([0, 10, 60]))
+        v, u = rng.choices(range(problem.n), k=2)
+        search = step("search", [10**6, 0, *range(problem.n)])
+        steps = b"".join([*reduction, step("reduce", [v, u]), search])
+        optimum = optimum_by_subsets(problem)
+        met.append(_may_reduce(sets, v, u))
+        reason = by_all_three(packed(header(problem, optimum), steps))
+        assert reason == (None if met[-1] else "a step of the reduction does not hold")
+        assert not optimum or by_all_three(packed(header(problem, optimum - 1), steps))
+    assert 30 < sum(met) < 120
+
+
+def test_a_proof_for_the_arcs_does_not_pass_for_their_reverse_or_for_edges(by_all_three):
+    """Each leaf can lift the hub, but the hub could lift them all."""
+    arcs, steps = [(leaf, 0) for leaf in range(1, 5)], step("search", [99, 0, *range(5)])
+
+    def bound_of_one(graph):
+        return packed(header(Problem(graph, [1, 0, 0, 0, 0]), 1, [1, 0, 2, 3, 4]), steps)
+
+    assert not by_all_three(bound_of_one(Digraph(5, arcs)))
+    assert "worth more" in by_all_three(bound_of_one(Digraph(5, [(v, u) for u, v in arcs])))
+    assert "worth more" in by_all_three(bound_of_one(Graph(5, arcs)))
 
 
 def _passes(file):

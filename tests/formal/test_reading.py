@@ -14,7 +14,7 @@ from optext_exact.ledger.proof import step
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from tests.certificates.support import header, one_cut, packed
-from tests.certificates.test_check import PATH, REFUSALS, file
+from tests.certificates.test_check import OLD_PATH, PATH, REFUSALS, file
 from tests.support import ROOT
 
 pytestmark = pytest.mark.slow
@@ -87,7 +87,12 @@ def test_every_way_to_pack(level, strategy, agreed):
 @pytest.mark.parametrize(
     ("field", "status"),
     [
-        (rb'"x": [{"a": -1.5E+3, "b": [true, false, null, NaN, -Infinity]}, {}, [ ], "\"\/\t"]', 0),
+        (rb'"n\u0061me" : "\"\/\t\r\u202e"', 0),
+        ('"name": "é😀\u00a0\u2027\u202f"'.encode(), 0),
+        (rb'"x": [{"a": -1.5E+3, "b": [true, false, null, NaN, -Infinity]}, {}, [ ], "\"\/\t"]', 1),
+        (b'"name": {"edges": []}', 1),
+        (b'"name":\t""', 1),
+        (b'"name":\r""', 1),
         (rb'"\u0062ound": 9', 1),
         ('"😀": 1, "\\ud83d\\uDE00": 2'.encode(), 1),
         (b'"x": {"a": 1, "a": 1}', 1),
@@ -98,14 +103,36 @@ def test_every_way_to_pack(level, strategy, agreed):
     ids=lambda value: repr(value)[:30],
 )
 def test_json(field, status, agreed):
-    assert agreed(b"{ " + field + b" ,\t" + TEXT[1:]) == status
+    assert agreed(b"{ " + field + b" , " + TEXT[1:], same_reason=True) == status
 
 
-@pytest.mark.parametrize("field", PATH)
-def test_a_field_of_the_wrong_type_or_absent(field, agreed):
+def test_the_same_characters_count_as_control_characters(agreed):
+    ends = [0x20, 0x7E, 0x7F, 0x9F, 0x61C, 0x200E, 0x200F, 0x2028, 0x202E, 0x2066, 0x2069]
+    for code in {end + side for end in ends for side in (-1, 0, 1)}:
+        name = f'{{"name": "{chr(code)}", '.encode()
+        assert agreed(name + TEXT[1:], same_reason=True) == bool(check.CONTROL.match(chr(code)))
+
+
+def test_a_file_that_shows_one_graph_and_proves_another_is_refused(agreed):
+    """On a terminal, the text after the carriage return covers the true edges."""
+    true = json.dumps(OLD_PATH).encode().removesuffix(b"}")
+    for decoy in (b',\r"name": "edges: [[0, 1]]"}', ', "\u0435dges": [[0, 1]]}'.encode()):
+        assert agreed(true + decoy + b"\nextend\n", same_reason=True) == 1
+    assert agreed(true + b"}\nextend\n") == 0
+
+
+@pytest.mark.parametrize(
+    ("fields", "field"),
+    [
+        pytest.param(fields, field, id=f"{fields['version']}-{field}")
+        for fields in (OLD_PATH, PATH)
+        for field in fields
+    ],
+)
+def test_a_field_of_the_wrong_type_or_absent(fields, field, agreed):
     for wrong in [None, True, 2.0, "2", {}, [[[]]], [None], -1]:
-        assert agreed(file(**{field: wrong}), same_reason=True) == 1
-    assert agreed(packed({key: PATH[key] for key in PATH if key != field}, b"extend\n")) == 1
+        assert agreed(packed(fields | {field: wrong}, b"extend\n"), same_reason=True) == 1
+    assert agreed(packed({key: fields[key] for key in fields if key != field}, b"extend\n")) == 1
 
 
 @pytest.mark.parametrize("decimals", [0, 1, 2, 5, 249])
@@ -123,6 +150,7 @@ def _leaf(*lines, n=12):
 
 BEYOND_THE_LIMITS = {
     "line": (1, lambda: file(name="x" * check.MAX_LINE)),
+    "items": (4, lambda: file(name="[" * (check.MAX_ITEMS // 3))),
     "vertices": (1, lambda: file(vertices=[""] * (check.MAX_VERTICES + 1))),
     "text": (1, lambda: gzip.compress(bytes(check.MAX_BYTES + 1), compresslevel=1)),
     "splits": (1, lambda: file(b"relax\n" + b"".join(step("split", [v, 1]) for v in range(9999)))),
@@ -155,6 +183,23 @@ def test_no_file_to_read(program, tmp_path):
         done = subprocess.run([program, *arguments], capture_output=True, text=True, cwd=tmp_path)
         assert (done.returncode, done.stdout) == (2, "")
         assert said in done.stderr
+
+
+def test_a_hub_that_is_reduced_and_priced_takes_no_square_of_the_vertices(agreed):
+    """Each leg has a knee and a foot, and the hub has one leaf. A step that read the hub's set, or
+    an `again` that read each size, would make 10⁸ steps or more."""
+    legs = 30_000
+    knees, feet, leaf = range(1, legs + 1), range(legs + 1, 2 * legs + 1), 2 * legs + 1
+    edges = [(0, v) for v in [*knees, leaf]] + list(zip(knees, feet, strict=True))
+    spider = Problem(Graph(leaf + 1, edges), [1] + [0] * leaf)
+    steps = [step("reduce", [leaf, 0]), *(step("reduce", [foot, foot - legs]) for foot in feet)]
+    steps += [step("reduce", [knee, 0]) for knee in knees]
+    search = step("search", [0, 1, 0, *knees]) + b"cut 0\n"
+    counts = [step("count", [1, t]) + b"again 1 1 0 0\n" for t in range(1, 3000)]
+    contested = step("contested", [1, 1, 1, 0, 1, 1, legs + 2, 1])
+    proof = b"".join([*steps, search, b"count 1 0\n", contested, *counts, b"again 1 1 0 0\n"])
+    assert agreed(packed(header(spider, legs + 1), proof)) == 0
+    assert agreed(packed(header(spider, legs, [1, 0, *range(2, spider.n)]), proof)) == 1
 
 
 def test_a_hub_and_a_long_path_take_no_square_of_the_vertices(agreed):

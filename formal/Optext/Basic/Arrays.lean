@@ -63,6 +63,44 @@ theorem getD_debit (A : Array Nat) :
   · split <;> omega
   · rfl
 
+/-- A loop over distinct indices lowers each of their entries once. -/
+theorem getD_debits {l : List Nat} (nodup : l.Nodup) (A : Array Nat) :
+    (l.foldl (·.debit · x) A).getD j 0 = if j ∈ l then A.getD j 0 - x else A.getD j 0 := by
+  induction l generalizing A with
+  | nil => rfl
+  | cons i l ih =>
+    rw [List.nodup_cons] at nodup
+    rw [List.foldl_cons, ih nodup.2, getD_debit]
+    generalize A.getD j 0 = a; clear ih; grind
+
+/-- A loop over distinct indices raises each of their entries once. -/
+theorem getD_credits {l : List Nat} (nodup : l.Nodup) (A : Array Nat) (inside : j < A.size) :
+    (l.foldl (·.credit · x) A).size = A.size ∧
+      (l.foldl (·.credit · x) A).getD j 0 = A.getD j 0 + if j ∈ l then x else 0 := by
+  induction l generalizing A with
+  | nil => simp
+  | cons i l ih =>
+    rw [List.nodup_cons] at nodup
+    obtain ⟨size, entry⟩ := ih nodup.2 (A.credit i x) (by simpa)
+    rw [List.foldl_cons, size, entry, getD_credit, size_credit]
+    generalize A.getD j 0 = a; clear ih size entry; grind
+
+/-- For each key below `n`, the weight of the items that have it among their keys. -/
+@[inline] def tally (n items : Nat) (keys : Nat → Array Nat) (weight : Nat → Nat) : Array Nat :=
+  items.fold (init := .replicate n 0) fun u _ totals => (keys u).foldl (·.credit · (weight u)) totals
+
+/-- Each entry adds up the weights of its key. -/
+theorem tally_eq {keys : Nat → Array Nat} (inside : k < n) (nodup : ∀ u, (keys u).toList.Nodup) :
+    (tally n items keys weight).getD k 0
+      = ∑ u < items, (if k ∈ keys u then weight u else 0 : Nat) := by
+  suffices (tally n items keys weight).size = n ∧ _ from this.2
+  induction items with
+  | zero => simp [tally, sumTo, inside]
+  | succ u ih =>
+    obtain ⟨size, entry⟩ := getD_credits (x := weight u) (nodup u) _ (ih.1.symm ▸ inside)
+    simp only [tally, Nat.fold_succ, ← Array.foldl_toList, Array.mem_toList_iff] at size entry ih ⊢
+    exact ⟨size.trans ih.1, by rw [entry, sumTo, ← ih.2, Int.natCast_add]⟩
+
 /-- For each key below `n`, how many items have it. -/
 @[inline] def histogram (n : Nat) (items : Array α) (key : α → Nat) : Array Nat :=
   items.foldl (fun counts x => counts.credit (key x) 1) (.replicate n 0)
@@ -107,6 +145,14 @@ theorem Filed.one (A : Array (Array Nat)) (key item) :
   rw [Filed, Array.file, getD_modify, Array.size_modify]
   generalize A.getD k #[] = bucket; grind
 
+/-- Doing nothing adds nothing. -/
+theorem Filed.none (A : Array (Array Nat)) : Filed A A k x False := by simp [Filed]
+
+/-- A choice adds what its branch adds. -/
+theorem Filed.ite (c : Prop) [Decidable c] (yes : Filed A B k x p) (no : Filed A C k x q) :
+    Filed A (if c then B else C) k x (c ∧ p ∨ ¬ c ∧ q) := by
+  by_cases h : c <;> simpa [h]
+
 /-- A loop adds what its steps add. -/
 theorem Filed.foldl {step : Array (Array Nat) → α → Array (Array Nat)} {adds : α → Prop}
     (each : ∀ A a, Filed A (step A a) k x (adds a)) (l : List α) (A) :
@@ -131,6 +177,17 @@ theorem ascendBelow_sound (h : ascendBelow n A) : A.toList.Nodup ∧ ∀ i ∈ A
   intro l; induction l with
   | nil => simp
   | cons x l ih => intro least h; have := ih _ h; clear ih h; grind
+
+/-- Rows that pass have distinct members in range. -/
+theorem rows_sound {n : Nat} {rows : Array (Array Nat)} (h : rows.all (ascendBelow n)) (i) :
+    (rows.getD i #[]).toList.Nodup ∧ ∀ x ∈ (rows.getD i #[]).toList, x < n := by
+  by_cases inside : i < rows.size
+  · exact ascendBelow_sound (Array.all_eq_true'.1 h _ (by simp [inside]))
+  · rw [getD_outside _ _ _ (by omega)]; simp
+
+/-- A row that has a member is not beyond the end. -/
+theorem row_known {rows : Array (Array Nat)} (h : x ∈ rows.getD i #[]) : i < rows.size :=
+  Nat.not_le.1 fun outside => by rw [getD_outside _ _ _ outside] at h; simp at h
 
 /-- The index from `low` to `high` at which a rising function reaches `x`. -/
 @[specialize] def bisect (f : Nat → Nat) (x low high : Nat) : Nat :=

@@ -74,6 +74,12 @@ theorem sum_from (f : Nat → Int) : ∑ i < n, (if k ≤ i then f i else 0)
 theorem sum_shift : sumTo (n + 1) f = f 0 + ∑ i < n, f (i + 1) := by
   induction n <;> grind [sumTo]
 
+/-- A sum is its first `k` terms and the rest. -/
+theorem sum_split : sumTo (k + n) f = sumTo k f + ∑ i < n, f (k + i) := by
+  induction n with
+  | zero => simp [sumTo]
+  | succ n ih => rw [← Nat.add_assoc, sumTo, sumTo, ih, Int.add_assoc]
+
 /-- Consecutive differences cancel. -/
 theorem sum_telescope (a : Nat → Int) :
     ∑ t < n, (if k ≤ t then a t - a (t + 1) else 0) = if k ≤ n then a k - a n else 0 := by
@@ -150,6 +156,29 @@ theorem count_le_of_keys (key : Nat → Nat) (known : ∀ i < m, key i < n)
   have := sum_le_of_keys (f := fun i => if p (key i) then 1 else 0)
     (g := fun i => if p i then 1 else 0) key known (by grind) (by grind) (by grind)
   rw [sum_ite, sum_ite] at this; omega
+
+/-- A set has no more members than one whose keys reach them all. -/
+theorem count_le_of_onto (key : Nat → Nat) (onto : ∀ v < n, p v → ∃ i < m, q i ∧ key i = v) :
+    count n p ≤ count m q := by
+  induction m generalizing p with
+  | zero => rw [count_none (by grind)]; omega
+  | succ m ih =>
+    by_cases last : q m
+    · have := ih (p := fun v => p v && v != key m) (by clear ih; grind)
+      have := count_drop (n := n) (k := key m) p
+      rw [count, if_pos last]; split at this <;> omega
+    · have := ih (p := p) (by clear ih; grind)
+      rw [count]; omega
+
+/-- A set that gains no fewer members than it may lose does not shrink. -/
+theorem count_trade {lost gained : Nat → Bool} (loses : ∀ i, p i → q i ∨ lost i)
+    (gains : ∀ i, gained i → q i ∧ ¬ p i) (fair : count n lost ≤ count n gained) :
+    count n p ≤ count n q := by
+  suffices count n p + count n gained ≤ count n q + count n lost by omega
+  clear fair
+  induction n with
+  | zero => simp [count]
+  | succ n ih => have := loses n; have := gains n; clear loses gains; grind [count]
 
 /-! ## Sums over lists -/
 

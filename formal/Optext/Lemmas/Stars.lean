@@ -60,8 +60,17 @@ theorem stars_total (ordering : P.IsOrdering ω) (hk : k ≤ P.m) :
   simpa [Nat.add_sub_cancel' hk, ordering.2] using upTo (P.m - k)
 
 /-- The counts fall as the size grows. -/
-theorem starsOver_falls (i) : P.starsOver ω k (i + 1) ≤ P.starsOver ω k i :=
+theorem starsOver_mono (le : i ≤ j) : P.starsOver ω k j ≤ P.starsOver ω k i :=
   count_mono fun _ _ => by simp only [decide_eq_true_eq]; omega
+
+/-- No count reaches `never`. -/
+theorem starsOver_le_never : P.starsOver ω k i ≤ never :=
+  Nat.le_trans count_le (Nat.le_trans (Nat.sub_le ..) (Nat.le_of_lt P.few_values))
+
+/-- Entry `i` gives the fewest and the most stars that have more than `i` vertices. -/
+def CountsWithin (P : Problem) (ω : Nat → Nat) (k : Nat) (ranges : Array (Nat × Nat)) : Prop :=
+  ∀ i, (ranges.getD i (0, never)).1 ≤ P.starsOver ω k i ∧
+    P.starsOver ω k i ≤ (ranges.getD i (0, never)).2
 
 /-- At most r / (i + 1) stars have more than `i` vertices. -/
 theorem starsOver_le (ordering : P.IsOrdering ω) (hk : k ≤ P.m) (i) :

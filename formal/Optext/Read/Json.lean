@@ -2,19 +2,23 @@ import Optext.Proof
 
 /-! Reads JSON, and refuses an object that has a field twice. This file is trusted. -/
 
-/-- A string as UTF-16, so that it is the same however it is escaped. -/
-abbrev Units := List Nat
+/-- Appends a unit of UTF-16. Only printable ASCII stands for itself, less the space, `"` and `\`. So
+a string has one spelling however it was escaped, and that is safe to print. -/
+def String.pushUnit (spelling : String) (unit : Nat) : String :=
+  if 0x21 ≤ unit && unit ≤ 0x7e && unit ≠ '"'.toNat && unit ≠ '\\'.toNat then
+    spelling.push (.ofNat unit)
+  else spelling ++ "\\u" ++ .ofList ((Nat.toDigits 16 unit).leftpad 4 '0')
 
-def Char.units (c : Char) : Units :=
-  if c.toNat < 0x10000 then [c.toNat] else [0xd7c0 + c.toNat / 0x400, 0xdc00 + c.toNat % 0x400]
-
-def String.units (s : String) : Units := s.toList.flatMap Char.units
+def String.pushUnits (spelling : String) (c : Char) : String :=
+  if c.toNat < 0x10000 then spelling.pushUnit c.toNat
+  else (spelling.pushUnit (0xd7c0 + c.toNat / 0x400)).pushUnit (0xdc00 + c.toNat % 0x400)
 
 inductive Json
   | natural (n : Nat)
-  | text (units : Units)
+  | boolean (b : Bool)
+  | text (spelling : String)
   | list (items : Array Json)
-  | object (fields : List (Units × Json))
+  | object (fields : List (String × Json))
   /-- Any other number, or a constant. -/
   | other
 
@@ -55,25 +59,25 @@ def number (line : ByteArray) (i : Nat) : Check (Json × Nat) := do
 def escapes :=
   [('"', 34), ('\\', 92), ('/', 47), ('b', 8), ('f', 12), ('n', 10), ('r', 13), ('t', 9)]
 
-def string (line : ByteArray) (i : Nat) : Check (Units × Nat) := do
+def string (line : ByteArray) (i : Nat) : Check (String × Nat) := do
   require (at_ line i = '"') malformed
-  let mut (reversed, i) := (([] : Units), i + 1)
+  let mut (spelling, i) := ("", i + 1)
   repeat
     let stop := skip line (fun c => ' ' ≤ c && c ≠ '"' && c ≠ '\\') i
     let some plain := String.fromUTF8? (line.extract i stop) | refuse malformed
-    reversed := plain.units.reverseAux reversed
+    spelling := plain.foldl String.pushUnits spelling
     i := stop
     if at_ line i ≠ '\\' then break
     if at_ line (i + 1) = 'u' then
       let hex := [2, 3, 4, 5].map fun k =>
         "0123456789abcdef".toList.idxOf (at_ line (i + k)).toLower
       require (hex.all (· < 16)) malformed
-      (reversed, i) := (hex.foldl (16 * · + ·) 0 :: reversed, i + 6)
+      (spelling, i) := (spelling.pushUnit (hex.foldl (16 * · + ·) 0), i + 6)
     else
       let some unit := escapes.lookup (at_ line (i + 1)) | refuse malformed
-      (reversed, i) := (unit :: reversed, i + 2)
+      (spelling, i) := (spelling.pushUnit unit, i + 2)
   require (at_ line i = '"') malformed
-  return (reversed.reverse, i + 1)
+  return (spelling, i + 1)
 
 /-- More items with commas between them, and then the closing bracket. -/
 @[specialize] def itemsTo (line : ByteArray) (closing : Char) (item : Nat → Check (α × Nat))
@@ -88,8 +92,10 @@ def string (line : ByteArray) (i : Nat) : Check (Units × Nat) := do
   else refuse malformed
 termination_by line.size - i
 
-/-- Python writes the last three, and `check.py` lets them pass in a field that it ignores. -/
-def constants := ["true", "false", "null", "NaN", "Infinity", "-Infinity"].map String.toUTF8
+/-- Python reads the last three too. No field may hold them, but the refusal then names the field. -/
+def constants : List (String × Json) :=
+  [("true", boolean true), ("false", boolean false), ("null", other), ("NaN", other),
+    ("Infinity", other), ("-Infinity", other)]
 
 def value (line : ByteArray) : (depth i : Nat) → Check (Json × Nat)
   | 0, _ => refuse malformed
@@ -106,12 +112,20 @@ def value (line : ByteArray) : (depth i : Nat) → Check (Json × Nat)
       let names := (fields.toList.map (·.1)).mergeSort
       require (names.eraseReps.length = names.length) "a field appears twice"
       return (object fields.toList, stop)
-    else match constants.find? fun word => line.extract i (i + word.size) == word with
-      | some word => return (other, i + word.size)
+    else match constants.find? fun (word, _) => line.extract i (i + word.length) == word.toUTF8 with
+      | some (word, constant) => return (constant, i + word.length)
       | none => number line i
 
+/-- At least the items of a line. A list, an object or a field counts as three more. -/
+def itemsIn (line : ByteArray) : Nat :=
+  line.foldl (init := 0) fun items b =>
+    if b = ','.toUInt8 then items + 1
+    else if b = '['.toUInt8 || b = '{'.toUInt8 || b = ':'.toUInt8 then items + 3
+    else items
+
 /-- The fields of a line that holds one object. -/
-def fieldsOf (line : ByteArray) : Check (List (Units × Json)) := do
+def fieldsOf (line : ByteArray) : Check (List (String × Json)) := do
+  afford (itemsIn line ≤ Limit.items) "the first line has too many items"
   let (object fields, stop) ← value line Limit.depth (skipSpace line 0) | refuse malformed
   require (skipSpace line stop = line.size) malformed
   return fields
@@ -120,11 +134,15 @@ def natural? : Json → Option Nat
   | natural n => n
   | _ => none
 
+def text? : Json → Option String
+  | text spelling => spelling
+  | _ => none
+
 def items? : Json → Option (Array Json)
   | list items => items
   | _ => none
 
-def naturals? (json : Json) : Option (List Nat) := do
-  (← json.items?).toList.mapM natural?
+def naturals? (json : Json) : Option (Array Nat) := do
+  (← json.items?).mapM natural?
 
 end Json

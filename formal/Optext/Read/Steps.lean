@@ -64,7 +64,8 @@ def step : Reader (String × Array Nat) := fun text ⟨start, held⟩ => do
   require (byte text i = ' '.toUInt8 || byte text i = '\n'.toUInt8) malformed
   let numbers ← if byte text i = '\n'.toUInt8 then pure #[] else numbersFrom text (i + 1) 0 0 0 #[]
   -- Multipliers stay in their array. Other numbers go into lists.
-  let each := if word = "sizes" || word = "level" then 8 else 80
+  let each := if word = "sizes" || word = "contested" || word = "level" then 8
+    else if word = "reduce" then 32 else 80
   let held := held + 150 + (stop - start) + each * numbers.size
   afford (held ≤ mostHeld) tooMuchMemory
   return ((word, numbers), ⟨stop, held⟩)
@@ -168,6 +169,16 @@ def sizes (numbers : Array Nat) (centres : Nat) : Reader Sizes := do
   let (groups, components) ← groups numbers[3]!
   return ⟨numbers[0]! * numbers[2]!, numbers[1]!, numbers.extract 4, triples, groups, components⟩
 
+/-- The first and second number, the third and fourth, and so on. -/
+def pairs (numbers : Array Nat) : Array (Nat × Nat) :=
+  (Array.range (numbers.size / 2)).map fun i => (numbers[2 * i]!, numbers[2 * i + 1]!)
+
+def contested (numbers : Array Nat) (centres : Nat) : Reader CutLine := do
+  let stop := 6 + 2 * numbers[5]!
+  require (stop ≤ numbers.size) "the multipliers are too few"
+  let leaf ← sizes (numbers.extract 0 4 ++ numbers.extract stop) centres
+  return .contested numbers[4]! (pairs (numbers.extract 6 stop)).toList leaf
+
 def cut (version centres : Nat) : Reader Cut := do
   let ("cut", numbers) ← step | refuse "expected: cut CENTRES"
   let centre :: path := numbers.toList.reverse | refuse "expected: cut CENTRES"
@@ -180,6 +191,8 @@ def cut (version centres : Nat) : Reader Cut := do
         lines := lines.push (.again numbers[0]! numbers[1]! numbers[2]! numbers[3]!)
       else if word = "sizes" && 4 ≤ numbers.size then
         lines := lines.push (.sizes (← sizes numbers centres))
+      else if word = "contested" && 6 ≤ numbers.size && 4 ≤ version then
+        lines := lines.push (← contested numbers centres)
       else refuse "expected: count K T, sizes or again"
       pending := pending - 1
   return ⟨path, centre, lines.toList⟩
@@ -188,8 +201,19 @@ def cut (version centres : Nat) : Reader Cut := do
     Check Cut :=
   (cut version centres <* endsAt stop).runAt text start
 
+def reductions : Reader (List (Nat × Nat)) := do
+  let mut steps := #[]
+  while ← comesNext "reduce " do
+    let (_, numbers) ← step
+    require (numbers.size % 2 = 0) "expected: reduce, and pairs of vertices"
+    steps := steps ++ pairs numbers
+  return steps.toList
+
 def search (version : Nat) : Reader Proof := do
-  let nodes :: count :: centres := (← step).2.toList | refuse "expected: search NODES CUTS CENTRES"
+  let steps ← reductions
+  let (word, numbers) ← step
+  let ("search", nodes :: count :: centres) := (word, numbers.toList)
+    | refuse "expected: search NODES CUTS CENTRES"
   let text ← read
   let known := centres.length
   let mut cuts := #[]
@@ -200,10 +224,10 @@ def search (version : Nat) : Reader Proof := do
     afford (cuts.size < mostCuts) tooMuchMemory
     cuts := cuts.push (cutAt text version known start stop)
     moveTo stop
-  return .search nodes centres cuts.toList
+  return .search steps nodes centres cuts.toList
 
 def proof (version : Nat) : Reader Proof := do
-  let isSearch := 2 ≤ version && (← comesNext "search ")
+  let isSearch := 2 ≤ version && (← comesNext "search ") || 4 ≤ version && (← comesNext "reduce ")
   let proof ← if isSearch then search version else .tree <$> orderingTree Limit.depth
   endsAt (← read).size
   return proof

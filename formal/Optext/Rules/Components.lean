@@ -63,7 +63,7 @@ theorem canonical_mayFollow (canonical : P.Canonical ω) (lt : t < P.m) {K : Lis
 
 /-- **The component lemma.** The search meets the sequence in which the component's centres follow
 in the canonical ordering, so it finds at least what their stars earn. -/
-theorem component_lemma (canonical : P.Canonical ω) (profits : Profits P ω k earned profit)
+theorem component_lemma (canonical : P.Canonical ω) (profits : Profits P ω k earned sets profit)
     {K : List Nat} (known : ∀ u ∈ K, u < P.centres)
     (whole : ∀ u ∈ K, ∀ x w, P.covers u w → P.covers x w → x ∈ K) {j d f sofar : Nat}
     (ranks : ∀ i, j ≤ i → k + i < P.m → P.RanksAtMost ω (k + i) d f)
@@ -92,7 +92,8 @@ theorem component_lemma (canonical : P.Canonical ω) (profits : Profits P ω k e
         if_true,
         List.map_map, Function.comp_def, ← next, length_newly] at here
       have := ih (fun i _ h => ranks_fall canonical (by omega) h) here (by omega)
-      have := profits.le j (by omega) (P.newly ω (k + j) (ω (k + j))) List.filter_sublist star
+      have := profits.le j (by omega) (P.newly ω (k + j) (ω (k + j))) List.filter_sublist
+        fun w _ => star w
       have : after.1 ≤ final.1 := by
         refine foldlM_invariant (after.1 ≤ ·.1) (fun _ _ _ step _ => ?_) rest (Nat.le_refl _)
         dsimp only at step; split at step
@@ -126,7 +127,7 @@ def componentProfit (P : Problem) (isFree : Nat → Bool) (profit : Nat → List
   return (← explore profit (Limit.component + 1) options (P.n + 1) 0 0 (0, 0)).1
 
 /-- The result is at least what the component's stars earn. -/
-theorem componentProfit_sound (canonical : P.Canonical ω) (profits : Profits P ω k earned profit)
+theorem componentProfit_sound (canonical : P.Canonical ω) (profits : Profits P ω k earned sets profit)
     (known : ∀ u ∈ K, u < P.centres)
     (ok : componentProfit P (!P.covered ω k ·) profit K = .ok most) :
     P.earnedBy ω k earned K ≤ most := by

@@ -1,4 +1,4 @@
-import Optext.Rules.Sizes
+import Optext.Rules.Contested
 
 /-! A cut: its counts split the orderings into cases, and the size lemma bounds each. -/
 
@@ -19,22 +19,45 @@ def Counts.Hold (counts : Counts) (number : Nat → Nat) : Prop :=
 Costs rise, so it is best to take all that cost less than the charge. -/
 def Inequality.term (q : Inequality) (P : Problem) (s : Prefix) (i lower upper : Nat) : Int :=
   let k := s.length
-  let charge := q.charges.getD i 0
+  let charge := q.charge i
   let stars := bisect (fun j => q.denominator * (P.value k - P.value (k + j))) charge.toNat
     (min lower (min s.missing (P.m - k))) (min upper (min (s.missing / (i + 1)) (P.m - k)))
   let costs := P.value k * stars + P.totals.getD k 0 - P.totals.getD (k + stars) 0
   (q.denominator * costs : Nat) - charge * stars
 
-/-- The terms of so many sizes from `i` on, and the fewest stars of more than `i` vertices. Counts
-fall, so a range's upper end holds for larger sizes too, and its lower end for smaller ones. -/
-def Inequality.terms (q : Inequality) (P : Problem) (s : Prefix) (counts : Counts) :
-    (sizes i upper : Nat) → Int × Nat
-  | 0, _, _ => (0, 0)
-  | sizes + 1, i, upper =>
-    let upper := min upper (counts.range (i + 1)).2
-    let (later, lower) := q.terms P s counts sizes (i + 1) upper
-    let lower := max lower (counts.range (i + 1)).1
-    (q.term P s i lower upper + later, lower)
+/-- The last index whose term is that of `i`, where at most `most` stars count. This is only a hint:
+a later one would give a weaker bound, but a true one. -/
+def Counts.sameUpTo (counts : Counts) (missing i most : Nat) : Nat :=
+  let most := min most (missing / (i + 1))
+  counts.fold (init := if most = 0 then never else missing / most - 1) fun last size _ =>
+    if i < size then min last (size - 2) else last
+
+/-- The last index of the stretch from `i` on, which is worked out at once. -/
+@[inline] def Inequality.stretch (q : Inequality) (s : Prefix) (counts : Counts) (i most : Nat) :
+    Nat :=
+  if q.stretches.getD i 0 ≤ i then i else
+  max i (min (min (q.stretches.getD i 0) (q.charges.size - 1)) (counts.sameUpTo s.missing i most))
+
+/-- A stretch has one charge, and ends among the sizes. -/
+theorem Inequality.stretch_range (q : Inequality) (s counts i most) :
+    i ≤ q.stretch s counts i most ∧ q.stretch s counts i most ≤ max i (q.stretches.getD i 0) ∧
+      q.stretch s counts i most ≤ max i (q.charges.size - 1) := by
+  unfold stretch; generalize q.stretches.getD i 0 = last; split <;> omega
+
+/-- The terms from `i` on, and the fewest stars of more than `i` vertices. Counts fall, so the upper
+end of a range in `counts` holds for larger sizes too, and its lower end for smaller ones. -/
+def Inequality.terms (q : Inequality) (P : Problem) (s : Prefix) (counts : Counts) (i upper : Nat) :
+    Int × Nat :=
+  if q.charges.size ≤ i then (0, 0) else
+  let upper := min upper (counts.range (i + 1)).2
+  let most := min upper (q.ranges.getD i (0, never)).2
+  let last := q.stretch s counts i most
+  let later := q.terms P s counts (last + 1) upper
+  let lower := max later.2 (counts.range (last + 1)).1
+  let term := q.term P s i (max lower (q.ranges.getD last (0, never)).1) most
+  (term * (last + 1 - i : Nat) + later.1, lower)
+termination_by q.charges.size - i
+decreasing_by exact Nat.sub_lt_sub_left (by omega) (Nat.lt_succ_of_le (q.stretch_range ..).1)
 
 /-- A sum of rising terms is least where they turn positive. -/
 theorem sum_least {n c : Nat} {x : Nat → Int} (rising : ∀ i j, i ≤ j → x i ≤ x j)
@@ -46,14 +69,16 @@ theorem sum_least {n c : Nat} {x : Nat → Int} (rising : ∀ i j, i ≤ j → x
 
 /-- What the stars of more than `i` vertices really cost beyond their charge. -/
 def Inequality.actual (q : Inequality) (P : Problem) (ω : Nat → Nat) (k i : Nat) : Int :=
-  ∑ j < P.starsOver ω k i, (q.denominator * (P.value k - P.value (k + j)) - q.charges.getD i 0)
+  ∑ j < P.starsOver ω k i, (q.denominator * (P.value k - P.value (k + j)) - q.charge i)
 
-/-- The term is at most the real cost, if the count is in range. -/
+/-- The term is at most the real cost at any later size of the same charge, whose count is in
+range. -/
 theorem Inequality.term_le (q : Inequality) (ordering : P.IsOrdering ω) (starts : s.Starts P ω)
-    (low : lower ≤ P.starsOver ω s.length i) (high : P.starsOver ω s.length i ≤ upper) :
-    q.term P s i lower upper ≤ q.actual P ω s.length i := by
-  have few := starts.missing ▸ starsOver_le ordering starts.le i
-  have : P.starsOver ω s.length i ≤ P.m - s.length := count_le
+    (later : i ≤ l) (same : q.charge l = q.charge i)
+    (low : lower ≤ P.starsOver ω s.length l) (high : P.starsOver ω s.length l ≤ upper) :
+    q.term P s i lower upper ≤ q.actual P ω s.length l := by
+  have few := Nat.le_trans (starsOver_mono later) (starts.missing ▸ starsOver_le ordering starts.le i)
+  have : P.starsOver ω s.length l ≤ P.m - s.length := count_le
   have drop j : ((P.value s.length - P.value (s.length + j) : Nat) : Int)
       = P.value s.length - P.value (s.length + j) := Int.natCast_sub (value_falls (by omega))
   have costs c (h : c ≤ P.m - s.length) :
@@ -71,7 +96,7 @@ theorem Inequality.term_le (q : Inequality) (ordering : P.IsOrdering ω) (starts
     | succ c ih =>
       have := P.totals_ok (s.length + c) (by unfold m at h; omega)
       have := ih (by omega); rw [sumTo, ← Nat.add_assoc, value]; omega
-  simp only [term, actual]
+  simp only [term, actual, same]
   generalize found : bisect _ _ _ _ = c
   have turns := found ▸ bisect_sound ..
   rw [Int.natCast_mul, costs c (by omega), ← sum_mul, ← sum_const, ← sum_sub]
@@ -82,28 +107,36 @@ theorem Inequality.term_le (q : Inequality) (ordering : P.IsOrdering ω) (starts
   omega
 
 /-- So are the terms together, since the narrowed ranges still hold the counts. -/
-theorem Inequality.terms_le (q : Inequality) (ordering : P.IsOrdering ω) (starts : s.Starts P ω)
-    {counts : Counts} (hold : counts.Hold fun size => P.starsOver ω s.length (size - 1))
+theorem Inequality.terms_le {q : Inequality} (ordering : P.IsOrdering ω) (starts : s.Starts P ω)
+    (holds : q.Holds P ω s.length) {counts : Counts}
+    (hold : counts.Hold fun size => P.starsOver ω s.length (size - 1))
     (high : P.starsOver ω s.length i ≤ upper) :
-    (q.terms P s counts sizes i upper).1 ≤ ∑ j < sizes, q.actual P ω s.length (i + j) ∧
-      (q.terms P s counts sizes i upper).2 ≤ P.starsOver ω s.length i := by
-  induction sizes generalizing i upper with
-  | zero => simp [terms, sumTo]
-  | succ sizes ih =>
-    have range := hold (i + 1)
-    have falls := starsOver_falls (P := P) (ω := ω) (k := s.length) i
-    simp only [Nat.add_sub_cancel] at range
-    have high := Nat.le_min.2 ⟨high, range.2⟩
-    have later := ih (Nat.le_trans falls high)
-    have low := Nat.max_le.2 ⟨Nat.le_trans later.2 falls, range.1⟩
-    rw [sum_shift]; simp only [Nat.add_right_comm i 1] at later
-    exact ⟨Int.add_le_add (q.term_le ordering starts low high) later.1, low⟩
+    (q.terms P s counts i upper).1 ≤ ∑ j < q.charges.size - i, q.actual P ω s.length (i + j) ∧
+      (q.terms P s counts i upper).2 ≤ P.starsOver ω s.length i := by
+  fun_induction terms q P s counts i upper with
+  | case1 i _ done => simp [Nat.sub_eq_zero_of_le done, sumTo]
+  | case2 i _ _ upper most last later lower term ih =>
+    have stretch : i ≤ last ∧ last ≤ _ ∧ last ≤ _ := q.stretch_range s counts i most
+    have high : _ ≤ upper := Nat.le_min.2 ⟨high, (hold (i + 1)).2⟩
+    have ih := ih (Nat.le_trans (starsOver_mono (by omega)) high)
+    have low : lower ≤ P.starsOver ω s.length last :=
+      Nat.max_le.2 ⟨Nat.le_trans ih.2 (starsOver_mono (by omega)), (hold (last + 1)).1⟩
+    refine ⟨?_, Nat.le_trans low (starsOver_mono stretch.1)⟩
+    rw [show q.charges.size - i = last + 1 - i + (q.charges.size - (last + 1)) by omega, sum_split,
+      ← sum_const]
+    simp only [← Nat.add_assoc, show i + (last + 1 - i) = last + 1 by omega]
+    refine Int.add_le_add (sum_le fun j _ => q.term_le ordering starts (by omega) ?_ ?_ ?_) ih.1
+    · by_cases first : j = 0
+      · rw [first, Nat.add_zero]
+      · rw [charge, charge, holds.stretches i (i + j) (by omega) (by omega)]
+    · exact Nat.le_trans (Nat.max_le.2 ⟨low, (holds.ranges last).1⟩) (starsOver_mono (by omega))
+    · exact Nat.le_trans (starsOver_mono (by omega)) (Nat.le_min.2 ⟨high, (holds.ranges i).2⟩)
 
 /-- Passes if the loss is above the ceiling, for any numbers of stars within `counts`. -/
 def Inequality.check (q : Inequality) (P : Problem) (s : Prefix) (counts : Counts) : Check Unit :=
   if q.denominator = 0 then refuse "the denominator is 0"
   else if q.denominator * (P.ceiling - s.loss)
-    < q.least + (q.terms P s counts q.charges.size 0 P.m).1
+    < q.least + (q.terms P s counts 0 P.m).1
   then pure ()
   else if q.gaveUp () then throw (Failure.notChecked "the triples take too much work")
   else refuse "the multipliers do not prove the bound"
@@ -114,18 +147,19 @@ theorem Inequality.check_fails {q : Inequality} (refutes : P.Refutes ω) (starts
     (hold : counts.Hold fun size => P.starsOver ω s.length (size - 1)) :
     q.check P s counts ≠ .ok () := by
   have ordering := refutes.canonical.ordering
-  have terms := (q.terms_le (sizes := q.charges.size) (i := 0) ordering starts hold
+  have terms := (terms_le (i := 0) ordering starts holds hold
     (Nat.le_trans count_le (Nat.sub_le P.m _))).1
   have cost := Int.mul_le_mul_of_nonneg_left
     (Int.le_trans (holds.small.counts_cost ordering starts.le)
       (Int.sub_le_sub_right refutes.beats _))
     (Int.natCast_nonneg q.denominator)
   have charges := holds.le
-  simp only [actual, Nat.zero_add, sum_sub, sum_mul, sum_const, ← starts.loss] at terms cost
+  simp only [actual, Nat.zero_add, Nat.sub_zero, sum_sub, sum_mul, sum_const, ← starts.loss]
+    at terms cost
   unfold check; (repeat' split) <;> first | omega | nofun
 
 /-- The lines of a cut. `pending` holds the cases still to bound, and `last` the latest `sizes`. -/
-def checkCases (s : Prefix) (c : Cover P s.path) (d f : Nat) :
+def checkCases (survey : Thunk (Survey P)) (s : Prefix) (c : Cover P s.path) (d f : Nat) :
     List CutLine → (pending : List Counts) → (last : Option Inequality) → Check Unit
   | [], [], _ => pure ()
   | [], _ :: _, _ => refuse "expected: count K T, sizes or again"
@@ -135,23 +169,27 @@ def checkCases (s : Prefix) (c : Cover P s.path) (d f : Nat) :
     require (fewest ≤ t && t < most) "a count is outside its range"
     require (pending.length + 2 + counts.size ≤ Limit.depth)
       s!"the counts are more than {Limit.depth} deep"
-    checkCases s c d f lines
+    checkCases survey s c d f lines
       (counts.insert size (fewest, t) :: counts.insert size (t + 1, most) :: pending) last
   | .sizes leaf :: lines, counts :: pending, _ => do
     let q ← leaf.inequality s c d f
     q.check P s counts
-    checkCases s c d f lines pending q
+    checkCases survey s c d f lines pending q
+  | .contested reward runs leaf :: lines, counts :: pending, _ => do
+    let q ← survey.get.inequality reward runs leaf s c d f
+    q.check P s counts
+    checkCases survey s c d f lines pending q
   | .again .. :: _, _ :: _, none => refuse "expected: count K T, sizes or again"
   | .again times over up down :: lines, counts :: pending, some q => do
     (q.again s.missing times over (q.scale * (up - down : Int))).check P s counts
-    checkCases s c d f lines pending q
+    checkCases survey s c d f lines pending q
 
 /-- An ordering that beats the bound falls into one case, and there the check fails. -/
 theorem checkCases_fails (refutes : P.Refutes ω) (starts : s.Starts P ω) {c : Cover P s.path}
     (rank : P.RanksAtMost ω s.length d f) {pending : List Counts} {last : Option Inequality}
     (case : ∃ counts ∈ pending, counts.Hold fun size => P.starsOver ω s.length (size - 1))
-    (known : ∀ q, last = some q → q.Holds P ω s.length) :
-    checkCases s c d f lines pending last ≠ .ok () := by
+    (known : ∀ q, last = some q → q.Holds P ω s.length) {survey} :
+    checkCases survey s c d f lines pending last ≠ .ok () := by
   intro ok
   induction lines generalizing pending last with
   | nil => cases pending; simp at case; cases ok
@@ -175,6 +213,12 @@ theorem checkCases_fails (refutes : P.Refutes ω) (starts : s.Starts P ω) {c : 
       simp only [checkCases, bind_ok] at ok
       obtain ⟨q, proved, _, enough, ok⟩ := ok
       have holds := Sizes.inequality_holds refutes.canonical starts rank proved
+      exact ih (case.resolve_left fun h => q.check_fails refutes starts holds h enough)
+        (fun _ e => Option.some.inj e ▸ holds) ok
+    | .contested .., _ =>
+      simp only [checkCases, bind_ok] at ok
+      obtain ⟨q, proved, _, enough, ok⟩ := ok
+      have holds := Survey.inequality_holds refutes.canonical starts rank proved
       exact ih (case.resolve_left fun h => q.check_fails refutes starts holds h enough)
         (fun _ e => Option.some.inj e ▸ holds) ok
     | .again .., none => cases ok
@@ -206,23 +250,21 @@ theorem follow_starts (canonical : P.Canonical ω) {root : Cover P []}
     exact ⟨starts.push c canonical (Prefix.isOpen_lt open_), rfl⟩
 
 /-- Checks a cut, and gives the rank that a next centre must exceed. -/
-def Cut.check (root : Cover P []) (cut : Cut) : Check Rank := do
+def Cut.check (survey : Thunk (Survey P)) (root : Cover P []) (cut : Cut) : Check Rank := do
   require ((cut.centre :: cut.path).all (· < P.centres)) "expected: cut CENTRES"
   require (cut.path.length < P.horizon) "a cut follows a complete ordering"
   let ⟨s, c⟩ ← follow root cut.path
   require (s.isOpen P) "a cut follows a complete ordering"
-  checkCases s c (c.gain cut.centre) cut.centre cut.lines [{}] none
+  checkCases survey s c (c.gain cut.centre) cut.centre cut.lines [{}] none
   return (c.gain cut.centre, cut.centre)
 
 /-- **The rules of a cut.** After its prefix, an ordering that beats the bound outranks it. -/
-theorem Cut.check_sound {cut : Cut} {root : Cover P []} (refutes : P.Refutes ω)
-    (path : cut.path = firstCentres ω k) (ok : cut.check root = .ok rank) :
+theorem Cut.check_sound {cut : Cut} {survey} {root : Cover P []} (refutes : P.Refutes ω)
+    (path : cut.path = firstCentres ω k) (ok : cut.check survey root = .ok rank) :
     ¬ P.RanksAtMost ω k rank.1 rank.2 := by
   simp only [check, bind_ok, pure_ok, path] at ok
   obtain ⟨-, -, -, -, ⟨s, c⟩, followed, -, -, _, ok, rfl⟩ := ok
   obtain ⟨starts, rfl⟩ := follow_starts refutes.canonical followed
   refine fun rank => checkCases_fails refutes starts rank ⟨_, List.mem_cons_self, fun size => ?_⟩
     (by simp) ok
-  have : P.starsOver ω s.length (size - 1) ≤ P.m - s.length := count_le
-  have : P.m < never := P.few_values
-  simp only [Counts.range, Std.HashMap.getD_empty]; omega
+  simpa [Counts.range] using starsOver_le_never

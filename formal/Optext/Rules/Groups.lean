@@ -116,12 +116,13 @@ theorem centres_join : (join kept first second).centres = first.centres ++ secon
   rw [centres, links, this first, List.map_append]; rfl
 
 /-- `members` gives each bundle's vertices. One that a centre does not cover whole bars nothing. -/
-def table (P : Problem) (profit : Nat → List Nat → Nat) (members : Nat → Array Nat) : Group → Table
-  | link u bundles => .link (profit u) (P.star u).toList <| bundles.map fun name =>
+def table (sets : Nat → Array Nat) (profit : Nat → List Nat → Nat) (members : Nat → Array Nat) :
+    Group → Table
+  | link u bundles => .link (profit u) (sets u).toList <| bundles.map fun name =>
     let vertices := members name
-    (name, if vertices.all (P.star u).has then vertices else #[])
+    (name, if vertices.all (sets u).has then vertices else #[])
   | join kept first second =>
-    .join kept (first.table P profit members) (second.table P profit members)
+    .join kept (first.table sets profit members) (second.table sets profit members)
 
 end Group
 
@@ -132,9 +133,9 @@ def Problem.Wins (P : Problem) (ω : Nat → Nat) (centres : List Nat) (bundle :
   ∃ t, ω t ∈ centres ∧ (∀ w ∈ bundle, P.covers (ω t) w) ∧ ∃ w ∈ bundle, P.inStar ω t w
 
 /-- A centre's star avoids the bundles that it does not win, so its table is a bound. -/
-theorem link_bounds (profits : Profits P ω k earned profit) {vertices : List Nat}
+theorem link_bounds (profits : Profits P ω k earned sets profit) {vertices : List Nat}
     {bundles : List (Nat × Array Nat)} (sub : vertices.Sublist (P.star u).toList)
-    (holds : ∀ t w, ω t = u → P.inStar ω t w → w ∈ vertices)
+    (holds : ∀ t, ∀ w ∈ sets u, ω t = u → P.inStar ω t w → w ∈ vertices)
     (barred : ∀ b ∈ bundles, ∀ t, ∀ w ∈ b.2, ω t = u → P.inStar ω t w → wins b.1) :
     (Table.link (profit u) vertices bundles).Bounds wins (P.earnedBy ω k earned [u]) := by
   induction bundles generalizing vertices with
@@ -142,30 +143,29 @@ theorem link_bounds (profits : Profits P ω k earned profit) {vertices : List Na
     simp only [Table.link, Table.Bounds, earnedBy, List.mem_singleton]
     refine sum_le_of_unique (by omega) (fun j hj => ?_) fun i _ j _ a b => ?_
     · split
-      · subst u; exact profits.le j hj _ sub fun w => holds _ w rfl
+      · subst u; exact profits.le j hj _ sub fun w h => holds _ w h rfl
       · omega
     · split at a <;> split at b <;> first | omega | exact profits.once a b (by omega)
   | cons b bundles ih =>
     rw [List.forall_mem_cons] at barred
     refine ⟨ih sub holds barred.2, fun no =>
-      ih (List.filter_sublist.trans sub) (fun t w e star => ?_) barred.2⟩
-    simpa [holds t w e star] using fun has => no (barred.1 t w (has_sound has) e star)
+      ih (List.filter_sublist.trans sub) (fun t w own e star => ?_) barred.2⟩
+    simpa [holds t w own e star] using fun has => no (barred.1 t w (has_sound has) e star)
 
 /-- **The group lemma.** A table bounds what its centres earn, at the bundles that they win. -/
-theorem group_lemma (profits : Profits P ω k earned profit) (members) (group : Group)
+theorem group_lemma (profits : Profits P ω k earned sets profit) (members) (group : Group)
     (nodup : group.centres.Nodup) :
-    (group.table P profit members).Bounds (fun name => P.Wins ω group.centres (members name))
+    (group.table sets profit members).Bounds (fun name => P.Wins ω group.centres (members name))
       (P.earnedBy ω k earned group.centres) := by
   induction group with
   | link u bundles =>
-    refine link_bounds profits (.refl _)
-      (fun t w (e : ω t = u) star => (covers_iff.1 (e ▸ (inStar_new star).1)).val) ?_
+    refine link_bounds profits (profits.within u) (fun _ _ own _ _ => own.val) ?_
     simp only [List.forall_mem_map]
     intro name _ t w member e star
     split at member
     · rename_i whole
-      exact ⟨t, List.mem_singleton.2 e, fun x h =>
-        e ▸ covers_iff.2 (has_sound (Array.all_eq_true'.1 whole x h)), w, member, star⟩
+      exact ⟨t, List.mem_singleton.2 e, fun x h => e ▸ covers_iff.2
+        ⟨(profits.within u).subset (has_sound (Array.all_eq_true'.1 whole x h)).val⟩, w, member, star⟩
     · simp at member
   | join kept first second a b =>
     rw [Group.centres_join] at nodup ⊢

@@ -245,14 +245,45 @@ theorem earns_le_penalisedProfit (M : Multipliers) (among : Among n s vertices)
     · exact Int.le_trans (M.earns_le_value among numbered h.1 h.2.2)
         (Int.le_trans (Subsets.value_take (by simp) _) ((Subsets.penalty_lemma ..).2 _))
 
+/-- The `plain` profit of centre `u`, lowered by the penalties that it must pay. -/
+def lowered (M : @& Multipliers) (plain u : Nat) (vertices : @& List Nat) (cap : Nat) : Nat :=
+  let numbers := M.beside.getD u #[]
+  if 0 < plain && !numbers.isEmpty && ascendBelow M.triples.size numbers then
+    min plain (M.penalisedProfit vertices cap numbers).1
+  else plain
+
+/-- Whether that search runs out of work. -/
+def givesUp (M : Multipliers) (u : Nat) (vertices : List Nat) (cap : Nat) : Bool :=
+  let numbers := M.beside.getD u #[]
+  !numbers.isEmpty && (M.penalisedProfit vertices cap numbers).2
+
+/-- A bound on what a set earns stays one when it is lowered. -/
+theorem earns_le_lowered (M : Multipliers) (among : Among n s vertices) (small : count n s ≤ cap)
+    (charged : cap ≤ M.charges.length) {plain : Nat} (bound : M.earns n s ≤ plain) :
+    M.earns n s ≤ M.lowered plain u vertices cap := by
+  rw [lowered]; split
+  · have := M.earns_le_penalisedProfit among small charged (Bool.and_eq_true_iff.1 ‹_›).2
+    omega
+  · exact bound
+
+/-- The empty set earns nothing. -/
+theorem nonempty_of_earns (M : Multipliers) (earns : 0 < M.earns n s) : ∃ w, s w :=
+  Classical.byContradiction fun no => by
+    have : 0 ≤ M.penalty s := sum_nonneg fun _ _ => cost_nonneg ..
+    rw [Multipliers.earns, earning, count_none (by simpa using fun w _ h => no ⟨w, h⟩),
+      sum_zero fun w _ => if_neg fun h => no ⟨w, h⟩, sumTo] at earns
+    omega
+
 end Multipliers
 
 /-- `earned j` is what the star of slot `k + j` earns, and `profit u l` bounds that for a centre `u`
-whose star keeps to the vertices `l`. Groups and components need to know no more. -/
+whose star keeps to the vertices `l`, among those of `sets u`: these are all of its vertices, or only
+the contested ones. Groups and components need to know no more. -/
 structure Profits (P : Problem) (ω : Nat → Nat) (k : Nat) (earned : Nat → Int)
-    (profit : Nat → List Nat → Nat) : Prop where
+    (sets : Nat → Array Nat) (profit : Nat → List Nat → Nat) : Prop where
+  within : ∀ u, (sets u).toList.Sublist (P.star u).toList
   le : ∀ j < P.m - k, ∀ l : List Nat, l.Sublist (P.star (ω (k + j))).toList →
-    (∀ w, P.inStar ω (k + j) w → w ∈ l) → earned j ≤ profit (ω (k + j)) l
+    (∀ w ∈ sets (ω (k + j)), P.inStar ω (k + j) w → w ∈ l) → earned j ≤ profit (ω (k + j)) l
   nonempty : ∀ j, 0 < earned j → ∃ w, P.inStar ω (k + j) w
 
 /-- What the stars of these centres earn. -/
@@ -269,7 +300,7 @@ theorem earnedBy_append (nodup : (a ++ b).Nodup) :
   exact sum_congr fun j _ => by have := (List.nodup_append.1 nodup).2.2 (ω (k + j)); grind
 
 /-- A centre earns in one slot at most. -/
-theorem Profits.once (h : Profits P ω k earned profit) (a : 0 < earned i) (b : 0 < earned j)
+theorem Profits.once (h : Profits P ω k earned sets profit) (a : 0 < earned i) (b : 0 < earned j)
     (same : ω (k + i) = ω (k + j)) : i = j := by
   obtain ⟨v, a⟩ := h.nonempty i a
   obtain ⟨w, b⟩ := h.nonempty j b
