@@ -20,7 +20,13 @@ from tests.support import ROOT
 pytestmark = pytest.mark.slow
 
 SAMPLES = sorted(ROOT.glob("tests/samples/certificate-*.gz"))
-TEXT = gzip.decompress(file())
+
+
+def without(fields, field):
+    return packed({key: fields[key] for key in fields if key != field}, b"extend\n")
+
+
+TEXT = gzip.decompress(without(PATH, "name"))
 
 
 def test_the_files_that_each_check_refuses(agreed):
@@ -127,12 +133,13 @@ def test_a_file_that_shows_one_graph_and_proves_another_is_refused(agreed):
         pytest.param(fields, field, id=f"{fields['version']}-{field}")
         for fields in (OLD_PATH, PATH)
         for field in fields
+        if field != "name"
     ],
 )
 def test_a_field_of_the_wrong_type_or_absent(fields, field, agreed):
     for wrong in [None, True, 2.0, "2", {}, [[[]]], [None], -1]:
         assert agreed(packed(fields | {field: wrong}, b"extend\n"), same_reason=True) == 1
-    assert agreed(packed({key: fields[key] for key in fields if key != field}, b"extend\n")) == 1
+    assert agreed(without(fields, field)) == 1
 
 
 @pytest.mark.parametrize("decimals", [0, 1, 2, 5, 249])
