@@ -9,7 +9,7 @@ from common import DATA, RESULTS, at_most, finish, optext, table, write_result
 
 from optext_exact.campaigns.cases import Interval, Score
 from optext_exact.drawing.charts import Chart
-from optext_exact.report.findings import Findings, grouped, read_findings, spread
+from optext_exact.report.findings import Findings, grouped, read_findings, Spread
 from optext_exact.report.formats import ReportTable, as_markdown, cell_text
 from optext_exact.report.page import contents
 
@@ -19,7 +19,7 @@ SHOWN = {
     "two-values": ["ones-1", "algorithms"],
     "special": ["gap-greedy", "head-to-head"],
     "values": ["gap-greedy", "ratios-greedy"],
-    "solvers": ["growth", "profile", "solvers", "solvers-by-instance"],
+    "solvers": ["formulations", "gap-over-time", "growth", "profile", "solvers-by-instance"],
     "smoke": ["algorithms", "solvers"],
 }
 """The parts of each suite's report that are kept."""
@@ -83,7 +83,7 @@ def section(suite_name: str, part: ReportTable | Chart) -> str:
         body = as_markdown(part).rstrip()
     else:
         picture = f"{suite_name}-{part.name}.png"
-        (RESULTS / "suites" / picture).write_bytes(part.render(["png"], dpi=130)["png"])
+        (RESULTS / "suites" / picture).write_bytes(part.render(["png"], dpi=130, titled=False)["png"])
         body = f"![{part.title}]({picture})"
     return f"## {part.title}\n\n{part.caption}\n\n{body}"
 
@@ -98,7 +98,7 @@ def within_five_percent(findings: Findings) -> str:
     graphs = grouped(beyond, lambda score: score.case.name)
     where = ", ".join(f"{len(found)} on {graph}" for graph, found in graphs.items())
     means = {
-        label: spread(group).to_u
+        label: Spread(group).to_u
         for label, group in grouped(scores, lambda score: score.case.label).items()
     }
     lowest = min(scores, key=lambda score: score.to_u)
@@ -114,7 +114,7 @@ def within_five_percent(findings: Findings) -> str:
 
 def whose_gap(findings: Findings) -> str:
     scores = findings.scores("greedy")
-    over = spread(scores)
+    over = Spread(scores)
     gap = 1 - over.to_u
     return (
         "## How much of the gap is the greedy's?\n\n"
@@ -142,7 +142,7 @@ def density(findings: Findings) -> str:
 def density_gain(scores: list[Score]) -> list[str]:
     groups = grouped(scores, lambda score: round(score.case.edges / score.case.vertices))
     ends = groups[min(groups)], groups[max(groups)]
-    sparse, dense = map(spread, ends)
+    sparse, dense = map(Spread, ends)
     proven = [score.case.proven for end in ends for score in end]
 
     def fall(start: Interval, end: Interval) -> str:

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from optext_exact.campaigns.cases import Case
 from optext_exact.campaigns.inputs import FileRead, file_digest
-from optext_exact.campaigns.plan import methods_of, plan, suite_record
+from optext_exact.campaigns.plan import Planner, methods_of, suite_record
 from optext_exact.campaigns.replay import Places
-from optext_exact.campaigns.results import export_results, proof_path
+from optext_exact.campaigns.results import export_results, proof_of, proof_path
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status, seed_of_repeat
 from optext_exact.campaigns.store import Store, writing
 from optext_exact.campaigns.suite import Suite
@@ -37,17 +37,17 @@ class Summary:
     contradictions: list[str] = field(default_factory=list)
 
     def add(self, case: Case) -> None:
-        proof = case.outcome(Kind.CERTIFICATE, "auto")
         self.cases += 1
         self.proven += case.proven
-        self.certified += bool(proof and proof.status == Status.OPTIMAL)
+        self.certified += case.certified
         self.contradictions += filter(None, [case.contradiction])
 
     @property
     def failures(self) -> list[str]:
-        crashes = self.statuses[Status.ERROR]
-        crashed = [f"{crashes} of the runs crashed; the same command tries them again"]
-        return crashed * bool(crashes) + [f"CONTRADICTION: {each}" for each in self.contradictions]
+        lines = []
+        if crashes := self.statuses[Status.ERROR]:
+            lines.append(f"{crashes} of the runs crashed; the same command tries them again")
+        return lines + [f"CONTRADICTION: {each}" for each in self.contradictions]
 
     @property
     def failed(self) -> bool:
@@ -75,7 +75,8 @@ def run_campaign(
     with writing(folder) as store:
         with chdir(places.suite):
             record = suite_record(suite, methods, places)
-            store.replace_plan(record, plan(suite, methods, places, note, store.has_from_version_1))
+            planner = Planner(suite, methods, places, note, store.has_from_version_1)
+            store.replace_plan(record, planner.plan())
         _forget_stale_runs(store, methods, places.suite, note)
         if suite.certify:
             store.forget(list(_lost_proofs(store, folder)))
@@ -96,6 +97,8 @@ def run_campaign(
         summary = Summary(total, pending, store.statuses())
         for case in store.cases():
             summary.add(case)
+        for kind, name, reason in store.always_skipped():
+            note(f"warning: {kind} {name} was skipped on every case: {reason}")
         return summary
 
 
@@ -130,9 +133,7 @@ def _from(folder: Path, outcome: Outcome) -> Outcome:
 
 def _lost_proofs(store: Store, folder: Path) -> Iterator[str]:
     for case in store.cases():
-        run = case.outcome(Kind.CERTIFICATE, "auto")
-        written = run and run.bound is not None
-        if written and case.proof and not (folder / proof_path(case.proof)).is_file():
+        if case.proof and (path := proof_of(case)) and not (folder / path).is_file():
             yield case.proof
 
 

@@ -8,7 +8,7 @@ from math import fsum, nextafter
 from typing import NamedTuple
 
 from optext_exact.campaigns import replay
-from optext_exact.campaigns.runs import Kind, Method, Outcome
+from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
 from optext_exact.comparison.evidence import Evidence, believed_bound, best_value, least_bound
 from optext_exact.errors import CONTRADICTION
 from optext_exact.instance.numbers import Number
@@ -37,17 +37,28 @@ def share(part: Number | Fraction, whole: Number) -> float:
 class Score:
     """An algorithm's run on one case, or the mean of its repeats there.
 
-    `to_u`, `loss` and `slack` are shares of U that add up to 1.
+    `to_u`, `loss` and `slack` are shares of U that add up to 1. They need a case that has U.
     """
 
     case: "Case"
     true_ratio: Interval
-    to_u: float
-    loss: Interval
-    slack: Interval
-    value: Fraction = Fraction(0)
+    value: Fraction
     repeat: int | None = 0
     """`None` for the mean of several."""
+
+    @cached_property
+    def to_u(self) -> float:
+        return share(self.value, self.case.bounds["U"])
+
+    @property
+    def loss(self) -> Interval:
+        low, high = self.case.share_of_u
+        return Interval(low - self.to_u, high - self.to_u)
+
+    @property
+    def slack(self) -> Interval:
+        low, high = self.case.share_of_u
+        return Interval(1 - high, 1 - low)
 
     @property
     def optimal(self) -> bool:
@@ -75,13 +86,20 @@ class Case:
     edges: int
     objects: int
     bounds: dict[str, Number]
-    """U and T."""
+    """U and T, except under rules that make them no bounds."""
     outcomes: dict[Method, Outcome] = field(default_factory=dict)
     proof: str | None = None
     """The key of the run that certifies it, in a campaign that does."""
     words: list[str] | None = None
     """What names the instance to `optext compare`."""
     listings: Mapping[Method, Listing] = field(default_factory=dict, repr=False)
+    family: str = ""
+    """The generator, pattern or file that it comes from."""
+    directed: bool = False
+    rules: tuple[str, ...] = ()
+    """Their names."""
+    ruled_bound: Number | None = None
+    """Under rules, a bound that needs no run, as U is for a plain instance."""
 
     @property
     def label(self) -> str:
@@ -93,6 +111,19 @@ class Case:
 
     def outcome(self, kind: Kind, name: str, repeat: int = 0) -> Outcome | None:
         return self.outcomes.get(Method(kind, name, repeat))
+
+    @property
+    def certificate(self) -> Outcome | None:
+        """The run that was to write its proof, once that has finished."""
+        return self.outcome(Kind.CERTIFICATE, "auto")
+
+    @property
+    def certified(self) -> bool:
+        return self.certificate is not None and self.certificate.status == Status.OPTIMAL
+
+    @property
+    def has_u(self) -> bool:
+        return "U" in self.bounds
 
     def listing(self, kind: Kind, name: str) -> Listing:
         return self.listings.get(Method(kind, name), Listing())
@@ -133,9 +164,9 @@ class Case:
 
     @cached_property
     def optimum(self) -> tuple[Number, Number]:
-        """The best value and believed bound of all runs. If those clash, only U is believed."""
+        """The best value and believed bound of all runs. If those clash, no run's bound counts."""
         (value, _), bound = best_value(self._evidence), believed_bound(self._evidence)
-        return value, bound if value <= bound else self.bounds["U"]
+        return value, bound if value <= bound else least_bound(self._given_bounds)[0]
 
     @property
     def proven(self) -> bool:
@@ -144,6 +175,10 @@ class Case:
     def share_of(self, bound: Number) -> Interval:
         """OPT / bound."""
         return Interval(*(share(end, bound) for end in self.optimum))
+
+    @cached_property
+    def share_of_u(self) -> Interval:
+        return self.share_of(self.bounds["U"])
 
     def score(self, algorithm: str, repeat: int | None = None) -> Score | None:
         """Of one repeat, or by default their mean. None if any of them gave no allocation."""
@@ -156,26 +191,23 @@ class Case:
             return None
         value = sum(values, Fraction(0)) / len(values)
         best, bound = self.optimum
-        to_u = share(value, self.bounds["U"])
-        low, high = self.share_of(self.bounds["U"])
-        return Score(
-            self,
-            Interval(share(value, bound), share(value, best)),
-            to_u,
-            loss=Interval(low - to_u, high - to_u),
-            slack=Interval(1 - high, 1 - low),
-            value=value,
-            repeat=repeat,
-        )
+        return Score(self, Interval(share(value, bound), share(value, best)), value, repeat)
 
     def scores(self, algorithm: str) -> list[Score]:
         """One for each repeat that gave an allocation."""
         count = self.listing(Kind.ALGORITHM, algorithm).repeats
         return list(filter(None, (self.score(algorithm, repeat) for repeat in range(count))))
 
+    @property
+    def _given_bounds(self) -> list[Evidence]:
+        return [
+            Evidence("bound U", bound=self.bounds.get("U")),
+            Evidence("the simple bound under the rules", bound=self.ruled_bound),
+        ]
+
     @cached_property
     def _evidence(self) -> list[Evidence]:
-        return [Evidence("bound U", bound=self.bounds["U"])] + [
+        return self._given_bounds + [
             Evidence(str(by), run.value, run.bound, self.listing(by.kind, by.name).users)
             for by, run in self.outcomes.items()
         ]

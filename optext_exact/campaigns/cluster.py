@@ -43,7 +43,8 @@ def run_on_cluster(
         executor, task = client.get_executor(pure=False), _task_by_value()
 
         def submit(run: Run) -> Future[bytes]:
-            return executor.submit(task, __version__, pickle.dumps(run))
+            future: Future[bytes] = executor.submit(task, __version__, pickle.dumps(run))
+            return future
 
         try:
             for run, future in in_flight(submit, runs, window, headcount.check):

@@ -12,7 +12,7 @@ from typing import Any
 from optext_exact.errors import InputError
 from optext_exact.progress import counting
 
-_TEXT_COLUMNS = ("instance", "values", "solver", "message", "host")
+_TEXT_COLUMNS = ("instance", "values", "solver", "message", "host", "family")
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,11 @@ class Campaign:
             raise InputError(f"cannot read {path}: {error.strerror}") from None
         return frame.rename(columns=cell_text)
 
-    def report(self) -> Path:
+    def report(self, out: str | PathLike[str] | None = None) -> Path:
         """Write the tables, the figures and the web page, as `optext report` does.
+
+        Args:
+            out: The folder for them; by default the campaign's own.
 
         Returns:
             The path of `report.html`.
@@ -89,7 +92,27 @@ class Campaign:
         from optext_exact.report.findings import read_findings
         from optext_exact.report.page import write_report
 
-        return write_report(read_findings(self.folder), self.folder)
+        target = self.folder if out is None else _folder(out)
+        return write_report(read_findings(self.folder), target)
+
+    def supplement(self, out: str | PathLike[str]) -> Path:
+        """Write a folder for a referee, with the proofs, the rows and a checker in plain Python.
+
+        Args:
+            out: A new or empty folder, or an earlier supplement to replace.
+
+        Returns:
+            That folder. `python recheck.py` in it checks every proof and row.
+
+        Raises:
+            InputError: The campaign ran without `certify`, or `out` cannot be used.
+            OptextError: A proof is missing or invalid, or disagrees with a row.
+        """
+        from optext_exact.campaigns.supplement import write_supplement
+
+        target = _folder(out)
+        write_supplement(self.folder, target)
+        return target
 
 
 def bench(
@@ -105,7 +128,7 @@ def bench(
 
     Args:
         suite: A TOML file, a built-in suite's name, or a dict of a suite's keys. In a dict,
-            `instances` may hold `Instance` objects, and `algorithms`, `solvers` and `bounds` may
+            `instances` may hold `Instance` objects. It, `algorithms`, `solvers` and `bounds` may
             hold functions, also as `{"NAME": function}`.
         out: The folder for the rows.
         jobs: Runs at a time; by default cores / threads.
@@ -131,9 +154,7 @@ def bench(
     from optext_exact.campaigns.campaign import run_campaign
     from optext_exact.campaigns.suite import read_suite
 
-    if not isinstance(out, str | PathLike):
-        raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
-    chosen, folder = read_suite(suite, keys), Path(out).absolute()
+    folder, chosen = _folder(out), read_suite(suite, keys)
     with counting(progress, chosen.name, "runs") as count:
         summary = run_campaign(
             chosen, folder, jobs=jobs, scheduler=scheduler, note=_note, progress=count
@@ -143,6 +164,12 @@ def bench(
     statuses = {str(status): runs for status, runs in sorted(summary.statuses.items())}
     counts: dict[str, Any] = {**vars(summary), "statuses": statuses}
     return Campaign(folder, **counts)
+
+
+def _folder(out: object) -> Path:
+    if not isinstance(out, str | PathLike):
+        raise InputError(f"out must be the path of a folder, not {type(out).__name__}")
+    return Path(out).absolute()
 
 
 def _note(text: str) -> None:

@@ -8,15 +8,22 @@ from typing import Any
 
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import find_algorithm, users_algorithm
+from optext_exact.campaigns.course import Step
 from optext_exact.campaigns.runs import Kind, Limits, Method, Outcome, Status
 from optext_exact.comparison.bounds import LOOSE, level_bound
 from optext_exact.instance.allocation import Allocation, allocation_of, allocation_rows
-from optext_exact.instance.instance import Instance, in_units, problem_of
-from optext_exact.problem.core import externality
-from optext_exact.solvers.run import Result, solve
+from optext_exact.instance.instance import Instance, any_problem_of, in_units
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.rules.either import value_of
+from optext_exact.solvers.result import Result, figures_of, result_of
+from optext_exact.solvers.run import open_ledger, run_solver
 from optext_exact.solvers.users import check_against_greedy, finite_bound_caller, solver_caller
 from optext_exact.user_code.functions import UserCode
 from optext_exact.workers.child import scratch_folder
+
+NO_ALLOCATION = "found no allocation"
+_LEAST_LP_SECONDS, _MOST_LP_SECONDS = 1.0, 600.0
+"""A model's LP bound gets a quarter of the time limit, off the clock, within these ends."""
 
 
 @dataclass(frozen=True)
@@ -34,21 +41,38 @@ class Task:
 def _solver(task: Task) -> Outcome:
     if task.method.code:
         return _users_solver(task, task.method.code)
-    result = solve(
-        task.instance,
-        task.method.target,
-        time_limit=task.limits.time_limit,
-        threads=task.limits.threads,
-        engine=task.limits.engine,
-        work_limit=task.limits.work_limit,
-        params=task.limits.params,
-        progress=lambda so_far: task.report(_outcome(so_far, task.method)),
+    settings, target = task.limits.settings, task.method.target
+    lp_seconds = min(max(settings.time_limit / 4, _LEAST_LP_SECONDS), _MOST_LP_SECONDS)
+    problem = any_problem_of(task.instance)
+    ledger = open_ledger(target, problem, replace(settings, lp_seconds=lp_seconds))
+    run_solver(target, ledger, lambda: task.report(_so_far(task, ledger)))
+    figures = figures_of(task.instance, ledger)
+    return replace(
+        _so_far(task, ledger),
+        nodes=figures.nodes if task.method.is_search or ledger.model else None,
+        variables=figures.variables,
+        constraints=figures.constraints,
+        root_bound=figures.root_bound,
+        course=tuple(Step(round(seconds, 6), *held) for seconds, *held in figures.course),
     )
-    return _outcome(result, task.method)
+
+
+def _so_far(task: Task, ledger: Ledger) -> Outcome:
+    """What the ledger holds. A cold run is never credited with an allocation or a bound of ours."""
+    instance = task.instance
+    if ledger.has_allocation:
+        return _outcome(result_of(instance, task.method.name, ledger), task.method)
+    return Outcome(
+        Status.TIMEOUT,
+        bound=in_units(instance, ledger.bound) if ledger.has_bound else None,
+        seconds=ledger.seconds,
+        build_seconds=ledger.build_seconds,
+        message="; ".join([NO_ALLOCATION, *ledger.notes]),
+    )
 
 
 def _users_solver(task: Task, code: UserCode) -> Outcome:
-    instance, call = task.instance, solver_caller(code, task.limits.time_limit, task.seed)
+    instance, call = task.instance, solver_caller(code, task.limits.settings.time_limit, task.seed)
     started = time.perf_counter()
     solution = call(instance)
     seconds = time.perf_counter() - started
@@ -70,7 +94,7 @@ def _algorithm(task: Task) -> Outcome:
     return Outcome(
         Status.DONE,
         seconds=time.perf_counter() - started,
-        value=in_units(instance, externality(problem_of(instance), placement)),
+        value=in_units(instance, value_of(any_problem_of(instance), placement)),
         allocation=_json(instance, allocation_of(instance, placement)),
     )
 
@@ -81,7 +105,8 @@ def _bound(task: Task) -> Outcome:
     if users:
         bound, loose = users(task.instance), False
     else:
-        bound, loose = level_bound(task.instance, task.limits.time_limit, task.limits.threads)
+        settings = task.limits.settings
+        bound, loose = level_bound(task.instance, settings.time_limit, settings.threads)
     seconds = time.perf_counter() - started
     return Outcome(Status.DONE, bound=bound, seconds=seconds, message=LOOSE if loose else "")
 
@@ -89,16 +114,17 @@ def _bound(task: Task) -> Outcome:
 def _certificate(task: Task) -> Outcome:
     from optext_exact.certificates.certify import certify
 
+    settings = task.limits.settings
     with scratch_folder() as scratch:
         path = Path(scratch, "proof")
         certified = certify(
             task.instance,
             path,
-            time_limit=task.limits.time_limit,
-            threads=task.limits.threads,
-            engine=task.limits.engine,
-            work_limit=task.limits.work_limit,
-            params=task.limits.params,
+            time_limit=settings.time_limit,
+            threads=settings.threads,
+            engine=settings.engine,
+            work_limit=settings.work_limit,
+            params=settings.switches.changed(),
         )
         proof = path.read_bytes()
     # The checker's bound, never the solver's.

@@ -1,12 +1,12 @@
 """From a suite to its runs, each with a key that changes whenever its content does."""
 
-import glob
 import hashlib
+import re
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -15,16 +15,26 @@ from typing import Any
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import find_algorithm
 from optext_exact.campaigns.cases import Case, Listing
-from optext_exact.campaigns.replay import Places, case_words, method_words
+from optext_exact.campaigns.replay import Places, method_words, option_words, source_words
 from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
+from optext_exact.campaigns.sources import Source, family_of, sources_of
 from optext_exact.campaigns.store import Planned
 from optext_exact.campaigns.suite import Suite
 from optext_exact.errors import InputError, SolverError
-from optext_exact.instance.instance import Instance, paper_bounds, problem_of
-from optext_exact.io.catalogue import BUILT_IN, find_entry
+from optext_exact.instance.instance import (
+    Instance,
+    any_problem_of,
+    in_units,
+    paper_bounds,
+    problem_of,
+    refuse_rules,
+    summary,
+)
+from optext_exact.instance.rules import Rules
 from optext_exact.io.instance_file import instance_document, json_label
 from optext_exact.io.load import Loaded, load_many
 from optext_exact.problem.core import externality
+from optext_exact.rules.either import first_bound
 from optext_exact.solvers.users import LOAD_SECONDS
 from optext_exact.user_code.functions import UserCode, find_code
 from optext_exact.user_code.references import Wanted, is_users, reference_of
@@ -34,7 +44,7 @@ from optext_exact.workers.protocol import Send
 
 def methods_of(suite: Suite) -> list[Method]:
     """What runs on each case. A name that is wrong is refused here, before any run."""
-    folders = list(dict.fromkeys([suite.folder or Path.cwd(), Path.cwd()]))
+    folders = Places(suite.folder or Path.cwd(), Path.cwd()).of_modules
     wanted = [
         *((Kind.SOLVER, each) for each in suite.solvers),
         *((Kind.ALGORITHM, each) for each in suite.algorithms),
@@ -53,14 +63,13 @@ def methods_of(suite: Suite) -> list[Method]:
         for method in methods:
             if method.code:
                 _check_loads(method.code)
+    if suite.certify:
+        methods.append(Method(Kind.CERTIFICATE, "auto", target="auto"))
     return [
-        *(
-            replace(method, repeat=repeat)
-            for method in methods
-            for repeat in range(suite.repeats if _is_repeated(method) else 1)
-            if method.code or method.target not in ("U", "T")
-        ),
-        *[Method(Kind.CERTIFICATE, "auto", target="auto")] * suite.certify,
+        replace(method, repeat=repeat)
+        for method in methods
+        for repeat in range(suite.repeats if _is_repeated(method) else 1)
+        if method.code or method.target not in ("U", "T")
     ]
 
 
@@ -93,124 +102,154 @@ def _load(code: UserCode, _send: Send) -> None:
 
 def suite_record(suite: Suite, methods: list[Method], places: Places) -> dict[str, Any]:
     """The suite as the store keeps it: JSON, with each method by name."""
+    settings = suite.limits.settings
     repeats = Counter(Method(method.kind, method.name) for method in methods)
     return {
         **vars(suite),
         "folder": None,
-        "instances": [each if isinstance(each, str) else each.name for each in suite.instances],
+        **{key: "a table" for key, rule in suite.rules.items() if isinstance(rule, Mapping)},
+        "instances": list(map(_name_of, suite.instances)),
         "solvers": [method.name for method in repeats if method.kind == Kind.SOLVER],
         "algorithms": [method.name for method in repeats if method.kind == Kind.ALGORITHM],
         "bounds": [reference_of(each, "bound").name for each in suite.bounds],
         "methods": [
             {"kind": m.kind, "name": m.name, "target": m.target}
-            | Listing(bool(m.code), repeats[m], method_words(m, suite.limits, places))._asdict()
+            | Listing(bool(m.code), repeats[m], method_words(m, settings, places))._asdict()
             for m in methods
             if not m.repeat
         ],
     }
 
 
-def plan(
-    suite: Suite,
-    methods: list[Method],
-    places: Places,
-    note: Callable[[str], None],
-    is_kept: Callable[[str], bool],
-) -> Iterator[Planned]:
-    """Each case of the suite, one in memory at a time. Paths count from the current folder.
+def _name_of(entry: Wanted | Instance) -> str:
+    if isinstance(entry, str):
+        return entry
+    return entry.name if isinstance(entry, Instance) else reference_of(entry, "generator").name
 
-    `is_kept` tells the keys of stored runs that stand although they ignored recorded choices.
-    """
-    valuations: dict[str, dict[str, Any]] = {
-        **{values: {"values": values} for values in suite.values},
-        **{f"ones:{k}": {"ones": k} for k in suite.ones},
-    } or {"": {}}
-    source_of: dict[str, str] = {}
-    told: set[str] = set()
-    for source in _sources([each for each in suite.instances if isinstance(each, str)]):
+
+@dataclass
+class Planner:
+    """Gives the suite's cases, one in memory at a time. Paths count from the current folder."""
+
+    suite: Suite
+    methods: list[Method]
+    places: Places
+    note: Callable[[str], None]
+    is_kept: Callable[[str], bool]
+    """Tells the keys of stored runs that stand although they ignored recorded choices."""
+    _source_of_name: dict[str, str] = field(default_factory=dict)
+    _told: set[str] = field(default_factory=set)
+
+    def plan(self) -> Iterator[Planned]:
+        entries = self.suite.instances
+        named = [entry for entry in entries if not isinstance(entry, Instance)]
+        with reusing_workers():  # for the user's generators
+            for source in sources_of(named, self.places):
+                yield from self._from_source(source)
+        for number, entry in enumerate(entries, start=1):
+            if isinstance(entry, Instance):
+                yield from self._from_memory(entry, number)
+
+    def _from_source(self, source: Source) -> Iterator[Planned]:
+        suite = self.suite
+        valuations: dict[str, dict[str, Any]] = {
+            **{values: {"values": values} for values in suite.values},
+            **{f"ones:{k}": {"ones": k} for k in suite.ones},
+        } or {"": {}}
+        rules = Rules(**suite.rules) if suite.rules else None
         for (valuation, chosen), seed in product(valuations.items(), suite.seeds):
-            for loaded in load_many([source], seed=seed, format=suite.format, **chosen):
+            loadable = source.loadable(seed, self.places)
+            for loaded in load_many([loadable], seed=seed, rules=rules, **chosen, **suite.reading):
                 name = loaded.instance.name
-                words = case_words(source, name, chosen, suite.format, places)
-                if source_of.setdefault(name, source) != source:
-                    name = f"{name} [{source}]"
-                # The notes on drawn values would repeat what the suite says, once for each seed.
-                for repair in loaded.instance.repairs:
-                    is_on_values = repair.startswith(f"{valuation}: ")
-                    if (line := repair if is_on_values else f"{source}: {repair}") not in told:
-                        note(line)
-                        told.add(line)
-                yield _planned(loaded, name, valuation, seed, words, suite, methods, is_kept)
-    for number, instance in enumerate(suite.instances, start=1):
-        if isinstance(instance, Instance):
-            if suite.values or suite.ones:
-                raise InputError(f"{instance.name} has its values; leave out values and ones")
-            name = f"{instance.name} [{number}]" if instance.name in source_of else instance.name
-            source_of[name] = name
-            for seed in suite.seeds:
-                yield _planned(Loaded(instance), name, "", seed, None, suite, methods, is_kept)
+                family = source.family or family_of(name)
+                words = self._replay_words(source, name, chosen | suite.reading | suite.rules)
+                if self._source_of_name.setdefault(name, source.word) != source.word:
+                    name = f"{name} [{source.word}]"
+                self._tell_repairs(loaded.instance, source, valuation)
+                yield self._planned(loaded, name, family, valuation, seed, words)
 
+    def _from_memory(self, instance: Instance, number: int) -> Iterator[Planned]:
+        suite, name = self.suite, instance.name
+        if suite.values or suite.ones:
+            raise InputError(f"{name} has its values; leave out values and ones")
+        if unusable := [*suite.rules, *suite.reading.keys() - {"format"}]:
+            raise InputError(
+                f"{unusable[0]} cannot apply to the Instance {name}, which is complete; "
+                "give that to Instance or load instead"
+            )
+        if self._source_of_name.setdefault(name, str(number)) != str(number):
+            name = f"{name} [{number}]"
+        for seed in suite.seeds:
+            yield self._planned(Loaded(instance), name, family_of(instance.name), "", seed, None)
 
-def _sources(entries: list[str]) -> list[str]:
-    sources = []
-    for entry in entries:
-        if glob.escape(entry) == entry or Path(entry).exists():
-            sources.append(entry)
-        elif matches := sorted(filter(_is_file, glob.glob(entry, recursive=True))):  # noqa: PTH207
-            sources += matches
-        else:
-            raise InputError(f"no file matches {entry} in {Path.cwd()}")
-    graphs = (find_entry(source) for source in sources if not _is_file(source))
-    if missing := [g.name for g in graphs if g and g.name not in BUILT_IN and not g.path.is_file()]:
-        raise InputError(
-            f"graphs not fetched yet; run `optext instances fetch {' '.join(missing)}`"
+    def _replay_words(
+        self, source: Source, name: str, options: Mapping[str, Any]
+    ) -> list[str] | None:
+        """What chooses the instance in a command, but for the seed."""
+        words = source_words(source.word, source.generator, self.places)
+        flags = option_words(options, self.places)
+        if words is None or flags is None:
+            return None
+        if source.word != name and re.search(r"#\d+$", name):
+            words += ["--only", name]
+        return words + flags
+
+    def _tell_repairs(self, instance: Instance, source: Source, valuation: str) -> None:
+        """The notes on drawn values would repeat what the suite says, once for each seed."""
+        for repair in instance.repairs:
+            is_on_values = repair.startswith(f"{valuation}: ")
+            line = repair if is_on_values else f"{source.word}: {repair}"
+            if line not in self._told:
+                self.note(line)
+                self._told.add(line)
+
+    def _planned(
+        self,
+        loaded: Loaded,
+        name: str,
+        family: str,
+        valuation: str,
+        seed: int,
+        words: list[str] | None,
+    ) -> Planned:
+        instance, limits = loaded.instance, self.suite.limits
+        if self.suite.certify:
+            refuse_rules(instance, "certify")
+        # The document holds the direction and the rules, so they are part of every key.
+        document = instance_document(instance)
+        key = plain_key = _digest({**document, "name": None})
+        # Recorded choices enter the keys of just those runs whose value they change.
+        swayed = [method for method in self.methods if _is_swayed(method, loaded)]
+        if kept := [m for m in swayed if self.is_kept(_run_key(plain_key, seed, m, limits))]:
+            # A command would replay the choices, and so give another value.
+            swayed, words = [method for method in swayed if method not in kept], None
+        if swayed:
+            document["choices"] = _stored_choices(loaded.choices or {})
+            key = _digest({**document, "name": None})
+        size, problem = summary(instance), any_problem_of(instance)
+        case = Case(
+            *(name, valuation, seed, key, size["vertices"], size["edges"], size["objects"]),
+            bounds=paper_bounds(instance),
+            words=words,
+            family=family,
+            directed=instance.directed,
+            rules=tuple(size.get("rules", ())),
+            ruled_bound=in_units(instance, first_bound(problem)) if instance.rules else None,
         )
-    return list({Path(source): source for source in sources}.values())
-
-
-def _is_file(path: str) -> bool:
-    return Path(path).is_file()
-
-
-def _planned(
-    loaded: Loaded,
-    name: str,
-    valuation: str,
-    seed: int,
-    words: list[str] | None,
-    suite: Suite,
-    methods: list[Method],
-    is_kept: Callable[[str], bool],
-) -> Planned:
-    instance, problem = loaded.instance, problem_of(loaded.instance)
-    document = instance_document(instance)
-    key = plain_key = _digest({**document, "name": None})
-    # Recorded choices enter the keys of just those runs whose value they change.
-    swayed = [method for method in methods if _is_swayed(method, loaded)]
-    if kept := [m for m in swayed if is_kept(_run_key(plain_key, seed, m, suite.limits))]:
-        # A command would replay the choices, and so give another value.
-        swayed, words = [method for method in swayed if method not in kept], None
-    if swayed:
-        document["choices"] = _stored_choices(loaded.choices or {})
-        key = _digest({**document, "name": None})
-    case = Case(
-        *(name, valuation, seed, key, problem.n, problem.graph.edge_count, problem.m),
-        bounds=paper_bounds(instance),
-        words=words,
-    )
-    run_keys = [
-        (method, _run_key(key if method in swayed else plain_key, seed, method, suite.limits))
-        for method in methods
-    ]
-    return Planned(case, exact_json.dumps(document), run_keys)
+        run_keys = [
+            (method, _run_key(key if method in swayed else plain_key, seed, method, limits))
+            for method in self.methods
+        ]
+        return Planned(case, exact_json.dumps(document), run_keys)
 
 
 def _is_swayed(method: Method, loaded: Loaded) -> bool:
     if loaded.choices is None or method.kind != Kind.ALGORITHM or method.code:
         return False
-    algorithm, problem = find_algorithm(method.target), problem_of(loaded.instance)
-    if not algorithm.replay:
+    algorithm = find_algorithm(method.target)
+    if not algorithm.replay or loaded.instance.directed or loaded.instance.rules:
         return False
+    problem = problem_of(loaded.instance)
     replayed = externality(problem, algorithm.replay(loaded.instance, loaded.choices))
     return replayed != externality(problem, algorithm.place(loaded.instance))
 

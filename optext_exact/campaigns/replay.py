@@ -1,15 +1,20 @@
 """The `optext compare` command that repeats a run, from the folder where the campaign ran."""
 
 import os
-import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
+from optext_exact.campaigns.runs import Kind, Method, seed_of_repeat
 from optext_exact.campaigns.shell import command_line, with_search_path
-from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
+from optext_exact.user_code.functions import UserCode
 from optext_exact.user_code.modules import Snapshot
 from optext_exact.user_code.references import split_references
+
+_SEARCH_PATH = "PYTHONPATH"
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,11 @@ class Places:
 
     suite: Path
     current: Path
+
+    @property
+    def of_modules(self) -> list[Path]:
+        """Where the user's modules are looked for."""
+        return list(dict.fromkeys([self.suite, self.current]))
 
     def path(self, word: str) -> str:
         """Any word that names no file, such as a generator, stays as it is."""
@@ -30,47 +40,86 @@ class Places:
         return f"./{text}" if text.startswith("-") else text
 
 
-def case_words(
-    source: str, name: str, valuation: dict[str, str | int], format: str | None, places: Places
-) -> list[str]:
-    """What chooses the instance, but for the seed."""
-    words = [places.path(source)]
-    if source != name and re.search(r"#\d+$", name):
-        words += ["--only", name]
-    for key, value in valuation.items():
-        words += [f"--{key}", places.path(value) if isinstance(value, str) else str(value)]
-    return words + (["--format", format] if format else [])
-
-
-def method_words(method: Method, limits: Limits, places: Places) -> list[str] | None:
-    """None where no text names the method. A first word that is no flag is for the environment."""
-    words, target, code = [], method.target or method.name, method.code
-    if method.kind == Kind.CERTIFICATE or (code and not isinstance(code.source, Snapshot)):
+def source_words(word: str, generator: UserCode | None, places: Places) -> list[str] | None:
+    """What names a file or a generator. `None` where no text does."""
+    if not generator:
+        return [places.path(word)]
+    if not (found := _code_text(generator, places)):
         return None
-    if code and isinstance(snapshot := code.source, Snapshot) and snapshot.paths:
-        files = {name: Path(path) for name, path in snapshot.paths.items()}
-        entry, elsewhere = files[snapshot.module], places.suite != places.current
-        beside = [entry.parent] if snapshot.by_path or entry.parent == places.suite else []
-        if snapshot.by_path or (beside and elsewhere):
-            target = places.shortest(entry) + target[len(code.reference.module) :]
-        found = (file for file in files.values() if not any(map(file.is_relative_to, beside)))
-        if elsewhere and any(file.is_relative_to(places.suite) for file in found):
-            words.append(f"PYTHONPATH={places.shortest(places.suite)}")
-    text = f"{method.name}={target}"
-    if method.name == target or list(split_references(text)) != [text]:
-        text = target
-    words += [f"--{method.kind}", text] if code or method.kind != Kind.BOUND else ["--level-bound"]
-    if limits.time_limit != DEFAULT_TIME_LIMIT:
-        words += ["--time-limit", f"{limits.time_limit:g}"]
+    return [*found.environment, _named(word, found.target)]
+
+
+def option_words(options: Mapping[str, Any], places: Places) -> list[str] | None:
+    """The flags for a suite's keys. `None` if a rule is a table, for which a flag needs a file."""
+    words = []
+    for key, value in options.items():
+        if isinstance(value, Mapping):
+            return None
+        if value is True:
+            words.append(f"--{key}")
+        elif isinstance(value, list):
+            words += [f"--{key}", ",".join(map(str, value))]
+        elif key in ("format", "externality") or not isinstance(value, str):
+            words += [f"--{key}", str(value)]
+        else:
+            words += [f"--{key}", places.path(value)]
+    return words
+
+
+def method_words(method: Method, settings: Settings, places: Places) -> list[str] | None:
+    """None where no text names the method. A first word that is no flag is for the environment."""
+    if method.kind == Kind.CERTIFICATE:
+        return None
+    found = _code_text(method.code, places) if method.code else _Text([], method.target)
+    if not found:
+        return None
+    words = list(found.environment)
+    if method.kind == Kind.BOUND and not method.code:
+        words.append("--level-bound")
+    else:
+        words += [f"--{method.kind}", _named(method.name, found.target)]
+    if settings.time_limit != DEFAULT_TIME_LIMIT:
+        words += ["--time-limit", f"{settings.time_limit:g}"]
     if method.kind == Kind.SOLVER:
-        words += ["--threads", str(limits.threads)]
-        words += ["--engine", limits.engine] * (limits.engine != "HiGHS")
+        words += ["--threads", str(settings.threads)]
+        if settings.engine != "HiGHS":
+            words += ["--engine", settings.engine]
     if method.is_search:
-        if limits.work_limit:
-            words += ["--work-limit", str(limits.work_limit).removesuffix(".0")]
-        for param in param_words(limits.params):
+        if settings.work_limit < inf:
+            words += ["--work-limit", str(settings.work_limit).removesuffix(".0")]
+        for param in param_words(settings.switches.changed()):
             words += ["--param", param]
     return words
+
+
+class _Text(NamedTuple):
+    environment: list[str]
+    """What a command needs to find the code, if anything."""
+    target: str
+
+
+def _code_text(code: UserCode, places: Places) -> _Text | None:
+    """`MODULE:FUNCTION` as the current folder sees it. `None` for a function in memory."""
+    snapshot, target = code.source, code.reference.target
+    if not isinstance(snapshot, Snapshot):
+        return None
+    if not snapshot.paths:  # an installed module
+        return _Text([], target)
+    files = {name: Path(path) for name, path in snapshot.paths.items()}
+    entry, elsewhere = files[snapshot.module], places.suite != places.current
+    beside = [entry.parent] if snapshot.by_path or entry.parent == places.suite else []
+    if snapshot.by_path or (beside and elsewhere):
+        target = places.shortest(entry) + target[len(code.reference.module) :]
+    found = (file for file in files.values() if not any(map(file.is_relative_to, beside)))
+    if elsewhere and any(file.is_relative_to(places.suite) for file in found):
+        return _Text([f"{_SEARCH_PATH}={places.shortest(places.suite)}"], target)
+    return _Text([], target)
+
+
+def _named(name: str, target: str) -> str:
+    """Without the name where that adds nothing, or where a command would split it."""
+    text = f"{name}={target}"
+    return target if name == target or list(split_references(text)) != [text] else text
 
 
 def param_words(params: dict[str, int | bool] | None) -> list[str]:
@@ -85,7 +134,9 @@ def command(case: list[str], method: list[str], seed: int, repeat: int) -> str:
     seeds = ["--seed", str(seed)]
     if repeat:
         seeds += ["--algorithm-seed", str(seed_of_repeat(seed, repeat))]
-    if method[0].startswith("--"):
-        return command_line(["optext", "compare", *case, *seeds, *method])
-    variable, _, folder = method[0].partition("=")
-    return with_search_path(variable, folder, command(case, method[1:], seed, repeat))
+    settings = [words[0] for words in (case, method) if words[0].startswith(f"{_SEARCH_PATH}=")]
+    words = [word for word in (*case, *seeds, *method) if word not in settings]
+    line = command_line(["optext", "compare", *words])
+    if not settings:
+        return line
+    return with_search_path(_SEARCH_PATH, settings[0].partition("=")[2], line)

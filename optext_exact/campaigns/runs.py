@@ -6,11 +6,15 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import islice
+from math import inf
 from typing import Any, Self, TypeVar
 
+from optext_exact.campaigns.course import Step
 from optext_exact.campaigns.inputs import FileRead
 from optext_exact.instance.numbers import Number
-from optext_exact.solvers.registry import SEARCHING
+from optext_exact.ledger.settings import Settings
+from optext_exact.ledger.switches import Switches
+from optext_exact.solvers.registry import is_searching
 from optext_exact.user_code.functions import UserCode
 
 Answer = TypeVar("Answer")
@@ -30,6 +34,7 @@ class Status(StrEnum):
     DONE = "done"
     """An algorithm's value, or a bound."""
     TIMEOUT = "timeout"
+    """No allocation within the time limit. A cold solver may still have a bound."""
     MEMORY = "memory"
     SKIPPED = "skipped"
     """The method does not apply to the instance."""
@@ -39,23 +44,30 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Limits:
-    time_limit: float
+    settings: Settings
     memory_limit: float | None
     """In MB, for a worker and every process that it starts."""
-    threads: int
-    engine: str
-    work_limit: float | None = None
-    params: dict[str, int | bool] | None = None
-    """Those of the search that differ from their default."""
 
     def of(self, method: "Method") -> Self:
         """Those that apply to it."""
-        return self if method.is_search else replace(self, work_limit=None, params=None)
+        if method.is_search:
+            return self
+        return replace(self, settings=replace(self.settings, work_limit=inf, switches=Switches()))
 
     def record(self) -> dict[str, Any]:
-        """A work limit or parameters appear only where given, so that other runs keep their key."""
-        optional = "work_limit", "params"
-        return {name: value for name, value in vars(self).items() if value or name not in optional}
+        """What a run's key covers. A work limit and parameters appear only where given."""
+        settings = self.settings
+        record: dict[str, Any] = {
+            "time_limit": settings.time_limit,
+            "memory_limit": self.memory_limit,
+            "threads": settings.threads,
+            "engine": settings.engine,
+        }
+        if settings.work_limit < inf:
+            record["work_limit"] = settings.work_limit
+        if params := settings.switches.changed():
+            record["params"] = params
+        return record
 
 
 @dataclass(frozen=True)
@@ -66,16 +78,17 @@ class Method:
     repeat: int = 0
     """Counts the runs of a randomised algorithm on one case."""
     target: str = field(default="", compare=False)
-    """What runs: a built-in name, or `MODULE:FUNCTION` with its arguments."""
+    """What runs: a built-in name or `MODULE:FUNCTION`, with its arguments."""
     code: UserCode | None = field(default=None, compare=False)
 
     @property
     def is_search(self) -> bool:
         """Whether it counts its work, and takes parameters."""
-        return self.kind in (Kind.SOLVER, Kind.CERTIFICATE) and self.target in SEARCHING
+        solves = self.kind in (Kind.SOLVER, Kind.CERTIFICATE)
+        return solves and not self.code and bool(self.target) and is_searching(self.target)
 
     def __str__(self) -> str:
-        return f"{self.kind} {self.name}" + f" (repeat {self.repeat})" * bool(self.repeat)
+        return f"{self.kind} {self.name}" + (f" (repeat {self.repeat})" if self.repeat else "")
 
 
 def seed_of_repeat(seed: int, repeat: int) -> int:
@@ -110,8 +123,15 @@ class Outcome:
     environment: str = "{}"
     """JSON: the machine, and the versions of the packages."""
     work: int | None = None
+    """Only the search counts it."""
     nodes: int | None = None
-    """Both are None unless the search counted them."""
+    """Of the search's tree, or the engine's."""
+    variables: int | None = None
+    constraints: int | None = None
+    root_bound: Number | None = None
+    """The size of a solver's model, and the bound of its LP relaxation."""
+    course: tuple[Step, ...] | None = None
+    """`None` where it is unknown, as for a user's solver."""
     allocation: str | None = None
     """JSON, as the field of `optext solve --json`."""
     proof: bytes | None = None

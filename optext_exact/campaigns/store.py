@@ -17,13 +17,17 @@ from uuid import uuid4
 
 from optext_exact import exact_json
 from optext_exact.campaigns.cases import Case, Listing
+from optext_exact.campaigns.course import Step
 from optext_exact.campaigns.inputs import FileRead
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status
+from optext_exact.campaigns.schema import FORMAT, VERSION, reading_views, upgrade_script
+from optext_exact.campaigns.sources import family_of
 from optext_exact.errors import InputError
+from optext_exact.instance.instance import Instance
 from optext_exact.instance.numbers import Number
+from optext_exact.io.instance_file import instance_from_document
 
 FILE_NAME = "campaign.sqlite"
-FORMAT, VERSION = "optext-campaign", 3
 
 _BUSY_SECONDS = 60
 _NEEDS_LOCKS = (
@@ -31,63 +35,9 @@ _NEEDS_LOCKS = (
     "network file system may not give; use a folder on a local disk, and copy it afterwards"
 )
 
-_PLAN = """
-CREATE TABLE plan (
-    case_id INTEGER REFERENCES cases, kind TEXT, method TEXT, run TEXT, repeat INTEGER DEFAULT 0,
-    PRIMARY KEY (case_id, kind, method, repeat));
-CREATE INDEX plan_by_run ON plan (run);
-"""
-_READS = "CREATE TABLE reads (code TEXT, path TEXT, digest TEXT, PRIMARY KEY (code, path));"
-
-# Values and bounds are text: SQLite's numbers would round them.
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE campaign (format TEXT, version INTEGER, suite TEXT);
-INSERT INTO campaign VALUES ('{FORMAT}', {VERSION}, NULL);
-CREATE TABLE instances (
-    key TEXT PRIMARY KEY, vertices INTEGER, edges INTEGER, objects INTEGER, U TEXT, T TEXT,
-    document TEXT);
-CREATE TABLE runs (
-    key TEXT PRIMARY KEY, instance TEXT REFERENCES instances, seed INTEGER, kind TEXT, method TEXT,
-    status TEXT, value TEXT, bound TEXT, seconds REAL, build_seconds REAL, peak_mb REAL,
-    message TEXT, limits TEXT, environment TEXT, finished TEXT, allocation TEXT, code TEXT,
-    work INTEGER, nodes INTEGER);
-CREATE TABLE cases (
-    id INTEGER PRIMARY KEY, name TEXT, valuation TEXT, seed INTEGER,
-    instance TEXT REFERENCES instances, words TEXT);
-{_PLAN}
-{_READS}
-COMMIT;
-"""
-
-_FROM_VERSION_1 = f"""
-BEGIN;
-ALTER TABLE runs ADD code TEXT;
-UPDATE runs SET code = '';
-ALTER TABLE cases ADD words TEXT;
-DROP INDEX plan_by_run;
-ALTER TABLE plan RENAME TO old_plan;
-{_PLAN}
-INSERT INTO plan SELECT *, 0 FROM old_plan ORDER BY rowid;
-DROP TABLE old_plan;
-{_READS}
-UPDATE campaign SET version = 2;
-COMMIT;
-"""
-_FROM_VERSION_2 = """
-BEGIN;
-ALTER TABLE runs ADD work INTEGER;
-ALTER TABLE runs ADD nodes INTEGER;
-UPDATE campaign SET version = 3;
-COMMIT;
-"""
-_UPGRADES = {0: _SCHEMA, 1: _FROM_VERSION_1 + _FROM_VERSION_2, 2: _FROM_VERSION_2, VERSION: ""}
-
-# A reader changes no file, so it sees an earlier version through views: (last version, view).
-_VIEWS = [
-    (1, "plan AS SELECT rowid AS rowid, *, 0 AS repeat FROM main.plan"),
-    (1, "cases AS SELECT *, NULL AS words FROM main.cases"),
-    (2, "runs AS SELECT *, NULL AS work, NULL AS nodes FROM main.runs"),
+_STORED_AS_THEY_ARE = [
+    *("seconds", "build_seconds", "peak_mb", "message", "environment"),
+    *("work", "nodes", "variables", "constraints"),
 ]
 
 # Two cases with the same content and seed share a run: the first of them stands for it.
@@ -140,15 +90,19 @@ class Store:
             db.execute("DELETE FROM cases")
             for number, planned in enumerate(plan):
                 case = planned.case
-                size = case.vertices, case.edges, case.objects
                 words = case.words and json.dumps(case.words)
                 db.execute(
-                    "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?, ?)",
-                    [case.key, *size, *map(_text, case.bounds.values()), planned.document],
+                    "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                    [
+                        *(case.key, case.vertices, case.edges, case.objects),
+                        *(_text(case.bounds.get("U")), _text(case.bounds.get("T"))),
+                        planned.document,
+                        *(case.directed, json.dumps(case.rules), _text(case.ruled_bound)),
+                    ],
                 )
                 db.execute(
-                    "INSERT INTO cases VALUES (?, ?, ?, ?, ?, ?)",
-                    [number, case.name, case.valuation, case.seed, case.key, words],
+                    "INSERT INTO cases VALUES (?, ?, ?, ?, ?, ?, ?)",
+                    [number, case.name, case.valuation, case.seed, case.key, words, case.family],
                 )
                 db.executemany(
                     "INSERT INTO plan VALUES (?, ?, ?, ?, ?)",
@@ -170,6 +124,13 @@ class Store:
         query = "SELECT status FROM runs WHERE key IN (SELECT run FROM plan)"
         return Counter(Status(status) for (status,) in self._db.execute(query))
 
+    def always_skipped(self) -> list[tuple[str, str, str]]:
+        """The kind and name of each method that took no case of the plan, with one reason."""
+        query = """
+            SELECT plan.kind, plan.method, min(message) FROM plan LEFT JOIN runs ON runs.key = run
+            GROUP BY plan.kind, plan.method HAVING count(*) = sum(status = 'skipped')"""
+        return [(kind, name, reason) for kind, name, reason in self._db.execute(query)]
+
     def pending(self) -> Iterator[sqlite3.Row]:
         """One query a run: a cursor left open would keep the write-ahead log from shrinking."""
         query = f"""
@@ -189,7 +150,9 @@ class Store:
             *(exact_json.dumps(run.limits.record()), outcome.environment),
             *(datetime.now(UTC).isoformat(timespec="seconds"), outcome.allocation),
             code := run.method.code and run.method.code.digest,
-            *(outcome.work, outcome.nodes),
+            *(outcome.work, outcome.nodes, outcome.variables, outcome.constraints),
+            _text(outcome.root_bound),
+            None if outcome.course is None else exact_json.dumps(list(map(list, outcome.course))),
         ]
         with self._db as db:
             db.executemany(
@@ -213,13 +176,19 @@ class Store:
             db.execute("DELETE FROM runs WHERE code = ?", [code])
             db.execute("DELETE FROM reads WHERE code = ?", [code])
 
+    def instance(self, key: str) -> Instance:
+        query = "SELECT document FROM instances WHERE key = ?"
+        (document,) = self._db.execute(query, [key]).fetchone()
+        return instance_from_document(exact_json.loads(document))
+
     def cases(self, run_key: str | None = None) -> Iterator[Case]:
         """The plan's cases with their finished runs: all, or those that have the given run."""
         chosen = "WHERE case_id IN (SELECT case_id FROM plan WHERE run = ?)" if run_key else ""
         rows = self._db.execute(
             f"""SELECT case_id, name, valuation, cases.seed, cases.instance, vertices, edges,
                 objects, U, T, plan.kind, plan.method, run, status, value, bound, seconds,
-                build_seconds, peak_mb, message, environment, work, nodes, repeat, words
+                build_seconds, peak_mb, message, environment, work, nodes, repeat, words, family,
+                directed, rules, ruled_bound, variables, constraints, root_bound, course
             FROM plan JOIN cases ON cases.id = case_id
             JOIN instances ON instances.key = cases.instance LEFT JOIN runs ON runs.key = run
             {chosen} ORDER BY plan.rowid""",
@@ -235,21 +204,39 @@ def _case(rows: list[sqlite3.Row], listings: dict[Method, Listing]) -> Case:
         **{name: first[name] for name in ("name", "valuation", "seed", "vertices", "edges")},
         objects=first["objects"],
         key=first["instance"],
-        bounds={name: exact_json.loads(first[name]) for name in "UT"},
+        bounds={name: exact_json.loads(first[name]) for name in "UT" if first[name]},
         outcomes={
-            Method(Kind(row["kind"]), row["method"], row["repeat"]): Outcome(
-                Status(row["status"]),
-                *(text and exact_json.loads(text) for text in (row["value"], row["bound"])),
-                *itemgetter("seconds", "build_seconds", "peak_mb", "message", "environment")(row),
-                *itemgetter("work", "nodes")(row),
-            )
+            Method(Kind(row["kind"]), row["method"], row["repeat"]): _outcome(row)
             for row in rows
             if row["status"]
         },
         proof=next((row["run"] for row in rows if row["kind"] == Kind.CERTIFICATE), None),
         words=json.loads(first["words"] or "null"),
         listings=listings,
+        family=first["family"] or family_of(first["name"]),
+        directed=bool(first["directed"]),
+        rules=tuple(json.loads(first["rules"] or "[]")),
+        ruled_bound=_number(first["ruled_bound"]),
     )
+
+
+def _outcome(row: sqlite3.Row) -> Outcome:
+    course = None
+    if row["course"]:
+        steps = exact_json.loads(row["course"])
+        course = tuple(Step(float(seconds), value, bound) for seconds, value, bound in steps)
+    return Outcome(
+        Status(row["status"]),
+        value=_number(row["value"]),
+        bound=_number(row["bound"]),
+        root_bound=_number(row["root_bound"]),
+        course=course,
+        **{name: row[name] for name in _STORED_AS_THEY_ARE},
+    )
+
+
+def _number(text: str | None) -> Number | None:
+    return exact_json.loads(text) if text else None
 
 
 def _text(number: Number | None) -> str | None:
@@ -268,9 +255,8 @@ def reading(folder: Path) -> Iterator[Store]:
         version = _version(db, path)
         if not version or not db.execute("SELECT suite FROM campaign").fetchone()[0]:
             raise nothing
-        for last_version, view in _VIEWS:
-            if version <= last_version:
-                db.execute(f"CREATE TEMP VIEW {view}")
+        for view in reading_views(version):
+            db.execute(view)
         yield Store(db)
 
 
@@ -283,7 +269,7 @@ def writing(folder: Path) -> Iterator[Store]:
         raise InputError(f"cannot make the folder {folder}: {error.strerror}") from None
     path = folder / FILE_NAME
     with _only_campaign(folder), _connect(path, "write") as db:
-        db.executescript(_UPGRADES[_version(db, path)])
+        db.executescript(upgrade_script(_version(db, path)))
         # With the log, a commit waits for no disk and still survives a kill.
         db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
         try:

@@ -4,6 +4,7 @@ import sys
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
@@ -13,14 +14,19 @@ from optext_exact.comparison.bounds import check_bound
 from optext_exact.errors import InputError, unknown_name
 from optext_exact.instance.instance import Instance
 from optext_exact.io.formats.registry import parse_hints
-from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT
+from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.ledger.switches import Switches
 from optext_exact.solvers.registry import check_solver
+from optext_exact.user_code.generators import is_generator
 from optext_exact.user_code.references import Wanted, listed, reference_of
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("suites").glob("*.toml"))}
 MOST_SEEDS = 1_000_000
 MOST_REPEATS = 10_000
+RULE_KEYS = "pin", "allow", "forbid", "weights", "externality"
+
+RuleSource = str | Mapping[Any, Any] | None
+"""The path of a table, or the table itself."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Suite:
     name: str
     folder: Path | None
     """What paths are relative to. A built-in suite has no paths."""
-    instances: list[str | Instance]
+    instances: list[Wanted | Instance]
     description: str = ""
     format: str | None = None
     values: list[str] = field(default_factory=list)
@@ -46,11 +52,31 @@ class Suite:
     threads: int = 1
     engine: str = "HiGHS"
     certify: bool = False
+    directed: bool = False
+    radius: float | Decimal | str | None = None
+    pin: RuleSource = None
+    allow: RuleSource = None
+    forbid: RuleSource = None
+    weights: RuleSource = None
+    externality: str | list[Any] | None = None
 
     @property
     def limits(self) -> Limits:
-        for_search = self.work_limit, Switches.of(self.params).changed() or None
-        return Limits(self.time_limit, self.memory_limit, self.threads, self.engine, *for_search)
+        settings = Settings.of(
+            self.time_limit, self.threads, self.engine, self.work_limit, self.params
+        )
+        return Limits(settings, self.memory_limit)
+
+    @property
+    def rules(self) -> dict[str, Any]:
+        """The keys of that kind that are given, as `Rules` takes them."""
+        return {key: getattr(self, key) for key in RULE_KEYS if getattr(self, key) is not None}
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keys that are given on how to read a graph, as `load` takes them."""
+        given = {"format": self.format, "directed": self.directed or None, "radius": self.radius}
+        return {key: value for key, value in given.items() if value is not None}
 
 
 def read_suite(
@@ -63,7 +89,8 @@ def read_suite(
     given = {key: value for key, value in (overrides or {}).items() if value is not None}
     if isinstance(source, Mapping):
         kept = {key: value for key, value in source.items() if key not in given or key == "params"}
-        return Suite("campaign", None, **_complete(_replaced(_checked(kept), _checked(given))))
+        keys = _complete(_replaced(_checked(kept), _checked(given)))
+        return Suite("campaign", None, **_with_defaults(keys))
     if not isinstance(source, str | PathLike):
         raise InputError(f"a suite is a file, a name or a dict, not {type(source).__name__}")
     source = fspath(source)
@@ -79,12 +106,18 @@ def read_suite(
         raise InputError(f"{source} is not UTF-8 text; save it as UTF-8") from None
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{source}: {error}") from None
-    keys = _replaced(keys, _checked(given))
+    keys = _with_defaults(_replaced(keys, _checked(given)))
     return Suite(path.stem, None if built_in else path.absolute().parent, **keys)
 
 
 def _replaced(keys: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
     return keys | given | {"params": keys.get("params", {}) | given.get("params", {})}
+
+
+def _with_defaults(keys: dict[str, Any]) -> dict[str, Any]:
+    """The greedy knows no rules, so a suite with rules measures the algorithm that does."""
+    has_rules = any(keys.get(key, "best") != "best" for key in RULE_KEYS)
+    return {"algorithms": ["local-search"]} | keys if has_rules else keys
 
 
 def _complete(keys: dict[str, Any]) -> dict[str, Any]:
@@ -133,6 +166,7 @@ def _list_of(parse: Callable[[Any], Any], least: int = 0) -> Callable[[Any], lis
 
 
 _text = _such_that(lambda value: isinstance(value, str) and bool(value.strip()))
+_switch = _such_that(lambda value: isinstance(value, bool))
 _natural = _such_that(lambda value: type(value) is int and 0 <= value < 2**63)  # SQLite's
 _count = _such_that(lambda value: type(value) is int and value >= 1)
 _repeats = _such_that(lambda value: _count(value) <= MOST_REPEATS)
@@ -163,10 +197,23 @@ def _params(table: Any) -> dict[str, int | bool]:
     return {name: getattr(switches, name) for name in table}
 
 
-def _instance(item: Any) -> str | Instance:
-    if isinstance(item, Instance):
-        return item
+def _instances(value: Any) -> list[Wanted | Instance]:
+    """In Python, generators may be functions, also in a dict by name."""
+    if isinstance(value, Mapping):
+        if not (value and all(map(is_generator, value.values()))):
+            raise TypeError
+        return list(listed(value))
+    return _list_of(_instance, 1)(value)
+
+
+def _instance(item: Any) -> Wanted | Instance:
+    if isinstance(item, Instance) or callable(item):
+        return item  # type: ignore[no-any-return]
     return str(_text(fspath(item)))
+
+
+def _rule_source(value: Any) -> RuleSource:
+    return value if isinstance(value, Mapping) else str(_text(fspath(value)))
 
 
 def _methods(
@@ -188,7 +235,7 @@ def _methods(
 
 _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "description": ("text", _such_that(lambda value: isinstance(value, str))),
-    "instances": ("a list of files, catalogue names or generators", _list_of(_instance, 1)),
+    "instances": ("a list of files, catalogue names or generators", _instances),
     "format": ('words as for --format, such as "csv,header"', _format),
     "values": ('a list such as ["uniform", "9,5,4,1"]', _values),
     "ones": ("a list of whole numbers", _list_of(_natural)),
@@ -203,5 +250,15 @@ _KEYS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "memory_limit": ("a positive number of MB", lambda value: float(_amount(value))),
     "threads": ("a whole number from 1", _count),
     "engine": ("PuLP's name for a MILP engine", _text),
-    "certify": ("true or false", _such_that(lambda value: isinstance(value, bool))),
+    "certify": ("true or false", _switch),
+    "directed": ("true or false", _switch),
+    "radius": ("a number", _such_that(lambda value: type(value) in (int, float, Decimal, str))),
+    "pin": ("a file, or a table from place to object", _rule_source),
+    "allow": ("a file, or a table from object to places", _rule_source),
+    "forbid": ("a file, or a table from object to places", _rule_source),
+    "weights": ("a file, or a table from place to weight", _rule_source),
+    "externality": (
+        '"best", "sum", or a list such as [4, 2, 1]',
+        _such_that(lambda value: isinstance(value, str | list)),
+    ),
 }

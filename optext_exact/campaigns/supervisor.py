@@ -8,8 +8,10 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
+from optext_exact.campaigns.course import Step
 from optext_exact.campaigns.inputs import FileRead
 from optext_exact.campaigns.machine import environment, resident_mb
+from optext_exact.campaigns.methods import NO_ALLOCATION
 from optext_exact.campaigns.runs import Kind, Outcome, Run, Status, in_flight
 from optext_exact.campaigns.worker import Compiling, Finished, Report, Waiting, perform
 from optext_exact.errors import OptextError, traceback_of
@@ -54,6 +56,8 @@ class _Supervision:
         self.polled = time.monotonic()
         self.waiting: Waiting | None = None
         self.so_far: Outcome | None = None
+        self.course: list[Step] = []
+        """Of the reports so far, for a solver that is killed before it can tell its own."""
         self.outcome: Outcome | None = None
         self.peak_mb = 0.0
         self.reads: list[FileRead] = []
@@ -77,6 +81,7 @@ class _Supervision:
             self.reads.append(report)
         else:
             self.so_far = report
+            self.course.append(Step(round(report.seconds, 6), report.value, report.bound))
 
     def should_kill(self) -> bool:
         if self.outcome or not self.waiting:
@@ -88,9 +93,8 @@ class _Supervision:
             self._stop(Status.MEMORY, f"passed the memory limit of {self.memory_limit:g} MB")
         elif not self.clock.remaining:
             if self.waiting.timed:
-                self._stop(
-                    Status.TIMEOUT, f"passed the time limit of {self.run.limits.time_limit:g} s"
-                )
+                limit = self.run.limits.settings.time_limit
+                self._stop(Status.TIMEOUT, f"passed the time limit of {limit:g} s")
             else:
                 self._stop(Status.ERROR, f"did not load within {self.waiting.seconds:g} s")
         return self.spent
@@ -99,7 +103,17 @@ class _Supervision:
         """A solver keeps what it had reported before the limit."""
         self.spent = True
         if self.so_far and not self.outcome and self.run.method.kind == Kind.SOLVER:
-            self.outcome = replace(self.so_far, seconds=self.clock.seconds, message=message)
+            if self.so_far.value is None:
+                message = f"{NO_ALLOCATION}; {message}"
+            else:
+                status = self.so_far.status
+            self.outcome = replace(
+                self.so_far,
+                status=status,
+                seconds=self.clock.seconds,
+                message=message,
+                course=tuple(self.course),
+            )
         else:
             self.outcome = Outcome(status, seconds=self.clock.seconds, message=message)
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
+from math import inf
 
 from optext_exact import exact_json
 from optext_exact.campaigns.inputs import FileRead, watching_reads
@@ -19,6 +20,8 @@ from optext_exact.io.instance_file import instance_from_document
 from optext_exact.ledger.clock import Clock
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
+from optext_exact.rules.either import AnyProblem
+from optext_exact.rules.problem import RuledProblem
 from optext_exact.solvers.users import GRACE_SECONDS, LOAD_SECONDS
 from optext_exact.user_code.functions import made_ready
 from optext_exact.workers.parent import reusing_workers
@@ -32,6 +35,9 @@ REHEARSALS = [
     Problem(Graph(7, [*_CLIQUE, (3, 4)]), range(7)),
 ]
 """With two values and with many. U(G) is above their optima, so a solver has work to do."""
+RULED_REHEARSAL = RuledProblem(
+    Graph(7, [*_CLIQUE, (3, 4)]), range(6, -1, -1), weights=range(1, 8), rules=("weights",)
+)
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,7 @@ class _Process:
     """What a worker remembers between runs."""
 
     def __init__(self) -> None:
-        self.warm: set[tuple[Kind, str, str]] = set()
+        self.warm: set[tuple[Kind, str, str, bool]] = set()
         self.fresh_mb = 0.0
         self.for_life = ExitStack()
 
@@ -103,7 +109,7 @@ def perform(run: Run, send: Send) -> None:
         grace = GRACE_SECONDS if run.method.kind == Kind.SOLVER else 0.0
         with watching_reads(code.digest, send):
             code.load()
-            finished = _measure(task, run.limits.time_limit + grace, send)
+            finished = _measure(task, run.limits.settings.time_limit + grace, send)
     else:
         finished = _measure_ours(task, send)
     faulthandler.cancel_dump_traceback_later()
@@ -112,13 +118,15 @@ def perform(run: Run, send: Send) -> None:
 
 def _measure_ours(task: Task, send: Send) -> Finished:
     """No import and no compile counts against the run."""
-    name = task.method.kind, task.method.target, task.limits.engine
+    has_rules = task.instance.rules is not None
+    name = task.method.kind, task.method.target, task.limits.settings.engine, has_rules
     if name not in _process.warm:
         _begin(Waiting(os.getpid(), _COMPILE_SECONDS, compiling=True), send)
         _rehearse(task)
         _process.warm.add(name)
-    finished = _measure(task, task.limits.time_limit + GRACE_SECONDS, send)
-    if finished.outcome.status == Status.FEASIBLE:  # the limit may have killed the engine's process
+    finished = _measure(task, task.limits.settings.time_limit + GRACE_SECONDS, send)
+    # The limit may have killed the engine's process.
+    if finished.outcome.status in (Status.FEASIBLE, Status.TIMEOUT):
         _process.warm.discard(name)
     return finished
 
@@ -134,9 +142,13 @@ def _rehearse(task: Task) -> None:
         from optext_exact.certificates import twin
 
         twin.compile_now()
-    limits = replace(task.limits, time_limit=_COMPILE_SECONDS / 2, work_limit=None)
+    settings = replace(task.limits.settings, time_limit=_COMPILE_SECONDS / 2, work_limit=inf)
+    limits = replace(task.limits, settings=settings)
     quiet = replace(task, choices=None, limits=limits, report=_ignore)
-    for problem in REHEARSALS:
+    problems: list[AnyProblem] = list(REHEARSALS)
+    if task.instance.rules:
+        problems.append(RULED_REHEARSAL)
+    for problem in problems:
         try:
             METHODS[task.method.kind](replace(quiet, instance=instance_of(problem)))
         except InputError:

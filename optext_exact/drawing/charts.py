@@ -15,7 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from optext_exact.arrays import Float64s
 from optext_exact.display import printable
@@ -28,6 +28,8 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 _MARKERS = "os^DvPX<>"
 _DASHES = [(), (5, 2.5), (3, 2.2), (6, 2, 1, 2), (1.5, 1.8), (2.2, 3.1), (1, 2.6)]
 _MARKS_ON_A_LINE = 5
+_LEAST_LOG_LABELS = 3
+_STEPS_IN_A_DECADE = [(1,), (1, 3), (1, 2, 5), (1, 2, 3, 5, 7)]
 
 _STYLE: dict[Any, Any] = {
     "font.size": 8,
@@ -60,25 +62,28 @@ class Chart:
     caption: str
     draw: Callable[[], Figure]
 
-    def figure(self) -> Figure:
-        """With its title. That and the panels' titles take as many lines as they need."""
+    def figure(self, titled: bool = True) -> Figure:
+        """A figure for a paper is not `titled`. Titles take as many lines as they need."""
         with mpl.rc_context(_STYLE):
-            figure = self.draw()
-            heading = figure.suptitle(self.title, fontsize=10, fontweight="bold")
-            added = _wrap(heading, 0.94 * figure.bbox.width)
+            figure, added = self.draw(), 0
+            if titled:
+                heading = figure.suptitle(self.title, fontsize=10, fontweight="bold")
+                added += _wrap(heading, 0.94 * figure.bbox.width)
             if any(axes.get_title() for axes in figure.axes):
                 figure.draw_without_rendering()  # which settles the panels' widths
                 added += max(_wrap(axes.title, axes.bbox.width) for axes in figure.axes)
             figure.set_figheight(figure.get_figheight() + 0.17 * added)
         return figure
 
-    def render(self, formats: Sequence[str], dpi: int = 200) -> dict[str, bytes]:
+    def render(
+        self, formats: Sequence[str], dpi: int = 200, titled: bool = True
+    ) -> dict[str, bytes]:
         """The same rows give the same bytes: the files carry no date."""
         undated: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
         files = {}
         with mpl.rc_context(_STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = self.figure()
+            figure = self.figure(titled)
             for format in formats:
                 buffer = io.BytesIO()
                 figure.savefig(buffer, format=format, dpi=dpi, metadata=undated.get(format))
@@ -147,8 +152,22 @@ def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int) 
     figure.set_figheight(figure.get_figheight() + box.height / figure.dpi - 0.2)
 
 
-def plain_log_ticks(axis: Axis, multiples: Sequence[float] = (1,)) -> None:
-    axis.set_major_locator(LogLocator(subs=multiples))
+class _LabelledLogLocator(LogLocator):
+    """Powers of ten, and as many steps between them as the axis needs to show its scale."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        low, high = sorted((vmin, vmax))
+        logarithmic = [LogLocator(subs=steps, numticks=12) for steps in _STEPS_IN_A_DECADE]
+        for locator in (*logarithmic, MaxNLocator(4, min_n_ticks=_LEAST_LOG_LABELS)):
+            ticks = [tick for tick in locator.tick_values(low, high) if low <= tick <= high]
+            if len(ticks) >= _LEAST_LOG_LABELS:
+                break
+        return ticks
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Labels such as 0.1 and 20 on a logarithmic axis, however short it is."""
+    axis.set_major_locator(_LabelledLogLocator())
     axis.set_major_formatter(FuncFormatter(lambda tick, _: f"{tick:g}"))
     axis.set_minor_formatter(NullFormatter())
 

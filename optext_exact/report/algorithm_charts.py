@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from math import ceil, floor, log10
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,17 +15,16 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from optext_exact.arrays import Float64s
-from optext_exact.campaigns.cases import Case, Interval, Score
+from optext_exact.campaigns.cases import Case, Interval, Score, mean
 from optext_exact.drawing import charts
 from optext_exact.drawing.charts import Chart
 from optext_exact.report.findings import (
-    Answer,
     Findings,
+    Spread,
     counted,
     grouped,
-    mean_gap,
     scores_of,
-    spread,
+    true_gap,
 )
 
 _MOST_BARS = 40
@@ -38,7 +37,14 @@ _MOST_DECADES = 4
 _GAP_LABEL = "true gap, (OPT − value) / OPT, %"
 
 Curve = Mapping[float, Sequence[Score]]
-Answers = Mapping[str, Sequence[Answer]]
+
+
+class Timed(NamedTuple):
+    """A method on one case."""
+
+    instance: str
+    seconds: float
+    gap: Interval
 
 
 def comparisons(findings: Findings) -> Iterator[Chart]:
@@ -59,13 +65,17 @@ def comparisons(findings: Findings) -> Iterator[Chart]:
         f"lies in the band above the line.{left_out}",
         partial(_draw_distribution, every_gap),
     )
+    timed = {
+        name: [Timed(answer.case.label, answer.seconds, true_gap(answer)) for answer in own]
+        for name, own in field.answers.items()
+    }
     yield Chart(
         "gap-time",
         f"True gap against running time, on {cases}",
         "A large mark is an algorithm's mean, and a small one its mean on one instance: lower left "
         f"is better. A bar spans what unproven optima leave open.{left_out}"
         + _left_out(findings, list(field.answers), "Those cases are drawn for no algorithm."),
-        partial(_draw_against_time, field.answers),
+        partial(draw_against_time, timed, _GAP_LABEL),
     )
 
 
@@ -102,42 +112,50 @@ def _draw_distribution(gaps: Mapping[str, Sequence[Interval]]) -> Figure:
     return figure
 
 
-def _draw_against_time(answers: Answers) -> Figure:
+def draw_against_time(
+    series: Mapping[str, Sequence[Timed]], label: str, level: tuple[str, Interval] | None = None
+) -> Figure:
+    """`level` is a named gap that takes no time, and is drawn as a line."""
     figure, (axes,) = charts.panels(1, height=2.9, width=charts.NARROW)
     entries: list[tuple[Artist, str]] = []
-    largest = dict.fromkeys(answers, 0.0)
-    for index, (name, own) in enumerate(answers.items()):
+    largest = dict.fromkeys(series, 0.0)
+    for index, (name, own) in enumerate(series.items()):
         style = charts.series_style(index, linestyle="", clip_on=False)
-        instances = list(grouped(own, lambda answer: answer.case.label).values())
+        instances = list(grouped(own, lambda point: point.instance).values())
         for groups, size, alpha in [(instances, 3, 0.5), ([list(own)], 8, 1)]:
             seconds = [max(_FLOOR_SECONDS, fmean(a.seconds for a in group)) for group in groups]
-            least, most = _percent([mean_gap(group) for group in groups])
+            least, most = _percent([mean([p.gap for p in group]) for group in groups])
             axes.vlines(seconds, least, most, style["color"], linewidth=size / 5, alpha=alpha)
             (marks,) = axes.plot(seconds, most, alpha=alpha, **style)
             marks.set(markersize=size, markeredgewidth=size / 5)
             largest[name] = max(largest[name], *most)
         entries.append((Line2D([], [], **style), name))
-    axes.set(xscale="log", xlabel="time of a run, s", ylabel=_GAP_LABEL)
+    if level:
+        name, (low, high) = level
+        axes.axhspan(100 * low, 100 * high, color=_SLACK, alpha=0.4, linewidth=0)
+        entries.append((axes.axhline(100 * high, color=_TO_U, linewidth=1), name))
+        largest[name] = 100 * high
+    axes.set(xscale="log", xlabel="time of a run, s", ylabel=label)
     axes.set_ylim(0, _scale_gaps(axes, "y", list(largest.values())))
-    wide = axes.dataLim.xmax > 100 * axes.dataLim.xmin
     axes.set_xlim(axes.dataLim.xmin / 1.6, axes.dataLim.xmax * 1.6)
-    charts.plain_log_ticks(axes.xaxis, (1,) if wide else (1, 2, 5))
+    charts.plain_log_ticks(axes.xaxis)
     charts.legend(figure, entries, 4)
     return figure
 
 
 def gaps(findings: Findings) -> Iterator[Chart]:
     for name in findings.suite["algorithms"]:
-        groups = grouped(findings.scores(name), lambda score: score.case.label)
-        worst = sorted(groups, key=lambda label: spread(groups[label]).lowest)[:_MOST_BARS]
+        with_u = (score for score in findings.scores(name) if score.case.has_u)
+        groups = grouped(with_u, lambda score: score.case.label)
+        worst = sorted(groups, key=lambda label: Spread(groups[label]).lowest)[:_MOST_BARS]
+        part = f" Shown are the worst {len(worst)} of {len(groups)} instances."
         if groups:
             yield Chart(
                 f"gap-{findings.stems[name]}",
                 f"{name}: true ratio, and the gap to U(G) split into loss and slack",
                 "Left: a mark for each run; a line is the interval of an unproven optimum. "
                 "Right: means over the seeds."
-                + f" Shown are the worst {len(worst)} of {len(groups)} instances."
-                * (len(worst) < len(groups))
+                + (part if len(worst) < len(groups) else "")
                 + _left_out(findings, [name], "Those cases are not drawn."),
                 partial(_draw_gaps, {label: groups[label] for label in groups if label in worst}),
             )
@@ -149,7 +167,7 @@ def _draw_gaps(groups: Mapping[str, Sequence[Score]]) -> Figure:
     )
     for row, scores in enumerate(groups.values()):
         _draw_seeds(left, row, scores)
-    means = [spread(scores) for scores in groups.values()]
+    means = [Spread(scores) for scores in groups.values()]
     loss, slack, gap = 100 * np.array([[m.loss.low, m.slack.low, 1 - m.to_u] for m in means]).T
     rows = range(len(groups))
     hatched: dict[str, Any] = {
@@ -193,15 +211,17 @@ def _draw_seeds(axes: Axes, row: int, scores: Sequence[Score]) -> None:
 
 
 def densities(findings: Findings) -> Iterator[Chart]:
-    """The paper's Figure 2, wherever graphs of one size come in several densities."""
+    """The paper's Figure 2, wherever one family and size comes in several densities."""
+    with_u = (case for case in findings.cases if case.has_u and findings.size(case)[1])
+    kinds = grouped(with_u, lambda case: (case.family, findings.size(case)[0], case.valuation))
     for name in findings.suite["algorithms"]:
-        sizes = grouped(findings.cases, lambda case: (case.vertices, case.valuation))
         curves: dict[str, Curve] = {}
-        for (n, valuation), cases in sizes.items():
-            points = grouped((c for c in cases if c.edges), lambda c: c.edges / c.vertices)
+        for (family, n, valuation), cases in kinds.items():
+            points = grouped(cases, lambda case: _density(*findings.size(case)))
             curve = _curve(findings, name, points)
             if len(curve) >= _LEAST_POINTS and not valuation.startswith("ones:"):
-                curves[f"n = {n}" + f", {valuation}" * bool(valuation)] = curve
+                parts = [family if len(findings.families) > 1 else "", f"n = {n}", valuation]
+                curves[", ".join(filter(None, parts))] = curve
         if 0 < len(curves) <= len(charts.COLOURS):
             yield Chart(
                 f"density-{findings.stems[name]}",
@@ -213,12 +233,16 @@ def densities(findings: Findings) -> Iterator[Chart]:
             )
 
 
+def _density(vertices: int, edges: int) -> float:
+    return edges / vertices
+
+
 def _draw_densities(name: str, curves: Mapping[str, Curve]) -> Figure:
     figure, (paper, true, bound) = charts.panels(3, height=2.8, sharex=True, sharey=True)
     entries = []
     for index, (label, curve) in enumerate(curves.items()):
         at = sorted(curve)
-        means = [spread(curve[density]) for density in at]
+        means = [Spread(curve[density]) for density in at]
         aside = np.array(at) * 1.035 ** (index - (len(curves) - 1) / 2)  # so that bars do not hide
         entries.append(
             (_draw_curve(paper, at, [Interval(m.to_u, m.to_u) for m in means], index), label)
@@ -233,7 +257,7 @@ def _draw_densities(name: str, curves: Mapping[str, Curve]) -> Figure:
         bound: "OPT / U(G)",
     }.items():
         axes.set(title=title, xlabel="edges per vertex", xscale="log")
-    charts.plain_log_ticks(paper.xaxis, (1, 2, 5))
+    charts.plain_log_ticks(paper.xaxis)
     paper.set_ylabel("ratio, %")
     _end_at_100(paper, "y")
     charts.legend(figure, entries, 5 if max(map(len, curves)) < 12 else 3)
@@ -250,13 +274,13 @@ def ones(findings: Findings) -> Iterator[Chart]:
             if len(curve := _curve(findings, name, points)) >= _LEAST_POINTS:
                 graphs.setdefault(graph, {})[name] = curve
     everything = list(graphs.items())
+    part = f" These figures show the first {_MOST_GRAPHS} of {len(graphs)} graphs."
     for first in range(0, min(len(everything), _MOST_GRAPHS), _MOST_PANELS):
         yield Chart(
             f"ones-{first // _MOST_PANELS + 1}",
             "True ratio by the number of ones",
             "Means over the seeds. Where an optimum is not proven, the mean lies within the bar."
-            + f" These figures show the first {_MOST_GRAPHS} of {len(graphs)} graphs."
-            * (len(graphs) > _MOST_GRAPHS)
+            + (part if len(graphs) > _MOST_GRAPHS else "")
             + _left_out(findings, findings.algorithms, _NO_POINT),
             partial(
                 _draw_ones, dict(everything[first:][:_MOST_PANELS]), findings.suite["algorithms"]
@@ -272,7 +296,7 @@ def _draw_ones(graphs: Mapping[str, Mapping[str, Curve]], algorithms: list[str])
     for axes, (graph, curves) in zip(grid, graphs.items(), strict=False):
         for name, curve in curves.items():
             at, index = sorted(curve), algorithms.index(name)
-            lines[name] = _draw_curve(axes, at, [spread(curve[k]).true_ratio for k in at], index)
+            lines[name] = _draw_curve(axes, at, [Spread(curve[k]).true_ratio for k in at], index)
         axes.set(title=graph, xlabel="ones, k")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     for axes in grid[::columns]:
@@ -292,7 +316,7 @@ def _curve(findings: Findings, algorithm: str, points: Mapping[float, list[Case]
 
 def _left_out(findings: Findings, algorithms: Sequence[str], consequence: str) -> str:
     counts = [f"{name} on {n}" for name in algorithms if (n := findings.unanswered(name))]
-    return f" Cases with no answer: {', '.join(counts)}. {consequence}" * bool(counts)
+    return f" Cases with no answer: {', '.join(counts)}. {consequence}" if counts else ""
 
 
 def _draw_curve(axes: Axes, at: Sequence[float], shares: Sequence[Interval], index: int) -> Line2D:

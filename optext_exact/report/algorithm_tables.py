@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from optext_exact.campaigns.cases import Interval, Score
-from optext_exact.report.findings import Field, Findings, grouped, mean_gap, scores_of, spread
+from optext_exact.report.findings import Field, Findings, Spread, grouped, mean_gap, scores_of
 from optext_exact.report.formats import Cell, Gap, Missing, Part, ReportTable, seconds_cell
 
+_OWN_TABLE = " One that applies to fewer cases has a table of its own."
+_NEED_U = "ratio to U %", "loss %", "slack %"
 _GAP_HEADER = ["ratio to U %", "true ratio %", "loss %", "slack %", "lowest true ratio %"]
 _SUMMARY_HEADER = [
     *("algorithm", "cases", "no answer", "optimal", *_GAP_HEADER, "worst case", "time s"),
@@ -15,6 +17,20 @@ _SUMMARY_HEADER = [
 
 
 def summaries(findings: Findings) -> Iterator[ReportTable]:
+    return _without_u(findings, _summaries(findings))
+
+
+def by_instance(findings: Findings) -> Iterator[ReportTable]:
+    return _without_u(findings, _by_instance(findings))
+
+
+def _without_u(findings: Findings, tables: Iterator[ReportTable]) -> Iterator[ReportTable]:
+    """Under rules that make U no bound on any case, its columns go."""
+    has_u = any(case.has_u for case in findings.cases)
+    return tables if has_u else (table.without(_NEED_U) for table in tables)
+
+
+def _summaries(findings: Findings) -> Iterator[ReportTable]:
     """The first has a row for every algorithm. One that is for special graphs has its own."""
     if not (findings.algorithms and findings.cases):
         return
@@ -25,8 +41,7 @@ def summaries(findings: Findings) -> Iterator[ReportTable]:
         f"Means over the {main.shared} of {len(findings.cases)} cases that are shared. "
         "No answer: the cases where it hit a limit, crashed or has not run. Optimal: "
         "cases where every run is proven to be. Worst: the case whose true ratio may be lowest."
-        + " One that applies to fewer cases has a table of its own."
-        * (len(findings.fields) > 1),
+        + (_OWN_TABLE if len(findings.fields) > 1 else ""),
         _SUMMARY_HEADER,
         [_summary(findings, main, name) for name in findings.algorithms],
     )
@@ -52,13 +67,13 @@ def _summary(findings: Findings, field: Field, name: str) -> list[Cell]:
     return [
         *(name, len(answers), findings.unanswered(name, field.cases), optimal),
         *_gap_cells(scores),
-        str(spread(scores).worst) if optimal < len(answers) else None,
+        str(Spread(scores).worst) if optimal < len(answers) else None,
         seconds_cell(fmean(answer.seconds for answer in answers)),
         Gap(*mean_gap(answers)),
     ]
 
 
-def by_instance(findings: Findings) -> Iterator[ReportTable]:
+def _by_instance(findings: Findings) -> Iterator[ReportTable]:
     for name in filter(findings.answers, findings.algorithms):
         applying = (case for case in findings.cases if findings.applies(case, name))
         rows: list[list[Cell]] = []
@@ -67,8 +82,8 @@ def by_instance(findings: Findings) -> Iterator[ReportTable]:
             proven, scores = sum(answer.case.proven for answer in answers), scores_of(answers)
             figures: list[Cell] = [Missing(str(findings.lapse(cases[0], name))), *[None] * 6]
             if scores:
-                figures = [*_gap_cells(scores), spread(scores).highest, Gap(*mean_gap(answers))]
-            sizes = cases[0].vertices, cases[0].edges
+                figures = [*_gap_cells(scores), Spread(scores).highest, Gap(*mean_gap(answers))]
+            sizes = findings.size(cases[0])
             seeds = len(cases) if len(answers) == len(cases) else Part(len(answers), len(cases))
             rows.append([label, *sizes, seeds, proven, *figures])
         yield ReportTable(
@@ -82,5 +97,7 @@ def by_instance(findings: Findings) -> Iterator[ReportTable]:
 
 
 def _gap_cells(scores: Sequence[Score]) -> list[Cell]:
-    over = spread(scores)
+    over = Spread(scores)
+    if not all(score.case.has_u for score in scores):
+        return [None, over.true_ratio, None, None, over.lowest]
     return [Interval(over.to_u, over.to_u), over.true_ratio, over.loss, over.slack, over.lowest]

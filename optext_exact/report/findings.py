@@ -25,7 +25,7 @@ Key = TypeVar("Key", bound=Hashable)
 SHIFT_SECONDS = 10
 FAILURES = Status.TIMEOUT, Status.MEMORY, Status.ERROR
 _LONGEST_STEM = 60
-_RESERVED_STEMS = "distribution", "time"  # gap-distribution and gap-time are figures too
+_RESERVED_STEMS = "distribution", "time", "over-time"  # gap-time and the like are figures too
 
 
 @dataclass(frozen=True)
@@ -69,6 +69,52 @@ class Findings:
     def groups(self) -> dict[str, list[Case]]:
         """By label: the cases of a group differ in their seed alone."""
         return grouped(self.cases, lambda case: case.label)
+
+    @cached_property
+    def families(self) -> dict[str, list[Case]]:
+        return grouped(self.cases, lambda case: case.family)
+
+    @property
+    def has_families(self) -> bool:
+        """Whether a table by family says more than the one by instance and the total."""
+        return 1 < len(self.families) < len({case.name for case in self.cases})
+
+    def size(self, case: Case) -> tuple[int, int]:
+        """Its vertices and edges, as means over the seeds: a user's generator may vary them."""
+        return self._sizes[case.label]
+
+    @cached_property
+    def _sizes(self) -> dict[str, tuple[int, int]]:
+        return {
+            label: (round(fmean(c.vertices for c in cases)), round(fmean(c.edges for c in cases)))
+            for label, cases in self.groups.items()
+        }
+
+    @property
+    def proofs(self) -> str:
+        """How many optima are proven, and how many certified."""
+        proven = sum(case.proven for case in self.cases)
+        certified = sum(case.certified for case in self.cases)
+        return f"{proven} of {len(self.cases)} optima proven, {certified or 'none'} certified"
+
+    @property
+    def question(self) -> str:
+        """A sentence on directions and rules, if any case has them."""
+        kinds = Counter(
+            kind
+            for case in self.cases
+            for kind in [
+                *(["a directed graph"] if case.directed else []),
+                *([f"rules ({', '.join(case.rules)})"] if case.rules else []),
+            ]
+        )
+        sentences = [
+            f"{'Every case has' if n == len(self.cases) else f'{n} of the cases have'} {kind}."
+            for kind, n in kinds.items()
+        ]
+        if not all(case.has_u for case in self.cases):
+            sentences.append("U and T are left out where the rules make them no bounds.")
+        return " ".join(sentences)
 
     @property
     def algorithms(self) -> list[str]:
@@ -162,7 +208,7 @@ class Findings:
     def left_out(self) -> str:
         """A caption's sentence on the algorithms outside the main field, if there are any."""
         absent = [name for name in self.algorithms if name not in self.main_field.answers]
-        return f" Not on these cases: {', '.join(absent)}." * bool(absent)
+        return f" Not on these cases: {', '.join(absent)}." if absent else ""
 
     @cached_property
     def stems(self) -> dict[str, str]:
@@ -196,7 +242,8 @@ class Findings:
         for name in self.algorithms:
             lapses = Counter(self.lapse(case, name) for case in self.cases)
             if failed := [f"{lapses[why]} {why}" for why in FAILURES if lapses[why]]:
-                failed += [f"{lapses[NOT_RUN]} {NOT_RUN}"] * bool(lapses[NOT_RUN])
+                if lapses[NOT_RUN]:
+                    failed.append(f"{lapses[NOT_RUN]} {NOT_RUN}")
                 lines.append(
                     f"{printable(name)} has no answer on {self.unanswered(name)} of "
                     f"{len(self.cases)} cases ({', '.join(failed)}). Shared means leave those out; "
@@ -248,38 +295,45 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
 
 @dataclass(frozen=True)
 class Spread:
-    """An algorithm over several cases."""
+    """An algorithm over several cases. `to_u`, `loss` and `slack` need cases that have U."""
 
-    to_u: float
-    true_ratio: Interval
-    loss: Interval
-    slack: Interval
-    """Those four are means."""
-    lowest: Interval
-    highest: Interval
-    """Of the true ratio."""
-    worst: Case
-    """The case whose true ratio may be the lowest."""
+    scores: Sequence[Score]
 
+    @property
+    def true_ratio(self) -> Interval:
+        return mean([score.true_ratio for score in self.scores])
 
-def spread(scores: Sequence[Score]) -> Spread:
-    lows, highs = zip(*(score.true_ratio for score in scores), strict=True)
-    return Spread(
-        fmean(score.to_u for score in scores),
-        mean([score.true_ratio for score in scores]),
-        mean([score.loss for score in scores]),
-        mean([score.slack for score in scores]),
-        Interval(min(lows), min(highs)),
-        Interval(max(lows), max(highs)),
-        min(scores, key=lambda score: score.true_ratio).case,
-    )
+    @property
+    def to_u(self) -> float:
+        return fmean(score.to_u for score in self.scores)
+
+    @property
+    def loss(self) -> Interval:
+        return mean([score.loss for score in self.scores])
+
+    @property
+    def slack(self) -> Interval:
+        return mean([score.slack for score in self.scores])
+
+    @property
+    def lowest(self) -> Interval:
+        return Interval(*map(min, zip(*(score.true_ratio for score in self.scores), strict=True)))
+
+    @property
+    def highest(self) -> Interval:
+        return Interval(*map(max, zip(*(score.true_ratio for score in self.scores), strict=True)))
+
+    @property
+    def worst(self) -> Case:
+        """The case whose true ratio may be the lowest."""
+        return min(self.scores, key=lambda score: score.true_ratio).case
 
 
 def solver_runs(cases: Iterable[Case], solver: str) -> list[Outcome]:
     """A run whose bound some allocation beats has proven nothing, and counts as a crash."""
     runs = ((case, case.outcome(Kind.SOLVER, solver)) for case in cases)
     return [
-        replace(run, status=Status.ERROR, bound=None)
+        replace(run, status=Status.ERROR, bound=None, course=None)
         if run.bound is not None and run.bound < case.optimum[0]
         else run
         for case, run in runs

@@ -1,7 +1,8 @@
 """A table, and that table as CSV and Markdown. Names stay text in each."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from itertools import compress
@@ -65,6 +66,11 @@ class ReportTable:
     def numeric(self) -> list[bool]:
         return [not self.holds(str, column) for column in range(len(self.header))]
 
+    def without(self, columns: Collection[str]) -> "ReportTable":
+        kept = [name not in columns for name in self.header]
+        rows = [list(compress(row, kept)) for row in self.rows]
+        return replace(self, header=list(compress(self.header, kept)), rows=rows)
+
     def holds(self, kind: type | UnionType, column: int) -> bool:
         return any(isinstance(row[column], kind) for row in self.rows)
 
@@ -76,7 +82,7 @@ def is_bold(cell: Cell) -> bool:
 def cell_text(cell: Cell) -> str:
     match cell:
         case Best(share, certain):
-            return cell_text(share) + "?" * (not certain)
+            return cell_text(share) + ("" if certain else "?")
         case Gap(low, high) if low == high:
             return _significant(low)
         case Gap(low, high):

@@ -70,6 +70,21 @@ def by_instance(findings: Findings) -> Iterator[ReportTable]:
             )
 
 
+def by_family(findings: Findings) -> Iterator[ReportTable]:
+    if findings.has_families and findings.algorithms:
+        cells = _marked(findings, _mean_ratio)
+        yield ReportTable(
+            "families",
+            "True ratio in per cent, by family and algorithm",
+            "Means over each family's shared cases. Bold marks the best, as by instance.",
+            ["family", "cases", *findings.algorithms],
+            [
+                _row(findings, family, findings.field(cases, findings.algorithms), cells)
+                for family, cases in findings.families.items()
+            ],
+        )
+
+
 def _mean_ratio(answers: Sequence[Answer]) -> Interval:
     return mean([answer.true_ratio for answer in answers])
 

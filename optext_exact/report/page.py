@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 
 from optext_exact.campaigns.replay import param_words
+from optext_exact.comparison.bounds import BOUNDS
 from optext_exact.display import Strong, html_table
 from optext_exact.drawing.charts import Chart
 from optext_exact.errors import InputError
@@ -16,7 +17,9 @@ from optext_exact.io.atomic import atomic_write
 from optext_exact.report import (
     algorithm_charts,
     algorithm_tables,
+    bounds,
     contest,
+    formulations,
     head_to_head,
     latex,
     pairs,
@@ -37,6 +40,7 @@ from optext_exact.report.formats import (
 SECTIONS: dict[str, list[Callable[[Findings], Iterable[ReportTable | Chart]]]] = {
     "Head to head": [
         head_to_head.summary,
+        head_to_head.by_family,
         head_to_head.by_instance,
         pairs.tables,
         algorithm_charts.comparisons,
@@ -50,8 +54,14 @@ SECTIONS: dict[str, list[Callable[[Findings], Iterable[ReportTable | Chart]]]] =
         algorithm_charts.gaps,
         algorithm_tables.by_instance,
     ],
-    "Bounds": [tables.bounds],
-    "Solvers": [tables.solvers, solver_charts.comparisons, solver_charts.growth],
+    "Bounds": [bounds.summary, bounds.against_u, bounds.against_time, bounds.by_instance],
+    "Solvers": [
+        formulations.table,
+        formulations.gap_over_time,
+        tables.solvers,
+        solver_charts.comparisons,
+        solver_charts.growth,
+    ],
     "Open and failed runs": [tables.unproven, tables.failures],
     "Replay": [tables.worst_runs, tables.all_runs],
     "Set-up": [tables.machines],
@@ -77,7 +87,7 @@ def write_report(
     for done, item in enumerate(items):
         progress(done, len(items))
         if isinstance(item, Chart):
-            rendered = item.render(["png", "pdf", "svg"])
+            rendered = item.render(["png", "pdf", "svg"], titled=False)
             pictures[item.name] = b64encode(rendered.pop("svg")).decode()
             files |= {f"figures/{item.name}.{format}": data for format, data in rendered.items()}
             printed.append((item.title, item.caption, f"figures/{item.name}.pdf"))
@@ -94,13 +104,26 @@ def write_report(
 
 
 def _opening(findings: Findings, items: list[ReportTable | Chart]) -> list[ReportTable | Chart]:
-    """One table and one figure: on the solvers, if it is they that the campaign compares."""
+    """One table and one figure, on the kind of method that the campaign compares."""
     named = {item.name: item for item in items}
-    on_solvers = len(findings.suite["solvers"]) > 1 >= len(findings.algorithms)
-    names = ["summary", "gap-distribution"]
-    if on_solvers or names[0] not in named:
-        names = ["solvers", "cactus"]
+    on_algorithms = [["summary", "gap-distribution"]]
+    on_bounds = [["bound-summary", "bound-time"]]
+    on_solvers = [["formulations", "gap-over-time"], ["solvers", "cactus"]]
+    has_own_bound = any(name not in BOUNDS for name in findings.suite["bounds"])
+    if len(findings.algorithms) > 1:
+        choices = on_algorithms + on_solvers
+    elif len(findings.suite["solvers"]) > 1:
+        choices = on_solvers
+    elif has_own_bound:
+        choices = on_bounds + on_algorithms + on_solvers
+    else:
+        choices = on_algorithms + on_solvers
+    names = next((names for names in choices if names[0] in named), [])
     return [named[name] for name in names if name in named]
+
+
+def _verdicts(findings: Findings) -> list[tuple[str, str]]:
+    return [*pairs.verdicts(findings), *bounds.verdicts(findings)]
 
 
 def _page(
@@ -124,8 +147,7 @@ def _page(
     return environment.get_template("page.html").render(
         findings=findings,
         params=param_words(findings.suite.get("params")),
-        proven=sum(case.proven for case in findings.cases),
-        verdicts=pairs.verdicts(findings),
+        verdicts=_verdicts(findings),
         level=contest.LEVEL,
         opening=opening,
         sections={title: items for title, items in folded.items() if items},
@@ -139,14 +161,16 @@ def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
     listing = folder / ".report"
     try:
         for subfolder in (folder / "figures", folder / "tables"):
-            subfolder.mkdir(exist_ok=True)
+            subfolder.mkdir(parents=True, exist_ok=True)
             earlier = listing.read_text(encoding="utf-8").split() if listing.is_file() else []
             for path in subfolder.iterdir():
                 name = f"{subfolder.name}/{path.name}"
                 if name in earlier and name not in files:
                     path.unlink()
     except OSError as error:
-        raise InputError(f"cannot write in {folder}: {error.strerror}") from None
+        raise InputError(
+            f"cannot write in {folder}: {error.strerror}; give another with --out"
+        ) from None
     for name, data in {listing.name: "\n".join(files).encode(), **files}.items():
         with atomic_write(folder / name) as file:
             file.write(data)
@@ -155,12 +179,12 @@ def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
 def campaign_html(folder: Path) -> str:
     """What a notebook shows."""
     findings = read_findings(folder)
-    proven = sum(case.proven for case in findings.cases)
-    lines = [f"{proven} of {len(findings.cases)} optima proven", *map(Strong, findings.warnings)]
-    lines += map(" ".join, pairs.verdicts(findings))
+    lines = [findings.proofs, *filter(None, [findings.question]), *map(Strong, findings.warnings)]
+    lines += map(" ".join, _verdicts(findings))
     shown = [*head_to_head.summary(findings), *islice(head_to_head.by_instance(findings), 1)]
     if len(findings.suite["solvers"]) > 1 or not shown:
         shown += tables.solvers(findings)
+    shown += bounds.summary(findings)
     return html_table([line] for line in lines) + "".join(map(_in_notebook, shown))
 
 
@@ -169,6 +193,8 @@ def _in_notebook(table: ReportTable) -> str:
         [Strong(cell_text(cell)) if is_bold(cell) else cell_text(cell) for cell in row]
         for row in table.rows[:_MOST_ROWS_IN_NOTEBOOK]
     ]
-    part = f" (the first {len(rows)} of {len(table.rows)} rows)" * (len(rows) < len(table.rows))
+    part = ""
+    if len(rows) < len(table.rows):
+        part = f" (the first {len(rows)} of {len(table.rows)} rows)"
     left = [column for column, numeric in enumerate(table.numeric) if not numeric]
     return f"<p>{escape(table.title)}{part}</p>{html_table(rows, header=table.header, left=left)}"

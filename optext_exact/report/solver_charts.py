@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import islice
+from math import ceil
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -22,7 +24,8 @@ from optext_exact.report.findings import (
 )
 
 _FLOOR_SECONDS = 0.001  # differences below this are noise
-_MOST_PANELS = 3
+_MOST_PANELS = 12
+_LEAST_SIZES = 3
 
 Times = Mapping[str, Float64s]
 """For each solver, its time to a proof on each case: infinite where it gave none."""
@@ -68,7 +71,9 @@ def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> 
     figure, (axes,) = charts.panels(1, height=3.3)
     every = np.concatenate(list(series.values()))
     finite, cases = every[np.isfinite(every)], len(every) // len(series)
-    start, end = min(finite.min(), least_end / 2), max(least_end, finite.max() * (1 + as_share))
+    start, end = min(finite.min(), least_end / 2), max(least_end, finite.max())
+    if as_share:
+        end = max(end, 2 * finite.max())
     unit = 100 / cases if as_share else 1.0
     axes.set(xscale="log", xlabel=label, xlim=(start, end), ylim=(0, 1.03 * unit * cases))
     entries: list[tuple[Artist, str]] = []
@@ -78,31 +83,39 @@ def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> 
         entries.append((charts.draw_steps(axes, steps, unit * proven, index, len(series)), name))
     axes.set_ylabel("cases proven, %" if as_share else f"cases proven, of {cases}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-    charts.plain_log_ticks(axes.xaxis, (1,) if end > 100 * start else (1, 2, 5))
+    charts.plain_log_ticks(axes.xaxis)
     charts.legend(figure, entries, 4)
     return figure
 
 
 def growth(findings: Findings) -> Iterator[Chart]:
-    valuations = grouped(findings.raced, lambda case: case.valuation)
-    sizes = {name: grouped(cases, lambda case: case.vertices) for name, cases in valuations.items()}
-    several_sizes = sizes and min(map(len, sizes.values())) >= 3
-    if len(findings.suite["solvers"]) > 1 and several_sizes and len(sizes) <= _MOST_PANELS:
+    """A panel for each family and kind of values that comes in several sizes."""
+    panels: dict[str, Mapping[int, list[Case]]] = {}
+    kinds = grouped(findings.raced, lambda case: (case.family, case.valuation))
+    for kind, cases in kinds.items():
+        sizes = grouped(cases, lambda case: findings.size(case)[0])
+        if len(sizes) >= _LEAST_SIZES:
+            panels[", ".join(filter(None, kind))] = sizes
+    shown = dict(islice(panels.items(), _MOST_PANELS))
+    if len(findings.suite["solvers"]) > 1 and shown:
         yield Chart(
             "growth",
             "Time to a proof, by the number of vertices",
             "The shifted geometric mean. A hollow mark has runs with no proof, which count at the "
-            "limit (dashed). A solver has no mark where it takes none of the cases.",
-            partial(_draw_growth, sizes, findings.suite["solvers"], findings.suite["time_limit"]),
+            "limit (dashed). A solver has no mark where it takes none of the cases."
+            + (f" Shown are the first {len(shown)} of {len(panels)}." if shown != panels else ""),
+            partial(_draw_growth, shown, findings.suite["solvers"], findings.suite["time_limit"]),
         )
 
 
 def _draw_growth(
-    valuations: Mapping[str, Mapping[int, list[Case]]], solvers: list[str], limit: float
+    panels: Mapping[str, Mapping[int, list[Case]]], solvers: list[str], limit: float
 ) -> Figure:
-    figure, grid = charts.panels(len(valuations), height=3.3, sharey=True)
+    columns = 2 if len(panels) == 4 else min(3, len(panels))
+    rows = ceil(len(panels) / columns)
+    figure, grid = charts.panels(columns, rows, height=1.0 + 2.3 * rows, sharey=True)
     entries: dict[str, Artist] = {}
-    for axes, (valuation, sizes) in zip(grid, valuations.items(), strict=True):
+    for axes, (title, sizes) in zip(grid, panels.items(), strict=False):
         axes.axhline(limit, color="#666666", linestyle="--", linewidth=0.8)
         for index, name in enumerate(solvers):
             colour, points = charts.series_style(index)["color"], []
@@ -117,9 +130,12 @@ def _draw_growth(
                     if any(run.status != Status.OPTIMAL for run in runs):
                         axes.plot(*points[-1], **hollow)
             (entries[name],) = axes.plot(*np.reshape(points, (-1, 2)).T, **style)
-        axes.set(title=valuation, xlabel="vertices", xscale="log", yscale="log")
-        charts.plain_log_ticks(axes.xaxis, (1, 2, 3, 5))
+        axes.set(title=title, xlabel="vertices", xscale="log", yscale="log")
+        charts.plain_log_ticks(axes.xaxis)
         charts.plain_log_ticks(axes.yaxis)
-    grid[0].set_ylabel("time to a proof, s")
+    for axes in grid[::columns]:
+        axes.set_ylabel("time to a proof, s")
+    for axes in grid[len(panels) :]:
+        axes.remove()
     charts.legend(figure, [(line, name) for name, line in entries.items()], 4)
     return figure

@@ -1,12 +1,12 @@
-"""Tables on bounds, solvers, single runs and the set-up, where the campaign has rows for them."""
+"""Tables on solvers, single runs and the set-up, where the campaign has rows for them."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from decimal import Decimal
 from statistics import fmean
 
 from optext_exact import exact_json
-from optext_exact.campaigns.cases import Case, Interval, mean
+from optext_exact.campaigns.cases import Case, Interval
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Status
 from optext_exact.problem.bounds import ratio
 from optext_exact.report.findings import (
@@ -16,43 +16,13 @@ from optext_exact.report.findings import (
     shifted_geometric_mean,
     solver_runs,
 )
-from optext_exact.report.formats import Cell, Command, Missing, ReportTable, seconds_cell
+from optext_exact.report.formats import Cell, Command, ReportTable, seconds_cell
 
 _RUN_HEADER = ["instance", "seed", "kind", "name", "repeat", "status", "value", "bound"]
 _WHERE_TO_REPLAY = (
     "Give a command in the folder where the campaign ran. There is none for an instance or a "
     "function that was only in memory, or in a campaign stored as version 1 until it is resumed."
 )
-
-
-def bounds(findings: Findings) -> Iterator[ReportTable]:
-    names = findings.suite["bounds"]
-    caption = "The optimum as a share of each bound: means over the seeds."
-    if loose := sum(bool(case.loose_level_bound) for case in findings.cases):
-        caption += (
-            f" L is loose on {loose} of {len(findings.cases)} cases, where its time ran out: "
-            "the true OPT / L may be larger."
-        )
-    if names and findings.cases:
-        yield ReportTable(
-            "bounds",
-            "How tight the bounds are",
-            caption,
-            ["instance", *(f"OPT / {name} %" for name in names)],
-            [
-                [label, *(_tightness(cases, name) for name in names)]
-                for label, cases in findings.groups.items()
-            ],
-        )
-
-
-def _tightness(cases: Sequence[Case], name: str) -> Cell:
-    shares = [case.share_of(found) for case in cases if (found := case.bound(name)) is not None]
-    return (
-        mean(shares)
-        if len(shares) == len(cases)
-        else Missing(f"{len(shares)}/{len(cases)} answered")
-    )
 
 
 def solvers(findings: Findings) -> Iterator[ReportTable]:
@@ -80,17 +50,27 @@ def solvers(findings: Findings) -> Iterator[ReportTable]:
             ],
             [[name, *_solver_cells(runs, limit)] for name, runs in runs_of.items()],
         )
+    if len(runs_of) > 1 and findings.has_families:
+        yield _times_by("family", grouped(findings.raced, lambda case: case.family), runs_of, limit)
     if len(runs_of) > 1:
-        yield ReportTable(
-            "solvers-by-instance",
-            "Solvers by instance",
-            "The same mean of the time in seconds; in parentheses, the seeds proven where not all.",
-            ["instance", *runs_of],
-            [
-                [label, *(_time_cell(solver_runs(cases, name), limit) for name in runs_of)]
-                for label, cases in grouped(findings.raced, lambda case: case.label).items()
-            ],
+        yield _times_by(
+            "instance", grouped(findings.raced, lambda case: case.label), runs_of, limit
         )
+
+
+def _times_by(
+    unit: str, groups: Mapping[str, list[Case]], names: Collection[str], limit: float
+) -> ReportTable:
+    return ReportTable(
+        f"solvers-by-{unit}",
+        f"Solvers by {unit}",
+        "The same mean of the time in seconds; in parentheses, the cases proven where not all.",
+        [unit, *names],
+        [
+            [label, *(_time_cell(solver_runs(cases, name), limit) for name in names)]
+            for label, cases in groups.items()
+        ],
+    )
 
 
 def _solver_cells(runs: Sequence[Outcome], limit: float) -> list[Cell]:
@@ -143,7 +123,12 @@ def failures(findings: Findings) -> Iterator[ReportTable]:
     if rows:
         header = ["instance", "seed", "run", "status", "cause"]
         yield ReportTable(
-            "failures", "Runs with no answer", "Crashes and hard limits.", header, rows, keys=2
+            "failures",
+            "Runs with no answer",
+            "Crashes, hard limits, and cold runs that found nothing.",
+            header,
+            rows,
+            keys=2,
         )
 
 

@@ -38,9 +38,9 @@ def rows(out):
 
 def answers(out):
     """The rows, without what varies from run to run."""
+    timed = "seconds", "_mb", "seconds_to_best", "primal_integral"
     return [
-        {name: cell for name, cell in row.items() if not name.endswith(("seconds", "_mb"))}
-        for row in rows(out)
+        {name: cell for name, cell in row.items() if not name.endswith(timed)} for row in rows(out)
     ]
 
 

@@ -210,10 +210,15 @@ def test_a_run_from_version_1_is_kept_whatever_the_choices(tmp_path):
     keys = {"instances": [path.name], "algorithms": ["two-values-matching"]}
     write_instance(instance, path, None)
     campaign(tmp_path, **keys)
-    before = rows(tmp_path / "out")
+    before = answers(tmp_path / "out")
     with closing(sqlite3.connect(tmp_path / "out" / "campaign.sqlite")) as db:
+        for column in ("variables", "constraints", "root_bound", "course"):
+            db.execute(f"ALTER TABLE runs DROP {column}")
+        for column in ("directed", "rules", "ruled_bound"):
+            db.execute(f"ALTER TABLE instances DROP {column}")
         db.executescript(
             """ALTER TABLE runs DROP work; ALTER TABLE runs DROP nodes;
+            ALTER TABLE cases DROP family;
             ALTER TABLE runs DROP code; ALTER TABLE cases DROP words; DROP TABLE reads;
             CREATE TABLE old AS SELECT case_id, kind, method, run FROM plan; DROP TABLE plan;
             ALTER TABLE old RENAME TO plan; CREATE INDEX plan_by_run ON plan (run);
@@ -221,7 +226,7 @@ def test_a_run_from_version_1_is_kept_whatever_the_choices(tmp_path):
         )
     write_instance(instance, path, {"matching": [["1", "2"], ["3", "4"]], "ones": ["2", "4"]})
     assert [campaign(tmp_path, **keys).new_runs for _ in range(2)] == [0, 0]
-    assert rows(tmp_path / "out") == before
+    assert answers(tmp_path / "out") == before
     with reading(tmp_path / "out") as store:
         assert [case.words for case in store.cases()] == [None]
 

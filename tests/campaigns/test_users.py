@@ -184,7 +184,7 @@ def test_a_stored_campaign_reads_and_resumes(tmp_path, version):
     suite = {"instances": "path:3", "values": "9,4,0.5", "solvers": ["auto", "exhaustive"]}
     campaign = ox.bench(suite, "out")
     assert (campaign.new_runs, [case.outcomes for case in cases(campaign)]) == (0, before)
-    assert query(campaign.folder, "SELECT version FROM campaign") == [(3,)]
+    assert query(campaign.folder, "SELECT version FROM campaign") == [(4,)]
 
 
 def test_the_graph_is_built_before_an_algorithm_is_timed(tmp_path, one_pool):

@@ -8,7 +8,8 @@ import pytest
 
 import optext_exact as ox
 from optext_exact.campaigns.results import export_results
-from optext_exact.campaigns.store import VERSION, reading
+from optext_exact.campaigns.schema import VERSION
+from optext_exact.campaigns.store import reading
 from tests.campaigns.support import campaign, query, rows, write_suite
 from tests.support import ROOT, optext_here
 
@@ -90,8 +91,9 @@ def test_a_store_of_each_version_is_read_unchanged_and_resumes(tmp_path, version
     assert (tmp_path / "campaign.sqlite").read_bytes() == sample.read_bytes()
     before = rows(tmp_path)
     assert any(row["work"] for row in before) == (version >= 3)
+    assert any(row["root_bound"] and row["primal_integral"] for row in before) == (version >= 4)
     names = "instances values ones seeds solvers algorithms bounds time_limit work_limit params"
-    keys = {name: suite[name] for name in names.split() if suite[name]}
+    keys = {name: suite[name] for name in [*names.split(), "directed"] if suite.get(name)}
     assert ox.bench(keys, tmp_path).new_runs == 0
     assert rows(tmp_path) == before
     assert query(tmp_path, "SELECT version FROM campaign") == [(VERSION,)]

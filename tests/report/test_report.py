@@ -16,9 +16,9 @@ from optext_exact.errors import InputError
 from optext_exact.report import algorithm_tables, solver_charts, tables
 from optext_exact.report.findings import (
     Findings,
+    Spread,
     read_findings,
     shifted_geometric_mean,
-    spread,
 )
 from optext_exact.report.formats import ReportTable, as_csv, as_markdown, cell_text
 from optext_exact.report.latex import as_latex
@@ -66,7 +66,7 @@ def test_an_unproven_case_widens_the_mean_and_is_never_dropped():
 def test_intervals_hold_the_truth_wherever_the_optima_lie(seed):
     rng = random.Random(seed)
     draws = [sorted(rng.randint(1, 60) for _ in range(5)) for _ in range(rng.randint(1, 6))]
-    over = spread([case(v, best, bound, u).score("greedy") for v, best, _, bound, u in draws])
+    over = Spread([case(v, best, bound, u).score("greedy") for v, best, _, bound, u in draws])
     true_ratios = [Fraction(value, optimum) for value, _, optimum, _, _ in draws]
     for interval, terms in [
         (over.true_ratio, true_ratios),
@@ -151,7 +151,9 @@ def figures(*cases):
 
 
 def test_figures_appear_when_the_rows_allow_and_mark_only_what_is_exact():
-    by_density = figures(*(case(40, 50, 50 + e % 2, edges=e, solvers="ab") for e in (10, 21, 40)))
+    by_density = figures(
+        *(case(40, 50, 50 + e % 2, name=f"g{e}", edges=e, solvers="ab") for e in (10, 21, 40))
+    )
     assert list(by_density) == [
         *("gap-distribution", "gap-time", "density-greedy", "gap-greedy", "cactus", "profile")
     ]
