@@ -1,8 +1,10 @@
-"""Which two columns hold the ends of the edges.
+"""Which two columns hold the ends of the edges, by the statistics of their cells.
 
-1. Columns that a header names as ends are the ends.
-2. Otherwise the first two that could hold vertices are, unless another pair is a rival.
-3. A rival is read if neither chance nor a label cut in two can explain it. Else the table is
+This is the last resort, for tables whose headings leave the question open (`meanings.py`).
+
+1. The ends are the first two columns that could hold vertices, unless another pair competes. Such
+   a pair is called a rival here.
+2. A rival is read if neither chance nor a label cut in two can explain it. Else the table is
    refused, and so is one whose first pair shares no label while the columns around it leave doubt.
 """
 
@@ -12,7 +14,6 @@ from itertools import combinations
 import numpy as np
 
 from optext_exact.columns.headings import (
-    end_columns,
     heading,
     is_attribute_heading,
     is_index_heading,
@@ -82,20 +83,6 @@ class _Pair:
         return len(self.u.codes) - len(np.unique(self.u.codes * len(self.u.uses) + self.v.codes))
 
 
-def named_ends(table: TextTable) -> Ends | None:
-    """The columns with names such as `source` and `target`, unless they are a span of time."""
-    at = end_columns(table.header)
-    if at is None:
-        return None
-    u, v = table[at[0]], table[at[1]]
-    is_a_span = u.kind is v.kind is CellKind.DATES or (
-        heading(u.name) == "start" and u.holds_numbers
-    )
-    others = combinations((i for i in _possible(table) if i not in at), 2) if is_a_span else ()
-    pairs = (_Pair.of(table, other) for other in others)
-    return None if any(pair.meet and not pair.loops for pair in pairs) else at
-
-
 def find_ends(table: TextTable, *, index: bool | None = None, may_have_index: bool = True) -> Ends:
     """The ends of a table whose header, if it has one, does not name them.
 
@@ -103,7 +90,7 @@ def find_ends(table: TextTable, *, index: bool | None = None, may_have_index: bo
     is whether that is usual in such a table. Raises `UnclearEndsError` if no pair fits, or several.
     """
     start = _after_row_numbers(table, index)
-    possible = _possible(table, start)
+    possible = possible_ends(table, start)
     if len(possible) < 2 or table.header == ("", "0"):  # The latter is a Series of pandas.
         return _only_pair(table, start)
     first, *others = (_Pair.of(table, at) for at in combinations(possible, 2))
@@ -120,9 +107,13 @@ def find_ends(table: TextTable, *, index: bool | None = None, may_have_index: bo
         return first.at
     if _is_clear(rivals[0], first, others):
         return rivals[0].at
-    (u, v), (x, y) = rivals[0].at, first.at
+    readings = [*(pair.at for pair in rivals[:3]), first.at]
+    # A pair that competes only because the first column may number the rows is the less likely.
+    if not first.loops and not rivals[0].are_twins and first.share >= rivals[0].share:
+        readings.insert(0, readings.pop())
+    (u, v), (x, y) = readings[0], readings[-1]
     reason = f"the ends may be in columns {u + 1} and {v + 1}, or in {x + 1} and {y + 1}"
-    raise UnclearEndsError(reason, *(pair.at for pair in rivals[:3]), first.at)
+    raise UnclearEndsError(reason, *readings)
 
 
 def _after_row_numbers(table: TextTable, index: bool | None) -> int:
@@ -137,7 +128,7 @@ def _after_row_numbers(table: TextTable, index: bool | None) -> int:
     return start
 
 
-def _possible(table: TextTable, start: int = 0) -> list[int]:
+def possible_ends(table: TextTable, start: int = 0) -> list[int]:
     """The columns of labels or whole numbers, but for those headed as a weight or a time."""
     are_joined = table.shares(start, start + 1)  # Then `s, t` and `v, w` are no time or weight.
     return [

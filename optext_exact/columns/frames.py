@@ -9,7 +9,7 @@ import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.columns.directions import row_ways, way_column
-from optext_exact.columns.ends import Ends, UnclearEndsError, find_ends, named_ends
+from optext_exact.columns.ends import Ends, UnclearEndsError, find_ends
 from optext_exact.columns.headings import (
     NAME_HEADINGS,
     VALUE_HEADINGS,
@@ -18,7 +18,15 @@ from optext_exact.columns.headings import (
     end_columns,
     is_index_heading,
 )
+from optext_exact.columns.meanings import has_two_sides, implied_ends, named_ends
+from optext_exact.columns.other_tables import (
+    are_points,
+    is_node_table,
+    listing_cell,
+    long_matrix_column,
+)
 from optext_exact.columns.table import TextTable, is_running
+from optext_exact.columns.totals import ends_in_total
 from optext_exact.columns.values import distinct_names, value_column
 from optext_exact.errors import InputError
 
@@ -70,20 +78,66 @@ def matrix_in(frame: Any) -> Matrix | None:
 
 
 def ends_in(frame: Any) -> Ends:
-    """By the rule for files. No flag can settle a doubt here, so it takes more evidence."""
-    if named := named_ends(_table(frame.head(_HEAD))):
-        return named
-    if not is_default(frame.index) or frame.shape[1] < 2 or frame.isin([0, 1]).all(axis=None):
-        raise _unclear("no two columns are plainly the ends")
+    """By the rules for files. No flag can settle a doubt here, so it takes more evidence."""
+    with suppress(UnclearEndsError):  # The first rows may mislead, so all will be asked.
+        if named := named_ends(_table(frame.head(_HEAD))):
+            _refuse_a_long_matrix(frame, named)
+            return named
     table = _table(frame)
     try:
-        ends = find_ends(table)
+        ends = named_ends(table) or _unnamed_ends(frame, table)
     except UnclearEndsError as doubt:
+        _refuse_points(table, doubt.pairs[0])
         raise _unclear(str(doubt)) from None
-    is_wide = table.width > 2 and (is_default(frame.columns) or not table.shares(*ends))
-    if is_wide or called((frame.columns[at] for at in ends), VALUE_HEADINGS) is not None:
-        raise _unclear("no two columns are plainly the ends")
+    _refuse_a_long_matrix(frame, ends)
     return ends
+
+
+def _unnamed_ends(frame: Any, table: TextTable) -> Ends:
+    reason = "no two columns are plainly the ends"
+    if not is_default(frame.index) or frame.shape[1] < 2 or frame.isin([0, 1]).all(axis=None):
+        raise UnclearEndsError(reason, (0, 1))
+    implied = implied_ends(table)
+    ends = implied or find_ends(table)
+    _refuse_points(table, ends)
+    is_wide = table.width > 2 and (is_default(frame.columns) or not table.shares(*ends))
+    is_value = called((frame.columns[at] for at in ends), VALUE_HEADINGS) is not None
+    if (is_wide and not implied) or is_value:
+        raise _unclear(reason)
+    if is_node_table(table, ends):
+        raise _unclear("it looks like a table of nodes")
+    if cell := listing_cell(table, ends):
+        raise _unclear(f"{cell!r:.40} looks like a list of neighbours")
+    if has_two_sides(table, ends) is not False:
+        u, v = (repr(table[at].name) for at in ends)
+        raise InputError(
+            f"the columns {u:.40} and {v:.40} may be different kinds of thing, whose labels "
+            "overlap; give each side labels of its own, or if a label in both is one vertex, call "
+            "the columns `source` and `target`"
+        )
+    return ends
+
+
+def _refuse_points(table: TextTable, ends: Ends) -> None:
+    if not end_columns(table.header) and are_points(table, ends):
+        raise InputError(
+            "the DataFrame looks like a table of points, which load(frame, radius=R) joins; if "
+            "each row is an edge, call the columns `source` and `target`"
+        )
+
+
+def _refuse_a_long_matrix(frame: Any, ends: Ends) -> None:
+    if frame.shape[1] <= max(ends) + 1:
+        return
+    # Far cheaper than turning the frame into text, and it rules out nearly every list of edges.
+    left, right = (frame.iloc[:, at].astype(str).nunique() for at in ends)
+    if 2 * len(frame) < left * right:
+        return
+    if (at := long_matrix_column(_table(frame), ends)) is not None:
+        raise InputError(
+            f"every pair has a row, as in a matrix, and the column {frame.columns[at]!r:.40} "
+            "may say which are edges; drop the rows that are none, or else drop that column"
+        )
 
 
 def ways_in(frame: Any, ends: Ends) -> Int64s:
@@ -112,7 +166,19 @@ def values_in(table: Any) -> list[object] | dict[str, object]:
     values = list(table.to_numpy())  # NumPy's own scalars: a float32 prints as it was typed.
     if names is None:
         return values
+    _refuse_a_total(table, names)
     return dict(zip(distinct_names(map(str, names)), values, strict=True))
+
+
+def _refuse_a_total(column: Any, names: Any) -> None:
+    if column.dtype.kind not in "iuf":
+        return
+    written = [name if isinstance(name, str) else "" for name in names]
+    if any(written) and ends_in_total(column.tolist(), written) is not False:
+        raise InputError(
+            f"the last value, {written[-1]!r:.40}, is the sum of the others; drop it, or if it is "
+            "an object, pass the values as a dict"
+        )
 
 
 def allocation_in(table: Any) -> dict[Hashable, object]:

@@ -18,7 +18,8 @@ from optext_exact.errors import InputError
 Row = tuple[str, ...]
 """Trimmed cells, without empty ones at the end."""
 
-MISSING = {"NA", "<NA>", "#N/A", "nan", "NaN", "None", "NULL", "null", "\\N", "N/A", "n/a"}
+DATABASE_NULL = "\\N"
+MISSING = {"NA", "<NA>", "#N/A", "nan", "NaN", "None", "NULL", "null", "N/A", "n/a", DATABASE_NULL}
 """How R, pandas, spreadsheets and databases write an empty cell."""
 
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’ \xa0\u202f]*+|[.,]\d+)([eE][-+]?\d+)?")
@@ -30,6 +31,7 @@ _DATE = re.compile(rf"({_DAY})([T ]{_TIME})?|{_TIME}|(19|20)\d\d-[01]\d")
 _ARROW = re.compile(r"<?[-=]+>?|[→←↔]")
 _MARKUP = re.compile(rf"\{{.*|{_ARROW.pattern}")
 _BAD_CELL = "<no value in "
+_YEARS = 1000, 2100
 _FEW = 12
 _SAMPLE = 200
 """Distinct cells. So many show whether a column holds dates."""
@@ -139,8 +141,11 @@ class TextTable:
         """The labels of two columns in order of appearance, and the rows that have both."""
         words, cells = self.words, np.column_stack([self[first].codes, self[second].codes])
         if prefixes:
-            cells[:, 1] += len(words) * (cells[:, 1] > 0)
-            words = [prefix + word for prefix in prefixes for word in words]
+            # A missing end stays what it is, whichever side it is on.
+            cells[:, 1] += len(words) * self._is_label[cells[:, 1]]
+            words = [
+                word if word in MISSING else prefix + word for prefix in prefixes for word in words
+            ]
         seen_at = np.full(len(words), cells.size)
         np.minimum.at(seen_at, cells.ravel(), np.arange(cells.size))
         seen_at[0] = cells.size
@@ -222,6 +227,12 @@ class Column:
     @property
     def are_arrows(self) -> bool:
         return bool(self.labels) and all(map(_ARROW.fullmatch, self.labels))
+
+    @property
+    def are_years(self) -> bool:
+        if self.kind is not CellKind.WHOLE or self.numbers is None:
+            return False
+        return bool(self.numbers.min() >= _YEARS[0] and self.numbers.max() <= _YEARS[1])
 
     @property
     def are_times(self) -> bool:

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from optext_exact.arrays import Int64s
 from optext_exact.columns.directions import UnclearDirectionError, arcs_by_way
 from optext_exact.columns.frames import ends_in, is_a, is_pandas, matrix_in, ways_in
+from optext_exact.columns.table import DATABASE_NULL
 from optext_exact.errors import InputError
 from optext_exact.instance.labelled import LabelledGraph, check_distinct
 
@@ -78,24 +80,42 @@ def _matter(weights: Iterable[object]) -> bool:
 
 def _from_edge_frame(frame: Any, ends: tuple[int, int]) -> LabelledGraph:
     pairs = frame.iloc[:, list(ends)]
+    is_there = (pairs.notna() & ~pairs.isin([DATABASE_NULL])).to_numpy()
     index: dict[Hashable, int] = {}
-    edges = []
-    rows = zip(pairs.itertuples(index=False), pairs.notna().to_numpy().tolist(), strict=True)
+    listed = []
+    rows = zip(pairs.itertuples(index=False), is_there.tolist(), strict=True)
     for pair, present in rows:
         labels = [_label(end) for end, there in zip(pair, present, strict=True) if there]
         vertices = [index.setdefault(label, len(index)) for label in labels]
         if len(vertices) == 2:
-            edges.append(vertices)
+            listed.append(vertices)
+    labels, places = _with_one_spelling(list(index))
+    edges = places[np.array(listed, dtype=np.int64).reshape(-1, 2)]
     others = [repr(name) for i, name in enumerate(frame.columns) if i not in ends]
     repairs = [f"dropped the columns {', '.join(others)}"] if others else []
+    if len(labels) < len(index):
+        repairs.append("took a number and the same number as text for one vertex")
     arcs, doubt = None, ""
     try:
-        ways = ways_in(frame, ends)[pairs.notna().all(axis=1).to_numpy()]
-        arcs = arcs_by_way(np.array(edges, dtype=np.int64).reshape(-1, 2), ways)
+        ways = ways_in(frame, ends)[is_there.all(axis=1)]
+        arcs = arcs_by_way(edges, ways)
     except UnclearDirectionError as reason:
         doubt = f"{reason}; call the columns `source` and `target`"
-    graph = LabelledGraph.from_edges(list(index), edges, arcs=arcs, repairs=repairs)
+    graph = LabelledGraph.from_edges(labels, edges, arcs=arcs, repairs=repairs)
     return replace(graph, unclear_direction=doubt)
+
+
+def _with_one_spelling(labels: list[Hashable]) -> tuple[list[Hashable], Int64s]:
+    """The labels with 2 in place of "2" where both occur, and where each label went.
+
+    `read_csv` makes text of a whole column if one of its cells is a word.
+    """
+    numbers: dict[Hashable, Hashable] = {
+        str(label): label for label in labels if isinstance(label, Number)
+    }
+    index: dict[Hashable, int] = {}
+    places = [index.setdefault(numbers.get(label, label), len(index)) for label in labels]
+    return list(index), np.array(places, dtype=np.int64)
 
 
 def _label(cell: object) -> Hashable:

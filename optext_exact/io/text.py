@@ -79,6 +79,11 @@ class Hints:
     words: tuple[str, ...] = ()
     """All that the user gave."""
 
+    @property
+    def names_edges(self) -> bool:
+        """Whether the user has said that each row is an edge."""
+        return self.format == "edges" or bool(self.ends)
+
     def flag_with(self, more: str) -> str:
         """The whole flag to type next, since a second `--format` would replace the first."""
         kept = [word for word in self.words if word not in more.split(",")]

@@ -1,4 +1,4 @@
-"""DIMACS (`p edge`, `p col`, `p sp`) and PACE (`p ds`, `p tw`), whose edge lines have no letter."""
+"""DIMACS (`p edge`, `p col`, `p sp`) and PACE (`p ds`, `p tw`, `p ocr`)."""
 
 from collections.abc import Iterator
 
@@ -34,6 +34,8 @@ def read_dimacs(text: Text) -> Iterator[Contents]:
             weighted = True
             continue
         numbers = words[1:] if kind in ("e", "a") else words
+        if len(numbers) == 1 and problem == "ocr" and not ends:
+            continue  # An instance with a cutwidth first lists its vertices in that order.
         if len(numbers) < 2:
             raise InputError(f"an edge needs two vertices, but this is {quote(' '.join(words))}")
         ends += vertex_index(numbers[0], n), vertex_index(numbers[1], n)
@@ -53,6 +55,10 @@ def _problem_line(text: Text, rows: Iterator[list[str]]) -> tuple[str, int, int]
             if words[1] in _NOT_GRAPHS:
                 raise InputError(f"a `p {words[1]}` file holds no graph")
             n, m = whole(words[2]), whole(words[3])
+            if words[1] == "ocr":  # It counts the two sides apart.
+                if len(words) < 5:
+                    raise InputError("`p ocr` needs the sizes of two sides, and then the edges")
+                n, m = n + m, whole(words[4])
             check_size(n, m)
             return words[1], n, m
         if words[0] in ("e", "a", "p") or all(word.isdecimal() for word in words):

@@ -17,19 +17,22 @@ from optext_exact.io.formats.metis import is_metis, read_metis
 from optext_exact.io.formats.pajek import read_pajek
 from optext_exact.io.formats.xml_graphs import read_xml
 from optext_exact.io.instance_file import read_instance_file
-from optext_exact.io.parts import Contents
+from optext_exact.io.parts import Contents, is_whole
 from optext_exact.io.tables.adjacency_list import read_adjacency_lists
 from optext_exact.io.tables.adjacency_matrix import read_matrix
-from optext_exact.io.tables.edge_list import read_edge_array
+from optext_exact.io.tables.edge_array import read_edge_array
 from optext_exact.io.tables.shapes import read_table
 from optext_exact.io.text import Hints, Text
 
+_GAL = "GeoDa's GAL"
 _FOREIGN = {
     "LEDA": ("gw lgr leda", r"^LEDA\.GRAPH"),
     "LGL": ("lgl", r"\A\s*# \S+\n(\S+( [-\d.e]+)?\n)*(# \S+\n(\S+( [-\d.e]+)?\n)+){2}"),
     "Trivial Graph Format": ("tgf", r"\A\s*(\w[^\n]*\n)+#[ \t]*\n\s*\w+[ \t]+\w"),
     "UCINET's DL": ("dl", r"(?i:\A\s*dl[\s,]+n\s*=)"),
     "hMETIS, a format of hypergraphs": ("hgr hmetis", "(?!)"),
+    _GAL: ("gal", r"\A\s*(0 +\d+ +\S.* \S+|\d+) *\n *\S+ +\d+ *\n"),
+    "GeoDa's GWT": ("gwt kwt", r"\A\s*0 +\d+ +[^\d\s].* [^\d\s]\S* *\n *\S+ +\S+ +[-\d.]"),
     "GDF": ("gdf", r"(?i:^nodedef>)"),
     "VNA": ("vna", r"(?i:^\*(node|tie) data)"),
     "Tulip": ("tlp", r"\A\s*\(tlp\b"),
@@ -85,6 +88,12 @@ _WORDS: dict[str, dict[str, Any]] = {
     "no-index": {"index": False},
     "na-missing": {"na_is_missing": True},
     "na-label": {"na_is_missing": False},
+    "bipartite": {"is_bipartite": True},
+    "no-bipartite": {"is_bipartite": False},
+    "one-graph": {"is_one_graph": True},
+    "zero-no-edge": {"zero_is_no_edge": True},
+    "total": {"has_total": True},
+    "no-total": {"has_total": False},
     "decimal-comma": {"decimal_mark": ","},
     "decimal-point": {"decimal_mark": "."},
 }
@@ -153,7 +162,7 @@ def detect(text: Text) -> str:
     ]
     if by_signature and by_suffix not in by_signature:
         return by_signature[0]
-    if text.hints.ends and not by_suffix:
+    if text.hints.ends and by_suffix in (None, "csv", "edges"):
         return "edges"
     if by_suffix in (None, "csv", "edges"):
         _refuse_foreign(top, suffix)
@@ -197,4 +206,21 @@ def _confirm(name: str, top: str) -> bool:
         mark = rows.index(["#"]) if ["#"] in rows else 0
         ids = {row[0] for row in rows[:mark]}
         return len(ids) == mark and all(ids.issuperset(row[:2]) for row in rows[mark + 1 :])
-    return True
+    return _is_gal(top, rows) if name == _GAL else True
+
+
+def _is_gal(top: str, rows: list[list[str]]) -> bool:
+    """Below a count, each vertex has a line with its degree, and a line with its neighbours."""
+    if not top.endswith("\n") and len(top) < _TOP:
+        rows = [*rows, top.rpartition("\n")[2].split()]
+    stated = int((rows[0][1] if len(rows[0]) > 1 else rows[0][0])[:20])
+    rest, vertices = filter(None, rows[1:]), 0
+    for row in rest:
+        if len(row) != 2 or not is_whole(row[1]):
+            return False
+        degree = int(row[1])
+        neighbours = next(rest, None) if degree else []
+        if neighbours is not None and len(neighbours) != degree:
+            return False
+        vertices += 1
+    return vertices == stated or len(top) == _TOP or len(rows[0]) > 1

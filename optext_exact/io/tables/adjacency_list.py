@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
 
 from optext_exact.columns.headings import end_columns
-from optext_exact.columns.table import Row, is_number, is_running
+from optext_exact.columns.other_tables import listed_in
+from optext_exact.columns.table import MISSING, Row, is_bad_cell, is_number, is_running
 from optext_exact.errors import InputError
 from optext_exact.instance.labelled import merge_arcs
 from optext_exact.instance.limits import check_size
@@ -35,10 +36,10 @@ def are_adjacency_lists(rows: Rows) -> bool:
     heads: set[str] = set()
     lists = []
     for row in rows.read(start):
-        if row[0] in heads or len(set(row)) < len(row):
+        if row[0] in heads or is_bad_cell(row[0]) or len(set(row)) < len(row):
             return False
         heads.add(row[0])
-        lists.append(row)
+        lists.append(tuple(filterfalse(is_bad_cell, row)) if rows.text.bad_cells else row)
         check_size(len(heads))
         if len(lists) == _TOP and not _has_a_third_cell(rows):
             return False
@@ -148,7 +149,7 @@ def read_adjacency_lists(text: Text) -> Iterator[Contents]:
                 "adjlist,no-header",
             )
         refuse_several(rows, start, lists=True)
-        lists = rows.read(start)
+        lists = _plain_rows(rows, start)
     index: dict[str, int] = {}
     heads: set[int] = set()
     arcs: list[int] = []
@@ -172,6 +173,22 @@ def read_adjacency_lists(text: Text) -> Iterator[Contents]:
     edges, _ = merge_arcs(arcs, len(index))
     check_size(edges=len(edges))
     yield listed_graph(text, list(index), edges, arcs)
+
+
+def _plain_rows(rows: Rows, start: int) -> Iterator[Row]:
+    """In a table of two columns, the second cell may list all the neighbours."""
+    if not rows.delimiter or _by_networkx(rows.text) or any(len(r) > 2 for r in rows.read(start)):
+        yield from rows.read(start)
+        return
+    heads = {row[0] for row in rows.read(start)}
+    is_spaced = not any(" " in head for head in heads)
+    for head, *cells in rows.read(start):
+        others = [cell for cell in cells if cell in heads or cell not in MISSING]
+        if others and others[0] not in heads:
+            others = listed_in(others[0], heads)
+            if is_spaced and len(others) == 1:
+                others = others[0].split()
+        yield head, *others
 
 
 def _marked_rows(text: Text) -> Iterator[Row]:

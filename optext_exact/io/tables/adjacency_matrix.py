@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from optext_exact.arrays import Float64s
 from optext_exact.columns.headings import end_columns
-from optext_exact.columns.table import Row, is_number, is_running, is_word
+from optext_exact.columns.table import Row, is_bad_cell, is_number, is_running, is_word
 from optext_exact.errors import InputError
 from optext_exact.instance.labelled import LabelledGraph, numbered_labels
 from optext_exact.instance.limits import check_size
 from optext_exact.io.parts import Contents, cut_short, is_whole
-from optext_exact.io.tables.rows import IF_EDGES, Rows
+from optext_exact.io.tables.rows import IF_EDGES, RADIUS_ADVICE, Rows
 from optext_exact.io.text import Text, quote
 
 _MOST_ROWS_ABOVE = 5
@@ -155,7 +155,10 @@ def _crosstab(rows: Rows, start: int) -> Frame | None:
     ):
         return None
     if not has_sources:
-        _doubt(rows, start - 1, "a matrix whose rows and columns have different labels")
+        likeness = "a matrix whose rows and columns have different labels"
+        if len(header) <= 3 and all(map(is_number, header)):
+            likeness += f", or like points ({RADIUS_ADVICE})"
+        _doubt(rows, start - 1, likeness)
     return Frame(start, header, True, is_crosstab=True)
 
 
@@ -179,6 +182,7 @@ def _doubt(rows: Rows, position: int, likeness: str) -> None:
 
 def matrix_graph(rows: Rows, frame: Frame) -> Contents:
     text = rows.text
+    text.check_cells(text.bad_cells)
     rows.note_titles(frame.start - bool(frame.header))
     side: list[str] = []
     heads: list[NDArray[np.intp]] = []
@@ -272,6 +276,7 @@ def _numbers(cells: Row) -> Float64s | None:
     except ValueError:
         pass
     try:
+        cells = tuple("" if is_bad_cell(cell) else cell for cell in cells)  # Refused later.
         spelt = [_WORDS.get(cell.lower(), cell.replace(",", ".")) for cell in cells]
         return np.array(spelt, dtype=float)
     except ValueError:

@@ -13,12 +13,36 @@ def counts_in(rows: Rows, titles: int, start: int, *, lists: bool = False) -> Co
     """What the rows from `titles` to `start` state, if the edges or lists below bear it out."""
     above = rows.top[titles:start]
     cells = [cell for row in above for cell in row]
-    if len(rows.top) <= start or not 0 < len(cells) <= 3 or not all(map(is_whole, cells)):
+    if len(rows.top) <= start or not 0 < len(cells) <= 4 or not all(map(is_whole, cells)):
         return None
     numbers = list(map(int, cells))
-    # Three are rows, columns and entries, as in Matrix Market.
-    if len(numbers) == 3 and (len(above) > 1 or numbers[0] != numbers.pop(1)):
-        return None
+    if len(numbers) > 2:
+        if len(above) > 1:
+            return None
+        # Rows, columns and entries, as in Matrix Market.
+        is_square = len(numbers) == 3 and numbers[0] == numbers[1]
+        if is_square and (
+            counts := _borne_out(rows, start, [numbers[0], numbers[2]], cells, lists)
+        ):
+            return counts
+        # Vertices, edges and a problem's own numbers, as in OR-Library.
+        counts = None if lists else _borne_out(rows, start, numbers[:2], cells, lists)
+        return counts if counts and counts[1] == numbers[1] > 1 else None
+    return _borne_out(rows, start, numbers, cells, lists, is_stacked=len(above) > 1)
+
+
+def _borne_out(
+    rows: Rows,
+    start: int,
+    numbers: list[int],
+    cells: list[str],
+    lists: bool,
+    is_stacked: bool = False,
+) -> Counts | None:
+    """One number or two, if the rows from `start` agree with them as counts.
+
+    `cells` is all that stands above, and `is_stacked` whether each has a row of its own.
+    """
     n, m = numbers[0], numbers[-1]
     labels: set[str] = set()
     height = arcs = 0
@@ -33,7 +57,7 @@ def counts_in(rows: Rows, titles: int, start: int, *, lists: bool = False) -> Co
         return (n, None) if agree else None
     if len(numbers) == 2:
         is_doubled = arcs == 2 * m and len(labels) == n and cells[0] not in labels
-        is_evident = m > 1 or len(above) > 1 or (cells[0] not in labels and len(labels) == n)
+        is_evident = m > 1 or is_stacked or (cells[0] not in labels and len(labels) == n)
         agree = (arcs == m and is_evident) or is_doubled
         return (n, arcs) if agree and fits(n, labels) else None
     # A lone number may be a vertex with no edges, as others further down are.

@@ -3,16 +3,21 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from optext_exact.arrays import Int64s
-from optext_exact.columns.table import MISSING, is_number
-from optext_exact.io.parts import Contents, finished, is_whole
+from optext_exact.columns.table import DATABASE_NULL, MISSING, is_number
+from optext_exact.io.parts import Contents, finished
 from optext_exact.io.text import Text, quote
 
 _WHOLE_AS_FLOAT = re.compile(r"-?\d{1,15}(\.0+)?|\d\.\d{18}e\+(0\d|1[0-4])")
+_ROUND_NUMBER = re.compile(r"[1-9](\.\d{1,9})?[eE]\+(0[4-9]|1[0-4])")
+_MOST_DIGITS = 100
+_PLACEHOLDERS = MISSING | {"-", "--", "?", ".", "none", "nil", "Null", "(null)", "[NULL]", "<null>"}
+"""People and database clients write these for a missing end too."""
 
 
 def listed_graph(
@@ -25,15 +30,19 @@ def listed_graph(
     weighted: bool = False,
 ) -> Contents:
     """Numbers go by size, so that ties fall as in a numbered format, and names as they come."""
-    _note_lookalikes(text, labels)
-    order = list(range(len(labels)))
-    if all(map(is_whole, labels)):
-        order.sort(key=lambda vertex: int(labels[vertex]))
-    places = np.argsort(order)
+    order: Sequence[int] = range(len(labels))
+    if all(map(str.isdecimal, labels)) and max(map(len, labels), default=0) < _MOST_DIGITS:
+        numbers = list(map(int, labels))
+        order = sorted(order, key=numbers.__getitem__)
+        if len(set(numbers)) < len(numbers):
+            _note_lookalikes(text, labels)
+    else:
+        _note_lookalikes(text, labels)
+    places = np.argsort(order, kind="stable")
     ends = places[np.asarray(edges, dtype=np.int64)]
     if arcs is not None:
         arcs = ends if arcs is edges else places[np.asarray(arcs, dtype=np.int64)]
-    in_order = [labels[vertex] for vertex in order]
+    in_order = list(map(labels.__getitem__, order))
     return finished(text, in_order, ends, directed=directed, arcs=arcs, weighted=weighted)
 
 
@@ -45,7 +54,7 @@ def without_missing(
     Gives the labels and edges that remain, and where those edges were.
     """
     kept = np.arange(len(edges))
-    for mark in sorted(MISSING.intersection(labels)):
+    for mark in sorted(_PLACEHOLDERS.intersection(labels)):
         vertex = labels.index(mark)
         is_missing = text.hints.na_is_missing
         if is_missing is None:
@@ -60,7 +69,9 @@ def without_missing(
 
 
 def _looks_missing(text: Text, labels: list[str], edges: Int64s, vertex: int) -> bool:
-    mark, others = labels[vertex], [label for label in labels if label not in MISSING]
+    mark, others = labels[vertex], [label for label in labels if label not in _PLACEHOLDERS]
+    if mark == DATABASE_NULL:
+        return True
     if f'"{mark}"' in text.content or not others:
         return False
     if all(map(is_number, others)) or (len(others) > 1 and _are_quoted(text, others[:2])):
@@ -76,6 +87,7 @@ def _are_quoted(text: Text, labels: list[str]) -> bool:
 
 def with_whole_numbers(text: Text, labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
     """pandas writes 1.0 in a column with an empty cell, and NumPy 1.000000000000000000e+00."""
+    labels, edges = _with_round_numbers(text, labels, edges)
     if all(map(str.isdecimal, labels)) or not all(map(_WHOLE_AS_FLOAT.fullmatch, labels)):
         return labels, edges
     floats = [label for label in labels if "." in label]
@@ -83,10 +95,29 @@ def with_whole_numbers(text: Text, labels: list[str], edges: Int64s) -> tuple[li
     if is_one_spelling or not all(float(label).is_integer() for label in floats):
         return labels, edges
     text.notes.append(f"took labels such as {quote(floats[0])} for whole numbers")
+    return _merged([str(int(float(label))) if "." in label else label for label in labels], edges)
+
+
+def _with_round_numbers(text: Text, labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
+    """R writes 100000 as 1e+05. Among words that is a label, unless 100000 is one too."""
+    if "+" not in "".join(labels):
+        return labels, edges
+    rounded = [label for label in labels if _ROUND_NUMBER.fullmatch(label)]
+    plain = {label: str(int(Decimal(label))) for label in rounded if not Decimal(label) % 1}
+    if not all(map(is_number, labels)):
+        known = set(labels)
+        plain = {label: digits for label, digits in plain.items() if digits in known}
+    if not plain:
+        return labels, edges
+    text.notes.append(f"took labels such as {quote(next(iter(plain)))} for whole numbers")
+    return _merged([plain.get(label, label) for label in labels], edges)
+
+
+def _merged(labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
+    """Equal labels become one vertex."""
     index: dict[str, int] = {}
-    plain = (str(int(float(label))) if "." in label else label for label in labels)
-    merged = np.array([index.setdefault(label, len(index)) for label in plain])
-    return list(index), merged[edges]
+    places = np.array([index.setdefault(label, len(index)) for label in labels])
+    return list(index), places[edges]
 
 
 def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
@@ -94,8 +125,6 @@ def _note_lookalikes(text: Text, labels: Sequence[str]) -> None:
     words = [label for label in labels if not label.isdecimal()]
     if 0 < len(words) <= min(2, len(labels) // 4):
         text.notes.append(f"kept {quote(words[0])} as a vertex, though the others are numbers")
-    if not words and not any(label[0] == "0" != label for label in labels):
-        return
     seen: dict[str, str] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", label).casefold().removesuffix(".0")

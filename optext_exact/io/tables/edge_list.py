@@ -1,202 +1,147 @@
 """An edge a row: plain lists, SNAP, KONECT, and tables with any number of other columns."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from optext_exact.arrays import Int64s
-from optext_exact.columns.directions import UnclearDirectionError, arcs_by_way, row_ways, way_column
-from optext_exact.columns.ends import WIDEST, Ends, UnclearEndsError, find_ends, named_ends
-from optext_exact.columns.headings import called, end_columns
-from optext_exact.columns.table import CellKind, Row, TextTable, is_number
+from optext_exact.columns.directions import UnclearDirectionError, arcs_by_way, row_ways
+from optext_exact.columns.ends import Ends
+from optext_exact.columns.headings import VALUE_HEADINGS, called, end_columns
+from optext_exact.columns.other_tables import long_matrix_column, zero_rows
+from optext_exact.columns.table import TextTable, is_number
 from optext_exact.errors import InputError
-from optext_exact.instance.limits import MAX_EDGES, MAX_VERTICES, check_size
+from optext_exact.instance.limits import MAX_VERTICES, check_size
 from optext_exact.io.parts import Contents, check_count, check_edge_count, unlisted
-from optext_exact.io.tables.counts import Counts
+from optext_exact.io.tables.edge_columns import ends_words, side_prefixes, table_and_ends
 from optext_exact.io.tables.edge_labels import listed_graph, with_whole_numbers, without_missing
-from optext_exact.io.tables.header import Top, find_top, told_ends
+from optext_exact.io.tables.header import Top, find_top
 from optext_exact.io.tables.lookalikes import refuse_lookalikes
+from optext_exact.io.tables.remarks import Remarks, states_edges
 from optext_exact.io.tables.rows import Rows, is_positional
 from optext_exact.io.tables.several import refuse_several
-from optext_exact.io.text import Text, quote
+from optext_exact.io.text import quote
 
-_REMARKS = re.compile(r"(?:\s*+[^\W\d].*+){0,3}?((?:\s*+[#%].*+)++)")  # a title may come first
-_SNAP_COUNTS = re.compile(r"(?i)nodes:\s*(\d{1,18})\s+edges:\s*(\d{1,18})")
-_KONECT = re.compile(
-    r"(?i)\s*% *(sym|asym|bip)\b.*(?:\s*% *(\d{1,18})[ \t]+(\d{1,18})[ \t]+(\d{1,18}))?"
-)
-_NO_VERTICES = (CellKind.DECIMALS, CellKind.DATES)
-_GRAPH_HEADINGS = ["graph", "graphid", "graphname", "graphindex", "networkid"]
+_WHOLE = "(?:0|[1-9][0-9]{0,17}+)"
 
 
-def states_edges(text: Text) -> bool:
-    """Whether the user, or the remarks of SNAP or KONECT, say that each row is an edge."""
-    hints = text.hints
-    return hints.format == "edges" or hints.index is not None or bool(hints.ends or _archive(text))
+@dataclass(frozen=True)
+class _Listed:
+    """The rows of a list, as pairs of positions in `labels`."""
 
-
-def read_edge_array(text: Text) -> Iterator[Contents]:
-    """An edge a column, as PyTorch Geometric keeps them. A third row has weights."""
-    rows = Rows(text)
-    top, hints = rows.top, text.hints
-    if len(top) > 2 and hints.header is None and is_positional(top[0][not top[0][0] :]):
-        if top[0][0] and len(top) == 3:
-            raise rows.error_at(0, "the first row may number the columns", "header", "no-header")
-        top = top[1:]
-    elif hints.header and (len(top) > 2 or hints.is_own_header):
-        top = top[1:]
-    if len(top) not in (2, 3) or len(set(map(len, top))) > 1:
-        raise InputError("an edge array has two rows of one length, and perhaps one of weights")
-    has_names = hints.index or not rows.header_at(0)[0] or end_columns(row[0] for row in top)
-    check_size(edges=len(top[0]))
-    table = TextTable(islice(zip(*top[:2], strict=True), int(bool(has_names)), None))
-    labels, edges = with_whole_numbers(text, *table.edges(0, 1))
-    check_size(len(labels))
-    is_reversed = has_names and end_columns(row[0] for row in top[:2]) == (1, 0)
-    arcs = edges[:, ::-1] if is_reversed else edges
-    yield listed_graph(text, labels, edges, arcs, weighted=len(top) > 2)
+    labels: list[str]
+    edges: Int64s
+    arcs: Int64s
+    row_count: int
+    weighted: bool = False
+    unclear_direction: str = ""
 
 
 def edge_graph(rows: Rows) -> Contents:
-    text, top = rows.text, find_top(rows)
+    text, top, remarks = rows.text, find_top(rows), Remarks.of(rows.text)
     refuse_several(rows, top.start)
-    table, ends = _table_and_ends(rows, top)
-    if not text.hints.ends:
-        _check_widths(rows, top, table, ends)
-    konect = _KONECT.match(_remarks(text))
-    kind = konect[1].lower() if konect else None
-    if kind == "bip":  # Each side numbers its vertices from 1.
-        text.notes.append("bipartite, so the two sides are labelled L1, L2, ... and R1, R2, ...")
-    labels, edges = table.edges(*ends, prefixes=("L", "R") if kind == "bip" else None)
-    check_size(len(labels), max(len(edges), len(table.widths) - MAX_VERTICES))
-    weighted = _note_dropped(rows, top, table, ends)
-    if not top.header and text.hints.header is None:
-        _note_stray_rows(rows, labels, edges)
-    labels, edges, kept = without_missing(text, labels, edges)
-    labels, edges = with_whole_numbers(text, labels, edges)
-    if counts := top.counts or _stated_counts(_remarks(text)):
+    listed = _numbered_pairs(rows, top, remarks) or _from_columns(rows, top)
+    labels, edges = listed.labels, listed.edges
+    if counts := top.counts or remarks.counts:
         n, m = counts
-        if m is not None:
-            check_edge_count(text, m, len(edges), may_be_doubled=not konect)
+        if m is not None and not text.hints.zero_is_no_edge:
+            check_edge_count(text, m, len(edges), may_be_doubled=not remarks.konect_kind)
         if n is not None and top.counts:
             labels += unlisted(text, n, labels)
         check_count(text, "vertices", len(labels) if n is None else n, len(labels))
     if not labels:
         raise InputError("found no vertices or edges")
     # Where a header names the ends and each row is another vertex, no column was lost.
-    is_vouched_for = counts or (end_columns(top.header) and len(table.widths) <= len(labels))
+    is_vouched_for = counts or (end_columns(top.header) and listed.row_count <= len(labels))
     if not is_vouched_for and _has_no_real_edge(labels, edges):
         raise rows.error_at(
             top.start,
-            "found no edges: no line has two labels, split by space, tab, comma, semicolon or bar",
+            "found no edges: no line has two labels, split by space, tab, comma, semicolon, bar or "
+            "`::`; replace any other separator",
             "adjlist: if each line is a vertex with no edges",
         )
-    is_directed = kind == "asym" or re.search(r"(?i)\bdirected graph", _remarks(text)) is not None
-    arcs, doubt = None, ""
-    if is_directed or not (kind or re.search(r"(?i)\bundirected graph", _remarks(text))):
-        try:
-            ways = row_ways(table, ends, is_told=bool(text.hints.ends))
-            arcs = arcs_by_way(edges, ways[table.has_both(*ends)][kept])
-        except UnclearDirectionError as reason:
-            flags = (text.hints.flag_with(_words_for(top.header, pair)) for pair in _both(ends))
-            doubt = f"{reason}; name the source first, with {' or '.join(flags)}"
-    contents = listed_graph(text, labels, edges, arcs, directed=is_directed, weighted=weighted)
-    return replace(contents, graph=replace(contents.graph, unclear_direction=doubt))
+    if remarks.directed is False:
+        return listed_graph(text, labels, edges, None, weighted=listed.weighted)
+    contents = listed_graph(
+        text, labels, edges, listed.arcs, directed=bool(remarks.directed), weighted=listed.weighted
+    )
+    graph = replace(contents.graph, unclear_direction=listed.unclear_direction)
+    return replace(contents, graph=graph)
 
 
-def _both(ends: Ends) -> list[Ends]:
-    """In the order of the columns, and reversed."""
-    return [(min(ends), max(ends)), (max(ends), min(ends))]
+def _numbered_pairs(rows: Rows, top: Top, remarks: Remarks) -> _Listed | None:
+    """Most large networks are two whole numbers a line, which NumPy reads several times faster.
 
-
-def _table_and_ends(rows: Rows, top: Top) -> tuple[TextTable, Ends]:
-    text, hints = rows.text, rows.text.hints
-    head = TextTable((row[:WIDEST] for row in rows.top[top.start :]), top.header)
-    ends = _told_ends(rows, top) or named_ends(head)
-    if not ends and _archive(text) and not hints.index:
-        ends = 0, 1
-    if not ends and not states_edges(text):
-        refuse_lookalikes(rows, top)
-    at_graph = None if hints.ends else called(top.header, _GRAPH_HEADINGS)
-    # What the first rows show to be no vertices need not be kept, nor what follows attributes.
-    last = next((at for at in range(2, head.width) if head[at].kind is CellKind.MARKUP), WIDEST)
-    wanted = ends or [at for at in range(last) if at < 2 or head[at].kind not in _NO_VERTICES]
-    has_others = (head.width > 2 and not ends) or last < WIDEST or at_graph is not None
-    most_words = MAX_VERTICES + has_others * MAX_EDGES
-    arrows = [at for at in range(head.width) if head[at].are_arrows]
-    kept = [*wanted, *arrows, last, at_graph, way_column(top.header)]
-    table = TextTable(_body(rows, top), top.header, kept, most_words)
-    ends = ends or _found_ends(rows, top, table)
-    if at_graph is not None and at_graph not in ends and len(table[at_graph].labels) > 1:
-        message = f"the column {quote(top.header[at_graph])} tells several graphs apart"
-        choice = f"{_words_for(top.header, ends)}: if they are to be one"
-        raise rows.error_at(top.start, message, choice)
-    return table, ends
-
-
-def _found_ends(rows: Rows, top: Top, table: TextTable) -> Ends:
-    """By the rule. Its doubts become a refusal with the words for each reading."""
-    hints = rows.text.hints
-    is_plain = hints.format == "edges" and not top.header
-    try:
-        may_have_index = bool(rows.delimiter or top.header) and not is_plain
-        return find_ends(table, index=hints.index, may_have_index=may_have_index)
-    except UnclearEndsError as doubt:
-        if hints.format == "edges" and doubt.pairs == [(0, 1)]:
-            return 0, 1
-        choices = [_words_for(top.header, pair) for pair in doubt.pairs]
-        if len(choices) == 1:
-            choices[0] += ": if those are vertices"
-        elif (1, 2) in doubt.pairs and table[0].is_distinct:
-            choices += ["index: if the first column numbers the rows", "no-index: if not"]
-        raise rows.error_at(max(top.start - 1, 0), str(doubt), *choices) from None
-
-
-def _body(rows: Rows, top: Top) -> Iterator[Row]:
-    body = islice(rows.read_in_bulk(top.start), MAX_EDGES + MAX_VERTICES + 1)
-    if top.start and top.header and not is_positional(top.header):
-        return filter(rows.top[top.start - 1].__ne__, body)  # Each page may repeat the header.
-    return body
-
-
-def _told_ends(rows: Rows, top: Top) -> Ends | None:
-    if not (told := rows.text.hints.ends):
+    `_from_columns` would give the same for them.
+    """
+    hints, mark = rows.text.hints, rows.delimiter
+    has_words = hints.ends or hints.index or hints.is_bipartite or hints.zero_is_no_edge
+    if (
+        top.header
+        or has_words
+        or remarks.konect_kind == "bip"
+        or mark not in (None, ",", ";", "\t")
+    ):
         return None
-    ends, width = told_ends(told, top.header), max(map(len, [top.header, *rows.top]))
-    if ends is None or max(ends) >= width:
-        message = f"ends={told:.60} must name two columns, by heading or from 1 to {width}"
-        raise rows.error_at(0, message)
-    return ends
+    body = rows.content_from(top.start) + "\n"
+    gap = mark or "[ \t]++"
+    if not re.fullmatch(f"(?:{_WHOLE}{gap}{_WHOLE}\n)++", body):
+        return None
+    if not states_edges(rows.text):
+        refuse_lookalikes(rows, top)
+    check_size(edges=body.count("\n"))
+    cells = np.fromstring(body.replace(mark, " ") if mark else body, dtype=np.int64, sep=" ")
+    numbers, ends = _distinct(cells)
+    check_size(len(numbers))
+    if hints.header is None:
+        _note_a_header_by_pandas(rows)
+    edges = ends.reshape(-1, 2)
+    return _Listed(list(map(str, numbers.tolist())), edges, edges, len(edges))
 
 
-def _words_for(header: Row, ends: Ends) -> str:
-    """By name where that is safe to type, and else by number."""
-    names = "+".join("".join(header[at : at + 1]) for at in ends)
-    is_plain = re.fullmatch(r"[^\W\d][\w ]{0,30}\+[^\W\d][\w ]{0,30}", names)
-    if is_plain and told_ends(names, header) == ends:
-        return f"ends={names}"
-    return f"ends={ends[0] + 1}+{ends[1] + 1}"
+def _distinct(cells: Int64s) -> tuple[Int64s, Int64s]:
+    """The distinct numbers in ascending order, and each cell's position among them."""
+    if cells.max() > 4 * len(cells):
+        return np.unique(cells, return_inverse=True)
+    is_used = np.bincount(cells) > 0  # Far quicker than sorting.
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[cells]
 
 
-def _check_widths(rows: Rows, top: Top, table: TextTable, ends: Ends) -> None:
-    """A row with a cell too many may have a label that was cut in two, or be a list."""
-    widths, after = table.widths, table[max(ends) + 1]
-    wide = widths[widths > max(ends) + 1]
-    usual = len(top.header) or (wide[0] if len(wide) else 0)
-    is_odd = widths > usual if top.header else (widths > max(ends) + 1) & (widths != usual)
-    # networkx writes an edge's attributes in braces, with any number of separators.
-    if is_odd.any() and (top.header or after.kind is not CellKind.MARKUP):
-        choices = ["adjlist: for adjacency lists", "metis: for METIS"]
-        raise rows.error_at(
-            top.start + int(is_odd.argmax()),
-            f"{widths[is_odd][0]} cells where {usual} are expected; put a label that holds the "
-            'separator in "quotes"',
-            *(["index: if the rows are numbered"] if top.header else choices),
-            f"{_words_for(top.header, ends)}: if the other cells do not matter",
-        )
+def _from_columns(rows: Rows, top: Top) -> _Listed:
+    text = rows.text
+    table, ends = table_and_ends(rows, top)
+    labels, edges = table.edges(*ends, prefixes=side_prefixes(rows, top, table, ends))
+    check_size(len(labels), max(len(edges), len(table.widths) - MAX_VERTICES))
+    weighted = _note_dropped(rows, top, table, ends)
+    if not top.header and text.hints.header is None and len(edges):
+        _note_a_header_by_pandas(rows)
+        _note_stray_rows(rows, labels, edges)
+    edge_rows = np.flatnonzero(table.has_both(*ends))
+    if text.hints.zero_is_no_edge:
+        is_edge = ~zero_rows(table[_entry_column(rows, table, ends)])[edge_rows]
+        edges, edge_rows = edges[is_edge], edge_rows[is_edge]
+    labels, edges, kept = without_missing(text, labels, edges)
+    labels, edges = with_whole_numbers(text, labels, edges)
+    try:
+        ways = row_ways(table, ends, is_told=bool(text.hints.ends))
+    except UnclearDirectionError as reason:
+        orders = (min(ends), max(ends)), (max(ends), min(ends))
+        flags = (text.hints.flag_with(ends_words(top.header, order)) for order in orders)
+        doubt = f"{reason}; name the source first, with {' or '.join(flags)}"
+        return _Listed(labels, edges, edges, len(table.widths), weighted, doubt)
+    arcs = arcs_by_way(edges, ways[edge_rows[kept]])
+    return _Listed(labels, edges, arcs, len(table.widths), weighted)
+
+
+def _entry_column(rows: Rows, table: TextTable, ends: Ends) -> int:
+    """The column in which 0 is no edge."""
+    at = long_matrix_column(table, ends) or called(table.header, VALUE_HEADINGS) or max(ends) + 1
+    if at in ends or not table[at].labels:
+        raise rows.error_at(0, "zero-no-edge needs a column of numbers after the two ends")
+    rows.text.check_cells(table[at].cells)
+    return at
 
 
 def _note_dropped(rows: Rows, top: Top, table: TextTable, ends: Ends) -> bool:
@@ -225,34 +170,17 @@ def _has_no_real_edge(labels: Sequence[str], edges: Int64s) -> bool:
     return bool((edges[:, 0] == edges[:, 1]).all())
 
 
-def _remarks(text: Text) -> str:
-    return (_REMARKS.match(text.content) or ["", ""])[1]
-
-
-def _archive(text: Text) -> bool:
-    """Whether the remarks are those of SNAP or KONECT, whose ends always come first."""
-    return bool(_KONECT.match(_remarks(text)) or _SNAP_COUNTS.search(_remarks(text)))
-
-
-def _stated_counts(comments: str) -> Counts | None:
-    if snap := _SNAP_COUNTS.search(comments):
-        return int(snap[1]), int(snap[2])
-    if (konect := _KONECT.match(comments)) and konect[2]:
-        edges, left, right = map(int, konect.groups()[1:])
-        return left + right if konect[1].lower() == "bip" else left, edges
-    return None
-
-
-def _note_stray_rows(rows: Rows, labels: Sequence[str], edges: Int64s) -> None:
-    """A title, header or footer may show only by being joined to nothing else."""
-    if not len(edges):
-        return
-    uses = np.bincount(edges.ravel(), minlength=len(labels))
+def _note_a_header_by_pandas(rows: Rows) -> None:
     if rows.delimiter and is_positional(rows.top[0]):
         rows.text.notes.append(
             f"kept the first row, {quote(', '.join(rows.top[0]))}, as an edge; if it is the "
             "header that pandas gives columns with no names, use --format header"
         )
+
+
+def _note_stray_rows(rows: Rows, labels: Sequence[str], edges: Int64s) -> None:
+    """A title, header or footer may show only by being joined to nothing else."""
+    uses = np.bincount(edges.ravel(), minlength=len(labels))
     if all(map(is_number, labels)) or uses.max() == 1:
         return
     first, last = edges[0] if 0 in edges[0] else [0], edges[-1]

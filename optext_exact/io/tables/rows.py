@@ -13,6 +13,8 @@ from optext_exact.io.text import Text, lines_of, quote
 IF_EDGES = "edges: if each row starts with an edge"
 """The choice that a table which looks like something else is offered."""
 
+RADIUS_ADVICE = "--radius R joins the points that are at most R apart"
+
 TOP_ROWS = 30
 """How far down a header is looked for."""
 

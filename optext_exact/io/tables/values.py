@@ -2,10 +2,11 @@
 
 import os
 import re
-from fractions import Fraction
+from collections.abc import Sequence
 
-from optext_exact.columns.headings import heading
+from optext_exact.columns.headings import VALUE_HEADINGS, called
 from optext_exact.columns.table import Row, TextTable, is_number, is_running
+from optext_exact.columns.totals import adds_up, ends_in_total, is_called_total
 from optext_exact.columns.values import distinct_names, name_column, value_column
 from optext_exact.errors import InputError
 from optext_exact.generators.distributions import DISTRIBUTIONS
@@ -64,11 +65,13 @@ def _from_json(text: Text) -> Values:
     if any(isinstance(item, bool) for item in items):
         raise InputError("expected a list of numbers, or an object of names and numbers")
     values = [exact_value(item) for item in items]
-    return dict(zip(document, values, strict=True)) if isinstance(document, dict) else values
+    if not isinstance(document, dict):
+        return values
+    return dict(zip(document, _without_total(text, values, list(document)), strict=False))
 
 
 def _from_rows(text: Text) -> Values:
-    rows = Rows(text)
+    rows = Rows(text, may_drop_columns=True)
     if rows.delimiter == "," and text.hints.decimal_mark == "," and '"' not in text.content:
         rows = rows if text.delimiter else Rows(text, ";")
     delimiter = rows.delimiter
@@ -78,9 +81,16 @@ def _from_rows(text: Text) -> Values:
         lines.append((text.line, row))
         if len(lines) > MAX_VERTICES + TOP_ROWS:
             raise InputError(f"the values are over the limit of {MAX_VERTICES:,}")
-    header, body = split_header(rows, lines)
+    try:
+        header, body = split_header(rows, lines)
+    except InputError:
+        text.check_cells(text.bad_cells)  # That is the likelier cause.
+        raise
     if not body:
         raise InputError("found no values")
+    if len(header) < 2 or called(header, VALUE_HEADINGS) is None:  # Any column may be the values.
+        text.check_cells(text.bad_cells)
+    text.check_cells(cell for _, row in lines[: len(lines) - len(body)] for cell in row)
     is_cut = delimiter == "," and not text.delimiter
     if len(header) == 1 and is_cut and max(len(row) for _, row in body) == 2:
         # One column, so a spreadsheet saw no need to quote its decimal commas.
@@ -135,7 +145,8 @@ def _listed(text: Text, delimiter: str | None, body: Lines) -> list[Number]:
     values = []
     for text.line, row in body:
         values += [spelling.value(cell) for cell in row if cell]
-    return values
+    is_a_column = len(values) == len(body)
+    return _without_total(text, values, ()) if is_a_column or text.hints.has_total else values
 
 
 def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Values:
@@ -149,9 +160,10 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
             "to use another, call it `value`"
         )
     names, cells = table[name_column(table, at_value)].cells, table[at_value].cells
+    text.check_cells([*cells, *names])
     spelling = Spelling(text, delimiter, cells)
-    objects = []
-    for (text.line, row), name, cell in zip(body, names, cells, strict=True):
+    values = []
+    for (text.line, row), cell in zip(body, cells, strict=True):
         if len(row) > width:
             raise InputError(
                 f"{len(row)} cells in a table of {width} columns; put text or a number that holds "
@@ -159,19 +171,31 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
             )
         if not cell:
             raise InputError(f"{quote(' '.join(row))} has no value")
-        objects.append((cell_text(name), spelling.value(cell)))
-    if _ends_in_total(objects):
-        text.notes.append(f"skipped the row {quote(objects.pop()[0])}, which adds up the others")
-    names = distinct_names(name for name, _ in objects)
-    return dict(zip(names, (value for _, value in objects), strict=True))
+        values.append(spelling.value(cell))
+    names = list(map(cell_text, names))
+    values = _without_total(text, values, names)
+    return dict(zip(distinct_names(names[: len(values)]), values, strict=True))
 
 
-def _ends_in_total(objects: list[tuple[str, Number]]) -> bool:
-    if len(objects) < 2 or heading(objects[-1][0]) not in ("total", "sum", "grandtotal"):
-        return False
-    if Fraction(objects[-1][1]) != sum(Fraction(value) for _, value in objects[:-1]):
+def _without_total(text: Text, values: list[Number], names: Sequence[str]) -> list[Number]:
+    """`names` is empty for a bare list."""
+    told = text.hints.has_total
+    if told is False or len(values) < 2:
+        return values
+    row = f"the row {quote(names[-1])}" if names and names[-1] else "the last row"
+    is_total = told or ends_in_total(values, names)
+    if is_total is None:
         raise InputError(
-            f"the row {quote(objects[-1][0])} is not the sum of the others; "
-            "delete it, or rename it if it is an object"
+            f"{row} is the sum of the others; use {text.hints.flag_with('total')} to skip it, or "
+            f"{text.hints.flag_with('no-total')} if it is an object"
         )
-    return True
+    if is_total:
+        reason = "which adds up the others" if adds_up(values) else "as a total"
+        text.notes.append(f"skipped {row}, {reason}")
+        return values[:-1]
+    if names and is_called_total(names[-1]):
+        raise InputError(
+            f"{row} is not the sum of the others; delete it, or use "
+            f"{text.hints.flag_with('no-total')} if it is an object"
+        )
+    return values

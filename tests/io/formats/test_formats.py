@@ -160,7 +160,7 @@ def test_quirks(name, content, expected, repair):
         ("a.g6", "DwG\nDw\n", "line 2: the file is cut short"),
         ("a.json", SAMPLES["g.json"][:-9], "cut short"),
         ("a.json", SAMPLES["g.json"].replace("[3, 5]", "[3, 6]"), "line 3: edge 4 names 6"),
-        ("a.json", SAMPLES["g.json"].replace('n": 1', 'n": 2'), "version 1"),
+        ("a.json", SAMPLES["g.json"].replace('n": 1', 'n": 99'), "not '99'"),
         ("a.gz", gzip.compress(b"1 2\n" * 99)[:-9], "cut short"),
         ("a.xlsx", b"PK\x03\x04", "save it as CSV"),
         ("a", TNTP + "1 2 ;", "1 of the header's 2 edges"),

@@ -1,6 +1,7 @@
 import random
 from decimal import Decimal
 
+import pandas as pd
 import pytest
 
 from optext_exact.errors import InputError
@@ -146,3 +147,38 @@ def test_fuzzing_gives_values_or_a_clear_error(read):
             assert "v.csv" in str(error)
             assert "\n" not in str(error)
     assert readable > 20
+
+
+@pytest.mark.parametrize("name", ["", "Summe", "TOTAL:", "合计", "All"])
+def test_a_total_that_is_called_one_is_skipped(name, read):
+    assert read(f"name,value\na,9\nb,7\n{name},16\n") == {"a": 9, "b": 7}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,value\na,9\nb,7\nKokku,16\n",
+        "a,1\nb,4\nc,7\nWhole evening,12\n",
+        "value\n9\n7\n4\n20\n",
+        f"a,0.1\nb,0.2\nc,0.3\nd,{0.1 + 0.2 + 0.3}\n",
+        '{"a": 9, "b": 7, "c": 4, "d": 20}',
+    ],
+)
+def test_any_other_last_row_that_adds_up_needs_the_users_word(content, read):
+    with pytest.raises(InputError, match="is the sum of the others; use --format total"):
+        read(content)
+    assert len(read(content, "no-total")) == len(read(content, "total")) + 1
+
+
+@pytest.mark.parametrize(
+    "content", ["1\n2\n3\n", "a,1\nb,2\nc,3\n", "a,5\nb,5\nc,10\n", "a,1\nb,0\nc,1\n", "3\n2\n5\n"]
+)
+def test_a_short_list_that_happens_to_add_up_is_read_whole(content, read):
+    assert len(read(content)) == 3
+
+
+def test_a_series_that_ends_in_its_total_is_refused():
+    values = pd.Series({"a": 9, "b": 7, "All": 16})
+    with pytest.raises(InputError, match="'All', is the sum"):
+        load("path:9", values=values)
+    assert load("path:9", values=values.to_dict()).values == (16, 9, 7)

@@ -95,3 +95,38 @@ def test_a_sheet_may_have_a_comma_in_its_name_and_hidden_rows(saved):
     instance = ox.load(path, ones=1, format='sheet="a, b",header')
     assert len(instance.vertices) == 3
     assert "hidden rows" in instance.repairs[0]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("bad", ["#DIV/0!", "#N/A", "=A1"])
+@pytest.mark.parametrize("header", [[], [["from", "to", "km"]], [["town", "next", "km"]]])
+def test_a_bad_cell_matters_only_in_a_column_that_is_read(bad, header, saved):
+    rows = [[11, 12, bad], [12, 13, 2.5], [13, 11, bad], [13, 14, 7]]
+    assert len(ox.load(saved(Roads=header + rows), ones=1).graph.edges) == 4
+    for row, column in (0, 0), (0, 1), (2, 1), (3, 0):
+        spoilt = [[u, v, 1.5] for u, v, _ in rows]
+        spoilt[row][column] = bad
+        with pytest.raises(ox.InputError, match=f"{'AB'[column]}{row + 1 + len(header)} h"):
+            ox.load(saved(Roads=header + spoilt), ones=1)
+
+
+def test_a_bad_cell_is_no_value_name_or_entry(saved):
+    shows = [["name", "value", "share"], ["a", 9, "#DIV/0!"], ["b", 7, 0.5]]
+    assert ox.load("path:3", values=saved(Shows=shows)).values == (9, 7)
+    for row in ["#REF!", 4], ["c", "#REF!"]:
+        with pytest.raises(ox.InputError, match="4 holds the error"):
+            ox.load("path:3", values=saved(Shows=[*shows, row]))
+    matrix = [[None, *"abc"], ["a", 0, 1, "#N/A"], ["b", 1, 0, 1], ["c", 0, 1, 0]]
+    with pytest.raises(ox.InputError, match="D2 holds the error"):
+        ox.load(saved(Doors=matrix))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_merged_cells_may_be_in_a_dropped_column(saved):
+    rows = [["floor", "from", "to"], ["first", "a", "b"], [None, "b", "c"]]
+    assert ox.load(saved(merge="A2:A3", Doors=rows), ones=1).vertices == ("a", "b", "c")
+
+
+def test_a_large_number_has_the_digits_that_the_sheet_shows(saved):
+    path = saved(Shows=[[1e23], [1.23456789012345e17]])
+    assert ox.load("path:3", values=path).values == (10**23, 123456789012345000)
