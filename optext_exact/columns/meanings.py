@@ -10,7 +10,7 @@ import numpy as np
 
 from optext_exact.columns.ends import Ends, UnclearEndsError, possible_ends
 from optext_exact.columns.headings import end_columns, heading, shared_stem, words_in
-from optext_exact.columns.nouns import PERSON, is_id, is_measure, is_relative, kind_of
+from optext_exact.columns.nouns import PERSON, is_id, is_measure, is_relative, is_superior, kind_of
 from optext_exact.columns.table import CellKind, Column, TextTable
 
 
@@ -93,7 +93,7 @@ def _has_loops(u: Column, v: Column) -> bool:
 
 
 def implied_ends(table: TextTable) -> Ends | None:
-    """The first two columns, if they are headed as things and the other numbers as amounts.
+    """The first two columns of a headed table, if they hold things and the others amounts.
 
     So `user, item, plays` and `employee_id, manager_id, age` need no statistics.
     """
@@ -110,13 +110,29 @@ def implied_ends(table: TextTable) -> Ends | None:
         return None
     are_amounts = all(is_measure(column.name) for column in rest)
     # A column with no repeat may be a record's number, unless the next one names its superior.
-    is_no_key = is_relative(v.name) or not (u.is_distinct or v.is_distinct)
+    is_no_key = is_superior(v.name) or not (u.is_distinct or v.is_distinct)
     are_things = _is_a_thing(u.name) and _is_a_thing(v.name)
-    if (are_amounts and not (is_measure(u.name) or is_measure(v.name))) or (
-        are_things and is_no_key
-    ):
+    if are_things and is_no_key:
+        return start, start + 1
+    if is_measure(u.name) or is_measure(v.name):
+        return None
+    if are_amounts or (is_no_key and _is_bipartite_with_amounts(table, possible)):
         return start, start + 1
     return None
+
+
+def _is_bipartite_with_amounts(table: TextTable, columns: list[int]) -> bool:
+    """For headings in any language: two sides, each pair once, and then numbers that are no end.
+
+    An amount falls on its own row's vertex now and then, which an end does not.
+    """
+    first, second, *rest = columns
+    u, v = table[first], table[second]
+    if table.shares(first, second) or u.are_times or v.are_times:
+        return False
+    if len(np.unique(u.codes * len(u.uses) + v.codes)) < len(u.codes):
+        return False
+    return all(_has_loops(u, table[at]) and not table.shares(second, at) for at in rest)
 
 
 def _is_a_thing(name: str) -> bool:

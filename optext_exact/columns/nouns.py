@@ -20,19 +20,20 @@ _THINGS = _words(
     hotel tag topic genre recipe joke anime repo repository question drug disease gene order job
     skill app ad"""
 )
-_RELATIVES = _words(
-    """parent child father mother manager boss supervisor superior reports mentor advisor friend
-    follower followee followed following follows contact partner spouse neighbor neighbour other
-    related similar next previous prev predecessor successor prerequisite citing cited source src
-    target tgt dst dest destination origin from to sender receiver recipient caller callee referrer
-    coauthor opponent winner loser"""
+_SUPERIORS = _words(
+    "parent father mother manager mgr boss supervisor superior reports mentor advisor"
+)
+_RELATIVES = _SUPERIORS | _words(
+    """child friend follower followee followed following follows contact partner spouse neighbor
+    neighbour other related similar next previous prev predecessor successor prerequisite citing
+    cited source src target tgt dst dest destination origin from to sender receiver recipient caller
+    callee referrer coauthor opponent winner loser"""
 )
 """A column so headed holds things of the same kind as the other end."""
 _MEASURES = _words(
     """age amount count cnt n num qty quantity total sum freq frequency price salary income revenue
     size height duration delay flow volume grade mark level rank score rating weight tenure
-    playcount plays listens views visits clicks hits likes votes stars units sales purchases
-    points calls trips times seconds minutes hours days years"""
+    playcount abundance"""
 )
 
 
@@ -51,6 +52,11 @@ def is_relative(name: str) -> bool:
     return not _RELATIVES.isdisjoint(_nouns(name))
 
 
+def is_superior(name: str) -> bool:
+    """Each vertex of a tree has one, so the column before it has no repeat."""
+    return not _SUPERIORS.isdisjoint(_nouns(name))
+
+
 def kind_of(name: str) -> str | None:
     """`PERSON`, or the noun of another thing. The last noun counts, as in `movie_director`."""
     for noun in reversed(_nouns(name)):
@@ -62,7 +68,12 @@ def kind_of(name: str) -> str | None:
 
 
 def is_measure(name: str) -> bool:
+    """For a column of numbers. Under a plural such as `deals` they count something."""
     words = words_in(name)
     if not words or is_id(name):
         return False
-    return words[-1] in _MEASURES or (len(words) > 1 and words[0] in ("n", "num", "total", "times"))
+    last = words[-1]
+    is_plural = last.endswith("s") and not last.endswith(("ss", "us", "is", "ids", "species"))
+    if is_plural and last[:-1] not in _RELATIVES:
+        return True
+    return last in _MEASURES or (len(words) > 1 and words[0] in ("n", "num", "total", "times"))

@@ -96,10 +96,9 @@ class LabelledGraph:
             (loops, _dropped(loops, "loop")),
         ]
         repairs = (*repairs, *(note for seen, note in found if seen))
-        if arcs is not None:
-            kept = np.asarray(arcs, dtype=np.int64).reshape(-1, 2)
-        else:
-            kept = pairs if directed else None
+        if arcs is None and directed:
+            arcs = pairs
+        kept = None if arcs is None else np.asarray(arcs, dtype=np.int64).reshape(-1, 2)
         return cls(tuple(labels), graph, repairs, positions_in(attributes), kept)
 
     @classmethod

@@ -134,9 +134,10 @@ def _found_ends(rows: Rows, top: Top, table: TextTable) -> Ends:
 
 def _unclear(rows: Rows, top: Top, table: TextTable, doubt: UnclearEndsError) -> InputError:
     choices = [ends_words(top.header, pair) for pair in doubt.pairs]
+    may_have_index = rows.text.hints.index is None and table[0].is_distinct
     if len(choices) == 1:
         choices[0] += ": if those are vertices"
-    elif (1, 2) in doubt.pairs and table[0].is_distinct and not end_columns(top.header):
+    elif may_have_index and (1, 2) in doubt.pairs and not end_columns(top.header):
         choices += ["index: if the first column numbers the rows", "no-index: if not"]
     reason = str(doubt)
     if may_be_points(_head(rows, top)):

@@ -73,7 +73,7 @@ def test_a_file_with_no_telling_name_is_read_by_its_shape(content, expected):
         ("0 1 5\n2 0 3\n3 2 0\n", "edges", ["0-1", "0-2", "2-3"]),
         ("edge,person,friend\n1,5,6\n2,6,7\n", "index", ["5-6", "6-7"]),
         ("0,5,6\n1,6,5\n2,6,6\n", "index", ["5-6"]),
-        ("Kind,Vater,Alter\n1,5,6\n2,5,7\n", "no-index", ["1-5", "2-5"]),
+        ("Sohn,Vater,Alter\n1,5,6\n2,5,7\n", "no-index", ["1-5", "2-5"]),
     ],
 )
 def test_a_refusal_names_the_words_that_settle_it(content, words, expected):
