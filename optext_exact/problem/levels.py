@@ -3,7 +3,7 @@
 OPT = max over orderings of  Σₜ gapₜ · (min(m, |N[first t centres]|) − t)
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -42,18 +42,6 @@ def coverage(problem: Problem, ordering: Iterable[int]) -> list[int]:
         covered.update(problem.digraph.closed_neighbourhood(centre))
         sizes.append(min(problem.m, len(covered)))
     return sizes
-
-
-def star_partition(graph: Digraph, ordering: Sequence[int]) -> tuple[Int64s, Int64s, Int64s]:
-    """For an ordering that covers all: each vertex's first centre, each centre's number of
-    vertices, and for each k the number of centres with k or more.
-    """
-    owner = np.zeros(graph.n, np.int64)
-    for centre in reversed(ordering):
-        owner[graph.closed_neighbourhood(centre)] = centre
-    size = np.bincount(owner, minlength=graph.n)
-    at_least = np.bincount(size, minlength=graph.n + 2)[::-1].cumsum()[::-1].copy()
-    return owner, size, at_least
 
 
 def place_ordering(problem: Problem, ordering: Iterable[int]) -> Placement:

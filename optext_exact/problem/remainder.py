@@ -1,5 +1,7 @@
 """What is left to decide after the reduction: which holder gets each contested vertex."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from optext_exact.arrays import Int64s
@@ -33,9 +35,9 @@ class Remainder:
         self.largest = int(whole.sizes.max(initial=0))
         self._fixed_at_least = at_least(whole.sizes[~is_open], self.largest)
 
-    def sizes_by_position(self, position: Int64s) -> Int64s:
-        """The solution of an ordering, given each open centre's position in it."""
-        owner = self.system.first_holders(position)
+    def solution_of(self, ordering: Sequence[int]) -> Int64s:
+        """One that loses no more than this ordering of the graph's vertices."""
+        owner = self.system.first_holders(self.reduction.positions(ordering)[self.centres])
         return self.own + np.bincount(owner, minlength=len(self.system))
 
     def at_least(self, size: Int64s) -> Int64s:
@@ -47,7 +49,7 @@ class Remainder:
         counts = self.at_least(size)
         if m >= self.reduction.system.n:
             return counts
-        # The stars of k or more vertices hold `held[k]` together. The cut falls in one of size `cut`.
+        # Stars of k or more vertices hold `held[k]` together. The cut falls in one of size `cut`.
         sizes = np.arange(len(counts))
         held = sizes * counts + (counts[::-1].cumsum()[::-1] - counts)
         cut = int(np.flatnonzero(held > m)[-1])

@@ -16,11 +16,11 @@ class Multipliers(NamedTuple):
 
     all: Float64s
     rewards: Float64s
-    """For covering each vertex."""
+    """For covering each contested vertex."""
     ceiling: Float64s
     """[1] The price of leaving a vertex empty. No reward or charge counts above it."""
     charges: Float64s
-    """For a star's first vertex, its second, and so on."""
+    """For a star's k-th vertex, at each open size k."""
     penalties: Float64s
     """For a star that holds two vertices of each triple."""
 

@@ -27,7 +27,7 @@ class ScheduleParams(NamedTuple):
     head_start: int = 500_000_000
     first_engine_turn: int = 10_000_000_000
     turn_growth: int = 4
-    worker_entries: int = 300_000  # on a larger graph one chore could overrun the time limit
+    worker_entries: int = 5_000_000  # on a larger graph one chore could overrun the time limit
 
 
 class AnnealingParams(NamedTuple):
@@ -44,6 +44,7 @@ class AnnealingParams(NamedTuple):
     repair_heat: Heat = 0.03, 0.003  # from a relaxed solution, which is wrong only here and there
     repairs: int = 6  # in place of one reheat
     reheat_share: float = 2  # the effort of both for each unit of a fresh run's
+    rests: int = 4000  # work for each entry between two crossovers, within a run
     patience: int = 150_000_000  # beyond twice the work that the last improvement took
 
 

@@ -1,6 +1,6 @@
 """The whole method. docs/search.md explains each part.
 
-1. Presolve: keep the undominated vertices as centres.
+1. Presolve: reduce the centres' sets, which settles most vertices of a real network.
 2. The opening: a short walk in the whole tree settles most small instances.
 3. Three parts then take turns, and meet only through the incumbent and the bound:
    - annealing finds allocations (`primal/`);
@@ -26,13 +26,13 @@ from optext_exact.search.tree.branch_and_bound import Tree
 ConcurrentSolver = Callable[[Ledger, float], bool]
 """Another method on one thread, for at most so much work. It says whether it wants more."""
 
-_PRESOLVE_WORK, _LAST_REPORT_SECONDS = 1500, 5e-7  # for each entry of the graph
+_PRESOLVE_WORK, _LAST_REPORT_SECONDS = 600, 2e-7  # for each entry of the graph
 
 
 def solve(
     ledger: Ledger, concurrent: ConcurrentSolver | None = None, params: Params = TUNED
 ) -> None:
-    if ledger.problem.graph.size < params.schedule.worker_entries:
+    if ledger.problem.digraph.size < params.schedule.worker_entries:
         _solve(ledger, concurrent, params)
     else:
         isolate(ledger, partial(_solve, concurrent=concurrent, params=params), proving=True)
@@ -43,14 +43,18 @@ def _solve(ledger: Ledger, concurrent: ConcurrentSolver | None, params: Params) 
         return
     with ledger.compiling():
         with ledger.building(), ledger.timing("presolve"):
-            model = presolve(ledger.problem, params.presolve)
-        ledger.spend("presolve", _PRESOLVE_WORK * ledger.problem.graph.size)
+            model = presolve(
+                ledger.problem, params.presolve, reduction=ledger.settings.switches.reduction
+            )
+        ledger.spend("presolve", _PRESOLVE_WORK * ledger.problem.digraph.size)
         ledger.remark(model.summary())
 
         tree = None
-        if ledger.settings.switches.tree and model.fits_the_tree:
+        has_opening = ledger.problem.digraph.size < params.tree.opening_entries
+        wants_tree = ledger.settings.switches.tree and (has_opening or model.is_shallow)
+        if wants_tree and model.fits_the_tree:
             tree = Tree(ledger, model, params)
-            if ledger.problem.graph.size < params.tree.opening_entries:
+            if has_opening:
                 take_turns(ledger, [Activity("tree", tree.opening())])
         if not ledger.done:
             _Search(ledger, model, tree if model.is_shallow else None, params).run(concurrent)
@@ -69,7 +73,7 @@ class _Search:
     def run(self, concurrent: ConcurrentSolver | None) -> None:
         """A second thread runs the concurrent solver first. A single one takes turns with it."""
         ledger, threads = self._ledger, self._ledger.settings.threads
-        ledger.clock.reserve(_LAST_REPORT_SECONDS * ledger.problem.graph.size)
+        ledger.clock.reserve(_LAST_REPORT_SECONDS * ledger.problem.digraph.size)
 
         def assist(thread: int) -> None:
             with ledger.cancelling_on_error():
@@ -100,10 +104,10 @@ class _Search:
         shares = Shares(ledger.settings, thread, root, annealer, tree, self._params.schedule)
 
         activities = []
-        if ledger.settings.switches.annealing:
+        if ledger.settings.switches.annealing and self._model.entries:
             activities.append(Activity("annealing", annealer.runs(), shares.of_annealing))
         if thread == 0:
-            start_tree = tree.start_from if tree else lambda *_: None
+            start_tree = tree.start_from if tree else None
             activities.append(Activity("root", root.bounding(start_tree), shares.of_root))
         if tree:
             walking = tree.walking(is_shared=ledger.settings.threads > 1)

@@ -88,8 +88,7 @@ def test_an_ordering_of_the_graph_becomes_one_of_the_system_that_is_no_worse():
 def test_the_remainder_counts_the_stars_of_the_first_m_vertices():
     for seed, problem in enumerate(problems(200, 4, 25)):
         remainder = Remainder(reduce(problem.digraph))
-        position = np.random.default_rng(seed).permutation(len(remainder.system))
-        size = remainder.sizes_by_position(position)
+        size = remainder.solution_of(random.Random(seed).sample(range(problem.n), problem.n))
         stars = remainder.reduction.system.sizes.copy()
         stars[remainder.centres] = size
         assert stars.sum() == problem.n

@@ -11,7 +11,7 @@ from optext_exact.search.presolve import Presolved
 from optext_exact.search.primal.incumbent import Incumbent
 from optext_exact.search.schedule import Slices
 
-_READ_WORK, _SET_UP_WORK = 2, 20  # for each entry that a run reads, and for each of the graph
+_READ_WORK, _SET_UP_WORK = 2, 20  # for each entry that a run reads, and for each of the remainder
 
 
 class Annealer:
@@ -25,7 +25,7 @@ class Annealer:
         params: AnnealingParams,
         thread: int,
     ) -> None:
-        self._ledger, self._model, self._incumbent, self._params = ledger, model, incumbent, params
+        self._model, self._incumbent, self._params = model, incumbent, params
         self._rng = np.random.default_rng([ledger.settings.switches.seed, thread])
         self._work = self._work_to_last_gain = 0
 
@@ -51,10 +51,10 @@ class Annealer:
         for effort in self._efforts():
             yield from self._run(self._model.greedy, effort, params.deep_heat)
             for _ in range(int(params.reheat_share * effort / params.reheat_effort)):
-                kind, before = max(gains, key=gains.__getitem__), self._ledger.value
+                kind, before = max(gains, key=gains.__getitem__), self._incumbent.value
                 yield from kind()
                 del gains[kind]  # so that it loses a tie
-                gains[kind] = self._ledger.value - before
+                gains[kind] = self._incumbent.value - before
 
     def _efforts(self) -> Iterator[float]:
         effort = self._params.first_effort
@@ -74,17 +74,20 @@ class Annealer:
     def _run(
         self, start: Int64s, effort: float, heat: tuple[float, float], *, is_relaxed: bool = False
     ) -> Slices:
-        ledger, incumbent = self._ledger, self._incumbent
+        incumbent = self._incumbent
         stars = incumbent.partitioner.by_priority(start, seed=int(self._rng.integers(2**62)))
-        best, value = stars.size.copy(), ledger.value
-        yield _SET_UP_WORK * ledger.problem.graph.size
+        best, value = stars.size.copy(), incumbent.value
+        yield _SET_UP_WORK * self._model.entries
         choices = np.arange(len(best)) if self._model.is_shallow else incumbent.promising
+        unshared = 0  # the work since the incumbent last saw this run's best
         for read in incumbent.partitioner.cooling(stars, best, effort, heat, choices):
             work = _READ_WORK * read
-            if incumbent.is_due:
+            unshared += work
+            if unshared > self._params.rests * self._model.entries:
+                unshared = 0
                 work += incumbent.take(best, "annealing")
             yield work
         work = incumbent.take(best, "annealing", is_relaxed=is_relaxed)
-        if ledger.value > value:
+        if incumbent.value > value:
             self._work_to_last_gain = self._work
         yield work

@@ -21,16 +21,14 @@ def _find(leader: Int64s, item: int) -> int:
 def cross(
     stars: Stars, other_size: Int64s, hub: int, temperature: float, best_size: Int64s, lead: float
 ) -> float:
-    """The other solution gives each vertex to the centre beside it with the largest `other_size`.
+    """The other solution gives each vertex to its holder with the largest `other_size`.
 
     It starts from the better of the two, and tries each connected difference alone. `best_size`
     and `lead` are as in `anneal`, but the lead that is returned is negative after a new best.
     """
     n, owner = len(stars.owner), stars.owner
     target, leader, following = owner.copy(), np.arange(n), np.full(n, -1)
-    _link_movers(stars, other_size, hub, target, leader, following)
-    for vertex in range(n):
-        following[vertex] = -1
+    _link_movers(stars, other_size, hub, target, leader, np.full(len(stars.size), -1))
     heads = 0
     for vertex in range(n):  # each set of movers as a chain from its leader
         first = _find(leader, vertex)
@@ -44,7 +42,7 @@ def cross(
     for i in range(heads):
         lead += _try(stars, target, following, leader[i : i + 1], temperature)
     if lead < 0:
-        for centre in range(n):
+        for centre in range(len(best_size)):
             best_size[centre] = stars.size[centre]
     return lead
 
@@ -58,9 +56,9 @@ def _link_movers(
     """
     owner, size = stars.owner, stars.size
     for vertex in range(len(owner)):
-        for centre in stars.closed[stars.starts[vertex] : stars.starts[vertex + 1]]:
-            if other_size[centre] > other_size[target[vertex]]:
-                target[vertex] = centre
+        for holder in stars.holders[stars.holder_starts[vertex] : stars.holder_starts[vertex + 1]]:
+            if other_size[holder] > other_size[target[vertex]]:
+                target[vertex] = holder
         if target[vertex] != owner[vertex]:
             for centre in (owner[vertex], target[vertex]):
                 least = min(size[centre], other_size[centre])

@@ -1,21 +1,22 @@
 """The best partition into stars so far, which every other solution is crossed with.
 
-A solution is passed as the size of each vertex's star, where 0 means that it is no centre.
+A solution is passed as the size of each open centre's star (`problem/remainder.py`).
 """
 
 import threading
-from itertools import cycle
+from itertools import accumulate, cycle
 
 import numpy as np
 
-from optext_exact.algorithms.annealing import Partitioner, Stars, largest_first
+from optext_exact.algorithms.annealing import Partitioner, Stars
 from optext_exact.arrays import Int64s
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.search.params import CrossoverParams
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.primal.crossover import cross
 
-_CROSS_WORK, _OFFER_WORK = 12, 300  # for each entry of the graph
+_CROSS_WORK, _CROSS_SET_UP = 12, 20_000  # for each entry of the remainder, and once
+_OFFER_WORK_OF_AN_ENTRY, _OFFER_WORK_OF_A_VERTEX = 60, 500  # of the graph
 
 
 class _Lineage:
@@ -23,7 +24,7 @@ class _Lineage:
 
     def __init__(self, stars: Stars, slots: int, params: CrossoverParams) -> None:
         self._stars, self._hubs = stars, cycle(params.hub_sizes)
-        self._temperature = params.warmth * (stars.slots[slots] - stars.slots[slots - 1]) / slots
+        self._temperature = params.warmth * (stars.slots[slots + 1] - stars.slots[slots]) / slots
         self.size, self.best_size, self._lead = stars.size, stars.size.copy(), 0.0
 
     def cross(self, size: Int64s) -> bool:
@@ -43,24 +44,39 @@ class Incumbent:
     """
 
     def __init__(self, ledger: Ledger, model: Presolved, params: CrossoverParams) -> None:
-        self._ledger, self._params, self._entries = ledger, params, ledger.problem.graph.size
+        problem = ledger.problem
+        self._ledger = ledger
+        self._model = model
+        self._params = params
         self._may_cross = ledger.settings.switches.crossover
-        self.partitioner = Partitioner(ledger.problem)
-        self._slots = min(int(np.count_nonzero(model.greedy)), ledger.problem.m)
-        self._main, self._follower = (
-            _Lineage(self.partitioner.by_priority(model.greedy), self._slots, params)
-            for _ in range(2)
+        self._cross_work = _CROSS_SET_UP + _CROSS_WORK * model.entries
+        self._offer_work = (
+            _OFFER_WORK_OF_AN_ENTRY * problem.digraph.size + _OFFER_WORK_OF_A_VERTEX * problem.n
         )
-        self._known_value = 0
-        self._next_offer = ledger.work_after(params.rests * _OFFER_WORK * self._entries)
-        self._finder = "greedy"  # of an improvement that the ledger has not yet seen
+        self._value_sums = list(accumulate(problem.values, initial=0))
+        self.partitioner = Partitioner(problem, model.remainder)
+        self._main = self._lineage(model.greedy)
+        self._follower = self._lineage(model.greedy)
         self._lock = threading.RLock()
-        self._was_centre = np.zeros(ledger.problem.n, bool)
+
+        self._own_value = 0
+        self._finder = "greedy"  # of the last improvement
+        self._next_offer = ledger.work_after(params.rests * self._offer_work)
+        self.counts = np.zeros(0, np.int64)
+        """For each k from 0, how many of its stars hold k or more of the first m vertices."""
+        self._evaluate()
+
+        self._was_centre = np.zeros(len(model.greedy), bool)
         self.last_relaxed: Int64s | None = None
 
     @property
+    def value(self) -> int:
+        """An allocation is worth at least this, though the ledger may not have seen it yet."""
+        return max(self._own_value, self._ledger.value)
+
+    @property
     def is_due(self) -> bool:
-        """The ledger evaluates in plain Python, so it hears of improvements only now and then."""
+        """The ledger evaluates on the whole graph, so it hears of improvements only now and then."""
         return self._ledger.work >= self._next_offer
 
     @property
@@ -70,60 +86,73 @@ class Incumbent:
 
     @property
     def promising(self) -> Int64s:
-        """The centres of the relaxed solutions, or all vertices while there are none."""
-        return np.flatnonzero(self._was_centre | ~self._was_centre.any())
-
-    def counts(self, largest: int) -> Int64s:
-        """For each k from 1, how many of its stars hold k or more of the first m vertices."""
-        covered = np.sort(self.size)[::-1].cumsum().clip(max=self._ledger.problem.m)
-        return np.bincount(np.diff(covered, prepend=0), minlength=largest + 1)[:0:-1].cumsum()[::-1]
+        """The centres that relaxed solutions have used, or all while there are none."""
+        if self._was_centre.any():
+            return np.flatnonzero(self._was_centre)
+        return np.arange(len(self._was_centre))
 
     def take_relaxed(self, size: Int64s, *, is_settled: bool) -> int:
         """From the root. Once its multipliers have settled, annealing learns from them too."""
         if is_settled:
-            self._was_centre |= size > 0
+            self._was_centre |= size > self._model.remainder.own
             self.last_relaxed = size.copy()
         return self.take(size, "crossover", is_relaxed=True) if self._may_cross else 0
 
     def take(self, size: Int64s, finder: str, *, is_relaxed: bool = False) -> int:
         if not self._may_cross:
-            self._ledger.offer_ordering(largest_first(size), finder)
-            return _OFFER_WORK * self._entries
+            self._ledger.offer_ordering(self._model.remainder.ordering(size).tolist(), finder)
+            return self._offer_work
         with self._lock:
-            self._cross(size, finder)
-            if is_relaxed and self._follower.cross(size):
-                self._cross(self._follower.best_size, finder)
-            crosses = 2 if is_relaxed else 1
-            work = crosses * _CROSS_WORK * self._entries
-            if self.is_due:
+            work = self._cross(size, finder)
+            if is_relaxed:
+                work += self._cross_work
+                if self._follower.cross(size):
+                    work += self._cross(self._follower.best_size, finder)
+            if self.is_due or self._own_value >= self._ledger.bound:
                 work += self.offer()
             return work
 
     def offer(self) -> int:
+        """Give the ledger the best partition, if that is news."""
         with self._lock:
-            work = (_OFFER_WORK if self._finder else _CROSS_WORK) * self._entries
-            if self._finder:
-                ordering = largest_first(self._main.best_size)
-                self._known_value = self._ledger.offer_ordering(ordering, self._finder)
-            self._finder, self._next_offer = "", self._ledger.work_after(self._params.rests * work)
-            return work
+            if self._own_value <= self._ledger.value:
+                return 0
+            ordering = self._model.remainder.ordering(self._main.best_size).tolist()
+            self._ledger.offer_ordering(ordering, self._finder)
+            self._next_offer = self._ledger.work_after(self._params.rests * self._offer_work)
+            return self._offer_work
 
     def catch_up(self, *, restart: bool) -> int:
-        """Cross with what the second lineage, the tree or an engine has found, and offer it.
+        """Cross with what the second lineage, the tree or an engine has found.
 
         On a `restart` that lineage leaves its rut, and follows on from the last relaxed solution.
         """
         with self._lock:
-            self._cross(self._follower.size, "crossover")
+            work = self._cross(self._follower.size, "crossover")
             if restart and self.last_relaxed is not None:
-                stars = self.partitioner.by_priority(self.last_relaxed)
-                self._follower = _Lineage(stars, self._slots, self._params)
-            work = _CROSS_WORK * self._entries + self.offer()
-            if self._ledger.value > self._known_value:
-                self._known_value = self._ledger.value
-                self._cross(self.partitioner.by_ordering(self._ledger.placement).size, "crossover")
-            return work + self.offer()
+                self._follower = self._lineage(self.last_relaxed)
+            if self._ledger.value > self._own_value:
+                theirs = self._model.remainder.solution_of(self._ledger.placement)
+                work += self._offer_work + self._cross(theirs, "crossover")
+            if self.is_due or self._model.is_shallow:  # the tree prunes by the ledger's value
+                work += self.offer()
+            return work
 
-    def _cross(self, size: Int64s, finder: str) -> None:
+    def _lineage(self, size: Int64s) -> _Lineage:
+        stars = self.partitioner.by_priority(size)
+        return _Lineage(stars, self.partitioner.last_slot(stars), self._params)
+
+    def _cross(self, size: Int64s, finder: str) -> int:
         if self._main.cross(size):
             self._finder = finder
+            self._evaluate()
+        return self._cross_work
+
+    def _evaluate(self) -> None:
+        """Exactly, from the counts: the k-th vertices of the stars lie beside the first nₖ objects."""
+        problem = self._ledger.problem
+        self.counts = self._model.remainder.counts(self._main.best_size, problem.m)
+        distinct, times = np.unique(self.counts[1:], return_counts=True)
+        pairs = zip(distinct.tolist(), times.tolist(), strict=True)
+        beside = sum(self._value_sums[count] * how_often for count, how_often in pairs)
+        self._own_value = max(self._own_value, beside - problem.total)

@@ -12,7 +12,6 @@ import numpy as np
 
 from optext_exact.arrays import Float64s
 from optext_exact.ledger.ledger import Ledger
-from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import Params
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.primal.incumbent import Incumbent
@@ -21,14 +20,18 @@ from optext_exact.search.root.components import component_of_centres, enumeratin
 from optext_exact.search.root.counts import Losses
 from optext_exact.search.root.elimination import Plan
 from optext_exact.search.root.groups import Grouper
+from optext_exact.search.root.layout import lay_out
 from optext_exact.search.root.leaves import Leaf, Leaves
+from optext_exact.search.root.prices import all_prices, greedy_multipliers
 from optext_exact.search.root.rounds import Round
 from optext_exact.search.root.separation import Separator
+from optext_exact.search.root.sizes import OpenSizes
 from optext_exact.search.root.stalls import Stalls
 from optext_exact.search.root.subproblem import Subproblem
 from optext_exact.search.root.triples import efforts, triples_of
 from optext_exact.search.root.trust_region import Region, Situation, TrustRegion
 from optext_exact.search.schedule import Slices
+from optext_exact.search.tree.layout import Prices
 
 _REPORT_WORK = 150  # for each multiplier that is spelled
 _TABLE_WORK = 12_000  # to lay out a table
@@ -46,13 +49,18 @@ class Root:
         self._params = params
         self._switches = ledger.settings.switches
         self._n = ledger.problem.n
-        self._losses = Losses(ledger.problem, model.layout.scale, model.rescaled.coarseness)
-        self._layout = layout = model.layout._replace(slot_loss=self._losses.slot_loss)
-        self._largest_reward = max(1.0, model.multipliers.rewards.max())
+        self._sizes = sizes = OpenSizes(model.remainder, ledger.problem.m)
+        self._losses = Losses(ledger.problem, sizes, model.entries)
+        spare = self._n - ledger.problem.m
+        self._layout = layout = lay_out(model.remainder, sizes, self._losses, spare)
+        multipliers = greedy_multipliers(model, sizes, layout)
+        self._largest_reward = multipliers.rewards.max(
+            initial=multipliers.ceiling[0] if spare else 1
+        )
         """At the start. Step sizes are fractions of it."""
 
         # What the relaxation is made of.
-        self._leaves = Leaves(model, self._losses)
+        self._leaves = Leaves(model, sizes, self._losses, multipliers)
         self._component_of = component_of_centres(layout)
         self._components = no_components(layout)
         self._grouper = Grouper(layout, self._component_of, params.groups)
@@ -61,26 +69,35 @@ class Root:
 
         # What steers it.
         self.stalls = Stalls(params.root)
-        self._trust_region = TrustRegion(layout.slot_loss, layout.m, self._n, params.trust_region)
+        self._trust_region = TrustRegion(
+            layout.slot_loss, sizes, ledger.problem.m, self._n, params.trust_region
+        )
         self._rounds = 0
-        self._mean_counts = np.zeros(layout.largest)  # of the last round's solutions
-        self._plain_multipliers = model.multipliers  # and their bound, before any groups
+        self._mean_counts = np.zeros(len(sizes.sizes))  # of the last round's solutions
+        self._plain_multipliers = multipliers  # and their bound, before any groups
         self._plain_loss = 0
         self._is_plain = True
         self._next_report = 0.0
 
-    def bounding(self, start_tree: Callable[[Multipliers, int], None]) -> Slices:
-        """It never ends. `start_tree` gets the plain multipliers and their least loss."""
+    def bounding(self, start_tree: Callable[[Prices, int], None] | None) -> Slices:
+        """It never ends. `start_tree` gets the plain multipliers and their bound."""
         params, leaf = self._params.root, self._leaves.weakest
+        if not len(self._sizes.sizes):  # every count is fixed
+            while True:
+                yield self.report()
         for steps, first, last in params.plain_rounds:
             yield from self._ascending(
                 leaf, np.geomspace(first, last, steps) * self._largest_reward
             )
         self._plain_multipliers, self._plain_loss = leaf.multipliers, leaf.least_loss
         self._is_plain = False
-        start_tree(leaf.multipliers, self._model.rescaled.loss_to_beat(self._leaves.upper_bound))
+        if start_tree:
+            prices = all_prices(self._model, self._sizes, self._losses, leaf.multipliers)
+            start_tree(prices, self._leaves.upper_bound)
         if self._switches.components:
-            self._components = yield from enumerating(self._layout, self._component_of)
+            self._components = yield from enumerating(
+                self._layout, self._component_of, self._model.remainder.centres
+            )
 
         steps, wants_triples = params.steps, False
         while True:
@@ -109,7 +126,9 @@ class Root:
     def report(self) -> int:
         """Tell the ledger the bound, with its proof if it wants one. Returns the work."""
         ledger, bound = self._ledger, self._leaves.upper_bound
-        work = _REPORT_WORK * self._n * len(self._leaves.all)
+        work = _REPORT_WORK * len(self._leaves.weakest.multipliers.all)
+        if bound <= self._incumbent.value:
+            work += self._incumbent.offer()
         self._next_report = ledger.work_after(self._params.root.rests * work)
         if ledger.certifying and bound < ledger.provable:
             ledger.offer_proof(self._leaves.proof(), "root")
@@ -129,12 +148,12 @@ class Root:
 
     def _gap(self, leaf: Leaf) -> float:
         """In the unit of the multipliers, and at least one unit of loss."""
-        missing = self._losses.of_value(self._ledger.value) - leaf.least_loss
+        missing = self._losses.of_value(self._incumbent.value) - leaf.least_loss
         return max(missing / self._losses.coarseness, self._losses.scale)
 
     def _is_gap_within(self, leaf: Leaf, slots: int) -> bool:
         """Whether the gap is at most what the cost rises by in so many slots, on average."""
-        used = min(max(1, int(self._mean_counts[0])), self._n)
+        used = max(1, int(self._mean_counts[0]))
         mean_rise = self._losses.slot_loss[used] / used
         return bool(self._gap(leaf) <= slots * mean_rise)
 
@@ -158,7 +177,7 @@ class Root:
 
         counts = self._params.counts
         if self._switches.counts and counts.programmes and self._is_gap_within(leaf, counts.reach):
-            yield from self._leaves.closing(leaf, self._ledger.value, counts.programmes)
+            yield from self._leaves.closing(leaf, self._incumbent.value, counts.programmes)
         yield self.report()
         inequality = this.inequality
         return self._losses.least(inequality, leaf.ranges) if inequality else 0
@@ -167,8 +186,10 @@ class Root:
         return self._trust_region.choose(
             Situation(
                 gap=self._gap(leaf),
-                incumbent_loss=self._losses.of_value(self._ledger.value) / self._losses.coarseness,
-                incumbent_counts=self._incumbent.counts(self._layout.largest),
+                incumbent_loss=self._losses.of_value(self._incumbent.value)
+                / self._losses.coarseness,
+                incumbent_counts=self._incumbent.counts[self._sizes.sizes],
+                ranges=leaf.ranges,
                 is_first_round=self._rounds == 0,
                 is_stalled=self.stalls.is_stalled,
                 has_branched=len(self._leaves.all) > 1,
@@ -180,10 +201,9 @@ class Root:
         ledger = self._ledger
         if inequality := this.inequality:
             self._leaves.offer(leaf, inequality)
-        size = np.zeros(self._n, np.int64)
-        size[self._model.centres] = this.solution
+        size = self._layout.own + this.solution
         work = self._incumbent.take_relaxed(size, is_settled=self._rounds > 0)
-        if ledger.work >= self._next_report or self._leaves.upper_bound <= ledger.value:
+        if ledger.work >= self._next_report or self._leaves.upper_bound <= self._incumbent.value:
             work += self.report()
         return work
 
@@ -205,7 +225,9 @@ class Root:
         return own_loss
 
     def _set_subproblem(self, leaf: Leaf, plan: Plan) -> None:
-        self._subproblem = Subproblem(self._layout, plan, self._components, leaf.triples)
+        self._subproblem = Subproblem(
+            self._layout, plan, self._components, leaf.triples, self._model.remainder.centres
+        )
         self._ledger.count_groups(len(self._subproblem.tables.tops))
 
     def _step_sizes(self, leaf: Leaf, steps: int) -> Float64s:
@@ -216,7 +238,7 @@ class Root:
             longest_first *= np.clip(gap / reward, self._params.triples.least_restart, 1)
         first = min(longest_first, gap * self.stalls.first_step_over_gap)
         last = min(
-            gap / (params.precision * self._n),
+            gap / (params.precision * len(leaf.multipliers.all)),
             first / params.least_fall,
             params.longest_last * reward,
         )
@@ -283,7 +305,7 @@ class Root:
         params = self._params.counts
         if not self._switches.counts or len(self._leaves.all) >= params.most_leaves:
             return False
-        if not self._leaves.is_open(leaf, self._ledger.value):
+        if not self._leaves.is_open(leaf, self._incumbent.value):
             return False
         evidence = Evidence(
             lag=(leaf.least_loss - own_loss) / self._losses.coarseness / self._gap(leaf),
@@ -296,14 +318,13 @@ class Root:
             return False
 
         most_stars = inf
-        if self._layout.m < self._n:  # then a star in a slot that costs the ceiling earns nothing
-            ceiling = leaf.inequality.rewards.max()
-            most_stars = np.searchsorted(self._losses.slot_loss, ceiling, "right")
+        if self._layout.spare:  # then a star in a slot that costs the ceiling earns nothing
+            most_stars = np.searchsorted(self._losses.slot_loss, leaf.inequality.ceiling, "right")
         index = most_fractional(self._mean_counts, leaf.ranges, most_stars, params)
         if index is None:
             return False
         count = int(self._mean_counts[index])
         self._leaves.split(leaf, index, count)
-        self._ledger.remark(f"root: branching on n{index + 1} <= {count}")
+        self._ledger.remark(f"root: branching on n{self._sizes.sizes[index]} <= {count}")
         self.stalls.reset()
         return True

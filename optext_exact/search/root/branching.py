@@ -6,7 +6,7 @@ import numpy as np
 
 from optext_exact.arrays import Float64s
 from optext_exact.search.params import CountParams
-from optext_exact.search.root.counts import Ranges
+from optext_exact.search.root.sizes import Ranges
 
 
 class Evidence(NamedTuple):

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Int64s
-from optext_exact.search.root.counts import AS_IT_IS, Combination, Inequality, Losses, Ranges
+from optext_exact.search.root.counts import AS_IT_IS, Combination, Inequality, Losses
+from optext_exact.search.root.sizes import Ranges
 
 _MOST_PIVOTS = 30
 _MOST_LINES = 800  # that fix counts: a certificate may nest only 2,000
@@ -32,11 +33,11 @@ def closing(
 ) -> Generator[int, None, tuple[bytes, bytes] | None]:
     """The lines before and after the inequality's own, if they can rule out more than `value`.
 
-    A certificate states an inequality only as the `sizes` line that closes a leaf. So the first
+    A certificate states an inequality only as the `contested` line that closes a leaf. So the first
     split must cut off counts that it rules out as it is, and it takes the place of the second line:
 
         count 1 40     n₁ ≤ 40 or not
-        sizes …        closes the first side
+        contested …    closes the first side
         count 2 17     and from here on, each leaf is an `again`
     """
     narrow = losses.narrowed(inequality, ranges, value)
@@ -106,8 +107,8 @@ class _Programme:
         self._size = np.repeat(np.arange(len(room)), room)  # of each slot that may be filled
         slot = np.arange(len(self._size)) + (ranges.most - room.cumsum())[self._size]
         self._cost, self._charge = losses.slot_loss[slot], inequality.charges[self._size]
-        self._sums = np.append(0, losses.slot_loss.cumsum())
-        self._wanted = losses.m - int(ranges.fewest.sum())
+        self._sums = losses.slot_sums
+        self._wanted = losses.objects - int(ranges.fewest.sum())
         self._huge = 4 * len(room) * int(self._sums[-1] + 1)  # outweighs any loss
         self.slots_read = 0
 

@@ -8,9 +8,10 @@ import numpy as np
 from optext_exact.arrays import Indices, Int64s
 from optext_exact.jit import kernel, popcount, step
 from optext_exact.ledger.proof import step as proof_step
-from optext_exact.search.presolve import Layout
+from optext_exact.search.root.layout import Layout
 
-MOST_VERTICES = 20
+MOST_VERTICES = 20  # with the private ones
+END = -1
 _MOST_NODES = 2**17  # of one component's orderings, which the checker has to walk too
 _MOST_PATTERNS = 2714  # the partitions of the numbers up to 20
 _SET_UP_WORK = 50_000
@@ -21,7 +22,7 @@ class Patterns(NamedTuple):
     """[components + 1]"""
     centres: Int64s
     sizes: Int64s
-    """[patterns × 21] The stars of an ordering, largest first, and then sizes of 0."""
+    """[patterns × 21] The centres of an ordering, the contested vertices that each takes, and END."""
     enumerated: Int64s
     """[centres] 1 for the centres of these components."""
 
@@ -51,7 +52,7 @@ def component_of_centres(layout: Layout) -> Int64s:
 
 @kernel
 def _label(layout: Layout, component: Int64s, stack: Int64s) -> None:
-    reached = np.zeros(len(layout.coverer_starts), np.bool_)
+    reached = np.zeros(len(layout.holder_starts), np.bool_)
     for first in range(len(component)):
         height = 0
         if component[first] < 0:
@@ -63,18 +64,20 @@ def _label(layout: Layout, component: Int64s, stack: Int64s) -> None:
                 vertex = layout.members[i]
                 if not reached[vertex]:
                     reached[vertex] = True
-                    for j in range(
-                        layout.coverer_starts[vertex], layout.coverer_starts[vertex + 1]
-                    ):
-                        if component[layout.coverers[j]] < 0:
-                            component[layout.coverers[j]], stack[height] = first, layout.coverers[j]
+                    for j in range(layout.holder_starts[vertex], layout.holder_starts[vertex + 1]):
+                        if component[layout.holders[j]] < 0:
+                            component[layout.holders[j]], stack[height] = first, layout.holders[j]
                             height += 1
 
 
-def enumerating(layout: Layout, component: Int64s) -> Generator[int, None, Components]:
+def enumerating(
+    layout: Layout, component: Int64s, names: Int64s
+) -> Generator[int, None, Components]:
+    """`names` are the centres' numbers in a certificate."""
     vertex_counts = np.bincount(
-        component[layout.coverers[layout.coverer_starts[:-1]]], minlength=len(component)
+        component[layout.holders[layout.holder_starts[:-1]]], minlength=len(component)
     )
+    vertex_counts += np.bincount(component, layout.own, len(component)).astype(np.int64)
     is_small = (vertex_counts <= MOST_VERTICES) & (
         np.bincount(component, minlength=len(component)) > 1
     )
@@ -90,11 +93,16 @@ def enumerating(layout: Layout, component: Int64s) -> Generator[int, None, Compo
             sum(bit.setdefault(w, 2 ** len(bit)) for w in layout.members[start:end].tolist())
             for start, end in (layout.member_starts[centre : centre + 2] for centre in centres)
         ]
-        count, nodes = _list_orderings(np.array(stars), np.zeros(2 ** len(bit), np.int8), found)
+        own, vertices = layout.own[centres], len(bit)
+        for i, private in enumerate(own.tolist()):
+            stars[i] += (2**private - 1) << vertices
+            vertices += private
+        count, nodes = _list_orderings(np.array(stars), np.zeros(2**vertices, np.int8), found)
         if nodes <= _MOST_NODES:
-            options.append(found[:count].copy())
-            options[-1][:, 0] = np.array(centres)[found[:count, 0]]
-            steps.append(proof_step("component", centres))
+            picks, gains = found[:count, 0], found[:count, 1]
+            taken = np.where(gains > 0, gains - own[picks], END)
+            options.append(np.stack([np.array(centres)[picks], taken], axis=1))
+            steps.append(proof_step("component", names[centres].tolist()))
             listed[centres], all_nodes = 1, all_nodes + nodes
         yield _SET_UP_WORK + nodes * len(centres) ** 2
     starts, rows = np.cumsum(list(map(len, options)), dtype=np.uint32), np.concatenate(options)

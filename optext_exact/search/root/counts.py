@@ -1,13 +1,14 @@
 """The *counts* nₖ, the numbers of stars with k or more vertices, and what they prove.
 
 A loss depends only on the counts, and any multipliers prove an inequality Σ σₖ·nₖ ≥ b for them.
-Every bound here is in exact integers and the true values, whatever the kernels were given.
+Only the open sizes have entries here; the others add a constant. Every bound is in exact integers
+and the true values, whatever the kernels were given.
 """
 
 from bisect import bisect_left
 from itertools import accumulate
 from math import gcd
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from optext_exact.arrays import Int64s
 from optext_exact.ledger.proof import step
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem
+from optext_exact.search.root.sizes import OpenSizes, Ranges
+
+_LEAST_SCALE = 2**10
 
 
 class Inequality(NamedTuple):
@@ -22,38 +26,16 @@ class Inequality(NamedTuple):
 
     least: int
     charges: Int64s
+    ceiling: int
     rewards: Int64s
     penalties: Int64s
     triples: Int64s
     groups: list[bytes]
     checking_work: int
 
-    def lines(self, unit: int, scale: int) -> bytes:
-        multipliers = np.concatenate([self.charges, self.rewards, self.penalties]).tolist()
-        sizes = step("sizes", [unit, scale, 1, len(self.groups), *multipliers])
-        triples = (step("triple", triple) for triple in self.triples.tolist())
-        return b"".join([sizes, *triples, *self.groups])
-
-
-class Ranges(NamedTuple):
-    """The orderings whose counts keep to these limits. Entry 0 is for n₁."""
-
-    fewest: Int64s
-    most: Int64s
-
-    @classmethod
-    def whole(cls, m: int, largest: int) -> Self:
-        return cls(np.zeros(largest, np.int64), m // np.arange(1, largest + 1))
-
-    def split(self, i: int, count: int) -> tuple[bytes, "Ranges", "Ranges"]:
-        """A certificate's line, and the two sides. Counts fall, so each limit binds others too."""
-        most, fewest = self.most.copy(), self.fewest.copy()
-        most[i:], fewest[: i + 1] = most[i:].clip(max=count), fewest[: i + 1].clip(count + 1)
-        return step("count", [i + 1, count]), Ranges(self.fewest, most), Ranges(fewest, self.most)
-
 
 class Combination(NamedTuple):
-    """`times` an inequality plus `shift` times Σ nₖ = m, all divided by `over`."""
+    """`times` an inequality plus `shift` times the sum of the counts, all divided by `over`."""
 
     times: int = 1
     over: int = 1
@@ -70,20 +52,34 @@ AS_IT_IS = Combination()
 class Losses:
     """Losses in the gaps' gcd over `scale`. A multiplier's unit is `coarseness` of those."""
 
-    def __init__(self, problem: Problem, scale: int, coarseness: int) -> None:
-        self.m, self.scale, self.coarseness = problem.m, scale, coarseness
+    def __init__(self, problem: Problem, sizes: OpenSizes, entries: int) -> None:
+        """The remainder has so many `entries`."""
+        values = problem.values
+        self.objects = sizes.objects
         self._total, self._unit = trivial_bound(problem), gcd(*problem.gaps)
-        self._costs = [scale * (problem.values[0] - a) // self._unit for a in problem.values]
+
+        # A kernel's bound adds up a few terms for each entry and each vertex, none above the top
+        # cost. Each multiplier is rounded, so there should be many parts of a unit for each.
+        room, top = 2**57 // (entries + problem.n), (values[0] - values[-1]) // self._unit
+        wanted = max(_LEAST_SCALE, 2**23 // top, entries)
+        self.scale = scale = max(_LEAST_SCALE, min(wanted, room // top))
+        self.coarseness = -(-scale * top // room)
+
+        self._costs = [scale * ((values[0] - value) // self._unit) for value in values]
         self._sums = list(accumulate(self._costs, initial=0))
-        rounded = [cost // coarseness for cost in self._costs]
+        rounded = self._costs
+        if self.coarseness > 1:
+            rounded = [cost // self.coarseness for cost in self._costs]
         self.slot_loss: Int64s = np.pad(rounded, (0, problem.n + 1 - problem.m), mode="edge")
         """In the multipliers' unit. Each is rounded by itself, so no error adds up."""
+        self.slot_sums: Int64s = np.append(0, self.slot_loss.cumsum())
+        self._of_fixed_counts = sum(self._sums[count] for count in sizes.fixed_counts.tolist())
 
     def of_value(self, value: int) -> int:
         return self.scale * (self._total - value) // self._unit
 
     def of_counts(self, counts: Int64s) -> int:
-        return sum(self._sums[count] for count in counts.tolist())
+        return self._of_fixed_counts + sum(self._sums[count] for count in counts.tolist())
 
     def upper_bound(self, least_loss: int) -> int:
         """On the value. A true loss is a multiple of the gcd."""
@@ -91,20 +87,26 @@ class Losses:
 
     def least(self, inequality: Inequality, ranges: Ranges, how: Combination = AS_IT_IS) -> int:
         """The size lemma, as the checker works it out."""
-        total = self.coarseness * (how.times * inequality.least + how.shift * self.m)
+        if how is AS_IT_IS and self.coarseness == 1:  # then all fits 64 bits
+            counts = np.searchsorted(self.slot_loss, inequality.charges)
+            counts = counts.clip(ranges.fewest, ranges.most)
+            of_slots = int((self.slot_sums[counts] - inequality.charges * counts).sum())
+            return self._of_fixed_counts + inequality.least + of_slots
+        total = self.coarseness * (how.times * inequality.least + how.shift * self.objects)
         columns = inequality.charges.tolist(), ranges.fewest.tolist(), ranges.most.tolist()
         for original, fewest, most in zip(*columns, strict=True):
             charge = self.coarseness * (how.times * original + how.shift)
             count = bisect_left(self._costs, -(-charge // how.over), fewest, most)
             total += how.over * self._sums[count] - charge * count
-        return -(-total // how.over)
+        return self._of_fixed_counts - (-total // how.over)
 
     def narrowed(self, inequality: Inequality, ranges: Ranges, value: int) -> Ranges:
         """Reduced-cost fixing: without each count that by itself rules out more than `value`."""
         short = self.of_value(value) - self.scale + 1 - self.least(inequality, ranges)
         columns = inequality.charges.tolist(), ranges.fewest.tolist(), ranges.most.tolist()
         limits = (self._allowed(short, *column) for column in zip(*columns, strict=True))
-        return Ranges(*map(np.array, zip(*limits, strict=True)))
+        fewest, most = np.array(list(limits), np.int64).reshape(-1, 2).T
+        return Ranges(ranges.sizes, fewest, most)
 
     def _allowed(self, short: int, charge: int, fewest: int, most: int) -> tuple[int, int]:
         def is_ruled_out(count: int) -> bool:

@@ -10,10 +10,10 @@ import heapq
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
+from optext_exact.arrays import Int64s
 from optext_exact.ledger.proof import step
 
 _FEWEST_LINKS = 3  # that even a hub may have
@@ -36,12 +36,11 @@ class PlannedTable:
     centre: int = -1
     halves: "tuple[PlannedTable, ...]" = ()
 
-    @cached_property
-    def step(self) -> bytes:
-        """As a line of a certificate."""
+    def line(self, names: Int64s) -> bytes:
+        """Of a certificate, in which the centres have these `names`."""
         if self.halves:
             return step("join", sorted(self.bundles))
-        return step("link", [self.centre, *sorted(self.bundles)])
+        return step("link", [int(names[self.centre]), *sorted(self.bundles)])
 
     @property
     def cases(self) -> int:

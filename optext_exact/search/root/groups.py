@@ -6,8 +6,8 @@ import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.search.params import GroupParams
-from optext_exact.search.presolve import Layout
 from optext_exact.search.root.elimination import Link, Plan, bundled, pieces, plan
+from optext_exact.search.root.layout import Layout
 
 _WORK_OF_A_LINK = 4000
 _Shape = frozenset[tuple[int, int, int]]

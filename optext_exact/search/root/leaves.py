@@ -10,7 +10,9 @@ from optext_exact.ledger.proof import Proof, step
 from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.root.closing import closing
-from optext_exact.search.root.counts import AS_IT_IS, Inequality, Losses, Ranges
+from optext_exact.search.root.counts import AS_IT_IS, Inequality, Losses
+from optext_exact.search.root.sizes import OpenSizes, Ranges
+from optext_exact.search.root.spelling import Speller
 
 
 @dataclass(eq=False)
@@ -29,11 +31,27 @@ class Leaf:
 
 
 class Leaves:
-    def __init__(self, model: Presolved, losses: Losses) -> None:
-        self._centres, self._losses, largest = model.centres.tolist(), losses, model.layout.largest
-        none, zeros = np.zeros((0, 3), np.int64), np.zeros(len(model.greedy), np.int64)
-        trivial = Inequality(0, zeros[:largest], zeros, zeros[:0], none, [], 0)
-        self.all = [Leaf(Ranges.whole(losses.m, largest), model.multipliers, none, trivial)]
+    def __init__(
+        self, model: Presolved, sizes: OpenSizes, losses: Losses, multipliers: Multipliers
+    ) -> None:
+        self._head = model.proof_head
+        self._losses = losses
+        self._speller = Speller(model.remainder, sizes, losses)
+        self._spelled: dict[int, tuple[Inequality, bytes]] = {}  # by id, from the last proof
+        self._work_of_a_line = 3 * len(sizes.sizes) + len(np.unique(sizes.fixed_counts))
+        no_triples = np.zeros((0, 3), np.int64)
+        trivial = Inequality(
+            least=0,
+            charges=np.zeros(len(multipliers.charges), np.int64),
+            ceiling=0,
+            rewards=np.zeros(len(multipliers.rewards), np.int64),
+            penalties=np.zeros(0, np.int64),
+            triples=no_triples,
+            groups=[],
+            checking_work=model.entries,
+        )
+        least_loss = losses.least(trivial, sizes.ranges)
+        self.all = [Leaf(sizes.ranges, multipliers, no_triples, trivial, least_loss)]
 
     @property
     def weakest(self) -> Leaf:
@@ -69,12 +87,15 @@ class Leaves:
 
     def proof(self) -> Proof:
         """As the one cut of the whole tree: no centre outranks the first."""
-        lines, last, work = [step("search", [0, 1, *self._centres]), step("cut", [0])], None, 0
+        lines, last, work = [*self._head.lines(nodes=0, cuts=1), step("cut", [0])], None, 0
+        known, self._spelled = self._spelled, {}
         for leaf in self.all:
-            own, (before, after) = AS_IT_IS.line, leaf.closing_lines or (b"", b"")
-            if leaf.inequality is not last:
-                last, work = leaf.inequality, work + leaf.inequality.checking_work
-                own = leaf.inequality.lines(self._losses.coarseness, self._losses.scale)
+            own, inequality = AS_IT_IS.line, leaf.inequality
+            if inequality is not last:
+                last, work = inequality, work + inequality.checking_work
+                spelled = known.get(id(inequality)) or (inequality, self._speller.lines(inequality))
+                self._spelled[id(inequality)], own = spelled, spelled[1]
+            before, after = leaf.closing_lines or (b"", b"")
             lines += leaf.splits, before, own, after
-            work += after.count(b"again") * len(leaf.ranges.most)
+            work += (1 + after.count(b"again")) * self._work_of_a_line
         return Proof(self.upper_bound, tuple(lines), cases=work)

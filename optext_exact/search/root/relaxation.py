@@ -6,8 +6,8 @@ import numpy as np
 
 from optext_exact.arrays import Indices, Int64s, Masks
 from optext_exact.jit import signed, step
-from optext_exact.search.presolve import Layout
-from optext_exact.search.root.components import MOST_VERTICES, Patterns
+from optext_exact.search.root.components import END, Patterns
+from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.tables import Tables
 from optext_exact.search.root.triples import Triples, count_holders, penalised_profit
 
@@ -19,9 +19,9 @@ class Relaxed(NamedTuple):
     """Multipliers in integers, and the stars that earn the most at them."""
 
     reward: Int64s
-    """[n + 1] For covering each vertex; last, for any vertex of a component with patterns."""
+    """[vertices + 1] For covering each. The last is the ceiling."""
     charge: Int64s
-    """[largest + 1] For a whole star of each size."""
+    """[open sizes + 1] The sum of the charges for the first so many."""
     sorted: Indices
     """[members × 3] Each centre's vertices by falling reward, with what each NEEDS as in the
     tables, and its PLACE in `members`."""
@@ -33,30 +33,30 @@ class Relaxed(NamedTuple):
     subset: Int64s
     """[centres] A bit for each of its bundles that its group leaves to it."""
     size: Int64s
-    """[centres] Of each one's star."""
+    """[centres] How many vertices each has taken."""
     taken: Int64s
-    """[n + 1] How many stars hold each vertex, as in `reward`."""
+    """[vertices + 1] How many stars hold each. The last is for all components with patterns."""
     stars: Int64s
-    """[largest + 1] How many stars have each size."""
+    """[open sizes + 1] How many more stars pay each charge than pay the one before it."""
     held: Masks
     """Like `members`: a bit for each of the last steps in which the centre's star held it."""
     triples: Triples
 
 
 def new_relaxed(layout: Layout, tables: Tables, triples: Triples) -> Relaxed:
-    n, centres = len(layout.coverer_starts) - 1, len(layout.member_starts) - 1
+    n, centres = len(layout.holder_starts) - 1, len(layout.member_starts) - 1
     places = np.arange(len(layout.members), dtype=np.uint32)
     return Relaxed(
         reward=np.zeros(n + 1, np.int64),
-        charge=np.zeros(layout.largest + 1, np.int64),
+        charge=np.zeros(len(layout.by_private) + 1, np.int64),
         sorted=np.column_stack([layout.members, tables.needs, places]),
         sorted_reward=np.zeros(len(places), np.int64),
         profit=np.zeros(len(tables.cases), np.int64),
-        stack=np.zeros(centres + MOST_VERTICES + 1, np.uint32),
+        stack=np.zeros(centres + 1, np.uint32),
         subset=np.zeros(centres, np.int64),
         size=np.zeros(centres, np.int64),
         taken=np.zeros(n + 1, np.int64),
-        stars=np.zeros(layout.largest + 1, np.int64),
+        stars=np.zeros(len(layout.by_private) + 1, np.int64),
         held=np.zeros(len(places), np.uint16),
         triples=triples,
     )
@@ -90,11 +90,13 @@ def _sort_by_reward(layout: Layout, relaxed: Relaxed, centre: int) -> None:
 @step
 def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tuple[int, int]:
     """The most that a centre earns if this subset of its bundles is its own, and with how many."""
-    paid = best = size = best_size = 0
+    first_charge = np.uint64(layout.first_charge[centre])
+    paid = relaxed.charge[first_charge]  # its private vertices have paid the charges up to there
+    best = size = best_size = 0
     for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
         is_own = relaxed.sorted[i, NEEDS] & ~subset == 0
         paid, size = paid + is_own * relaxed.sorted_reward[i], size + is_own
-        profit = paid - relaxed.charge[np.uint64(size)]
+        profit = paid - relaxed.charge[first_charge + np.uint64(size)]
         best, best_size = max(best, profit), size if profit > best else best_size
     if best and _has_terms(relaxed, centre):
         return _best_penalised_star(layout, relaxed, centre, subset)
@@ -117,17 +119,26 @@ def _best_penalised_star(
         triples.reward[count] = relaxed.sorted_reward[i]
         count += rows[i, NEEDS] & ~subset == 0
     star, size = triples.star[first:end], 0
-    profit = penalised_profit(triples, centre, star, count, relaxed.charge)
+    charge = relaxed.charge[layout.first_charge[centre] :]
+    profit = penalised_profit(triples, centre, star, count, charge)
     for is_in in star:
         size += is_in
     return profit, size
 
 
 @step
+def _count_star(layout: Layout, relaxed: Relaxed, centre: int, size: int) -> None:
+    first_charge = signed(layout.first_charge[centre])
+    relaxed.size[centre] = size
+    relaxed.stars[first_charge] += 1
+    relaxed.stars[first_charge + size] -= 1
+
+
+@step
 def _take_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int, bit: int) -> int:
     profit, size = _best_star(layout, relaxed, centre, subset)
-    relaxed.size[centre], first = size, np.uint64(layout.member_starts[centre])
-    relaxed.stars[size] += 1
+    _count_star(layout, relaxed, centre, size)
+    first = np.uint64(layout.member_starts[centre])
     i, is_penalised = first, size > 0 and _has_terms(relaxed, centre)
     if is_penalised:
         star = relaxed.triples.star[first : layout.member_starts[centre + 1]]
@@ -171,29 +182,26 @@ def _solve_groups(layout: Layout, tables: Tables, relaxed: Relaxed) -> None:
 
 
 @step
-def _choose_patterns(patterns: Patterns, relaxed: Relaxed) -> int:
-    """A star may leave some of its vertices empty, and then counts with the size that is left."""
+def _choose_patterns(layout: Layout, patterns: Patterns, relaxed: Relaxed) -> int:
+    """All vertices of these components have the ceiling as their reward."""
     charge, reward, total = relaxed.charge, relaxed.reward[-1], 0
-    kept = relaxed.stack[: min(len(charge), patterns.sizes.shape[1])]
-    kept[0] = 0
-    for size in range(1, len(kept)):
-        fewer = signed(kept[size - 1])
-        kept[size] = size if (size - fewer) * reward >= charge[size] - charge[fewer] else fewer
     for component in range(len(patterns.starts) - 1):
         best, chosen = -1, 0
         for option in range(patterns.starts[component], patterns.starts[component + 1]):
             profit = 0
-            for size in patterns.sizes[option]:
-                if not size:
+            for slot, size in enumerate(patterns.sizes[option]):
+                if size == END:
                     break
-                profit += kept[size] * reward - charge[kept[size]]
+                first_charge = signed(layout.first_charge[patterns.centres[option, slot]])
+                profit += size * reward - (charge[first_charge + size] - charge[first_charge])
             if profit > best:
                 best, chosen = profit, signed(option)
         total += best
         for slot, size in enumerate(patterns.sizes[chosen]):
-            relaxed.size[patterns.centres[chosen, slot]] += size
-            relaxed.stars[kept[size]] += 1
-            relaxed.taken[-1] += kept[size]
+            if size == END:
+                break
+            _count_star(layout, relaxed, patterns.centres[chosen, slot], size)
+            relaxed.taken[-1] += size
     return total
 
 
@@ -215,4 +223,4 @@ def best_stars(
     for centre in range(len(relaxed.size)):
         if not patterns.enumerated[centre]:
             total += _take_star(layout, relaxed, centre, relaxed.subset[centre], bit)
-    return total + _choose_patterns(patterns, relaxed)
+    return total + _choose_patterns(layout, patterns, relaxed)

@@ -103,7 +103,7 @@ class Round:
 
     @property
     def solution(self) -> Int64s:
-        """The size of each centre's star, at the last batch's step that was nearest to feasible."""
+        """How many vertices each centre took, at the last batch's step that was nearest to feasible."""
         return self._ascent.nearest.size
 
     @property
@@ -115,7 +115,8 @@ class Round:
         return Inequality(
             least=int(best.least[0]),
             charges=best.charges.copy(),
-            rewards=best.rewards.copy(),
+            ceiling=int(best.rewards[-1]),
+            rewards=best.rewards[:-1].copy(),
             penalties=best.penalties.copy(),
             triples=self._leaf.triples,
             groups=self._subproblem.groups,

@@ -9,7 +9,7 @@ import numpy as np
 from optext_exact.arrays import Bitsets, Float64s, Int64s, Masks
 from optext_exact.jit import kernel, popcount, step
 from optext_exact.search.params import TripleParams
-from optext_exact.search.presolve import Layout
+from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.subgradient import BATCH
 from optext_exact.search.root.triples import triples_of
 
@@ -82,7 +82,7 @@ def _violated(
 
 def _sample(layout: Layout, held: Bitsets, most_links: int, rng: np.random.Generator) -> _Sample:
     """Of vertices that were always in the same stars, one stands for all."""
-    n, links = len(layout.coverer_starts) - 1, np.flatnonzero(held.any(axis=1))
+    n, links = len(layout.holder_starts) - 1, np.flatnonzero(held.any(axis=1))
     centre = np.searchsorted(layout.member_starts, links, "right") - 1
     vertex = layout.members[links].astype(np.int64)
     mixed = held[links].view(np.uint16) @ rng.random(4 * _WORDS)

@@ -12,10 +12,10 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.jit import kernel, step
 from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import SubgradientParams
-from optext_exact.search.presolve import Layout
 from optext_exact.search.root.components import Patterns
-from optext_exact.search.root.counts import Ranges
+from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.relaxation import Relaxed, best_stars
+from optext_exact.search.root.sizes import Ranges
 from optext_exact.search.root.tables import Tables
 from optext_exact.search.root.trust_region import Region
 
@@ -27,6 +27,7 @@ class Best(NamedTuple):
     """The rounded multipliers with the best bound so far."""
 
     rewards: Int64s
+    """[vertices + 1] The last is the ceiling."""
     charges: Int64s
     penalties: Int64s
     bound: Int64s
@@ -39,7 +40,7 @@ class Nearest(NamedTuple):
     """The relaxed solution of this batch that was nearest to feasible."""
 
     size: Int64s
-    """[centres] Of each one's star."""
+    """[centres] How many vertices each has taken."""
     distance: Int64s
     """[1]"""
 
@@ -56,7 +57,7 @@ class Ascent(NamedTuple):
     weight: Float64s
     """Each multiplier's share of the step size."""
     uncontested: Int64s
-    """[n] 1 where no two stars can hold the vertex. Its reward does best at the ceiling."""
+    """[vertices] 1 where no two stars can hold the vertex. Its reward does best at the ceiling."""
     ranges: Ranges
     region: Region
     slope: Multipliers
@@ -65,7 +66,7 @@ class Ascent(NamedTuple):
     mean_square: Float64s
     """Running means of the subgradient and of its square."""
     counts: Float64s
-    """[largest] The stars with k or more vertices, summed over the batch's solutions."""
+    """[open sizes] The stars with k or more vertices, summed over the batch's solutions."""
     best: Best
     nearest: Nearest
 
@@ -92,7 +93,7 @@ def new_ascent(
         mean_square=np.zeros(len(point.all)),
         counts=np.zeros(len(point.charges)),
         best=Best(
-            rewards=np.zeros(len(point.rewards), np.int64),
+            rewards=np.zeros(len(point.rewards) + 1, np.int64),
             charges=np.zeros(len(point.charges), np.int64),
             penalties=np.zeros(len(point.penalties), np.int64),
             bound=np.array([NO_BOUND], np.int64),
@@ -120,6 +121,7 @@ def ascend(
         _round_down(ascent, relaxed)
         profit = best_stars(layout, tables, patterns, relaxed, 1 << place_in_batch)
         least = _rewards_less_penalties(layout, ascent, relaxed) - profit
+        least += _charges_of_private_vertices(layout, relaxed)
         bound = least + _slots_less_charges(layout, ascent, relaxed)
         if is_proof and bound > ascent.best.bound[0] and not relaxed.triples.gave_up[0]:
             _keep_as_best(ascent.best, relaxed, bound, least)
@@ -137,7 +139,7 @@ def _project(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
     if len(point.penalties):
         _make_falling(charges, relaxed.stars)  # as scratch space: the stars are not yet counted
 
-    if layout.m < len(point.rewards):
+    if layout.spare:
         point.ceiling[0] = min(max(point.ceiling[0], region.lowest_ceiling), region.highest_ceiling)
     else:
         # No vertex stays empty, so the ceiling is free. It should make every vertex worth covering.
@@ -185,18 +187,19 @@ def _round_down(ascent: Ascent, relaxed: Relaxed) -> None:
 def _rewards_less_penalties(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
     """Also sets their slopes, and starts that of the ceiling.
 
-    No reward is above the ceiling, so the m smallest are at least all n less n − m ceilings.
+    No reward is above the ceiling, so the m smallest are at least all less n − m ceilings. A private
+    vertex adds as much to the rewards as to its centre's profit, and is left out of both.
     """
     slope, ceiling = ascent.slope, relaxed.reward[-1]
     n = len(slope.rewards)
-    total = (layout.m - n) * ceiling
-    ceiling_slope = layout.m - n - relaxed.taken[n]
+    total = -layout.spare * ceiling
+    ceiling_slope = -layout.spare - relaxed.taken[n]
     for vertex in range(n):
         total += relaxed.reward[vertex]
         slope.rewards[vertex] = 1 - relaxed.taken[vertex]
         if relaxed.reward[vertex] == ceiling:
             ceiling_slope += 1 - relaxed.taken[vertex]
-    slope.ceiling[0] = ceiling_slope if layout.m < n else 0
+    slope.ceiling[0] = ceiling_slope if layout.spare else 0
     for triple, penalty in enumerate(relaxed.triples.penalty):
         total -= penalty
         slope.penalties[triple] = relaxed.triples.holders[triple] - 1
@@ -204,24 +207,45 @@ def _rewards_less_penalties(layout: Layout, ascent: Ascent, relaxed: Relaxed) ->
 
 
 @step
+def _charges_of_private_vertices(layout: Layout, relaxed: Relaxed) -> int:
+    total = 0
+    for k, stars in enumerate(layout.by_private):
+        total += stars * (relaxed.charge[k + 1] - relaxed.charge[k])
+    return int(total)
+
+
+@step
 def _slots_less_charges(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
     """The last term of the size lemma. Also sets the charges' slopes, and ends the ceiling's."""
-    costs, ranges, slope = layout.slot_loss, ascent.ranges, ascent.slope
-    total = stars = filled = 0
-    for k in range(layout.largest - 1, -1, -1):
-        charge, slots = relaxed.charge[k + 1] - relaxed.charge[k], 0
-        while slots < ranges.fewest[k] or (slots < ranges.most[k] and costs[slots] < charge):
-            total += costs[slots] - charge
-            slots += 1
-        stars += relaxed.stars[k + 1]
+    ranges, slope = ascent.ranges, ascent.slope
+    total = paying = filled = 0
+    for k in range(len(slope.charges)):
+        charge = relaxed.charge[k + 1] - relaxed.charge[k]
+        slots = _cheaper_slots(layout, charge, ranges.fewest[k], ranges.most[k])
+        total += layout.slot_sums[slots] - slots * charge
+        filled += slots
+
+        paying += relaxed.stars[k]
+        stars = layout.by_private[k] + paying
+        ascent.counts[k] += stars
         slope.charges[k] = stars - slots
         if charge == relaxed.reward[-1]:
             slope.ceiling[0] += stars - slots
-        ascent.counts[k] += stars
-        filled += slots
     if ascent.region.moves_all_with_ceiling:
-        slope.ceiling[0] = layout.m - filled
+        slope.ceiling[0] = layout.objects - filled
     return int(total)
+
+
+@step
+def _cheaper_slots(layout: Layout, charge: int, fewest: int, most: int) -> int:
+    """How many slots cost less than the charge, within the limits. By bisection."""
+    while fewest < most:
+        middle = (fewest + most) // 2
+        if layout.slot_loss[middle] < charge:
+            fewest = middle + 1
+        else:
+            most = middle
+    return fewest
 
 
 @step

@@ -5,9 +5,9 @@ from operator import is_
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.search.presolve import Layout
 from optext_exact.search.root.components import Components
 from optext_exact.search.root.elimination import Plan
+from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.relaxation import new_relaxed
 from optext_exact.search.root.subgradient import Ascent, ascend
 from optext_exact.search.root.tables import Tables, core_of, room_for_core, tables_of, work_of
@@ -17,6 +17,7 @@ from optext_exact.search.schedule import Slices
 _CORE_PAYS = 10  # cases for each entry of `members`, from which a core saves time
 _CORE_SLACK = 8  # step_sizes, at least: more keeps the core true for longer, but makes it larger
 _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as the one full step
+_CASES_IN_A_LINE = 20
 _CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
 _CASES_IN_A_TERM = 30  # and a triple at one centre, for each entry of its table
 _FIRST_ENTRIES = 3  # more, in effect: most entries bar the vertices in doubt, and are quicker
@@ -26,9 +27,9 @@ _WORK_AT_ONCE = 20_000_000
 
 class Subproblem:
     def __init__(
-        self, layout: Layout, plan: Plan, components: Components, vertices: Int64s
+        self, layout: Layout, plan: Plan, components: Components, vertices: Int64s, names: Int64s
     ) -> None:
-        """`vertices` has a row for each triple."""
+        """`vertices` has a row for each triple. `names` are the centres' in a certificate."""
         self._parts, triples = (plan, components, vertices), triples_of(layout, vertices)
         self._layout, self.patterns = layout, components.patterns
         self.tables, settled = tables_of(layout, plan)
@@ -36,22 +37,26 @@ class Subproblem:
         self._room, self._slack = room_for_core(self.tables), 0.0
         self._efforts = efforts(layout, triples)
         self._work = work_of(self.tables, self._efforts)
-        n = len(layout.coverer_starts)
+        n = len(layout.holder_starts) + len(layout.by_private)
         self._plain_work = int(_WORK_OF_A_MEMBER * self._efforts.sum() + _WORK_OF_A_VERTEX * n)
         self.lost_links = plan.lost
         """The worth of the links that its groups gave up."""
 
-        self.groups = components.steps + [table.step for table in plan.tables]
+        self.groups = components.steps + [table.line(names) for table in plan.tables]
         entries = np.diff(self.tables.table_starts).astype(np.int64)
         terms = np.diff(triples.starts) @ (entries + _FIRST_ENTRIES)
         self.checking_work = (
-            self._work + _CASES_IN_A_NODE * components.nodes + _CASES_IN_A_TERM * int(terms)
+            len(layout.members)
+            + _CASES_IN_A_LINE * len(self.groups)
+            + self._work
+            + _CASES_IN_A_NODE * components.nodes
+            + _CASES_IN_A_TERM * int(terms)
         )
         """Its lines in a certificate, and the cases that they cost the checker."""
 
         is_enumerated = np.repeat(self.patterns.enumerated, np.diff(layout.member_starts)) > 0
-        self.uncontested = (np.diff(layout.coverer_starts) == 1).astype(np.int64)
-        """[n] 1 where no two stars can hold the vertex."""
+        self.uncontested = np.zeros(len(layout.holder_starts) - 1, np.int64)
+        """[vertices] 1 where groups or patterns let no two stars hold it."""
         self.uncontested[settled] = self.uncontested[layout.members[is_enumerated]] = 1
 
     def is_for(self, plan: Plan, components: Components, vertices: Int64s) -> bool:

@@ -8,8 +8,8 @@ import numpy as np
 
 from optext_exact.arrays import Indices, Int64s
 from optext_exact.jit import kernel
-from optext_exact.search.presolve import Layout
 from optext_exact.search.root.elimination import Plan, PlannedTable
+from optext_exact.search.root.layout import Layout
 
 
 class Tables(NamedTuple):
@@ -95,7 +95,7 @@ def _needs(layout: Layout, leaves: list[PlannedTable], plan: Plan) -> tuple[Indi
     settled = Counter(
         bundle for first, second in joins for bundle in first.bundles & second.bundles
     )
-    claims = np.diff(layout.coverer_starts).tolist()
+    claims = np.diff(layout.holder_starts).tolist()
     return needs, [
         w for bundle, own in vertices.items() for w in own if claims[w] == settled[bundle] + 1
     ]

@@ -12,7 +12,7 @@ import numpy as np
 
 from optext_exact.arrays import Indices, Int8s, Int64s
 from optext_exact.jit import signed, step
-from optext_exact.search.presolve import Layout
+from optext_exact.search.root.layout import Layout
 
 _OUT, _FREE, _IN = 0, 1, 4  # so that a sum of three tells how many are free, and how many in
 _FREES, _OPEN, _EARNED, _VERTEX, _TRIED = range(5)
@@ -22,7 +22,7 @@ _WORK_OF_A_TERM = 16  # beside that of one vertex
 
 class Triples(NamedTuple):
     """A *term* is a triple and a centre that covers two or three of its vertices. Here a vertex is
-    its position among the centre's members, or `largest` if it is none of them.
+    its position among the centre's members, or `widest` if it is none of them.
     """
 
     starts: Indices
@@ -35,22 +35,22 @@ class Triples(NamedTuple):
     """[triples] Each one's multiplier, and how many stars hold two of its vertices."""
     offered: Indices
     reward: Int64s
-    """[largest] The vertices that the centre in hand may take, by falling reward."""
+    """[widest] The vertices that the centre in hand may take, by falling reward."""
     star: Int8s
     """Like `members`: 1 where a centre's best star so far has the vertex."""
     status: Int8s
-    """[largest + 1] Of each vertex, at the node in hand."""
+    """[widest + 1] Of each vertex, at the node in hand."""
     margin: Int64s
     most: Int64s
     least: Int64s
     spare: Int64s
-    """[largest + 1] A vertex's reward less the price; the most and the least that it can still add
+    """[widest + 1] A vertex's reward less the price; the most and the least that it can still add
     after penalties; and what the node's bound has left of its margin."""
     free: Indices
     open: Indices
     """The vertices and the terms. Those that a node leaves undecided come first."""
     nodes: Int64s
-    """[largest + 1 × 5] For each node of the path: how many FREES and OPEN terms it has, what it
+    """[widest + 1 × 5] For each node of the path: how many FREES and OPEN terms it has, what it
     has EARNED, the VERTEX that it branches on, and how many children it has TRIED."""
     gave_up: Int64s
     """[1] How many searches of this step were cut short. With any, the step proves nothing."""
@@ -58,18 +58,18 @@ class Triples(NamedTuple):
 
 def triples_of(layout: Layout, vertices: Int64s) -> Triples:
     """`vertices` has a row for each triple."""
-    first, claims = layout.coverer_starts[vertices.ravel()], np.diff(layout.coverer_starts)
+    first, claims = layout.holder_starts[vertices.ravel()], np.diff(layout.holder_starts)
     slot = np.repeat(np.arange(vertices.size), claims[vertices.ravel()])
     at = first[slot] + np.arange(len(slot)) - np.searchsorted(slot, slot)
-    centre = layout.coverers[at].astype(np.int64)
+    centre = layout.holders[at].astype(np.int64)
     keys = centre * len(vertices) + slot // 3
     keys, term, covered = np.unique(keys, return_inverse=True, return_counts=True)
-    own = np.full((len(keys), 3), layout.largest, np.uint32)
+    own = np.full((len(keys), 3), layout.widest, np.uint32)
     if len(keys):
         places = np.argsort(layout.members, kind="stable")[at]
         own[term, slot % 3] = places - layout.member_starts[centre]
     centre, triple = np.divmod(keys[covered > 1], max(1, len(vertices)))
-    room = layout.largest + 1
+    room = layout.widest + 1
     penalty, holders = np.zeros((2, len(vertices)), np.int64)
     reward, margin, most, least, spare = np.zeros((5, room), np.int64)
     return Triples(
@@ -212,6 +212,7 @@ def _pays(triples: Triples, term: int) -> bool:
 def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, charge: Int64s) -> int:
     """The most that a subset of the first `count` offered vertices earns, if charges fall.
 
+    `charge` sums the charges, and starts where the centre's private vertices end.
     `star` is the centre's part of `triples.star`. The search starts from it, and leaves the best.
     """
     for vertex in range(len(star)):
@@ -220,7 +221,7 @@ def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, cha
     for i in range(count):
         is_in = triples.status[triples.offered[i]] = star[triples.offered[i]]
         best, size = best + is_in * triples.reward[i], size + is_in
-    best -= charge[size]
+    best -= charge[size] - charge[0]
     for term in range(triples.starts[centre], triples.starts[centre + 1]):
         penalty, triples.open[terms] = triples.penalty[triples.triple[term]], term
         best, terms = best - penalty * _pays(triples, term), terms + (penalty > 0)
@@ -233,7 +234,7 @@ def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, cha
         price = charge[size] - charge[size - 1]
         while above < count and triples.reward[above] > price:
             above, rewards = above + 1, rewards + triples.reward[above]
-        rebate = size * price - charge[size]
+        rebate = size * price - (charge[size] - charge[0])
         unpenalised = rewards - above * price + rebate
         if triples.reward[size - 1] >= price and unpenalised - lost > best:
             best, bound = _at_price(triples, star, count, terms, price, rebate, best)

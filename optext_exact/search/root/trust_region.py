@@ -12,6 +12,7 @@ import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.search.params import TrustRegionParams
+from optext_exact.search.root.sizes import OpenSizes, Ranges
 
 
 class Region(NamedTuple):
@@ -35,13 +36,18 @@ class Situation(NamedTuple):
     gap: float
     incumbent_loss: float
     incumbent_counts: Int64s
+    """At the open sizes. With empty vertices, the first of those is 1."""
+    ranges: Ranges
     is_first_round: bool
     is_stalled: bool
     has_branched: bool
 
 
 class TrustRegion:
-    def __init__(self, slot_loss: Int64s, m: int, n: int, params: TrustRegionParams) -> None:
+    def __init__(
+        self, slot_loss: Int64s, sizes: OpenSizes, m: int, n: int, params: TrustRegionParams
+    ) -> None:
+        self._sizes = sizes
         self._slot_loss = slot_loss
         self._m = m
         self._n = n
@@ -56,18 +62,12 @@ class TrustRegion:
         self._trusts_incumbent = True
 
     def choose(self, now: Situation) -> Region:
-        """The whole rule. There are three cases: no limits, a box, or a floor under the ceiling."""
+        """The whole rule. The three cases add nothing, a box, or a floor under the ceiling."""
         params, counts = self._params, now.incumbent_counts
-        unlimited = Region(
-            lowest_charges=np.zeros(len(counts)),
-            highest_charges=np.full(len(counts), np.inf),
-            lowest_ceiling=0.0,
-            highest_ceiling=np.inf,
-            moves_all_with_ceiling=self._m < self._n and (now.is_stalled or now.has_branched),
-        )
+        useful = self._useful(now)
         # With a wide gap the incumbent's counts are no guide. The first round has nothing better.
         if now.gap > params.widest_gap * now.incumbent_loss and not now.is_first_round:
-            return unlimited
+            return useful
 
         # To move a count by x slots costs about x² / 2 times the rise in cost from slot to slot.
         # So the gap says how far the best counts can be from the incumbent's.
@@ -78,16 +78,31 @@ class TrustRegion:
             width = int(params.box_width * reach)
             lowest = self._cost_of_slots(counts - 1 - width)
             highest = self._cost_of_slots(counts + width)
-            return unlimited._replace(
-                lowest_charges=lowest,
-                highest_charges=highest,
+            return useful._replace(
+                lowest_charges=np.maximum(lowest, useful.lowest_charges),
+                highest_charges=np.minimum(highest, useful.highest_charges),
                 lowest_ceiling=lowest[0],
                 highest_ceiling=highest[0],
             )
 
         # The ceiling keeps a lower limit, because it never recovers from falling too far.
         floor = self._cost_of_slots(counts[:1] - 2 - int(params.floor_width * reach))
-        return unlimited._replace(lowest_ceiling=floor[0])
+        return useful._replace(lowest_ceiling=floor[0])
+
+    def _useful(self, now: Situation) -> Region:
+        """Limits that cost no bound: a charge need only span the slots that its count can fill."""
+        sizes, ranges = self._sizes, now.ranges
+        moves_all = self._m < self._n and (now.is_stalled or now.has_branched)
+        # That holds while the limit on a count is one that every relaxed solution keeps to.
+        has_lowest = (ranges.fewest == sizes.by_private) & (not moves_all)
+        has_highest = (ranges.most == sizes.by_sets) & (not moves_all)
+        return Region(
+            lowest_charges=np.where(has_lowest, self._cost_of_slots(ranges.fewest), 0.0),
+            highest_charges=np.where(has_highest, self._cost_of_slots(ranges.most - 1), np.inf),
+            lowest_ceiling=0.0,
+            highest_ceiling=np.inf,
+            moves_all_with_ceiling=moves_all,
+        )
 
     def _cost_of_slots(self, slots: Int64s) -> Float64s:
         return self._slot_loss[slots.clip(0, self._n)].astype(float)

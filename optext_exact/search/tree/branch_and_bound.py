@@ -8,11 +8,11 @@ from math import log
 
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.problem.bounds import degree_bound
-from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import Params
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.schedule import Slices
 from optext_exact.search.tree import nodes
+from optext_exact.search.tree.layout import Prices, tree_model
 from optext_exact.search.tree.sweep import Sweep, Walker
 
 _IDLE_SECONDS = 0.0002  # of a thread that waits for another to hand on a branch
@@ -23,21 +23,24 @@ _OFFER_WORK = 300  # for each entry of the graph, to evaluate an allocation
 class Tree:
     """Threads may share one."""
 
-    def __init__(self, ledger: Ledger, model: Presolved, params: Params) -> None:
-        self._ledger, self._model = ledger, model
+    def __init__(self, ledger: Ledger, presolved: Presolved, params: Params) -> None:
+        self._ledger, self._presolved = ledger, presolved
+        self._model = tree_model(presolved, params.presolve)
         self._params, self._node_bound = params.tree, params.node_bound
         self._has_node_bounds = ledger.settings.switches.node_bounds
-        self._multipliers = model.multipliers
+        self._prices = self._model.greedy_prices()
         self._history: list[tuple[int, int]] = []  # the cutoff and work of each finished sweep
         self.sweep: Sweep | None = None
         self.has_weak_multipliers = False
 
     def opening(self) -> Slices:
         """The whole tree in one sweep, for a short while: first plain, then with node bounds."""
-        self.sweep = sweep = Sweep(self._model, self._limit(), self._multipliers, share=0.0)
+        self.sweep = sweep = Sweep(self._model, self._limit(), self._prices, share=0.0)
         slices = self.walking(is_shared=False)
         most = (
-            self._params.opening_work if self._model.is_shallow else self._params.deep_opening_work
+            self._params.opening_work
+            if self._presolved.is_shallow
+            else self._params.deep_opening_work
         )
         while sweep.work <= most:
             if sweep.work > self._params.plain_opening_work and self._has_node_bounds:
@@ -45,9 +48,10 @@ class Tree:
             yield next(slices)
         self.sweep = None
 
-    def start_from(self, multipliers: Multipliers, least_loss: int) -> None:
-        """Begin the sweeps, with the root's multipliers and their bound."""
-        self._multipliers, self._history = multipliers, [(least_loss, 0)]
+    def start_from(self, prices: Prices, bound: int) -> None:
+        """Begin the sweeps, with the root's multipliers and their bound on the value."""
+        self._prices = prices
+        self._history = [(self._model.rescaled.loss_to_beat(bound), 0)]
         self._next_sweep()
 
     def walking(self, *, is_shared: bool) -> Slices:
@@ -82,8 +86,9 @@ class Tree:
             outcome, work, new_nodes = walker.walk(sweep, limit, self._params.slice_work)
             ledger.count_nodes(new_nodes)
             if outcome == nodes.FOUND:
-                ledger.offer_ordering(self._model.centres[walker.ordering].tolist(), "tree")
-                work += _OFFER_WORK * ledger.problem.graph.size
+                centres = self._presolved.remainder.reduction.centres
+                ledger.offer_ordering(centres[walker.ordering].tolist(), "tree")
+                work += _OFFER_WORK * ledger.problem.digraph.size
             if outcome == nodes.EXHAUSTED:
                 if sweep.finish_branch():
                     self._finish(sweep)
@@ -105,10 +110,12 @@ class Tree:
         params, root, limit = self._params, self._history[0][0], self._limit()
         counted = self._model.rescaled.loss_to_beat(degree_bound(self._ledger.problem))
         has_closed = root - counted > params.strong_root * (limit - counted)
-        self.has_weak_multipliers = not has_closed and self._model.mean_star > params.small_stars
+        self.has_weak_multipliers = (
+            not has_closed and self._presolved.mean_star > params.small_stars
+        )
         share = params.weak_share if self.has_weak_multipliers else params.strong_share
         self.sweep = Sweep(
-            self._model, self._next_cutoff(), self._multipliers, share * self._has_node_bounds
+            self._model, self._next_cutoff(), self._prices, share * self._has_node_bounds
         )
 
     def _next_cutoff(self) -> int:

@@ -16,7 +16,6 @@ import numpy as np
 from optext_exact.arrays import Bitsets, Float32s, Float64s, Indices, Int16s, Int32s, Int64s
 from optext_exact.jit import loose_step, lowest_bit, step
 from optext_exact.search.params import NodeBoundParams
-from optext_exact.search.presolve import Layout
 from optext_exact.search.simd import (
     WIDTH,
     filled,
@@ -27,6 +26,7 @@ from optext_exact.search.simd import (
     shifted_right,
     store,
 )
+from optext_exact.search.tree.layout import TreeLayout
 
 _VERTEX_BITS = 15  # a key is a reward above its vertex's number
 _DEAREST = 2**16 - 1
@@ -83,8 +83,8 @@ class Workspace(NamedTuple):
 VERTICES, _BLOCKS, UNIT = range(3)
 
 
-def new_workspace(layout: Layout, params: NodeBoundParams) -> Workspace:
-    n, sizes = len(layout.coverer_starts) - 1, layout.largest
+def new_workspace(layout: TreeLayout, params: NodeBoundParams) -> Workspace:
+    n, sizes = len(layout.holder_starts) - 1, layout.largest
     blocks = -(-(len(layout.member_starts) - 1) // WIDTH)
     rows = int(np.diff(layout.member_starts)[::WIDTH].sum())
     return Workspace(
@@ -118,7 +118,7 @@ def _list_vertices(space: Workspace, left: Residual) -> None:
 
 
 @step
-def _list_centres(layout: Layout, space: Workspace, left: Residual) -> int:
+def _list_centres(layout: TreeLayout, space: Workspace, left: Residual) -> int:
     """A counting sort by falling gain. Returns how many have one."""
     gains, tally, ahead = left.gains[: len(layout.member_starts) - 1], space.tally, 0
     for gain in range(len(tally)):
@@ -135,7 +135,7 @@ def _list_centres(layout: Layout, space: Workspace, left: Residual) -> int:
 
 
 @step
-def _fill_blocks(layout: Layout, space: Workspace, left: Residual, centres: int) -> None:
+def _fill_blocks(layout: TreeLayout, space: Workspace, left: Residual, centres: int) -> None:
     blocks = space.counts[_BLOCKS] = -(-centres // WIDTH)
     for block in range(blocks):
         first = space.first_row[block]
@@ -197,7 +197,7 @@ def _cheapest_rewards(space: Workspace, count: int, needed: int) -> int:
 
 
 @step
-def _evaluate(layout: Layout, space: Workspace, left: Residual) -> int:
+def _evaluate(layout: TreeLayout, space: Workspace, left: Residual) -> int:
     """The bound at `space.point`, times the scale. Its subgradient is left in `space.slope`."""
     count, blocks, unit = space.counts[VERTICES], space.counts[_BLOCKS], space.counts[UNIT]
     point, slope, costs = space.point, space.slope, layout.slot_loss[left.slot :]
@@ -257,7 +257,7 @@ def _move(space: Workspace, end: int, distance: float, dearest: float) -> None:
 
 @step
 def _take(
-    layout: Layout, space: Workspace, left: Residual, multipliers: Float64s, goal: int
+    layout: TreeLayout, space: Workspace, left: Residual, multipliers: Float64s, goal: int
 ) -> int:
     """Start from these multipliers of the whole problem. Returns the largest useful reward."""
     count, base, n = space.counts[VERTICES], layout.slot_loss[left.slot], len(space.vertices)
@@ -276,7 +276,7 @@ def _take(
 
 
 @step
-def _give_back(layout: Layout, space: Workspace, left: Residual, multipliers: Float64s) -> None:
+def _give_back(layout: TreeLayout, space: Workspace, left: Residual, multipliers: Float64s) -> None:
     count, base, n = space.counts[VERTICES], layout.slot_loss[left.slot], len(space.vertices)
     unit = float(space.counts[UNIT])
     for i in range(count):
@@ -287,7 +287,7 @@ def _give_back(layout: Layout, space: Workspace, left: Residual, multipliers: Fl
 
 @step
 def reaches(
-    layout: Layout, space: Workspace, left: Residual, multipliers: Float64s, goal: int
+    layout: TreeLayout, space: Workspace, left: Residual, multipliers: Float64s, goal: int
 ) -> tuple[bool, int]:
     """Take steps until the bound reaches `goal`, or will not. Returns which, and the work done.
 

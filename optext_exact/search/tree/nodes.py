@@ -9,8 +9,8 @@ import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Int8s, Int16s, Int64s
 from optext_exact.jit import kernel, lowest_bit, popcount, signed, step
-from optext_exact.search.presolve import Layout
 from optext_exact.search.simd import BYTE_MAX, mask_above, subtract_rows
+from optext_exact.search.tree.layout import TreeLayout
 from optext_exact.search.tree.node_bound import (
     UNIT,
     Residual,
@@ -51,7 +51,7 @@ class Path(NamedTuple):
     """[rows × (n + largest + 1)] Each vertex's reward, then the total charge for each size."""
 
 
-def new_path(layout: Layout) -> Path:
+def new_path(layout: TreeLayout) -> Path:
     rows, (centres, words) = layout.levels + 1, layout.member_bits.shape
     width = -(-centres // 64) * 64
     path = Path(
@@ -64,7 +64,7 @@ def new_path(layout: Layout) -> Path:
         fresh=np.zeros(layout.largest, np.int64),
         pick=np.zeros(rows, np.int64),
         pick_gain=np.zeros(rows, np.int64),
-        multipliers=np.zeros((rows, len(layout.coverer_starts) + layout.largest)),
+        multipliers=np.zeros((rows, len(layout.holder_starts) + layout.largest)),
     )
     path.gains[0, :centres] = np.diff(layout.member_starts)
     path.capped[0] = path.gains[0].clip(max=BYTE_MAX)
@@ -103,7 +103,7 @@ def _next_below(gains: Int16s, gain: int) -> int:
 
 
 @step
-def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
+def _cannot_win(layout: TreeLayout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
     """The counting bound: the children from (gain, first) on, if no later stars overlapped."""
     gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.reached[t]
     available = 0
@@ -127,7 +127,7 @@ def _cannot_win(layout: Layout, path: Path, t: int, gain: int, first: int, limit
 
 
 @step
-def _belongs_earlier(layout: Layout, path: Path, t: int, centre: int) -> bool:
+def _belongs_earlier(layout: TreeLayout, path: Path, t: int, centre: int) -> bool:
     """Insertion, which includes the swap rule. Rounded gaps can vouch only for the swap."""
     change = 0
     for p in range(t - 1, -1 if layout.exact else max(t - 2, -1), -1):
@@ -140,15 +140,15 @@ def _belongs_earlier(layout: Layout, path: Path, t: int, centre: int) -> bool:
 
 
 @step
-def _is_contained(layout: Layout, path: Path, t: int, centre: int) -> bool:
+def _is_contained(layout: TreeLayout, path: Path, t: int, centre: int) -> bool:
     """Containment: a centre with a higher key newly covers all that this one would."""
     own, covered, gains = layout.member_bits[centre], path.covered[t], path.gains[t]
     word = 0
     while not own[word] & ~covered[word]:
         word += 1
     witness = 64 * word + lowest_bit(own[word] & ~covered[word])
-    for i in range(layout.coverer_starts[witness], layout.coverer_starts[witness + 1]):
-        rival = layout.coverers[i]
+    for i in range(layout.holder_starts[witness], layout.holder_starts[witness + 1]):
+        rival = layout.holders[i]
         if gains[rival] > gains[centre] or (gains[rival] == gains[centre] and rival < centre):
             missed = 0
             for j in range(word, len(own)):
@@ -159,7 +159,7 @@ def _is_contained(layout: Layout, path: Path, t: int, centre: int) -> bool:
 
 
 @step
-def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
+def _advance(layout: TreeLayout, path: Path, t: int, limit: int) -> bool:
     """Move node t on to its next child that no rule drops, if there is one."""
     gains, gain, first = path.gains[t], path.pick_gain[t], path.pick[t] + 1
     while gain and not _cannot_win(layout, path, t, gain, first, limit):
@@ -179,13 +179,13 @@ def _advance(layout: Layout, path: Path, t: int, limit: int) -> bool:
 
 
 @step
-def _descend(layout: Layout, path: Path, t: int) -> int:
+def _descend(layout: TreeLayout, path: Path, t: int) -> int:
     """Fill row t + 1 from the pick at t. Returns the work done."""
     centre, before, gains = path.pick[t], path.gains[t], path.gains[t + 1]
     path.reached[t + 1] = min(layout.m, path.reached[t] + path.pick_gain[t])
     path.loss[t + 1] = path.loss[t] + layout.gaps[t] * (layout.m - path.reached[t + 1])
     path.pick[t + 1], path.pick_gain[t + 1] = centre, path.pick_gain[t]
-    is_dense, count = len(layout.coverer_matrix) and path.pick_gain[t] <= BYTE_MAX, 0
+    is_dense, count = len(layout.holder_matrix) and path.pick_gain[t] <= BYTE_MAX, 0
     if not is_dense:
         for i in range(len(gains)):
             gains[i] = before[i]
@@ -199,18 +199,18 @@ def _descend(layout: Layout, path: Path, t: int) -> int:
             if is_dense:
                 path.fresh[np.uint32(count)], count = vertex * len(gains), count + 1
             else:
-                for i in range(layout.coverer_starts[vertex], layout.coverer_starts[vertex + 1]):
-                    gains[layout.coverers[i]] -= 1
+                for i in range(layout.holder_starts[vertex], layout.holder_starts[vertex + 1]):
+                    gains[layout.holders[i]] -= 1
     for block in range(len(gains) >> 6):
         subtract_rows(
-            (before, gains, path.capped[t + 1]), block, layout.coverer_matrix, path.fresh[:count]
+            (before, gains, path.capped[t + 1]), block, layout.holder_matrix, path.fresh[:count]
         )
     return int(_NODE_WORK + len(gains) // 4 + path.pick_gain[t] * (4 + len(gains) // 64))
 
 
 @step
 def _is_pruned(
-    layout: Layout, path: Path, space: Workspace, t: int, limit: int
+    layout: TreeLayout, path: Path, space: Workspace, t: int, limit: int
 ) -> tuple[bool, int]:
     """Whether multipliers rule out node t's current child and all later ones, and the work done."""
     needed = layout.m - path.reached[t]
@@ -234,7 +234,7 @@ def _record_cut(path: Path, space: Workspace, cuts: CutBuffer, t: int) -> None:
 
 
 @kernel
-def replay(layout: Layout, path: Path, depth: int) -> None:
+def replay(layout: TreeLayout, path: Path, depth: int) -> None:
     """Rebuild the rows down to `depth` from the picks stored in them."""
     for t in range(depth):
         pick, gain = path.pick[t + 1], path.pick_gain[t + 1]
@@ -252,7 +252,7 @@ def _inherit_multipliers(path: Path, t: int) -> None:
 
 @kernel
 def explore(
-    layout: Layout,
+    layout: TreeLayout,
     path: Path,
     space: Workspace | None,
     cuts: CutBuffer,

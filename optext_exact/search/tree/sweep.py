@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import NodeBoundParams
-from optext_exact.search.presolve import Layout, Presolved
 from optext_exact.search.tree import nodes
+from optext_exact.search.tree.layout import Prices, TreeLayout, TreeModel
 from optext_exact.search.tree.node_bound import new_workspace
 from optext_exact.search.tree.transcript import CutBuffer, Transcript, new_buffer
 
@@ -26,17 +25,14 @@ class Branch:
 class Sweep:
     """Once it is finished, every ordering with a loss below `cutoff` is found or beaten."""
 
-    def __init__(
-        self, model: Presolved, cutoff: int, multipliers: Multipliers, share: float
-    ) -> None:
-        """Node bounds start from the root's `multipliers`, and get this `share` of the work."""
+    def __init__(self, model: TreeModel, cutoff: int, prices: Prices, share: float) -> None:
+        """Node bounds start from the root's `prices`, and get this `share` of the work."""
         layout = model.layout
         self.cutoff, self.share, self.work = cutoff, share, 0
-        self.transcript = Transcript(
-            model.centres.tolist(), model.rescaled.coarseness, layout.scale
-        )
-        by_size = np.concatenate([multipliers.rewards, [0], multipliers.charges.cumsum()])
-        self._waiting = [Branch(np.array([-1]), np.array([layout.largest]), by_size)]
+        head = model.presolved.proof_head
+        self.transcript = Transcript(head, model.rescaled.coarseness, layout.scale)
+        root = Branch(np.array([-1]), np.array([layout.largest]), model.multipliers(prices))
+        self._waiting = [root]
         self._unfinished = 1
         self._lock = threading.Lock()
 
@@ -71,7 +67,7 @@ class Sweep:
 class Walker:
     """One thread's place in the tree."""
 
-    def __init__(self, layout: Layout, params: NodeBoundParams, *, recording: bool) -> None:
+    def __init__(self, layout: TreeLayout, params: NodeBoundParams, *, recording: bool) -> None:
         self._layout = layout
         self._space = new_workspace(layout, params)
         self._path = nodes.new_path(layout)

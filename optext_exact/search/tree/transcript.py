@@ -1,6 +1,5 @@
 """Write down the multipliers that pruned each node. What the rules settle needs no record."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from optext_exact.arrays import Bytes, Int64s
 from optext_exact.jit import kernel, step
 from optext_exact.ledger import proof
 from optext_exact.ledger.proof import Proof
+from optext_exact.search.proof_head import ProofHead
 
 _ROOM = 2**16  # numbers, beyond those of one cut
 
@@ -69,9 +69,9 @@ def _spell(numbers: Int64s, words: Bytes, text: Bytes) -> int:
 class Transcript:
     """The cuts of one sweep, from all its threads, in any order."""
 
-    def __init__(self, centres: Sequence[int], unit: int, scale: int) -> None:
+    def __init__(self, head: ProofHead, unit: int, scale: int) -> None:
         """Multipliers are in `unit / scale` times the gcd of the gaps."""
-        self._centres = centres
+        self._head = head
         self._words = b"cut\n" + proof.step("sizes", [unit, scale]).rstrip()
         self._pieces: list[bytes] = []
         self._size = self._cuts = self.nodes = 0
@@ -100,5 +100,5 @@ class Transcript:
             self._pieces.append(text)
 
     def proof_of(self, bound: int) -> Proof:
-        head = proof.step("search", [self.nodes, self._cuts, *self._centres])
-        return Proof(bound, (head, *self._pieces), self.nodes)
+        head = self._head.lines(self.nodes, self._cuts)
+        return Proof(bound, (*head, *self._pieces), self.nodes)
