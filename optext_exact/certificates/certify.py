@@ -12,14 +12,14 @@ from optext_exact.certificates.verify import Verdict
 from optext_exact.certificates.writing import ClaimWriter
 from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.allocation import placement_of
-from optext_exact.instance.instance import Instance, problem_of
+from optext_exact.instance.instance import Instance, problem_of, refuse_rules
 from optext_exact.io.atomic import atomic_write
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.progress import reporting
 from optext_exact.solvers import auto
 from optext_exact.solvers.log import logging_events
-from optext_exact.solvers.registry import SEARCHING, check_repeatable, check_solver
+from optext_exact.solvers.registry import check_repeatable, check_solver, is_searching, our_solver
 from optext_exact.solvers.run import Result, describe, result_of, result_on_interrupt, solve
 from optext_exact.user_code.references import Wanted
 
@@ -79,6 +79,7 @@ def certify(
 
     Raises:
         InputError: An argument cannot be used, or the instance is too large for a certificate.
+            If the file cannot be written, its attribute `certified` has what was found.
         SolverError: The solver crashed, or the checker refutes it.
         KeyboardInterrupt: On Ctrl-C, with the best `result` so far. No certificate is written.
 
@@ -92,19 +93,20 @@ def certify(
         >>> certified.result.allocation == mine
         True
     """
-    settings = Settings.of(time_limit, threads, engine, work_limit, params)
-    ledger = Ledger(problem_of(instance), settings, certifying=True)
     # Before the solve, so that a path or an instance that will not do costs no wait.
+    refuse_rules(instance, "a certificate")
     check_solver(solver)
     check_repeatable(solver, work_limit, params)
+    settings = Settings.of(time_limit, threads, engine, work_limit, params)
+    prover = our_solver(solver if is_searching(solver) else "auto")
+    ledger = Ledger(problem_of(instance), prover.settings(settings), certifying=True)
     if Path(path).is_dir() or not Path(path).parent.is_dir():
         raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
     claims = ClaimWriter(instance)
-    claims.line(ledger.placement, ledger.bound)
 
     with reporting(progress, instance.name, describe) as report:
         solved = None
-        if solver not in SEARCHING:
+        if not is_searching(solver):
             share = ledger.remaining / 2
             options: Any = {
                 "threads": threads,
@@ -117,7 +119,7 @@ def certify(
             allocation = solved.allocation
         if allocation is not None:
             ledger.start_from(placement_of(instance, allocation))
-        so_far = partial(_result, instance, str(solver), ledger, solved)
+        so_far = partial(_result, instance, prover.name, ledger, solved)
 
         checks = Checks(claims, ledger)
 
@@ -130,16 +132,20 @@ def certify(
         with result_on_interrupt(so_far):
             on_change()
             with logging_events(instance, ledger):
-                _prove(ledger, solver)
+                _prove(ledger, prover.method)
                 file, verdict = checks.finish()
-        result = so_far()  # before the write, as it may refute the other solver
-        with atomic_write(path) as stream:
-            stream.write(file)
-        return Certified(result, verdict)
+        certified = Certified(so_far(), verdict)  # before the write, as it may refute the solver
+        try:
+            with atomic_write(path) as stream:
+                stream.write(file)
+        except InputError as error:
+            vars(error)["certified"] = certified
+            raise
+        return certified
 
 
-def _prove(ledger: Ledger, solver: Wanted) -> None:
-    if solver == "search":
+def _prove(ledger: Ledger, method: str) -> None:
+    if method == "search":
         from optext_exact.search.solve import solve as search
 
         search(ledger)

@@ -82,8 +82,8 @@ class Checks:
             ledger.note(_TOO_LATE)
         # A proof is about the instance and the bound, so it holds beside a better allocation too.
         if placement != ledger.placement:
-            first = pack([self._claims.line(ledger.placement, proof.bound)])
-            claim = check.Claim(check.read_line(check.unpack(first)))
+            first = self._claims.member(ledger.placement, proof.bound)
+            claim = checking.read_claim(check.unpack(first), ledger.compiling)
         return first + steps, verdict_of(claim, checker)
 
     def _is_new(self, proof: Proof) -> bool:
@@ -107,9 +107,12 @@ class Checks:
 
         try:
             with ledger.timing("check"):
-                members = pack([self._claims.line(placement, proof.bound)]), pack(proof.steps)
+                members = self._claims.member(placement, proof.bound), pack(proof.steps)
                 text = check.unpack(b"".join(members))
-                claim, threads = check.Claim(check.read_line(text)), ledger.settings.threads
+                claim, threads = (
+                    checking.read_claim(text, ledger.compiling),
+                    ledger.settings.threads,
+                )
                 checker = checking.check_proof(claim, text, stop_if_late, threads, ledger.compiling)
         except check.NotCheckedError:
             raise

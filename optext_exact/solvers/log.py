@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from optext_exact.instance.instance import Instance, in_units
 from optext_exact.ledger.ledger import Ledger
+from optext_exact.rules.either import first_bound
 
 LOGGER = logging.getLogger("optext_exact")
 
@@ -20,11 +21,12 @@ def logging_events(instance: Instance, ledger: Ledger) -> Iterator[None]:
     if not LOGGER.isEnabledFor(logging.INFO):
         yield
         return
-    problem, settings = ledger.problem, ledger.settings
-    width = max(len("incumbent"), len(str(in_units(instance, ledger.bound))))
+    problem, settings = ledger.any_problem, ledger.settings
+    width = max(len("incumbent"), len(str(in_units(instance, first_bound(problem)))))
 
     def write_row(source: str) -> None:
-        value, bound = (str(in_units(instance, x)) for x in (ledger.value, ledger.bound))
+        value = str(in_units(instance, ledger.value)) if ledger.has_allocation else "-"
+        bound = str(in_units(instance, ledger.bound)) if ledger.has_bound else "-"
         counts = ledger.tally.nodes, ledger.tally.groups, ledger.work
         cells = source, value, bound, _gap(ledger), *counts, f"{ledger.seconds:.2f}s"
         LOGGER.info(_ROW.format(*cells, width=width))
@@ -46,6 +48,8 @@ def logging_events(instance: Instance, ledger: Ledger) -> Iterator[None]:
 
 
 def _gap(ledger: Ledger) -> str:
+    if not (ledger.has_allocation and ledger.has_bound):
+        return "-"
     share = Fraction(ledger.bound - ledger.value, ledger.bound or 1)
     return f"{float(100 * share):.3g}%"
 

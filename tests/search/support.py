@@ -15,7 +15,7 @@ from optext_exact.search.presolve import presolve
 from optext_exact.search.primal.incumbent import Incumbent
 from optext_exact.search.root.bound import Root
 from optext_exact.search.tree.branch_and_bound import Tree
-from tests.support import random_problem
+from tests.support import random_directed_problem, random_problem
 
 
 def sparse_problem(seed, fewest=8, most=12):
@@ -36,7 +36,11 @@ def _matching(rng, n):
 def problems(count):
     """Those with something to search."""
     for seed in range(count):
-        for problem in sparse_problem(seed), random_problem(seed, 4, 12):
+        for problem in (
+            sparse_problem(seed),
+            random_problem(seed, 4, 12),
+            random_directed_problem(seed, 4, 12),
+        ):
             if any(problem.gaps):
                 yield problem
 
@@ -72,7 +76,15 @@ def tree_proof(problem, share=1e6):
 
 
 def root_proof(
-    problem, most=200, *, components=False, cases=2**12, whole=False, triples=False, programmes=60
+    problem,
+    most=200,
+    *,
+    components=False,
+    cases=2**12,
+    whole=False,
+    triples=False,
+    programmes=60,
+    reduction=True,
 ):
     """The root alone, in short rounds, for so many slices."""
     ledger = cold_ledger(problem, components=components, triples=triples, tree=False)
@@ -83,8 +95,8 @@ def root_proof(
         | {"whole_cases": 2**16 if whole else 1},
         counts={"programmes": programmes},
     )
-    model = presolve(problem, params.presolve)
+    model = presolve(problem, params.presolve, reduction=reduction)
     root = Root(ledger, model, Incumbent(ledger, model, params.crossover), params)
-    run(ledger, root.bounding(lambda *_: None), most)
+    run(ledger, root.bounding(None), most)
     root.report()
     return ledger

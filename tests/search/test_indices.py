@@ -8,7 +8,6 @@ from math import inf
 from pathlib import Path
 
 import networkx as nx
-import numpy as np
 import pytest
 
 import optext_exact as ox
@@ -64,9 +63,10 @@ def test_no_kernel_leaves_its_arrays(tmp_path):
 
 def test_annealing_keeps_its_choices_after_a_relaxed_solution_without_stars():
     problem = sparse_problem(0)
-    incumbent = Incumbent(cold_ledger(problem), presolve(problem, TUNED.presolve), TUNED.crossover)
-    incumbent.take_relaxed(np.zeros(problem.n, np.int64), is_settled=True)
-    assert incumbent.promising.tolist() == list(range(problem.n))
+    model = presolve(problem, TUNED.presolve)
+    incumbent = Incumbent(cold_ledger(problem), model, TUNED.crossover)
+    incumbent.take_relaxed(model.remainder.own, is_settled=True)
+    assert incumbent.promising.tolist() == list(range(len(model.greedy))) != []
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import networkx as nx
 import pytest
 
 import optext_exact as ox
+from optext_exact.instance.instance import problem_of
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from tests.certificates.support import file_of, refusal, sound_steps
@@ -66,7 +67,7 @@ def test_arithmetic_on_the_counts_closes_gaps_and_never_past_the_optimum():
 def test_huge_values_give_a_proof_that_the_checker_accepts(size):
     for small in problems(15):
         values = [size // 8 * (value % 3) + rank for rank, value in enumerate(small.values)]
-        sound_steps(root_proof(Problem(small.graph, values)))
+        sound_steps(root_proof(Problem(small.digraph, values)))
 
 
 def test_floats_with_all_their_digits_close_at_the_root():
@@ -75,7 +76,7 @@ def test_floats_with_all_their_digits_close_at_the_root():
     for seed in range(5):
         rng, tree = random.Random(seed), nx.random_labeled_tree(300, seed=seed)
         instance = ox.Instance(tree, [rng.random() for _ in tree])
-        ledgers.append(root_proof(instance._problem, most=1000))
+        ledgers.append(root_proof(problem_of(instance), most=1000))
         assert not refusal(file_of(ledgers[-1]))
     assert all(ledger.done for ledger in ledgers)
 
@@ -84,7 +85,7 @@ def test_floats_with_all_their_digits_close_at_the_root():
 @pytest.mark.parametrize("graph", ["grid:3x12", "tree:120", "random:60x70"])
 def test_the_root_agrees_with_a_milp_beyond_enumeration(graph, values):
     instance = ox.load(graph, values=values)
-    ledger = root_proof(instance._problem, most=1000, components=True, whole=True)
+    ledger = root_proof(problem_of(instance), most=1000, components=True, whole=True)
     assert ledger.value == ledger.bound == ox.solve(instance, "milp-sizes").bound
     assert not refusal(file_of(ledger))
 

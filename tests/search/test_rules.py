@@ -11,6 +11,7 @@ from optext_exact.problem.levels import place_ordering
 from optext_exact.search.params import TUNED
 from optext_exact.search.presolve import presolve
 from optext_exact.search.tree import nodes
+from optext_exact.search.tree.layout import tree_model
 from optext_exact.search.tree.sweep import Sweep, Walker
 from tests.certificates.support import header, packed, refusal
 from tests.search.support import problems
@@ -21,15 +22,17 @@ pytestmark = pytest.mark.slow
 
 def one_sweep(problem, target, share, budget=10**6, cells=2**20):
     """Of a sweep for values of `target` or more: the best value, the splits, and its transcript."""
-    model = presolve(problem, TUNED.presolve._replace(matrix_cells=cells))
+    presolved = presolve(problem, TUNED.presolve)
+    model = tree_model(presolved, TUNED.presolve._replace(matrix_cells=cells))
+    centres = presolved.remainder.reduction.centres
     cutoff = model.rescaled.loss_to_beat(target - 1)
-    whole = Sweep(model, cutoff, model.multipliers, share)
+    whole = Sweep(model, cutoff, model.greedy_prices(), share)
     walker, best, splits = Walker(model.layout, TUNED.node_bound, recording=True), -1, 0
     while branch := whole.take():
         walker.start(branch)
         while (outcome := walker.walk(whole, cutoff, budget)[0]) != nodes.EXHAUSTED:
             if outcome == nodes.FOUND:
-                found = place_ordering(problem, model.centres[walker.ordering].tolist())
+                found = place_ordering(problem, centres[walker.ordering].tolist())
                 best = max(best, externality(problem, found))
             if rest := walker.split(whole):
                 whole.give(rest)
@@ -87,4 +90,4 @@ def test_values_at_and_beyond_the_width_of_a_word(size):
     rng = random.Random(size)
     for small in problems(40):
         values = [size // 8 * (value % 3) + rng.randrange(5) for value in small.values]
-        check_both_ways(Problem(small.graph, values), 1e6)
+        check_both_ways(Problem(small.digraph, values), 1e6)

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import optext_exact as ox
+from optext_exact.instance.instance import problem_of
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import Settings
 from optext_exact.ledger.switches import PARAMS, Switches
@@ -39,7 +40,7 @@ def test_sweeps_agree_with_the_level_milp(values):
             instance = ox.load(graph, values=values, seed=seed)
             optimum = ox.solve(instance, "milp-levels").bound
             for threads in 1, 3:
-                ledger = searched(instance._problem, threads=threads)
+                ledger = searched(problem_of(instance), threads=threads)
                 assert ledger.value == ledger.bound == optimum
 
 
@@ -84,20 +85,20 @@ def test_one_thread_repeats_its_run_whatever_the_clock_does(
     run = partial(ox.certify, instance, path, threads=1, time_limit=inf, work_limit=work)
     first = outcome(run(), path)
     assert work <= first[2] < 2 * work
-    assert b"sizes" in gzip.decompress(first[4]) or b"prices" in gzip.decompress(first[4])
+    assert re.search(rb"\n(sizes|contested|prices) ", gzip.decompress(first[4]))
     ticks = count()
     monkeypatch.setattr(Ledger, "seconds", property(lambda _: next(ticks) ** 1.5))
     assert outcome(run(), path) == first
 
 
 def test_the_seed_changes_the_run():
-    problem = ox.load("random:600x1200")._problem
+    problem = problem_of(ox.load("random:600x1200"))
     assert len({tuple(searched(problem, work=150_000, seed=s).placement) for s in (0, 0, 1)}) == 2
 
 
 @pytest.mark.parametrize("graph", ["grid:14x14", "random:520x1000"], ids=["CP-SAT", "HiGHS"])
 def test_an_engines_turns_are_repeated_too(graph):
-    problem = ox.load(graph, ones=40 if "grid" in graph else 100)._problem
+    problem = problem_of(ox.load(graph, ones=40 if "grid" in graph else 100))
     params = tuned(schedule={"head_start": 5e7, "first_engine_turn": 2e8})
     rival = partial(auto._race_engine, None)
     first, second = (searched(problem, params, rival, work=350_000) for _ in range(2))
@@ -107,7 +108,7 @@ def test_an_engines_turns_are_repeated_too(graph):
 
 
 def test_a_shorter_run_is_the_start_of_a_longer_one():
-    problem, histories = ox.load("random:600x1200")._problem, []
+    problem, histories = problem_of(ox.load("random:600x1200")), []
     for work in 150_000, 300_000:
         ledger, events = Ledger(problem, Settings(inf, 1, work_limit=work)), []
         ledger.on_event(
@@ -129,14 +130,14 @@ def test_one_thread_takes_ever_longer_turns_with_a_rival_until_that_gives_up():
     params = tuned(
         schedule={"head_start": 1e7, "first_engine_turn": 2e7}, tree={"opening_entries": 0}
     )
-    ledger = searched(ox.load("random:300x1500")._problem, params, rival, work=200_000)
+    ledger = searched(problem_of(ox.load("random:300x1500")), params, rival, work=200_000)
     assert [operations for operations, _ in turns] == [2e7, 8e7, 32e7]
     assert 80_000 <= turns[2][1] - turns[1][1] < 120_000  # a slice may overrun
     assert ledger.work >= 200_000
 
 
 def test_a_search_in_its_own_process_is_the_same_run():
-    problem = ox.load("random:600x1200")._problem
+    problem = problem_of(ox.load("random:600x1200"))
     here, there = (
         searched(problem, tuned(schedule={"worker_entries": entries}), work=200_000)
         for entries in (inf, 0)
@@ -152,7 +153,7 @@ def test_a_search_in_its_own_process_is_the_same_run():
 def test_a_search_in_its_own_process_races_an_engine_and_leaves_none_behind():
     before = set(psutil.Process().children(recursive=True))
     params = tuned(schedule={"worker_entries": 0}, tree={"opening_entries": 0})
-    problem = ox.load("grid:10x10", ones=23)._problem
+    problem = problem_of(ox.load("grid:10x10", ones=23))
     ledger = searched(problem, params, partial(auto._race_engine, None), threads=2)
     assert (ledger.value, ledger.bound) == (75, 75)
     assert set(psutil.Process().children(recursive=True)) <= before

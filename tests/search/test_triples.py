@@ -1,7 +1,7 @@
 """Penalised stars against every subset, and triples at the root against a dynamic program."""
 
 import random
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -10,14 +10,19 @@ from scipy.optimize import isotonic_regression
 
 import optext_exact as ox
 from optext_exact.certificates import check
+from optext_exact.instance.instance import problem_of
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
+from optext_exact.problem.reduction import Reduction
+from optext_exact.problem.remainder import Remainder
+from optext_exact.problem.set_system import SetSystem
 from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import TUNED
-from optext_exact.search.presolve import presolve
 from optext_exact.search.root.components import no_components
-from optext_exact.search.root.counts import Ranges
+from optext_exact.search.root.counts import Losses
 from optext_exact.search.root.elimination import Plan
+from optext_exact.search.root.layout import lay_out
+from optext_exact.search.root.sizes import OpenSizes
 from optext_exact.search.root.subgradient import NO_BOUND, new_ascent
 from optext_exact.search.root.subproblem import Subproblem
 from optext_exact.search.root.trust_region import Region
@@ -46,34 +51,39 @@ def test_the_checkers_best_subset_is_the_best():
         rng = random.Random(seed)
         margins, triples = {w: rng.randint(-3, 12) for w in range(8)}, drawn_triples(rng, 10)
         best, floor = most_earned(margins, triples), rng.choice([-1, 0, 25])
-        found = check.best_subset(margins, triples, floor, check.Memory(2**30))
+        found = check.best_subset(margins, triples, floor)
         assert found == max(best, floor), seed
 
 
-def lay_out(problem):
-    model = presolve(problem, TUNED.presolve)
-    return model.layout, model.centres.tolist()
+class Relaxation:
+    """Of these sets as they are, with a step that stays at the multipliers that it is given."""
 
+    def __init__(self, sets, triples):
+        n, sets = len(set().union(*sets)), sorted(map(sorted, sets), key=len, reverse=True)
+        system = SetSystem(n, np.array(list(map(len, sets))), np.concatenate(sets))
+        self.remainder = Remainder(Reduction(system, np.arange(len(sets)), np.zeros((0, 2))))
+        self.sizes = OpenSizes(self.remainder, n)
+        self.losses = Losses(Problem(Graph(n), range(n)), self.sizes, 0)
+        layout = lay_out(self.remainder, self.sizes, self.losses, spare=0)
+        names, triples = self.remainder.centres, np.searchsorted(self.remainder.vertices, triples)
+        self.subproblem = Subproblem(layout, Plan(), no_components(layout), triples, names)
 
-def bound_at(layout, sub, point):
-    n, sizes = len(sub.uncontested), layout.largest
-    region = Region(np.zeros(sizes), np.full(sizes, np.inf), 0.0, np.inf, False)
-    limits = 0 * sub.uncontested, Ranges.whole(layout.m, sizes), region
-    point = Multipliers.of(point[:n], 0, point[n + 1 : n + 1 + sizes], point[n + 1 + sizes :])
-    ascent = new_ascent(TUNED.subgradient, point, point, *limits, centres=len(sub.relaxed.size))
-    list(sub.ascending(ascent, np.zeros(1), 0))
-    return ascent.best.bound[0]
+    def best_at(self, rewards, charges, penalties):
+        sub, point = self.subproblem, Multipliers.of(rewards, 0, charges, penalties)
+        region = Region(np.zeros(len(charges)), np.full(len(charges), np.inf), 0.0, np.inf, False)
+        limits = sub.uncontested, self.sizes.ranges, region
+        centres = len(self.remainder.centres)
+        ascent = new_ascent(TUNED.subgradient, point, point, *limits, centres=centres)
+        list(sub.ascending(ascent, np.zeros(1), 0))
+        return ascent.best
 
 
 def test_a_step_that_gives_up_on_a_star_proves_nothing():
     """Its profit may be too low, and in a group so may that of the entry chosen in its place."""
     rng, n = random.Random(0), 151
-    layout, _ = lay_out(Problem(Graph(n, [(0, w) for w in range(1, n)]), range(n)))
-    vertices = np.array([rng.sample(range(n), 3) for _ in range(300)])
-    sub = Subproblem(layout, Plan(), no_components(layout), vertices)
-    point = [*[30] * n, 0, *[20] * n]
-    assert bound_at(layout, sub, point + [7] * len(vertices)) == NO_BOUND
-    assert bound_at(layout, sub, point + [0] * len(vertices)) > NO_BOUND
+    relaxation = Relaxation([range(n)] * 2, [rng.sample(range(n), 3) for _ in range(300)])
+    assert relaxation.best_at([30] * n, [20] * n, [7] * 300).bound[0] == NO_BOUND
+    assert relaxation.best_at([30] * n, [20] * n, [0] * 300).bound[0] > NO_BOUND
 
 
 @pytest.mark.slow
@@ -83,33 +93,31 @@ def test_the_kernels_bound_is_that_of_the_best_penalised_stars():
     for seed in range(60):
         rng = random.Random(seed)
         graph = nx.gnp_random_graph(10, rng.choice([0.4, 0.7]), seed)
-        layout, centres = lay_out(Problem(Graph(10, list(graph.edges)), range(10)))
-        vertices = np.array([sorted(triple) for triple, _ in drawn_triples(rng, 10)])
-        sub = Subproblem(layout, Plan(), no_components(layout), vertices)
+        graph.add_edges_from(pairwise(range(10)))  # so that every vertex is contested
+        sets = [{v, *graph[v]} for v in graph]
+        vertices = [sorted(triple) for triple, _ in drawn_triples(rng, 10)]
+        relaxation = Relaxation(sets, vertices)
         for _ in range(4):
             rewards = [rng.randint(5, 20) for _ in range(10)]
-            charges = sorted((rng.randint(0, 15) for _ in range(layout.largest)), reverse=True)
+            charges = sorted((rng.randint(0, 15) for _ in relaxation.sizes.sizes), reverse=True)
             charges[0] += 10  # so that no reward is above the ceiling
-            triples = [(triple, rng.randint(0, 6)) for triple in vertices.tolist()]
-            point = [*rewards, 0, *charges, *(penalty for _, penalty in triples)]
+            triples = [(triple, rng.randint(0, 6)) for triple in vertices]
+            penalties = [penalty for _, penalty in triples]
 
-            margins = [{w: rewards[w] for w in [v, *graph[v]]} for v in centres]
+            margins = [{w: rewards[w] for w in members} for members in sets]
             profits = sum(most_earned(own, triples, charges) for own in margins)
-            only_free_slots_are_taken = sum(charges)
-            paid = sum(penalty for _, penalty in triples) + only_free_slots_are_taken
-            assert bound_at(layout, sub, point) == sum(rewards) - profits - paid, seed
+            least = relaxation.best_at(rewards, charges, penalties).least[0]
+            assert least == sum(rewards) - profits - sum(penalties), seed
             penalised += profits < sum(most_earned(own, [], charges) for own in margins)
     assert penalised > 150
 
 
 def test_charges_that_rise_are_replaced_by_the_nearest_that_fall():
-    layout, _ = lay_out(Problem(Graph(9, [(0, w) for w in range(1, 9)]), range(9)))
-    sub = Subproblem(layout, Plan(), no_components(layout), np.array([[1, 2, 3]]))
+    relaxation = Relaxation([range(9)] * 2, [[1, 2, 3]])
     for seed in range(50):
         charges = 2520 * np.random.default_rng(seed).integers(0, 9, 9)  # so that means are whole
-        bound_at(layout, sub, [*[0] * 10, *charges, 0])
         nearest = isotonic_regression(charges, increasing=False).x.round()
-        assert np.diff(sub.relaxed.charge).tolist() == nearest.tolist()
+        assert relaxation.best_at([0] * 9, charges, [0]).charges.tolist() == nearest.tolist()
 
 
 def clustered(seed):
@@ -139,7 +147,7 @@ def test_triples_on_huge_values_give_a_proof_that_the_checker_accepts(size):
     steps = []
     for small in map(clustered, range(12)):
         values = [size * value + rank for rank, value in enumerate(small.values)]
-        steps.append(sound_steps(root_proof(Problem(small.graph, values), cases=1, triples=True)))
+        steps.append(sound_steps(root_proof(Problem(small.digraph, values), cases=1, triples=True)))
     assert any(b"triple" in text for text in steps)
 
 
@@ -147,7 +155,7 @@ def test_triples_on_huge_values_give_a_proof_that_the_checker_accepts(size):
 def test_the_checker_repeats_triples_beside_groups_on_a_larger_graph(values):
     graph = nx.powerlaw_cluster_graph(250, 4, 0.3, seed=3)
     instance = ox.Instance(graph, ox.load("path:250", values=values).values)
-    ledger = root_proof(instance._problem, most=1000, cases=2**6, triples=True)
+    ledger = root_proof(problem_of(instance), most=1000, cases=2**6, triples=True)
     steps = b"".join(ledger.proofs[-1].steps)
     assert b"triple" in steps
     assert b"join" in steps

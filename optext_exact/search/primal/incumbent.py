@@ -59,7 +59,8 @@ class Incumbent:
         self._follower = self._lineage(model.greedy)
         self._lock = threading.RLock()
 
-        self._own_value = 0
+        self._own_value = -1
+        self._best_size = model.greedy
         self._finder = "greedy"  # of the last improvement
         self._next_offer = ledger.work_after(params.rests * self._offer_work)
         self.counts = np.zeros(0, np.int64)
@@ -76,13 +77,13 @@ class Incumbent:
 
     @property
     def is_due(self) -> bool:
-        """The ledger evaluates on the whole graph, so it hears of improvements only now and then."""
+        """The ledger evaluates the whole graph, so it hears of improvements only now and then."""
         return self._ledger.work >= self._next_offer
 
     @property
     def size(self) -> Int64s:
         with self._lock:
-            return self._main.best_size.copy()
+            return self._best_size
 
     @property
     def promising(self) -> Int64s:
@@ -117,7 +118,7 @@ class Incumbent:
         with self._lock:
             if self._own_value <= self._ledger.value:
                 return 0
-            ordering = self._model.remainder.ordering(self._main.best_size).tolist()
+            ordering = self._model.remainder.ordering(self._best_size).tolist()
             self._ledger.offer_ordering(ordering, self._finder)
             self._next_offer = self._ledger.work_after(self._params.rests * self._offer_work)
             return self._offer_work
@@ -149,10 +150,11 @@ class Incumbent:
         return self._cross_work
 
     def _evaluate(self) -> None:
-        """Exactly, from the counts: the k-th vertices of the stars lie beside the first nₖ objects."""
-        problem = self._ledger.problem
-        self.counts = self._model.remainder.counts(self._main.best_size, problem.m)
-        distinct, times = np.unique(self.counts[1:], return_counts=True)
+        """Exactly, as the lineages' costs may be rounded. nₖ stars have the best nₖ objects."""
+        problem, size = self._ledger.problem, self._main.best_size
+        counts = self._model.remainder.counts(size, problem.m)
+        distinct, times = np.unique(counts[1:], return_counts=True)
         pairs = zip(distinct.tolist(), times.tolist(), strict=True)
-        beside = sum(self._value_sums[count] * how_often for count, how_often in pairs)
-        self._own_value = max(self._own_value, beside - problem.total)
+        value = sum(self._value_sums[count] * often for count, often in pairs) - problem.total
+        if value > self._own_value:
+            self._own_value, self._best_size, self.counts = value, size.copy(), counts

@@ -22,7 +22,7 @@ class Patterns(NamedTuple):
     """[components + 1]"""
     centres: Int64s
     sizes: Int64s
-    """[patterns × 21] The centres of an ordering, the contested vertices that each takes, and END."""
+    """[patterns × 21] An ordering's centres, the contested vertices that each takes, and END."""
     enumerated: Int64s
     """[centres] 1 for the centres of these components."""
 

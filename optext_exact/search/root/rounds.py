@@ -103,7 +103,7 @@ class Round:
 
     @property
     def solution(self) -> Int64s:
-        """How many vertices each centre took, at the last batch's step that was nearest to feasible."""
+        """How many vertices each centre took, in the last batch's most feasible solution."""
         return self._ascent.nearest.size
 
     @property

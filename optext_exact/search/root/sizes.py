@@ -55,7 +55,7 @@ class OpenSizes:
         """What the open counts add up to."""
 
     def spelled(self, charges: Int64s) -> list[int]:
-        """For a `contested` line. A fixed size repeats the next charge, so that charges still fall."""
+        """For a `contested` line. A fixed size repeats the next charge, so that they still fall."""
         ends = np.append(self.sizes, self.largest)
         widths, charges = np.diff(ends, prepend=0), np.append(charges, 0)
         runs = np.column_stack([widths, charges])[widths > 0]

@@ -187,8 +187,8 @@ def _round_down(ascent: Ascent, relaxed: Relaxed) -> None:
 def _rewards_less_penalties(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
     """Also sets their slopes, and starts that of the ceiling.
 
-    No reward is above the ceiling, so the m smallest are at least all less n − m ceilings. A private
-    vertex adds as much to the rewards as to its centre's profit, and is left out of both.
+    No reward is above the ceiling, so the m smallest are at least all less n − m ceilings.
+    A private vertex adds as much to the rewards as to its centre's profit, and is left out of both.
     """
     slope, ceiling = ascent.slope, relaxed.reward[-1]
     n = len(slope.rewards)
