@@ -183,6 +183,8 @@ def ratio(
         max_degree = int(max_degree)
     if not isinstance(certificate, str | os.PathLike | None):
         raise InputError(f"the certificate must be a path, not {certificate!r}")
+    if directed not in (True, False):
+        raise InputError(f"directed must be True or False, not {directed!r}")
     if directed:
         return _on_digraphs(algorithm, max_degree, certificate is not None)
     if algorithm == SWAPS:

@@ -9,9 +9,13 @@ import pytest
 
 import optext_exact as ox
 from optext_exact.algorithms.registry import ALGORITHMS
+from optext_exact.algorithms.ties import greedy_tie_range
+from optext_exact.theory.claims.guarantees import worst_greedy
 from optext_exact.theory.claims.registry import CLAIMS, DIRECTED_CLAIMS, FALSE_CLAIMS
+from optext_exact.theory.claims.samples import ones_and_zeros
+from optext_exact.theory.coverage import best_coverage, masks_of
 from optext_exact.theory.optimum import optimum
-from tests.algorithms.test_on_digraphs import small_cases
+from tests.algorithms.test_on_digraphs import directed_problem, small_cases
 from tests.support import optext_here
 
 TAKE_DIGRAPHS = {"greedy", "greedy-swaps", "local-search"}
@@ -32,6 +36,15 @@ def in_degree_bound(instance):
 def test_the_enumerated_optimum_follows_the_arcs():
     for problem, by_definition in small_cases():
         assert optimum(problem) == by_definition
+
+
+def test_the_compiled_screen_finds_the_worst_ties_and_the_optimum():
+    for graph in (directed_problem(seed, 7, 11).digraph for seed in range(100)):
+        for ones in range(1, 6):
+            problem = ones_and_zeros(graph, ones)
+            trial = worst_greedy(problem)
+            assert (trial.earned, trial.fault) == (greedy_tie_range(problem)[0], None)
+            assert trial.optimum == best_coverage(masks_of(graph), ones, ones) - ones
 
 
 def test_the_claims_hold_on_every_digraph_of_four_vertices():

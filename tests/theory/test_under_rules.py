@@ -68,6 +68,15 @@ def test_random_rules_can_be_met_and_each_says_something():
             assert find_rules(None, name, seed).instance(problem).rules
 
 
+@pytest.mark.parametrize("rule", TABLES)
+def test_a_users_code_can_count_on_finding_the_rule(rule):
+    def needs_the_rule(instance):
+        assert getattr(instance.rules, rule)
+        return float("inf")
+
+    assert ox.validate(bound=needs_the_rule, random_rules=rule, max_vertices=3)[0].holds
+
+
 @pytest.mark.parametrize("directed", [False, True])
 def test_an_exact_method_passes_under_all_rules_at_once(directed):
     rules = ox.Rules(externality=[1, 0.5])

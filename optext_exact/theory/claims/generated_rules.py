@@ -16,7 +16,7 @@ from optext_exact.instance.instance import Instance
 from optext_exact.instance.labelled import LabelledGraph
 from optext_exact.instance.rules import TABLES, Rules, stated
 from optext_exact.problem.core import Problem
-from optext_exact.theory.claims.claim import MAX_ENUMERATED, Conjecture
+from optext_exact.theory.claims.claim import MAX_ENUMERATED, Conjecture, Trial
 from optext_exact.theory.claims.samples import seeded
 from optext_exact.theory.claims.trials import UNNAMED
 
@@ -41,7 +41,7 @@ class GeneratedRules:
         return bool(self.random or stated(self.fixed))
 
     def __str__(self) -> str:
-        words = [f"random {rule} rules" for rule in self.random]
+        words = [f"random rules ({', '.join(self.random)})"] if self.random else []
         if (shares := self.fixed.externality) != "best":
             words.append(f"externality {shares if shares == 'sum' else ','.join(map(str, shares))}")
         return " and ".join(words)
@@ -59,12 +59,17 @@ class GeneratedRules:
     def impose(self, claim: Conjecture) -> Conjecture:
         if not self:
             return claim
-        check = claim.check_instance
-        assert check, "only a user's conjecture can be tried under rules"
+
+        def check(problem: Problem) -> Trial | None:
+            assert claim.check_instance, "only a user's conjecture can be tried under rules"
+            instance = self.instance(problem)
+            # On one vertex no place can be denied, and the user's code expects rules.
+            return claim.check_instance(instance) if instance.rules else None
+
         return replace(
             claim,
             statement=f"{claim.statement}, with {self}",
-            check=lambda problem: check(self.instance(problem)),
+            check=check,
             hunted_orders=HUNTED_ORDERS,
         )
 

@@ -8,6 +8,7 @@ import pytest
 
 from optext_exact.errors import InputError
 from optext_exact.instance.in_memory import labelled_graph
+from optext_exact.io.load import load
 from optext_exact.problem.core import Problem
 from optext_exact.theory.claims.claim import Tally, Trial
 from optext_exact.theory.claims.conjectures import about_algorithm
@@ -86,7 +87,7 @@ def test_graphs_outside_the_class_are_counted(name):
 @pytest.mark.parametrize("algorithm", ["greedy", plain_greedy])
 @pytest.mark.parametrize("name", PREDICATES)
 def test_a_walk_moves_and_stays_in_its_class(name, algorithm):
-    claim = about_algorithm(algorithm, None, seed=0, sample=ox.load("path:2", ones=1))
+    claim = about_algorithm(algorithm, None, seed=0, sample=load("path:2", ones=1))
     steps = restarts(claim, find_class(name), seeded(0), [8], Tally())
     trials = islice((trial for _, trial in steps if trial), 12 if claim.screened else 60)
     graphs = [as_networkx(trial.problem.graph) for trial in trials]
