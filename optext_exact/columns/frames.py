@@ -27,7 +27,7 @@ from optext_exact.columns.other_tables import (
 )
 from optext_exact.columns.table import TextTable, is_running
 from optext_exact.columns.totals import ends_in_total
-from optext_exact.columns.values import distinct_names, value_column
+from optext_exact.columns.values import copies_column, distinct_names, value_column
 from optext_exact.errors import InputError
 
 Matrix = tuple[Any, list[Hashable], list[Hashable]]
@@ -155,6 +155,7 @@ def values_in(table: Any) -> list[object] | dict[str, object]:
     names = None if is_default(table.index) else table.index
     if table.ndim == 2:
         at_value, at_name = _value_column(table), called(table.columns, NAME_HEADINGS)
+        _refuse_copies(table, at_value)
         if at_name is None and (names is None or names.dtype.kind == "i"):
             texts = (i for i, kind in enumerate(table.dtypes) if kind.kind == "O" and i != at_value)
             at_name = next(texts, None)
@@ -168,6 +169,14 @@ def values_in(table: Any) -> list[object] | dict[str, object]:
         return values
     _refuse_a_total(table, names)
     return dict(zip(distinct_names(map(str, names)), values, strict=True))
+
+
+def _refuse_copies(frame: Any, at_value: int) -> None:
+    if (at := copies_column(_table(frame), at_value)) is not None:
+        raise InputError(
+            f"the column {frame.columns[at]!r:.40} may say how many objects each row is; repeat "
+            "the rows if so, as with frame.loc[frame.index.repeat(counts)], and drop that column"
+        )
 
 
 def _refuse_a_total(column: Any, names: Any) -> None:

@@ -20,6 +20,7 @@ _AMOUNT = re.compile(r"(?:[^\w\s]{1,2}|[A-Z]{3})? ?\d[\d.,' ]*+ ?(?:[^\W\d]{1,8}
 _WORTH = re.compile(r"[%€$£¥]|\d ?([kKM]|bn|EUR|USD|GBP)$")
 _KEY = re.compile(r".*(id|code|key|number|year|date|week|day|index|rank|position)")
 """Headings of numbers that are no amounts."""
+_COPIES = re.compile(r"copies|counts?|quantity|qty|n|howmany|multiplicity|(number|no)of.+|anzahl")
 _CALL_IT_VALUE = "call the column of values `value` in a header"
 
 
@@ -57,6 +58,15 @@ def name_column(table: TextTable, at_value: int) -> int:
         return named
     wordy = (at for at in others if table[at].cells[0] and not is_number(table[at].cells[0]))
     return next(wordy, others[0] if others else at_value)
+
+
+def copies_column(table: TextTable, at_value: int) -> int | None:
+    """One that is headed as the number of objects in each row, and is not all ones."""
+    for at, name in enumerate(table.header):
+        is_headed = _COPIES.fullmatch(heading(name)) is not None
+        if is_headed and at != at_value and table[at].holds_numbers and table[at].labels != ["1"]:
+            return at
+    return None
 
 
 def allocation_columns(table: TextTable, index: bool | None = None) -> tuple[int, int, int]:

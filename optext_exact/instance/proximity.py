@@ -5,13 +5,14 @@ are then compared as integers.
 """
 
 from collections.abc import Sequence
+from math import lcm
 
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
 from optext_exact.errors import InputError
 from optext_exact.instance.limits import MAX_EDGES
-from optext_exact.instance.numbers import Number, scale
+from optext_exact.instance.numbers import Number
 
 _SLACK = 1e-7
 """Of the radius. `_in_radii` keeps five million points within 2⁻²⁸ radii of their true places."""
@@ -23,7 +24,7 @@ def close_pairs(axes: Sequence[Sequence[Number]], radius: Number) -> tuple[Int64
     """The pairs, and how many others miss the radius by a hair. Each axis lists all points."""
     from scipy.spatial import KDTree
 
-    (reach, *flat), _ = scale([radius, *(number for axis in axes for number in axis)])
+    reach, *flat = _as_integers([radius, *(number for axis in axes for number in axis)])
     exact = np.array(flat, dtype=object).reshape(len(axes), -1)
     points = np.column_stack([_in_radii(axis.tolist(), reach) for axis in exact])
     limit = 1.0 if reach else 0.0
@@ -44,6 +45,13 @@ def close_pairs(axes: Sequence[Sequence[Number]], radius: Number) -> tuple[Int64
     is_close[~is_close] = excess <= 0
     near_misses = np.count_nonzero((excess > 0) & (excess * _ROUNDING < 2 * reach**2))
     return pairs[is_close], int(near_misses)
+
+
+def _as_integers(numbers: list[Number]) -> list[int]:
+    """All times their least common denominator."""
+    ratios = [number.as_integer_ratio() for number in numbers]
+    common = lcm(*{denominator for _, denominator in ratios})
+    return [numerator * (common // denominator) for numerator, denominator in ratios]
 
 
 def _in_radii(coordinates: list[int], reach: int) -> Float64s:

@@ -74,6 +74,8 @@ class Hints:
     zero_is_no_edge: bool = False
     has_total: bool | None = None
     """Whether the last row of values adds up the others."""
+    has_copies: bool | None = None
+    """Whether a column such as `count` says how many objects each row of values is."""
     is_own_header: bool = False
     """Whether `header` can only be meant for this file, and not for another of the command."""
     words: tuple[str, ...] = ()

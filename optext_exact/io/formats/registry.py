@@ -92,6 +92,8 @@ _WORDS: dict[str, dict[str, Any]] = {
     "no-bipartite": {"is_bipartite": False},
     "one-graph": {"is_one_graph": True},
     "zero-no-edge": {"zero_is_no_edge": True},
+    "copies": {"has_copies": True},
+    "no-copies": {"has_copies": False},
     "total": {"has_total": True},
     "no-total": {"has_total": False},
     "decimal-comma": {"decimal_mark": ","},

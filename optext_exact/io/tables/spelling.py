@@ -2,13 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from decimal import Decimal
 
 from optext_exact.errors import InputError
 from optext_exact.instance.numbers import Number, exact_value
 from optext_exact.io.text import Text, quote
 
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_PLAIN = re.compile(r"[0-9]+\.[0-9]+")
+_PLAIN = re.compile(r"[0-9]{1,30}\.[0-9]{1,30}")
+"""Nearly every decimal is so written, and needs none of the checks below."""
+_MARK = re.compile("[.,]")
 _GROUPS = "'’ \xa0\u202f"
 
 
@@ -26,7 +29,8 @@ class Spelling:
         if cell.isdecimal() and len(cell) < 20:
             return int(cell)
         if self._mark == "." and _PLAIN.fullmatch(cell):
-            return exact_value(cell)
+            number = Decimal(cell)
+            return number if cell.rstrip("0")[-1] != "." else int(number)
         mark = self._mark or _evident_mark(cell) or self._usual
         if not self._mark and (either := _EITHER_WAY.fullmatch(cell)) and either[1] != mark:
             raise InputError(
@@ -49,7 +53,7 @@ class Spelling:
 
 
 def _evident_mark(cell: str) -> str | None:
-    marks = re.findall("[.,]", cell)
+    marks = _MARK.findall(cell)
     if not marks or _EITHER_WAY.fullmatch(cell):
         return None
     if marks.count(marks[-1]) > 1:  # Only thousands repeat their mark.

@@ -4,16 +4,16 @@ import os
 import re
 from collections.abc import Sequence
 
-from optext_exact.columns.headings import VALUE_HEADINGS, called
+from optext_exact.columns.headings import VALUE_HEADINGS, called, heading
 from optext_exact.columns.table import Row, TextTable, is_number, is_running
 from optext_exact.columns.totals import adds_up, ends_in_total, is_called_total
-from optext_exact.columns.values import distinct_names, name_column, value_column
+from optext_exact.columns.values import copies_column, distinct_names, name_column, value_column
 from optext_exact.errors import InputError
 from optext_exact.generators.distributions import DISTRIBUTIONS
 from optext_exact.instance.limits import MAX_VERTICES
 from optext_exact.instance.numbers import Number, exact_value
 from optext_exact.io.json_text import is_json, parse_json
-from optext_exact.io.parts import Values
+from optext_exact.io.parts import Values, is_whole
 from optext_exact.io.spreadsheet import cell_text
 from optext_exact.io.tables.json_table import become_table
 from optext_exact.io.tables.rows import TOP_ROWS, Rows
@@ -154,12 +154,14 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
     text.line, width = body[0][0], len(header or body[0][1])
     table = TextTable((row[:width] for _, row in body), header)
     at_value, is_guess = value_column(table, text.hints.index)
+    at_copies = _copies_column(text, table, at_value)
     if is_guess and header:
         text.notes.append(
             f"took the values from the column {quote(header[at_value])}; "
             "to use another, call it `value`"
         )
-    names, cells = table[name_column(table, at_value)].cells, table[at_value].cells
+    at_name = name_column(table, at_value)
+    names, cells = table[at_name].cells, table[at_value].cells
     text.check_cells([*cells, *names])
     spelling = Spelling(text, delimiter, cells)
     values = []
@@ -174,7 +176,40 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
         values.append(spelling.value(cell))
     names = list(map(cell_text, names))
     values = _without_total(text, values, names)
+    if at_copies is not None:
+        rows = _rows_of_copies(text, body[: len(values)], table[at_copies].cells)
+        names, values = [names[row] for row in rows], [values[row] for row in rows]
+        if at_name == at_copies:
+            return values
     return dict(zip(distinct_names(names[: len(values)]), values, strict=True))
+
+
+def _copies_column(text: Text, table: TextTable, at_value: int) -> int | None:
+    """`count` may also be a statistic of one object, so only `copies` needs no word of the user."""
+    told, at = text.hints.has_copies, copies_column(table, at_value)
+    if told is False or at is None:
+        return None
+    if not told and heading(table[at].name) != "copies":
+        raise InputError(
+            f"the column {quote(table[at].name)} may say how many objects each row is; use "
+            f"{text.hints.flag_with('copies')} if so, or {text.hints.flag_with('no-copies')} if "
+            "each row is one object"
+        )
+    text.check_cells(table[at].cells)
+    return at
+
+
+def _rows_of_copies(text: Text, body: Lines, counts: list[str]) -> list[int]:
+    """The position of each row, once for each of its objects."""
+    rows: list[int] = []
+    for row, (text.line, _) in enumerate(body):
+        count = counts[row].removesuffix(".0")
+        if not is_whole(count):
+            raise InputError(f"the number of copies must be in plain digits, not {quote(count)}")
+        if len(rows) + int(count) > MAX_VERTICES:
+            raise InputError(f"the values are over the limit of {MAX_VERTICES:,}")
+        rows += [row] * int(count)
+    return rows
 
 
 def _without_total(text: Text, values: list[Number], names: Sequence[str]) -> list[Number]:

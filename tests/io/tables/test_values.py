@@ -182,3 +182,19 @@ def test_a_series_that_ends_in_its_total_is_refused():
     with pytest.raises(InputError, match="'All', is the sum"):
         load("path:9", values=values)
     assert load("path:9", values=values.to_dict()).values == (16, 9, 7)
+
+
+def test_a_column_may_say_how_many_objects_a_row_is(read):
+    content = "Variety,Value,Count\nmale,1,2\nrare,5,0\nfemale,0,1\n"
+    with pytest.raises(InputError, match=r"'Count' may say how many.*--format copies"):
+        read(content)
+    with pytest.raises(InputError, match="'Count' may say how many"):
+        load("path:9", values=pd.DataFrame({"Value": [1, 0], "Count": [2, 1]}))
+    expanded = {"male": 1, "male (2)": 1, "female": 0}
+    assert read(content, "copies") == read(content.replace("Count", "Copies")) == expanded
+    assert read(content, "no-copies") == {"male": 1, "rare": 5, "female": 0}
+    assert read("value,copies\n4,2\n1,1\n") == [4, 4, 1]
+    with pytest.raises(InputError, match="line 2: the number of copies"):
+        read("value,copies\n4,2.5\n")
+    with pytest.raises(InputError, match="over the limit"):
+        read("value,copies\n4,999999999999\n")
