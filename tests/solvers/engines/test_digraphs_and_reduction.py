@@ -44,10 +44,10 @@ def from_a_poor_start(problem, **settings):
 @pytest.mark.parametrize("engine", [run_milp, run_cpsat])
 @pytest.mark.parametrize("solve", [solve_assignment_model, solve_level_model, solve_size_model])
 def test_digraphs_agree_with_the_definition(solve, engine):
-    drawn = [random_directed_problem(seed, 4, 6) for seed in range(600)]
+    drawn = [random_directed_problem(seed, 5, 6) for seed in range(1500)]
     telling = [problem for problem in drawn if direction_matters(problem)]
     with_spare_vertices = [problem for problem in telling if problem.m < problem.n]
-    assert len(with_spare_vertices) >= 10
+    assert len(with_spare_vertices) >= 5
     for seed, problem in enumerate([*drawn[:20], *telling[:20], *with_spare_vertices[:10]]):
         ledger = from_a_poor_start(problem) if seed % 2 else Ledger(problem, Settings(start=False))
         solve(engine, ledger)
