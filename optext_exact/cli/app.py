@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import glob
 import io
 import os
 import signal
@@ -99,12 +100,25 @@ def _run(arguments: list[str]) -> None:
     if arguments == ["--version"]:
         typer.echo(f"optext-exact {__version__}")
         return
+    if sys.platform == "win32":
+        arguments = with_wildcards_expanded(arguments)
     prepare_for_users_code(arguments)
     with _sigterm_as_ctrl_c():
         command = _with_plain_switches(typer.main.get_command(create_app(arguments)))
         status = command(arguments, prog_name="optext", standalone_mode=False)
         sys.stdout.flush()  # A full disk may show only now.
         sys.exit(status)
+
+
+def with_wildcards_expanded(arguments: list[str]) -> list[str]:
+    """As a Unix shell does, and those of Windows do not. A pattern that matches nothing stays."""
+    expanded = []
+    for word in arguments:
+        is_pattern = not word.startswith("-") and ("*" in word or "?" in word)
+        # On Windows a bracket is an ordinary part of a name.
+        matches = glob.glob(word.replace("[", "[[]")) if is_pattern else []  # noqa: PTH207
+        expanded += sorted(matches) or [word]
+    return expanded
 
 
 def _refusal_by_the_system(error: Exception) -> str | None:

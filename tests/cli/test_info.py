@@ -1,5 +1,6 @@
 import json
 
+from optext_exact.cli.app import with_wildcards_expanded
 from tests.support import optext_here
 
 
@@ -42,6 +43,14 @@ def test_a_digraph_under_rules():
 def test_the_instance_as_text():
     done = optext_here("info", "-", "--values", "1,2.50", "--instance-text", input="b a\n")
     assert done.stdout == "undirected\nvertex a\nvertex b\nedge a b\nvalue 2.5\nvalue 1\n"
+
+
+def test_wildcards_for_the_shells_of_windows(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "b[1].gr", "a[1].gr", "a1.gr":
+        (tmp_path / name).touch()
+    words = with_wildcards_expanded(["info", "*[1].gr", "*.gml", "a?.gr"])
+    assert words == ["info", "a[1].gr", "b[1].gr", "*.gml", "a1.gr"]
 
 
 def test_a_table_of_points():
