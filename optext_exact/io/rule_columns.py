@@ -28,7 +28,7 @@ _OF_ANOTHER_RULE = {
 }
 
 
-class Columns(NamedTuple):
+class RuleColumns(NamedTuple):
     place: int
     other: int
     """That of the objects, or of the weights."""
@@ -44,9 +44,9 @@ class Known(NamedTuple):
     is_misspelt: Callable[[str], bool]
 
 
-def usual_columns(rule: str) -> Columns:
+def usual_columns(rule: str) -> RuleColumns:
     """The order of a table without a header."""
-    return Columns(0, 1) if rule in ("pin", "weights") else Columns(1, 0)
+    return RuleColumns(0, 1) if rule in ("pin", "weights") else RuleColumns(1, 0)
 
 
 def rows_above_data(rule: str, rows: Rows, known: Known) -> int:
@@ -76,7 +76,7 @@ def rows_above_data(rule: str, rows: Rows, known: Known) -> int:
     return titles + 1
 
 
-def find_columns(rule: str, header: Row, body: list[Row], known: Known) -> Columns:
+def find_columns(rule: str, header: Row, body: list[Row], known: Known) -> RuleColumns:
     """By the headings, and where those leave a choice, by the names in the cells."""
     if end_columns(header):
         raise InputError("these headings are those of a list of edges, not of a table of rules")
@@ -102,7 +102,7 @@ def find_columns(rule: str, header: Row, body: list[Row], known: Known) -> Colum
             "a column that is not read must be headed x, y, z or note"
         )
     readings = [
-        Columns(place, other, _holds(other, objects, values))
+        RuleColumns(place, other, _holds(other, objects, values))
         for place, other in permutations(left)
         if place not in others and other not in places
     ]
@@ -129,17 +129,19 @@ def _numbers_the_rows(header: Row, body: list[Row], unread: set[int]) -> bool:
     return is_spare and is_index
 
 
-def _borne_out(rule: str, readings: list[Columns], body: list[Row], known: Known) -> Columns:
+def _borne_out(
+    rule: str, readings: list[RuleColumns], body: list[Row], known: Known
+) -> RuleColumns:
     """The order that more rows fit. If most rows fit both, one slip could decide between them."""
     is_other = is_number if rule == "weights" else known.is_object
     filled = [row for row in body if all(at < len(row) and row[at] for at in readings[0][:2])]
 
-    def fitting(columns: Columns) -> int:
+    def fitting(columns: RuleColumns) -> int:
         fit = [r for r in filled if known.is_place(r[columns.place]) and is_other(r[columns.other])]
         has_place_once = rule in ("pin", "weights")
         return len({row[columns.place] for row in fit}) if has_place_once else len(fit)
 
-    def half_fitting(columns: Columns) -> int:
+    def half_fitting(columns: RuleColumns) -> int:
         return sum(known.is_place(r[columns.place]) + is_other(r[columns.other]) for r in filled)
 
     best, second = sorted(readings, key=lambda it: (fitting(it), half_fitting(it)), reverse=True)
