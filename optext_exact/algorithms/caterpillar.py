@@ -10,7 +10,9 @@ from optext_exact.problem.graph import Graph
 
 
 def objection(problem: Problem) -> str | None:
-    if backbone_of(problem.undirected_graph("caterpillar")) is None:
+    if problem.directed:
+        return "it needs an undirected graph"
+    if backbone_of(problem.graph) is None:
         return "it needs a caterpillar: a tree that becomes a path when its leaves are removed"
     return None
 

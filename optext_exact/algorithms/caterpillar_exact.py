@@ -12,7 +12,9 @@ _BEFORE = {-1: (0, -1), 0: (0, -1, 1), 1: (0, -1, 1)}
 
 
 def objection(problem: Problem) -> str | None:
-    if backbones_of(problem.undirected_graph("caterpillar-exact")) is None:
+    if problem.directed:
+        return "it needs an undirected graph"
+    if backbones_of(problem.graph) is None:
         return "it needs a forest of caterpillars: trees that are paths without their leaves"
     return None
 

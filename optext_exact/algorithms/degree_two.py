@@ -7,7 +7,9 @@ from optext_exact.problem.core import Placement, Problem
 
 
 def objection(problem: Problem) -> str | None:
-    degree = problem.undirected_graph("degree-two").degrees.max(initial=0)
+    if problem.directed:
+        return "it needs an undirected graph"
+    degree = problem.graph.degrees.max(initial=0)
     return f"it needs a maximum degree of 2, not {degree}" if degree > 2 else None
 
 

@@ -9,7 +9,9 @@ Star = list[int]
 
 
 def objection(problem: Problem) -> str | None:
-    graph = problem.undirected_graph("stars")
+    if problem.directed:
+        return "it needs an undirected graph"
+    graph = problem.graph
     is_inner = graph.degrees > 1
     if (is_inner[graph.sources] & is_inner[graph.targets]).any():
         return "it needs a collection of stars, and here an edge has a leaf at neither end"

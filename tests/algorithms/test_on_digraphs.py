@@ -119,3 +119,8 @@ def test_the_inequalities_of_both_proofs_hold_for_every_run():
 def test_what_needs_symmetry_refuses_by_name(name, function):
     with pytest.raises(NeedsSymmetryError, match=f"^{name} needs an undirected graph"):
         function(Problem(Digraph(3, [(0, 1), (1, 2)]), [1, 0, 0]))
+
+
+@pytest.mark.parametrize("module", [stars, degree_two, caterpillar, caterpillar_exact])
+def test_a_special_case_objects_to_a_digraph_so_that_auto_passes_it_by(module):
+    assert module.objection(Problem(Digraph(2, [(0, 1)]), [1, 0])) == "it needs an undirected graph"
