@@ -125,9 +125,10 @@ def _measure_ours(task: Task, send: Send) -> Finished:
         _rehearse(task)
         _process.warm.add(name)
     finished = _measure(task, task.limits.settings.time_limit + GRACE_SECONDS, send)
-    # The limit may have killed the engine's process.
+    # The limit may have killed the engine's process, which all solvers share. The next one must
+    # not pay for starting another.
     if finished.outcome.status in (Status.FEASIBLE, Status.TIMEOUT):
-        _process.warm.discard(name)
+        _process.warm.clear()
     return finished
 
 

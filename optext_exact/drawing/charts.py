@@ -123,18 +123,26 @@ def series_style(index: int, **changes: Any) -> dict[str, Any]:
     }
 
 
-def draw_steps(axes: Axes, at: Float64s, heights: Float64s, index: int, count: int) -> Line2D:
+def variant_style(index: int, variant: int) -> dict[str, Any]:
+    """The variants of one series share its colour and mark. The first is solid and filled."""
+    style = series_style(index, linestyle=(0, _DASHES[variant % len(_DASHES)]), markersize=4.5)
+    return style | {"markerfacecolor": "none" if variant else style["color"]}
+
+
+def draw_steps(
+    axes: Axes, at: Float64s, heights: Float64s, style: dict[str, Any], index: int, count: int
+) -> Line2D:
     """One of `count` step functions, on axes whose scale is set. Their marks take turns.
 
     Returns its entry for the legend.
     """
     scale = axes.xaxis.get_transform()
-    axes.step(at, heights, where="post", **series_style(index, marker=""))
+    axes.step(at, heights, where="post", **style | {"marker": ""})
     first, last = scale.transform(at[[0, -1]])
     shares = (np.arange(_MARKS_ON_A_LINE) + (index + 0.5) / count) / _MARKS_ON_A_LINE
     marks = scale.inverted().transform(first + shares * (last - first))
-    axes.plot(marks, heights[np.searchsorted(at, marks) - 1], **series_style(index, linestyle=""))
-    return Line2D([], [], **series_style(index))
+    axes.plot(marks, heights[np.searchsorted(at, marks) - 1], **style | {"linestyle": ""})
+    return Line2D([], [], **style)
 
 
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], columns: int) -> None:

@@ -104,7 +104,9 @@ def _draw_distribution(gaps: Mapping[str, Sequence[Interval]]) -> Figure:
     for index, (name, ends) in enumerate(series.items()):
         steps = np.unique([0, *ends[ends < end], end])
         maybe, surely = (100 * np.searchsorted(gaps, steps, "right") / len(gaps) for gaps in ends)
-        line = charts.draw_steps(axes, steps, surely, index, len(series))
+        line = charts.draw_steps(
+            axes, steps, surely, charts.series_style(index), index, len(series)
+        )
         axes.fill_between(steps, surely, maybe, step="post", fc=line.get_color(), alpha=0.15)
         entries.append((line, name))
     axes.set(xlabel=_GAP_LABEL, ylabel="runs within the gap, %", xlim=(0, end), ylim=(0, 103))

@@ -25,8 +25,8 @@ _PHRASES = {
     "A": "is tighter than U",
     "B": "is looser than U",
     "identical": "is identical to U",
-    "A never worse": "is looser than U on no graph, but tighter on too few to be significant",
-    "B never worse": "is tighter than U on no graph",
+    "A never worse": "never loses a graph to U, but wins too few to be significant",
+    "B never worse": "never wins a graph against U, but loses too few to be significant",
     "unclear": "does not differ significantly from U",
 }
 

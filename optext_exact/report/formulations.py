@@ -18,6 +18,7 @@ from optext_exact.drawing import charts
 from optext_exact.drawing.charts import Chart
 from optext_exact.report.findings import Findings, counted, shifted_geometric_mean, solver_runs
 from optext_exact.report.formats import Cell, Gap, ReportTable, seconds_cell
+from optext_exact.report.solver_charts import Styles, solver_styles
 
 _FIRST_SECONDS = 0.001
 _TIMES_DRAWN = 200
@@ -189,7 +190,9 @@ def gap_over_time(findings: Findings) -> Iterator[Chart]:
         f"Both are 100% until it has an allocation. The scale is linear below {_LINEAR_UP_TO}%."
         + (f" No course is stored for {', '.join(unrecorded)}." if unrecorded else "")
         + race.left_out,
-        partial(_draw_gaps, race.cases, courses, findings.suite),
+        partial(
+            _draw_gaps, race.cases, courses, solver_styles(findings), findings.suite["time_limit"]
+        ),
     )
 
 
@@ -200,11 +203,11 @@ def _gaps_at(times: Float64s, course: Sequence[Step], gaps: Sequence[float]) -> 
 
 
 def _draw_gaps(
-    cases: Sequence[Case], courses: Mapping[str, list[Sequence[Step]]], suite: Mapping[str, Any]
+    cases: Sequence[Case], courses: Mapping[str, list[Sequence[Step]]], styles: Styles, limit: float
 ) -> Figure:
     figure, (proven, primal) = charts.panels(2, height=3.0, sharex=True, sharey=True)
     last_step = max(course[-1].seconds for own in courses.values() for course in own if course)
-    end = max(min(suite["time_limit"], 10 * last_step), last_step, 10 * _FIRST_SECONDS)
+    end = max(min(limit, 10 * last_step), last_step, 10 * _FIRST_SECONDS)
     times = np.geomspace(_FIRST_SECONDS, end, _TIMES_DRAWN)
     for axes in (proven, primal):
         axes.set(xscale="log", xlabel="time, s", xlim=(_FIRST_SECONDS, end))
@@ -213,14 +216,14 @@ def _draw_gaps(
         axes.set_yticks([0, 0.1, 1, 10, 100], ["0", "0.1", "1", "10", "100"])
         charts.plain_log_ticks(axes.xaxis)
     entries: list[tuple[Artist, str]] = []
-    for name, own in courses.items():
+    for index, (name, own) in enumerate(courses.items()):
         to_bound, to_best = [], []
         for case, course in zip(cases, own, strict=True):
             to_bound.append(_gaps_at(times, course, [gap(s.value, s.bound) for s in course]))
             to_best.append(_gaps_at(times, course, [gap(s.value, case.optimum[0]) for s in course]))
-        index, count = suite["solvers"].index(name), len(suite["solvers"])
-        charts.draw_steps(proven, times, np.mean(to_bound, axis=0), index, count)
-        line = charts.draw_steps(primal, times, np.mean(to_best, axis=0), index, count)
+        style, count = styles[name], len(courses)
+        charts.draw_steps(proven, times, np.mean(to_bound, axis=0), style, index, count)
+        line = charts.draw_steps(primal, times, np.mean(to_best, axis=0), style, index, count)
         entries.append((line, name))
     proven.set_ylabel("gap to the solver's own bound, %")
     primal.set_ylabel("gap to the best known value, %")

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import islice
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from optext_exact.arrays import Float64s
 from optext_exact.campaigns.cases import Case
-from optext_exact.campaigns.runs import Status
+from optext_exact.campaigns.runs import Kind, Status
 from optext_exact.drawing import charts
 from optext_exact.drawing.charts import Chart
 from optext_exact.report.findings import (
@@ -29,6 +30,27 @@ _LEAST_SIZES = 3
 
 Times = Mapping[str, Float64s]
 """For each solver, its time to a proof on each case: infinite where it gave none."""
+
+
+Styles = Mapping[str, dict[str, Any]]
+
+
+def solver_styles(findings: Findings) -> Styles:
+    """The same in every figure. One method with different arguments keeps its colour."""
+    names = findings.suite["solvers"]
+    method_of = {
+        each["name"]: each["target"].partition("(")[0]
+        for each in findings.suite.get("methods", [])
+        if each["kind"] == Kind.SOLVER
+    }
+    variants = grouped(names, lambda name: method_of.get(name, name))
+    if len(variants) in (1, len(names)):
+        return {name: charts.series_style(index) for index, name in enumerate(names)}
+    return {
+        name: charts.variant_style(index, variant)
+        for index, own in enumerate(variants.values())
+        for variant, name in enumerate(own)
+    }
 
 
 def proof_times(findings: Findings) -> Times:
@@ -49,25 +71,33 @@ def comparisons(findings: Findings) -> Iterator[Chart]:
     times = proof_times(findings)
     if not any(np.isfinite(own).any() for own in times.values()):
         return
+    styles, limit = solver_styles(findings), findings.suite["time_limit"]
     floor = "Times under 1 ms count as 1 ms."
     yield Chart(
         "cactus",
         "Cases proven within a time (cactus plot)",
         f"How many of the {len(findings.raced)} cases each solver proves within a time. {floor}",
-        partial(
-            _draw_steps, times, "time limit for a case, s", findings.suite["time_limit"], False
-        ),
+        partial(_draw_steps, times, styles, "time limit for a case, s", limit, as_share=False),
     )
     if len(times) > 1:
         yield Chart(
             "profile",
             "Performance profile of the solvers",
             f"The share of cases that each solver proves within a factor of the fastest. {floor}",
-            partial(_draw_steps, slowdowns(times), "factor of the fastest solver's time", 2, True),
+            partial(
+                _draw_steps,
+                slowdowns(times),
+                styles,
+                "factor of the fastest solver's time",
+                2,
+                as_share=True,
+            ),
         )
 
 
-def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> Figure:
+def _draw_steps(
+    series: Times, styles: Styles, label: str, least_end: float, as_share: bool
+) -> Figure:
     figure, (axes,) = charts.panels(1, height=3.3)
     every = np.concatenate(list(series.values()))
     finite, cases = every[np.isfinite(every)], len(every) // len(series)
@@ -80,7 +110,8 @@ def _draw_steps(series: Times, label: str, least_end: float, as_share: bool) -> 
     for index, (name, own) in enumerate(series.items()):
         steps = np.unique([start, *own[np.isfinite(own)], end])
         proven = np.searchsorted(np.sort(own), steps, side="right").astype(float)
-        entries.append((charts.draw_steps(axes, steps, unit * proven, index, len(series)), name))
+        line = charts.draw_steps(axes, steps, unit * proven, styles[name], index, len(series))
+        entries.append((line, name))
     axes.set_ylabel("cases proven, %" if as_share else f"cases proven, of {cases}")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     charts.plain_log_ticks(axes.xaxis)
@@ -104,12 +135,12 @@ def growth(findings: Findings) -> Iterator[Chart]:
             "The shifted geometric mean. A hollow mark has runs with no proof, which count at the "
             "limit (dashed). A solver has no mark where it takes none of the cases."
             + (f" Shown are the first {len(shown)} of {len(panels)}." if shown != panels else ""),
-            partial(_draw_growth, shown, findings.suite["solvers"], findings.suite["time_limit"]),
+            partial(_draw_growth, shown, solver_styles(findings), findings.suite["time_limit"]),
         )
 
 
 def _draw_growth(
-    panels: Mapping[str, Mapping[int, list[Case]]], solvers: list[str], limit: float
+    panels: Mapping[str, Mapping[int, list[Case]]], styles: Styles, limit: float
 ) -> Figure:
     columns = 2 if len(panels) == 4 else min(3, len(panels))
     rows = ceil(len(panels) / columns)
@@ -117,11 +148,12 @@ def _draw_growth(
     entries: dict[str, Artist] = {}
     for axes, (title, sizes) in zip(grid, panels.items(), strict=False):
         axes.axhline(limit, color="#666666", linestyle="--", linewidth=0.8)
-        for index, name in enumerate(solvers):
-            colour, points = charts.series_style(index)["color"], []
-            style = charts.series_style(index, markerfacecolor=colour, markersize=3.5)
-            hollow = charts.series_style(index, markerfacecolor="white", markersize=5, zorder=3)
-            aside = 1.012 ** (index - (len(solvers) - 1) / 2)  # so that marks do not hide
+        for index, name in enumerate(styles):
+            points = []
+            style, hollow = dict(styles[name]), dict(styles[name])
+            style.update(markerfacecolor=style["color"], markersize=3.5)
+            hollow.update(markerfacecolor="white", markersize=5, zorder=3)
+            aside = 1.012 ** (index - (len(styles) - 1) / 2)  # so that marks do not hide
             for n in sorted(sizes):
                 runs = solver_runs(sizes[n], name)
                 if any(run.status != Status.SKIPPED for run in runs):

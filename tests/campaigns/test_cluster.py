@@ -39,6 +39,15 @@ def test_a_worker_of_another_version_is_refused(tmp_path, cluster, monkeypatch):
     assert "needs optext-exact 1.0.0 installed" in message
 
 
+def test_a_generator_and_a_rule_need_no_file_on_the_workers(tmp_path, cluster, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "gen.py").write_text("from networkx import path_graph as line\n")
+    (tmp_path / "pins.csv").write_text("place,object\n1,0\n")
+    suite = {"instances": "gen:line(n=3)", "values": "9,4,0", "pin": "pins.csv", "algorithms": []}
+    ox.bench(suite, tmp_path, solvers="exhaustive", scheduler=cluster[0])
+    assert query(tmp_path, "SELECT status, value FROM runs") == [("optimal", "9")]
+
+
 def test_kill_9_of_the_campaign_a_dask_worker_and_the_scheduler(tmp_path, cluster, undisturbed):
     address, (scheduler, *workers) = cluster
     suite, code = GatedSuite(tmp_path), tmp_path / "gated.py"

@@ -1,6 +1,7 @@
 """What a worker does before a run's clock starts, and a solver that ignores the clock."""
 
 import sys
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -10,7 +11,7 @@ from optext_exact import exact_json
 from optext_exact.campaigns.plan import methods_of
 from optext_exact.campaigns.runs import Outcome, Run
 from optext_exact.campaigns.suite import read_suite
-from optext_exact.campaigns.worker import Finished, perform
+from optext_exact.campaigns.worker import Finished, Waiting, perform
 from optext_exact.io.instance_file import instance_document
 from optext_exact.workers.parent import reusing_workers, run_isolated
 from tests.campaigns.support import IN_ORDER, campaign, is_timed, rows, write_suite
@@ -82,3 +83,19 @@ def test_no_kernel_or_users_module_is_loaded_on_the_clock(tmp_path, keys):
     run_isolated(partial(perform_watched, run), states.append, lambda: False)
     at_start, at_end = states
     assert at_start and at_start == at_end
+
+
+def test_after_an_open_run_no_other_solver_pays_for_a_new_engine_process(tmp_path):
+    """A run that ends at its limit may have killed the process in which the engines are loaded."""
+    suite = read_suite(write_suite(tmp_path, solvers=["exhaustive", "milp-levels"]))
+    quick, engine = methods_of(suite)
+    document = exact_json.dumps(instance_document(ox.load("random:8x10")))
+    hurried = replace(suite.limits, settings=replace(suite.limits.settings, time_limit=1e-9))
+    rehearsed = []
+    with reusing_workers():
+        for method, limits in [(engine, suite.limits)] * 2 + [(quick, hurried), (engine, hurried)]:
+            reports = []
+            run = Run("", "", document, 0, method, limits)
+            run_isolated(partial(perform, run), reports.append, lambda: False)
+            rehearsed.append(any(isinstance(r, Waiting) and r.compiling for r in reports))
+    assert rehearsed == [True, False, True, True]
