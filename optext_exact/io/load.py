@@ -137,6 +137,7 @@ def load_many(
         for name, contents in graphs:
             try:
                 chosen, notes = valuation(contents)
+                _check_objects_are_named(contents, chosen)
                 tables, rule_notes = rule_files.tables_for(contents.graph, chosen)
                 all_rules = _together(contents.rules, tables)
                 instance = Instance(
@@ -150,6 +151,20 @@ def load_many(
             is_as_recorded = chosen is contents.values and not (directed or tables)
             choices = contents.choices if is_as_recorded else None
             yield Loaded(instance, (*instance.repairs, *notes), choices)
+
+
+def _check_objects_are_named(contents: Contents, chosen: GivenValues) -> None:
+    """The source's own rules may name its own objects, and other values replace those."""
+    own, has_names = contents.rules, isinstance(chosen, Mapping) or is_pandas(chosen)
+    if own is None or has_names or not isinstance(contents.values, Mapping):
+        return
+    objects = {"pin": own.pin.values(), "allow": own.allow, "forbid": own.forbid}
+    for rule, keys in objects.items():
+        if any(isinstance(key, str) for key in keys):
+            raise InputError(
+                f"its rule --{rule} names objects, so it cannot be followed with other values "
+                "that have no names"
+            )
 
 
 def _together(own: Rules | None, given: Mapping[str, Any]) -> Rules:

@@ -202,6 +202,7 @@ def test_no_part_of_an_instance_file_is_ignored(fields, message, tmp_path):
         ("info SAMPLE --externality best", "give the rule in one place"),
         ("info SAMPLE --pin pins.csv", "give the rule in one place"),
         ("info SAMPLE --instance-text", "--instance-text cannot follow the rules --pin"),
+        ("info SAMPLE --ones 1", "its rule --pin names objects"),
         ("info path:3 --pin pins.csv --pin pins.csv", "give --pin once"),
         ("instances write path:3 --pin pins.csv --out pins.csv", "it is also an input"),
     ],
