@@ -7,18 +7,22 @@ import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.columns.headings import called, heading, shared_stem, words_in
-from optext_exact.columns.table import Row, TextTable
+from optext_exact.columns.table import Column, Row, TextTable
 
 FORWARD, BACKWARD, BOTH_WAYS = range(3)
 
 _SOURCES = {"source", "src", "from", "origin", "sender", "predecessor", "previous", "prev"}
 _TARGETS = {"target", "tgt", "dst", "dest", "destination", "to", "receiver", "recipient"}
 _TARGETS |= {"successor", "next"}
-_WAY_HEADINGS = ["directed", "isdirected", "direction", "type", "edgetype"]
+_ONE_WAY_HEADINGS = ["directed", "isdirected", "oneway"]
+_TWO_WAY_HEADINGS = ["undirected", "bidirectional", "twoway", "mutual"]
+_WAY_HEADINGS = [*_ONE_WAY_HEADINGS, *_TWO_WAY_HEADINGS, "direction", "type", "edgetype"]
 _WAY_WORDS = {
-    **dict.fromkeys(["undirected", "mutual", "both", "bidirectional", "twoway"], BOTH_WAYS),
+    **dict.fromkeys(["directed", "oneway", "forward", "forwards"], FORWARD),
+    **dict.fromkeys([*_TWO_WAY_HEADINGS, "both"], BOTH_WAYS),
     **dict.fromkeys(["backward", "backwards", "reverse", "reversed"], BACKWARD),
 }
+_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
 class UnclearDirectionError(Exception):
@@ -64,13 +68,28 @@ def row_ways(table: TextTable, ends: tuple[int, int], *, is_told: bool = False) 
     at = way_column(table.header)
     if at is not None and at not in ends:
         column = table[at]
-        marks = dict(_WAY_WORDS)
-        if heading(column.name).endswith("directed"):
-            marks |= dict.fromkeys(["false", "no", "0"], BOTH_WAYS)
-        for label in column.labels:
-            if (way := marks.get(heading(label))) is not None:
+        marked = {label: _marked_way(column, label) for label in column.labels}
+        strange = [label for label, way in marked.items() if way is None]
+        if strange and not is_told and not heading(column.name).endswith("type"):
+            raise UnclearDirectionError(
+                f"{strange[0]!r:.40} in the column {column.name!r:.40} may turn an arc round"
+            )
+        for label, way in marked.items():
+            if way in (BACKWARD, BOTH_WAYS):
                 ways[column.codes == table.words.index(label)] = way
     return ways
+
+
+def _marked_way(column: Column, cell: str) -> int | None:
+    """What a cell of `way_column` says, if it is understood."""
+    if column.are_arrows and heading(column.name) == "direction":
+        return _arrow_way(cell)
+    truth = _TRUTH.get(cell.lower())
+    if truth is not None and heading(column.name) in _ONE_WAY_HEADINGS:
+        return FORWARD if truth else BOTH_WAYS
+    if truth is not None and heading(column.name) in _TWO_WAY_HEADINGS:
+        return BOTH_WAYS if truth else FORWARD
+    return _WAY_WORDS.get(heading(cell))
 
 
 def _arrow_way(cell: str) -> int:

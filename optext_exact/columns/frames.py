@@ -18,7 +18,12 @@ from optext_exact.columns.headings import (
     end_columns,
     is_index_heading,
 )
-from optext_exact.columns.meanings import has_two_sides, implied_ends, named_ends
+from optext_exact.columns.meanings import (
+    has_two_sides,
+    implied_ends,
+    named_ends,
+    plainly_named_ends,
+)
 from optext_exact.columns.other_tables import (
     are_points,
     is_node_table,
@@ -79,10 +84,9 @@ def matrix_in(frame: Any) -> Matrix | None:
 
 def ends_in(frame: Any) -> Ends:
     """By the rules for files. No flag can settle a doubt here, so it takes more evidence."""
-    with suppress(UnclearEndsError):  # The first rows may mislead, so all will be asked.
-        if named := named_ends(_table(frame.head(_HEAD))):
-            _refuse_a_long_matrix(frame, named)
-            return named
+    if named := plainly_named_ends(_table(frame.head(_HEAD))):
+        _refuse_a_long_matrix(frame, named)
+        return named
     table = _table(frame)
     try:
         ends = named_ends(table) or _unnamed_ends(frame, table)
@@ -127,7 +131,7 @@ def _refuse_points(table: TextTable, ends: Ends) -> None:
 
 
 def _refuse_a_long_matrix(frame: Any, ends: Ends) -> None:
-    if frame.shape[1] <= max(ends) + 1:
+    if frame.shape[1] == 2:
         return
     # Far cheaper than turning the frame into text, and it rules out nearly every list of edges.
     left, right = (frame.iloc[:, at].astype(str).nunique() for at in ends)

@@ -14,6 +14,15 @@ from optext_exact.columns.nouns import PERSON, is_id, is_measure, is_relative, i
 from optext_exact.columns.table import CellKind, Column, TextTable
 
 
+def plainly_named_ends(first_rows: TextTable) -> Ends | None:
+    """The named ends, if the first rows raise no doubt about them. Else all rows must be asked."""
+    try:
+        ends = named_ends(first_rows)
+    except UnclearEndsError:
+        return None
+    return ends if ends == end_columns(first_rows.header) else None
+
+
 def named_ends(table: TextTable) -> Ends | None:
     """The columns with names such as `source` and `target`.
 
@@ -48,7 +57,9 @@ def named_ends(table: TextTable) -> Ends | None:
 def _beside_years(table: TextTable, named: Ends, others: list[int]) -> Iterator[Ends]:
     """Vertices may be numbered like years, but then they seldom follow two columns of labels."""
     pairs = [(u, v) for u, v in combinations(others, 2)]
-    yield from (pair for pair in pairs if _are_twins(table, pair))
+    for pair in pairs:
+        if _are_twins(table, pair) and (pair[1] < min(named) or not table[pair[0]].holds_numbers):
+            yield pair
     if heading(table[named[0]].name) in ("from", "start"):
         yield from (p for p in pairs if not table[p[0]].holds_numbers and _is_a_graph(table, p))
         yield from (p for p in pairs if p[1] < named[0] and not table[p[0]].is_distinct)
@@ -93,32 +104,39 @@ def _has_loops(u: Column, v: Column) -> bool:
 
 
 def implied_ends(table: TextTable) -> Ends | None:
-    """The first two columns of a headed table, if they hold things and the others amounts.
+    """The two columns of a headed table that hold things, where the other numbers are amounts.
 
     So `user, item, plays` and `employee_id, manager_id, age` need no statistics.
     """
     start = int(table.header[:1] == ("",))
     possible = possible_ends(table, start)
-    if len(table.header) < start + 3 or possible[:2] != [start, start + 1]:
+    if len(table.header) < start + 3 or len(possible) < 3:
         return None
-    u, v, *rest = (table[at] for at in possible)
-    if not rest or not all(column.holds_numbers for column in rest):
+    amounts = [at for at in possible if table[at].holds_numbers and is_measure(table[at].name)]
+    others = [at for at in possible if at not in amounts]
+    if len(others) < 2:
         return None
-    if any(_is_a_thing(column.name) for column in rest):
+    first, second, *rest = others
+    u, v = table[first], table[second]
+    are_in_front = (first, second) == (start, start + 1)
+    if any(_is_a_thing(table[at].name) for at in rest):
         return None
-    if any(_are_twins(table, pair) for pair in combinations(possible[1:], 2)):
+    if any(
+        _are_twins(table, pair) for pair in combinations(possible, 2) if pair != (first, second)
+    ):
         return None
-    are_amounts = all(is_measure(column.name) for column in rest)
-    # A column with no repeat may be a record's number, unless the next one names its superior.
-    is_no_key = is_superior(v.name) or not (u.is_distinct or v.is_distinct)
-    are_things = _is_a_thing(u.name) and _is_a_thing(v.name)
-    if are_things and is_no_key:
-        return start, start + 1
-    if is_measure(u.name) or is_measure(v.name):
-        return None
-    if are_amounts or (is_no_key and _is_bipartite_with_amounts(table, possible)):
-        return start, start + 1
-    return None
+    # A column with no repeat may be a record's number, unless the other names its superior.
+    is_a_tree = is_superior(u.name) or is_superior(v.name)
+    is_no_key = is_a_tree or not (u.is_distinct or v.is_distinct)
+    words = [at for at in rest if not table[at].holds_numbers]
+    if _is_a_thing(u.name) and _is_a_thing(v.name) and is_no_key:
+        # Other text must be remarks on numbered vertices, and not the rest of a label cut in two.
+        is_sure = not words or (u.holds_numbers and v.holds_numbers)
+    elif rest:
+        is_sure = are_in_front and is_no_key and _is_bipartite_with_amounts(table, others)
+    else:
+        is_sure = are_in_front
+    return (first, second) if is_sure else None
 
 
 def _is_bipartite_with_amounts(table: TextTable, columns: list[int]) -> bool:
@@ -132,7 +150,10 @@ def _is_bipartite_with_amounts(table: TextTable, columns: list[int]) -> bool:
         return False
     if len(np.unique(u.codes * len(u.uses) + v.codes)) < len(u.codes):
         return False
-    return all(_has_loops(u, table[at]) and not table.shares(second, at) for at in rest)
+    return all(
+        table[at].holds_numbers and _has_loops(u, table[at]) and not table.shares(second, at)
+        for at in rest
+    )
 
 
 def _is_a_thing(name: str) -> bool:

@@ -106,10 +106,14 @@ def listed_in(cell: str, known: Container[str]) -> list[str]:
 def long_matrix_column(table: TextTable, ends: Ends) -> int | None:
     """The column of entries, if the rows are all the cells of a matrix and some say "no edge"."""
     u, v = table[ends[0]], table[ends[1]]
-    if table.width <= max(ends) + 1 or not _lists_every_pair(u, v):
+    in_front = [
+        at for at in range(max(ends)) if at not in ends and is_value_heading(table[at].name)
+    ]
+    columns = [*in_front, *range(max(ends) + 1, min(table.width, WIDEST))]
+    if not columns or not _lists_every_pair(u, v):
         return None
     is_proper = u.codes != v.codes
-    for at in range(max(ends) + 1, min(table.width, WIDEST)):
+    for at in columns:
         zeros = zero_rows(table[at])[is_proper]
         if zeros.any() and not zeros.all() and table[at].kind is not CellKind.COUNTER:
             return at

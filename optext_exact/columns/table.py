@@ -31,7 +31,7 @@ _DATE = re.compile(rf"({_DAY})([T ]{_TIME})?|{_TIME}|(19|20)\d\d-[01]\d")
 _ARROW = re.compile(r"<?[-=]+>?|[→←↔]")
 _MARKUP = re.compile(rf"\{{.*|{_ARROW.pattern}")
 _BAD_CELL = "<no value in "
-_YEARS = 1000, 2100
+_YEAR = re.compile(r"(1[.,\s]?\d|2[.,\s]?0)\d\d(\.0)?")
 _FEW = 12
 _SAMPLE = 200
 """Distinct cells. So many show whether a column holds dates."""
@@ -230,9 +230,7 @@ class Column:
 
     @property
     def are_years(self) -> bool:
-        if self.kind is not CellKind.WHOLE or self.numbers is None:
-            return False
-        return bool(self.numbers.min() >= _YEARS[0] and self.numbers.max() <= _YEARS[1])
+        return self._is_mostly(_YEAR.fullmatch)
 
     @property
     def are_times(self) -> bool:

@@ -100,7 +100,7 @@ def _from_edge_frame(frame: Any, ends: tuple[int, int]) -> LabelledGraph:
         ways = ways_in(frame, ends)[is_there.all(axis=1)]
         arcs = arcs_by_way(edges, ways)
     except UnclearDirectionError as reason:
-        doubt = f"{reason}; call the columns `source` and `target`"
+        doubt = f"{reason}; keep two columns, called `source` and `target`"
     graph = LabelledGraph.from_edges(labels, edges, arcs=arcs, repairs=repairs)
     return replace(graph, unclear_direction=doubt)
 

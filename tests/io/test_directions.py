@@ -156,6 +156,8 @@ LINKS = [{"source": "a", "target": "b"}, {"source": "b", "target": "c", "undirec
         ("tail,head\na,b\nb,c\nc,b\n", MIXED),
         ("Source,Target,Type\n4,NA,Undirected\n5,,\n1,2,Directed\n2,3,Undirected\n", NUMBERED),
         ("from,to,directed\na,b,TRUE\nb,c,FALSE\n", MIXED),
+        ("from,to,bidirectional\na,b,0\nb,c,1\n", MIXED),
+        ("from,to,direction\nb,a,<-\nb,c,<->\n", MIXED),
         ("to\\from,a,b,c\na,0,0,0\nb,1,0,1\nc,0,1,0\n", MIXED),
         ("digraph { a -> b -> c; c -> b }", MIXED),
         ("digraph { b -> a [dir=back]; { edge [dir=both]; { b -> c } } }", MIXED),
@@ -188,6 +190,11 @@ def test_headings_that_may_point_either_way_need_the_users_word(header):
         read("a", content).as_directed()
     assert arcs_of(read("a", content, f"ends={first}+{second}")) == NUMBERED
     assert arcs_of(read("a", content, f"ends={second}+{first}")) == {"2>1", "2>3", "3>2"}
+
+
+def test_a_mark_of_direction_that_is_not_understood_is_refused():
+    with pytest.raises(InputError, match="'in' in the column 'direction' may turn"):
+        read("a", "from,to,direction\na,b,in\n").as_directed()
 
 
 def test_the_notes_are_those_of_the_reading():

@@ -5,13 +5,17 @@ then the statistics of the cells. Each refusal offers the likeliest reading firs
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import islice
 
 from optext_exact.columns.directions import way_column
 from optext_exact.columns.ends import WIDEST, Ends, UnclearEndsError, find_ends
-from optext_exact.columns.headings import called, end_columns, heading
-from optext_exact.columns.meanings import has_two_sides, implied_ends, named_ends
+from optext_exact.columns.headings import VALUE_HEADINGS, called, end_columns, heading
+from optext_exact.columns.meanings import (
+    has_two_sides,
+    implied_ends,
+    named_ends,
+    plainly_named_ends,
+)
 from optext_exact.columns.other_tables import (
     are_points,
     is_node_table,
@@ -37,10 +41,7 @@ _GRAPH_HEADINGS = ["graph", "graphid", "graphname", "graphindex", "networkid"]
 def table_and_ends(rows: Rows, top: Top) -> tuple[TextTable, Ends]:
     text, hints = rows.text, rows.text.hints
     head = _head(rows, top)
-    ends = _told_ends(rows, top)
-    if not ends:
-        with suppress(UnclearEndsError):  # The first rows may mislead, so all will be asked.
-            ends = named_ends(head)
+    ends = _told_ends(rows, top) or plainly_named_ends(head)
     is_archive = Remarks.of(text).is_archive or _is_by_movielens(rows, top, head)
     if not ends and is_archive and not hints.index:
         ends = 0, 1
@@ -85,6 +86,8 @@ def _table(
     arrows = [at for at in range(head.width) if head[at].are_arrows]
     after = range(max(ends or (0, 1)) + 1, min(head.width, last))
     entries = [at for at in after if hints.zero_is_no_edge or _may_be_entries(head[at])]
+    if (at_value := called(top.header, VALUE_HEADINGS)) is not None and at_value < after.start:
+        entries.append(at_value)
     kept = [*wanted, *arrows, *entries, last, at_graph, way_column(top.header)]
     has_others = any(at is not None and at < head.width for at in set(kept) - set(ends or (0, 1)))
     return TextTable(_body(rows, top), top.header, kept, MAX_VERTICES + has_others * MAX_EDGES)

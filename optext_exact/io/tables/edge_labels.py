@@ -14,7 +14,7 @@ from optext_exact.io.parts import Contents, finished
 from optext_exact.io.text import Text, quote
 
 _WHOLE_AS_FLOAT = re.compile(r"-?\d{1,15}(\.0+)?|\d\.\d{18}e\+(0\d|1[0-4])")
-_ROUND_NUMBER = re.compile(r"[1-9](\.\d{1,9})?[eE]\+(0[4-9]|1[0-4])")
+_ROUND_NUMBER = re.compile(r"[1-9](\.\d{1,9})?[eE]\+(0\d|1[0-4])")
 _MOST_DIGITS = 100
 _PLACEHOLDERS = MISSING | {"-", "--", "?", ".", "none", "nil", "Null", "(null)", "[NULL]", "<null>"}
 """People and database clients write these for a missing end too."""
@@ -100,7 +100,7 @@ def with_whole_numbers(text: Text, labels: list[str], edges: Int64s) -> tuple[li
 
 def _with_round_numbers(text: Text, labels: list[str], edges: Int64s) -> tuple[list[str], Int64s]:
     """R writes 100000 as 1e+05. Among words that is a label, unless 100000 is one too."""
-    if "+" not in "".join(labels):
+    if "+" not in "".join(labels) or not any(map(str.isdecimal, labels)):
         return labels, edges
     rounded = [label for label in labels if _ROUND_NUMBER.fullmatch(label)]
     plain = {label: str(int(Decimal(label))) for label in rounded if not Decimal(label) % 1}

@@ -137,7 +137,8 @@ def _from_columns(rows: Rows, top: Top) -> _Listed:
 
 def _entry_column(rows: Rows, table: TextTable, ends: Ends) -> int:
     """The column in which 0 is no edge."""
-    at = long_matrix_column(table, ends) or called(table.header, VALUE_HEADINGS) or max(ends) + 1
+    choices = long_matrix_column(table, ends), called(table.header, VALUE_HEADINGS), max(ends) + 1
+    at = next(choice for choice in choices if choice is not None)
     if at in ends or not table[at].labels:
         raise rows.error_at(0, "zero-no-edge needs a column of numbers after the two ends")
     rows.text.check_cells(table[at].cells)

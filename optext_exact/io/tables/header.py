@@ -48,6 +48,11 @@ def find_top(rows: Rows) -> Top:
                 titles = next(i for i, row in enumerate(rows.top) if len(row) > 1)
             rows.note_titles(titles)
             return Top(titles, _header_in_a_remark(rows))
+        if _holds_units(rows, position):
+            rows.note_titles(position - 1)
+            rows.text.note_header(rows.lines[position - 1], rows.top[position - 1])
+            rows.text.note_title(rows.lines[position], rows.top[position])
+            return Top(position + 1, rows.top[position - 1])
         rows.text.note_header(rows.lines[position], rows.top[position])
     rows.note_titles(position)
     return Top(position + 1, rows.header_at(position))
@@ -122,6 +127,12 @@ def _naming_the_ends(rows: Rows) -> int | None:
     return None
 
 
+def _holds_units(rows: Rows, position: int) -> bool:
+    """Whether a row such as `,,km` stands below a full header of the same width."""
+    row, above = rows.top[position], rows.top[position - 1] if position else ()
+    return len(above) == len(row) and all(above) and not any(row[:2])
+
+
 def _header_in_a_remark(rows: Rows) -> Row:
     """`# time source target`, just above the rows."""
     remark = rows.line(max(rows.lines[0] - 1, 1)).strip()
@@ -184,8 +195,10 @@ def _counted(rows: Rows, titles: int) -> Top | None:
 def _unlike_the_rest(rows: Rows, titles: int) -> int | None:
     """The position of a header that does not name the ends."""
     if titles:
-        width = len(rows.header_at(titles - 1))
-        return titles - 1 if width == max(map(len, rows.top[titles:])) > 1 else None
+        width, widest = len(rows.header_at(titles - 1)), max(map(len, rows.top[titles:]))
+        # The last columns may be empty, but between spaces a longer row is a sentence.
+        is_as_wide = width == widest or (width > widest and rows.delimiter is not None)
+        return titles - 1 if is_as_wide and widest > 1 else None
     position = next((i for i, row in enumerate(rows.top) if len(row) > 1), 0)
     row, below, hints = rows.top[position], rows.top[position + 1 :], rows.text.hints
     if not below or len(row) < 2:

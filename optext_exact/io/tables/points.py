@@ -17,6 +17,7 @@ from optext_exact.columns.points import (
     point_name_column,
 )
 from optext_exact.columns.table import MISSING, Row, TextTable, is_number, is_running
+from optext_exact.columns.totals import is_called_total
 from optext_exact.errors import InputError
 from optext_exact.instance.labelled import LabelledGraph, check_distinct, numbered_labels
 from optext_exact.instance.limits import MAX_VERTICES, check_size
@@ -187,6 +188,9 @@ def _note_dropped(text: Text, table: TextTable, used: Sequence[int]) -> None:
 
 
 def _check_names(text: Text, names: Sequence[str], lines: Sequence[int]) -> None:
+    if is_called_total(names[-1]):
+        text.line = lines[-1]
+        raise InputError(f"the row {quote(names[-1])} looks like totals; delete it, or rename it")
     seen: dict[str, int] = {}
     for name, line in zip(names, lines, strict=True):
         if not name or seen.setdefault(name, line) != line:

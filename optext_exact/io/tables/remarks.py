@@ -37,7 +37,7 @@ class Remarks:
             counts = left + right if kind == "bip" else left, edges
         if kind == "asym" or re.search(r"(?i)\bdirected graph", remarks):
             directed = True
-        elif kind or re.search(r"(?i)\bundirected\b", remarks):
+        elif kind or set(re.findall(r"\b(?:un)?directed\b", remarks.lower())) == {"undirected"}:
             directed = False
         return cls(kind, bool(konect or snap), counts, directed)
 

@@ -102,6 +102,7 @@ def test_the_columns_are_found(content, words, points):
         ("a,NA,0\nb,1,1\nc,2,2\n", "line 1: the point 'a' lacks a coordinate"),
         ("name,x,y\na,0,0\nb,inf,1\n", "line 3: the coordinate 'inf'"),
         ("name,x,y\na,0,0\nb,1,5,2\n", "line 3: 4 cells"),
+        ("name,x,y\na,1,0\nTotal,1,0\n", "line 3: the row 'Total'"),
         ("name,x,y\n", "found no points"),
         ("from,to\na,b\n", "two or three coordinates"),
         ("1 0 0\n2 0 1\n", r"coordinates=2\+3 or --format coordinates=1\+2\+3"),
