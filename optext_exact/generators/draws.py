@@ -18,7 +18,7 @@ _WORDS_A_BLOCK = 256
 class Draws:
     """`purpose` keeps the streams of one seed apart, so that values do not depend on the graph."""
 
-    def __init__(self, seed: int, purpose: str) -> None:
+    def __init__(self, seed: object, purpose: str) -> None:
         if not isinstance(seed, Integral):  # 1.0 would not draw as 1, nor None afresh
             raise InputError(f"the seed must be a whole number, not {seed!r}")
         self._key = f"{purpose}:{seed}"

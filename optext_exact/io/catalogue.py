@@ -13,7 +13,7 @@ from optext_exact.instance.in_memory import labelled_graph
 from optext_exact.instance.labelled import LabelledGraph, numbered_labels
 from optext_exact.io.formats.registry import read_graphs
 from optext_exact.io.text import Hints, read_text
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Entry:
     def path(self) -> Path:
         return cache_folder() / f"{self.name}.graph"
 
-    def mismatch(self, graph: Graph) -> str | None:
+    def mismatch(self, graph: Digraph) -> str | None:
         """How a graph differs from this one, whatever its numbering."""
         if (graph.n, graph.edge_count) != (self.vertices, self.edges):
             return (
@@ -84,7 +84,7 @@ def cache_folder() -> Path:
     return Path(os.environ.get("OPTEXT_CACHE") or user_cache_path("optext-exact", appauthor=False))
 
 
-def fingerprint(graph: Graph) -> str:
+def fingerprint(graph: Digraph) -> str:
     """A Weisfeiler-Lehman hash, which ignores numbering.
 
     networkx has one too, but its values change between releases.

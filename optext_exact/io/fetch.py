@@ -13,7 +13,7 @@ from optext_exact.io.atomic import atomic_write
 from optext_exact.io.catalogue import Entry
 from optext_exact.io.formats.registry import read_graphs
 from optext_exact.io.text import Hints, is_tar, text_of, unpack
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 ADDRESSES = [
     "https://sites.cc.gatech.edu/dimacs10/archive/data/clustering/{name}.graph.bz2",
@@ -113,7 +113,7 @@ def _within_limit(data: bytes | bytearray, place: str) -> bytes:
     return bytes(data)
 
 
-def _parse(entry: Entry, place: str, data: bytes) -> Graph:
+def _parse(entry: Entry, place: str, data: bytes) -> Digraph:
     data = unpack(data, place)
     if is_tar(data):
         member = f"{entry.name}/{entry.name}.mtx"
@@ -128,7 +128,7 @@ def _parse(entry: Entry, place: str, data: bytes) -> Graph:
     return contents.graph.graph
 
 
-def _store(entry: Entry, graph: Graph) -> None:
+def _store(entry: Entry, graph: Digraph) -> None:
     """As plain METIS, whatever the source was."""
     rows = (" ".join(str(vertex + 1) for vertex in row) for row in graph.neighbours)
     lines = [f"% {entry.name}: {entry.credit}", f"{graph.n} {graph.edge_count}", *rows, ""]

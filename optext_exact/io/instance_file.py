@@ -180,6 +180,7 @@ def _rule_table(rule: str, given: Any) -> dict[Any, Any]:
     if not isinstance(pairs, list) or any(not isinstance(p, list) or len(p) != 2 for p in pairs):
         raise InputError(f'"{rule}" must be a list of pairs, which map {TABLES[rule]}')
     table: dict[Any, Any] = {}
+    entry: object
     for first, second in pairs:
         if rule in ("pin", "weights"):
             key, entry = label_from_json(first), _name_or_number(second)
