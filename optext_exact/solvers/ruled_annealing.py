@@ -1,6 +1,7 @@
 """Runs of annealing under rules, fitted to what is left of a ledger's time or work."""
 
 from math import inf
+from threading import Event
 
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import OPERATIONS
@@ -35,16 +36,21 @@ def operations_left(ledger: Ledger) -> float:
 class AnnealingRuns:
     """One thread's runs. Each starts from the ledger's best allocation."""
 
-    def __init__(self, ledger: Ledger, thread: int, first_run: float) -> None:
+    def __init__(self, ledger: Ledger, thread: int, first_run: float, stop: Event) -> None:
         self._ledger, self._problem = ledger, ruled_problem(ledger)
         self._size = self._problem.digraph.size
         self._annealer = SwapAnnealer(self._problem, 1000 * ledger.settings.switches.seed + thread)
         self._next_run = first_run
+        self._stop = stop
+
+    @property
+    def _is_over(self) -> bool:
+        return self._ledger.done or self._stop.is_set()
 
     def run_for(self, operations: float) -> None:
-        """Or until the ledger is done."""
+        """Or until the ledger is done, or `stop` is set."""
         ledger = self._ledger
-        while operations >= 1 and not ledger.done:
+        while operations >= 1 and not self._is_over:
             length = min(self._next_run, operations)
             if ledger.settings.work_limit < inf:
                 length = min(length, operations_left(ledger))
@@ -61,7 +67,7 @@ class AnnealingRuns:
         slice_length = max(min(_SLICE, length / _STAGES), _LEAST_SLICE * self._size)
         started, seconds = ledger.seconds, _LAST_RUN_ENDS_AT * ledger.remaining
         spent = offered_at = progress = 0.0
-        while progress < 1 and not ledger.done:
+        while progress < 1 and not self._is_over:
             annealer.anneal(start + (1 - start) * progress, slice_length)
             ledger.spend("annealing", slice_length)
             spent += slice_length

@@ -13,6 +13,7 @@ searched without them. That gives a bound, and an allocation to repair.
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from math import inf
+from threading import Event
 
 from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
@@ -65,8 +66,10 @@ def _anneal_and_bound(ledger: Ledger) -> None:
         _SHARE * operations_left(ledger),
     )
 
+    stop = Event()
+
     def work(thread: int) -> None:
-        runs = AnnealingRuns(ledger, thread, first_run=1 + first_annealing / _FIRST_RUNS)
+        runs = AnnealingRuns(ledger, thread, 1 + first_annealing / _FIRST_RUNS, stop)
         anneal = runs.run_for if settings.switches.annealing else lambda operations: None
         if thread == 0 and has_recurrence:
             anneal(first_annealing / _FIRST_RUNS)
@@ -76,6 +79,7 @@ def _anneal_and_bound(ledger: Ledger) -> None:
             _bound_by_levels(ledger, _SHARE * operations_left(ledger))
             if has_model:
                 _solve_by_model(ledger)
+                stop.set()  # if a gap is left in time, it is that of the model's rounded costs
         anneal(inf)
 
     def assist(thread: int) -> None:
