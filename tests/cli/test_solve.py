@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import subprocess
@@ -108,3 +109,27 @@ def test_a_solver_that_timed_out_is_not_said_to_prove_what_u_does(tmp_path):
     shown = optext_here("solve", *words, cwd=tmp_path).stdout
     assert "your solver proved nothing" in shown
     assert "says the solver" not in shown
+
+
+@pytest.mark.parametrize("as_json", [False, True])
+def test_a_certificate_that_cannot_be_written_loses_no_result(tmp_path, monkeypatch, as_json):
+    replace = os.replace
+
+    def full_for_the_certificate(source, target):
+        if str(target).endswith(".cert"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", full_for_the_certificate)
+    (tmp_path / "values.txt").write_text("9\n1\n0\n")
+    flags = "--values", "values.txt", "--certificate", "path.cert", "--out", "plan.csv"
+    done = optext_here("solve", "path:3", *flags, *["--json"] * as_json, cwd=tmp_path)
+    assert done.returncode in (1, 2)
+    assert "cannot write path.cert: No space left on device" in done.stderr
+    assert (tmp_path / "plan.csv").exists()
+    assert "checked by the certificate" not in done.stdout
+    if as_json:
+        assert json.loads(done.stdout)["value"] == 17
+        assert "certificate" not in json.loads(done.stdout)
+    else:
+        assert "value     17" in done.stdout
