@@ -11,7 +11,19 @@ from optext_exact.rules.problem import RuledProblem
 def opening_placement(problem: RuledProblem) -> Placement:
     """The greedy allocation without the rules, with objects moved until it keeps them."""
     plain = Problem(problem.digraph, problem.values)
-    return permitted_placement(problem, place_ordering(plain, greedy_ordering(problem.digraph)))
+    return repaired(problem, place_ordering(plain, greedy_ordering(problem.digraph)))
+
+
+def repaired(problem: RuledProblem, placement: Placement) -> Placement:
+    """An allocation that keeps the rules, near one that may not.
+
+    Pinned objects go to their places, and the others close ranks on the places that are left. So
+    a place that loses a good object to a pin gets the next best.
+    """
+    pins, pinned_places = problem.pins, set(problem.pins.values())
+    others = (place for place in placement if place not in pinned_places)
+    wishes = [pins[item] if item in pins else next(others) for item in range(problem.m)]
+    return permitted_placement(problem, wishes)
 
 
 def opening_bound(problem: RuledProblem) -> int:

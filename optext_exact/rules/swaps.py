@@ -15,7 +15,7 @@ from optext_exact.jit import kernel, signed, step
 EMPTY = -1.0
 """The value of a dummy object. Real values are scaled to lie between 0 and 1."""
 LONGEST_CYCLE = 5
-_OPERATIONS_A_MOVE, _OPERATIONS_A_SOURCE = 100, 4
+_OPERATIONS_A_MOVE, _OPERATIONS_A_SOURCE = 200, 8
 # Unsigned, since the compiler may assume that a signed product never overflows.
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 
