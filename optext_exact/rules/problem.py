@@ -37,7 +37,7 @@ class Places:
 ANYWHERE = Places(frozenset(), only=False)
 
 
-class Kind(NamedTuple):
+class ObjectKind(NamedTuple):
     """Objects that no rule tells apart."""
 
     value: int
@@ -113,12 +113,12 @@ class RuledProblem:
         return tuple(higher - lower for higher, lower in pairwise(self.values))
 
     @cached_property
-    def kinds(self) -> list[Kind]:
+    def kinds(self) -> list[ObjectKind]:
         """Most valuable first."""
         objects: dict[tuple[int, Places], list[int]] = {}
         for item, key in enumerate(zip(self.values, self.permitted, strict=True)):
             objects.setdefault(key, []).append(item)
-        return [Kind(value, places, items) for (value, places), items in objects.items()]
+        return [ObjectKind(value, places, items) for (value, places), items in objects.items()]
 
     @cached_property
     def pins(self) -> dict[int, int]:

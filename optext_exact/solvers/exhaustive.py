@@ -9,7 +9,7 @@ from optext_exact.ledger.ledger import Ledger
 from optext_exact.problem.core import Placement
 from optext_exact.rules.either import AnyProblem
 from optext_exact.rules.opening import most_received
-from optext_exact.rules.problem import Kind, RuledProblem
+from optext_exact.rules.problem import ObjectKind, RuledProblem
 
 MAX_ALLOCATIONS = 4_000_000  # ten different values on ten vertices: about a minute
 
@@ -50,7 +50,7 @@ def _with_rules(problem: AnyProblem) -> RuledProblem:
     return RuledProblem(problem.digraph, problem.values)
 
 
-def _kinds(problem: RuledProblem) -> list[Kind]:
+def _kinds(problem: RuledProblem) -> list[ObjectKind]:
     """Those with the fewest places come first, which leaves the fewest dead ends."""
     return sorted(problem.kinds, key=lambda kind: kind.places.count(problem.n))
 
@@ -62,7 +62,7 @@ def _placements(problem: RuledProblem) -> Iterator[Placement]:
         yield ()
         return
 
-    def choices(kind: Kind, free: list[int]) -> Iterator[tuple[int, ...]]:
+    def choices(kind: ObjectKind, free: list[int]) -> Iterator[tuple[int, ...]]:
         return combinations([place for place in free if place in kind.places], len(kind.objects))
 
     # A stack, since with many pins there are more kinds than Python allows nested calls.

@@ -35,6 +35,8 @@ SEARCHING = "auto", "search"
 """These count their work, have parameters, and write a proof as they go."""
 
 _ON_ANY_ENGINE = "milp-assignment", "milp-levels", "milp-sizes", "partial-domination"
+_REDUCING = "milp-levels", "milp-sizes", "cpsat-levels"
+"""Of the search's parameters, these take `reduction`."""
 
 
 @dataclass(frozen=True)
@@ -79,33 +81,38 @@ def our_solver(wanted: Wanted) -> OurSolver:
         unknown = unknown_name("solver", method or reference.target, SOLVERS)
         raise InputError(f"{unknown}, or give your own as MODULE:FUNCTION")
     try:
-        if method in SEARCHING:
-            return OurSolver(reference.name, method, params=_search_parameters(arguments))
-        return OurSolver(reference.name, method, *_engine_and_start(method, arguments))
+        return _with_arguments(reference.name, method, dict(arguments))
     except InputError as error:
         raise InputError(f"cannot use the solver {reference.target}: {error}") from None
 
 
-def _search_parameters(arguments: dict[str, Any]) -> dict[str, Any]:
-    params = dict(arguments)
-    if params.pop("start", True) is not True:
-        raise InputError("it runs the greedy itself, so start must be True")
-    if unknown := [name for name in params if name not in PARAMS]:
-        raise unknown_name("argument", unknown[0], PARAMS)
-    Switches.of(params)
-    return params
-
-
-def _engine_and_start(method: str, arguments: dict[str, Any]) -> tuple[str | None, bool]:
-    known = ["engine", "start"] if method in _ON_ANY_ENGINE else ["start"]
-    if unknown := [name for name in arguments if name not in known]:
+def _with_arguments(name: str, method: str, arguments: dict[str, Any]) -> OurSolver:
+    known = ["start", *_parameters_of(method)]
+    if method in _ON_ANY_ENGINE:
+        known.append("engine")
+    if unknown := [argument for argument in arguments if argument not in known]:
         raise unknown_name("argument", unknown[0], known)
-    engine, start = arguments.get("engine"), arguments.get("start", True)
-    if "engine" in arguments and not (isinstance(engine, str) and engine):
-        raise InputError(f"engine must be a name in quotes, such as 'CBC', not {engine!r}")
+
+    start = arguments.pop("start", True)
     if not isinstance(start, bool):
         raise InputError(f"start must be True or False, not {start!r}")
-    return engine, start
+    if method in SEARCHING and not start:
+        raise InputError("it runs the greedy itself, so start must be True")
+
+    engine = None
+    if method in _ON_ANY_ENGINE and "engine" in arguments:  # the search's `engine` is a switch
+        engine = arguments.pop("engine")
+        if not (isinstance(engine, str) and engine):
+            raise InputError(f"engine must be a name in quotes, such as 'CBC', not {engine!r}")
+
+    Switches.of(arguments)  # it refuses a value that is neither on nor off
+    return OurSolver(name, method, engine, start, arguments)
+
+
+def _parameters_of(method: str) -> list[str]:
+    if method in SEARCHING:
+        return PARAMS
+    return ["reduction"] if method in _REDUCING else []
 
 
 def check_solver(wanted: Wanted, problem: AnyProblem | None = None) -> None:
@@ -129,9 +136,18 @@ def is_searching(wanted: Wanted) -> bool:
     return not is_users(wanted, "solver") and reference_of(wanted, "solver").built_in in SEARCHING
 
 
-def check_repeatable(wanted: Wanted, work_limit: object, params: object) -> None:
+def check_repeatable(wanted: Wanted, work_limit: object, params: Mapping[str, Any] | None) -> None:
     """Refuse a work limit or parameters for a solver that would ignore them."""
-    if (work_limit is not None or params) and not is_searching(wanted):
-        what = "parameters" if params else "a work limit"
-        name = reference_of(wanted, "solver").name
-        raise InputError(f"only auto and search take {what}, and the solver is {name}")
+    if is_searching(wanted):
+        return
+    reference = reference_of(wanted, "solver")
+    taken = [] if is_users(wanted, "solver") else _parameters_of(reference.built_in)
+    if ignored := [name for name in params or {} if name not in taken]:
+        raise InputError(
+            f"only auto and search take parameters, and the solver is {reference.name}"
+            + (f", which has no {ignored[0]}" if taken else "")
+        )
+    if work_limit is not None:
+        raise InputError(
+            f"only auto and search take a work limit, and the solver is {reference.name}"
+        )

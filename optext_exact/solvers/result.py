@@ -63,7 +63,14 @@ class Result:
         return objects_of(self.instance, self.allocation)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the allocation as `--out` does. The suffix is `.csv`, `.json` or `.graphml`."""
+        """Write the allocation as `--out` does.
+
+        Args:
+            path: The file to write. Its suffix is `.csv`, `.json` or `.graphml`.
+
+        Raises:
+            InputError: The suffix is another, or the file cannot be written.
+        """
         write_allocation(self.instance, self.allocation, path)
 
     def _repr_html_(self) -> str:
@@ -89,6 +96,7 @@ class Result:
             "work": self.work,
             "nodes": self.nodes,
             "allocation": allocation_rows(self.instance, self.allocation),
+            **({"notes": list(self.notes)} if self.notes else {}),
         }
 
 

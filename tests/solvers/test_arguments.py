@@ -48,6 +48,16 @@ def test_an_argument_that_would_be_ignored_is_refused(solver, cause):
         ox.solve(PATH, solver)
 
 
+def test_a_level_model_takes_the_reduction_and_no_other_parameter():
+    ledger = open_ledger("milp-levels(reduction=False)", any_problem_of(PATH), Settings())
+    assert ledger.settings.switches.changed() == {"reduction": False}
+    assert ox.solve(PATH, "cpsat-levels", params={"reduction": "off"}).value == 17
+    with pytest.raises(ox.InputError, match="cpsat-levels, which has no groups"):
+        ox.solve(PATH, "cpsat-levels", params={"groups": "off"})
+    with pytest.raises(ox.InputError, match="only auto and search take parameters"):
+        ox.solve(PATH, "milp-assignment", params={"reduction": "off"})
+
+
 def test_a_named_search_still_takes_a_work_limit():
     result = ox.solve(PATH, "plain=search(groups=False)", work_limit=10)
     assert (result.solver, result.value) == ("plain", 17)
