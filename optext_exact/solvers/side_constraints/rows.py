@@ -141,6 +141,13 @@ def read_row(name: str, given: dict[int, Any], sense: int, given_limit: Any) -> 
     A row with a rounded number, such as a square root, is widened by its rounding error. An
     equation then becomes two rows.
     """
+    numbers = *given.values(), given_limit
+    if all(abs(number) < _WHOLE_FLOATS and number % 1 == 0 for number in numbers):
+        # Nearly all rows are ours, and need none of the care below.
+        whole = {column: int(number) for column, number in given.items() if number}
+        row = Row(name, whole, int(given_limit), equal=sense == 0).reduced()
+        return [row.negated() if sense > 0 else row]
+
     _refuse_lost_digits(name, list(given.values()), given_limit)
     meant = {column: _meant(number) for column, number in given.items() if number}
     factors = {column: factor for column, factor in meant.items() if factor is not None}
