@@ -111,8 +111,8 @@ def compare(
     """
     ours, seed = paper_bounds(instance), check_seed(seed)
     check_solver(solver, any_problem_of(instance))
-    check_repeatable(solver, work_limit, params)
     settings = Settings.of(time_limit, threads, engine, work_limit, params)
+    check_repeatable(solver, work_limit, params)
     asked = [] if bounds is None else listed(bounds)
     for wanted in asked:
         check_bound(wanted)

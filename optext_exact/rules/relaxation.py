@@ -35,7 +35,7 @@ _LEAST_STEP_SIZE = 0.002
 _OPERATIONS_A_STEP, _OPERATIONS_AN_ENTRY = 60_000, 10
 
 
-class _Prices(NamedTuple):
+class _PricesAndRent(NamedTuple):
     of_place: NDArray[Any]
     rent: Any
 
@@ -45,7 +45,7 @@ class _Band:
     """Neighbouring levels, which share their prices. Those are tuned to the middle level."""
 
     levels: list[int]
-    prices: _Prices | None = None
+    prices: _PricesAndRent | None = None
     step_size: float = 1.0
 
 
@@ -98,7 +98,7 @@ class LevelRelaxation:
         count = max(1, min(int(affordable_bands), _MOST_STORED_PRICES // self._problem.n))
         parts = np.array_split(np.array(self._open_levels, np.int64), count)
         bands = [_Band(part.tolist()) for part in parts if len(part)]
-        previous = _Prices(self._highest_price / 2, 0.0)
+        previous = _PricesAndRent(self._highest_price / 2, 0.0)
         while bands := [band for band in bands if band.step_size > _LEAST_STEP_SIZE]:
             for band in bands:
                 for _ in self._tune(band, band.prices or previous):
@@ -110,7 +110,7 @@ class LevelRelaxation:
                 if operations <= 0:
                     return
 
-    def _tune(self, band: _Band, prices: _Prices) -> Iterator[None]:
+    def _tune(self, band: _Band, prices: _PricesAndRent) -> Iterator[None]:
         """Polyak's steps with momentum, aimed at what the known allocation gains on the level."""
         n, m = self._problem.n, self._problem.m
         t = band.levels[len(band.levels) // 2]
@@ -140,19 +140,19 @@ class LevelRelaxation:
                 band.step_size = 0
                 return
             step = band.step_size * (estimate - target) / squared_length
-            prices = _Prices(
+            prices = _PricesAndRent(
                 np.clip(prices.of_place - step * move, 0, self._highest_price),
                 np.clip(prices.rent - step * rent_move, 0, _ONE * n),
             )
         band.step_size *= 0.8  # so that the rounds end, even if each gains a trifle
 
-    def _surplus_and_score(self, prices: _Prices) -> tuple[NDArray[Any], NDArray[Any]]:
+    def _surplus_and_score(self, prices: _PricesAndRent) -> tuple[NDArray[Any], NDArray[Any]]:
         """A score is what a place adds to the bound by joining S. Integers stay integers."""
         kept = np.maximum(0, self._earnings - prices.of_place[self._earner])
         surplus = np.maximum(0, self._by_earner @ kept - prices.rent)
         return surplus, self._arcs @ prices.of_place - surplus
 
-    def _estimate(self, t: int, prices: _Prices) -> tuple[float, Float64s, float]:
+    def _estimate(self, t: int, prices: _PricesAndRent) -> tuple[float, Float64s, float]:
         """The bound on level t, and its slope in each price and in the rent."""
         surplus, score = self._surplus_and_score(prices)
         priority = np.where(self._latest < t, np.inf, np.where(self._earliest >= t, -np.inf, score))
@@ -165,8 +165,8 @@ class LevelRelaxation:
         slope = self._reversed_arcs @ chosen - np.where(receives, wanted, 0)
         return estimate, slope, rest - int(receives.sum())
 
-    def _bound_exactly(self, levels: list[int], rough: _Prices) -> None:
-        prices = _Prices(np.rint(rough.of_place).astype(np.int64), int(rough.rent))
+    def _bound_exactly(self, levels: list[int], rough: _PricesAndRent) -> None:
+        prices = _PricesAndRent(np.rint(rough.of_place).astype(np.int64), int(rough.rent))
         surplus, score = self._surplus_and_score(prices)
         always_in, never_in = self._latest < levels[0], self._earliest >= levels[-1]
         fixed_count = np.count_nonzero(always_in)

@@ -147,8 +147,10 @@ def _solve_with_ours(
             report(result)
 
     with result_on_interrupt(so_far):
+        ledger.on_change(on_change)
+        on_change()
         with logging_events(instance, ledger):
-            run_solver(solver, ledger, on_change)
+            run_solver(solver, ledger)
         return result_of(instance, name, ledger)
 
 
