@@ -137,11 +137,13 @@ def draw_steps(
     Returns its entry for the legend.
     """
     scale = axes.xaxis.get_transform()
-    axes.step(at, heights, where="post", **style | {"marker": ""})
+    (line,) = axes.step(at, heights, where="post", **style)
+    line.set_marker("")
     first, last = scale.transform(at[[0, -1]])
     shares = (np.arange(_MARKS_ON_A_LINE) + (index + 0.5) / count) / _MARKS_ON_A_LINE
     marks = scale.inverted().transform(first + shares * (last - first))
-    axes.plot(marks, heights[np.searchsorted(at, marks) - 1], **style | {"linestyle": ""})
+    (points,) = axes.plot(marks, heights[np.searchsorted(at, marks) - 1], **style)
+    points.set_linestyle("")
     return Line2D([], [], **style)
 
 

@@ -29,6 +29,7 @@ _BOOKKEEPING |= {"__firstlineno__", "__path__", "__slotnames__", "__spec__", "__
 _STORED_AS = {
     "optext_exact.instance.allocation": "optext_exact.problem.allocation",
     "optext_exact.instance.instance": "optext_exact.problem.instance",
+    "optext_exact.solvers.result": "optext_exact.solvers.run",
     "optext_exact.theory.claims.claim": "optext_exact.theory.claim",
 }
 """Campaign stores hold digests, so a public name keeps one home in them wherever it is defined."""
