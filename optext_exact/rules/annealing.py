@@ -1,6 +1,7 @@
 """Simulated annealing under any rules: its arrays, its temperatures, and `local-search`."""
 
 from itertools import chain
+from math import ceil, sqrt
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from optext_exact.rules.swaps import (
     anneal_swaps,
 )
 
-_HOTTEST = 0.3
+_HOTTEST = 0.6
 """The first temperature, over what a typical place gains from a typical lead."""
 _COLDEST = 0.1
 """The last, over what a light place gains from a small lead."""
@@ -51,7 +52,7 @@ class SwapAnnealer:
         )
         self._best = np.zeros(problem.m, np.int64)
         self._best_total = -np.inf
-        self._hottest, self._coldest = _temperatures(terrain, problem.m)
+        self._hottest, self._coldest = _temperatures(problem, terrain)
 
     @property
     def best(self) -> Placement:
@@ -133,10 +134,12 @@ def _fractions_of_the_largest(numbers: list[int]) -> Float64s:
     return np.array([number / largest for number in numbers], np.float64)
 
 
-def _temperatures(terrain: Terrain, m: int) -> tuple[float, float]:
+def _temperatures(problem: RuledProblem, terrain: Terrain) -> tuple[float, float]:
     """The hottest and the coldest."""
-    values, weights = terrain.values[:m], terrain.weights[terrain.weights > 0]
+    values, weights = terrain.values[: problem.m], terrain.weights[terrain.weights > 0]
     gaps = -np.diff(values)
-    hottest = _HOTTEST * values.std() * weights.mean()
+    # Where several sources count, a swap changes several leads, and those partly cancel.
+    shares = problem.ranked_shares[: ceil(problem.digraph.degrees.mean())]
+    hottest = _HOTTEST * values.std() * weights.mean() * sqrt(sum(shares) / shares[0])
     coldest = _COLDEST * np.quantile(gaps[gaps > 0], 0.25) * np.quantile(weights, 0.25)
     return float(hottest), float(np.clip(coldest, 1e-6 * hottest, 0.1 * hottest))

@@ -1,7 +1,7 @@
 """`exhaustive`: try every allocation. It relies on the definition and nothing else."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, groupby
 from math import comb
 
 from optext_exact.errors import InputError
@@ -33,14 +33,21 @@ def solve(ledger: Ledger) -> None:
 def is_small(problem: AnyProblem, most_allocations: int) -> bool:
     """Under rules the count may be too high, as it does not see every dead end."""
     allocations, free = 1, problem.n
-    for kind in _kinds(_with_rules(problem)):
-        copies, places = len(kind.objects), min(free, kind.places.count(problem.n))
+    for copies, permitted in _copies_and_places(problem):
+        places = min(free, permitted)
         # Past 64 of either kind the count is beyond any limit, and slow to work out.
         allocations *= comb(places, max(0, min(copies, places - copies, 64)))
         free -= copies
         if allocations > most_allocations:
             return False
     return True
+
+
+def _copies_and_places(problem: AnyProblem) -> Iterator[tuple[int, int]]:
+    """Of each kind. `auto` asks this of every plain problem, however large."""
+    if isinstance(problem, RuledProblem):
+        return ((len(kind.objects), kind.places.count(problem.n)) for kind in _kinds(problem))
+    return ((len(list(equals)), problem.n) for _, equals in groupby(problem.values))
 
 
 def _with_rules(problem: AnyProblem) -> RuledProblem:

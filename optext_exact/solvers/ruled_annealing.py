@@ -14,7 +14,7 @@ _SLICE = 2e7
 """Operations between looks at the clock."""
 _GROWTH = 2
 """Each pair of runs is so much longer than the one before."""
-_POLISH_COOLNESS, _POLISH_LENGTH = 0.35, 0.5
+_POLISH_COOLNESS, _POLISH_LENGTH = 0.4, 0.5
 """The first run of a pair is shorter, and starts cool enough to keep most of the allocation."""
 
 # In operations for each entry of the graph.
