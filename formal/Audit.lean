@@ -5,8 +5,8 @@ import Optext.Main
 
 /-!
 Fails the build unless the theorem rests on Lean's three axioms alone, and the program runs the
-definitions that it speaks of. `sorry` and `native_decide` both show up as axioms. A proof that skipped the
-kernel does not, so `make formal` then replays all of `Optext` with `leanchecker`.
+definitions that it speaks of. `sorry` and `native_decide` both show up as axioms. A proof that
+skipped the kernel does not, so `make formal` then replays all of `Optext` with `leanchecker`.
 -/
 
 open Lean

@@ -87,7 +87,8 @@ theorem getD_credits {l : List Nat} (nodup : l.Nodup) (A : Array Nat) (inside : 
 
 /-- For each key below `n`, the weight of the items that have it among their keys. -/
 @[inline] def tally (n items : Nat) (keys : Nat → Array Nat) (weight : Nat → Nat) : Array Nat :=
-  items.fold (init := .replicate n 0) fun u _ totals => (keys u).foldl (·.credit · (weight u)) totals
+  items.fold (init := .replicate n 0) fun u _ totals =>
+    (keys u).foldl (·.credit · (weight u)) totals
 
 /-- Each entry adds up the weights of its key. -/
 theorem tally_eq {keys : Nat → Array Nat} (inside : k < n) (nodup : ∀ u, (keys u).toList.Nodup) :

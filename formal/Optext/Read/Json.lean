@@ -2,8 +2,8 @@ import Optext.Proof
 
 /-! Reads JSON, and refuses an object that has a field twice. This file is trusted. -/
 
-/-- Appends a unit of UTF-16. Only printable ASCII stands for itself, less the space, `"` and `\`. So
-a string has one spelling however it was escaped, and that is safe to print. -/
+/-- Appends a unit of UTF-16. Only printable ASCII stands for itself, less the space, `"` and `\`.
+So a string has one spelling however it was escaped, and that is safe to print. -/
 def String.pushUnit (spelling : String) (unit : Nat) : String :=
   if 0x21 ≤ unit && unit ≤ 0x7e && unit ≠ '"'.toNat && unit ≠ '\\'.toNat then
     spelling.push (.ofNat unit)
@@ -92,7 +92,7 @@ def string (line : ByteArray) (i : Nat) : Check (String × Nat) := do
   else refuse malformed
 termination_by line.size - i
 
-/-- Python reads the last three too. No field may hold them, but the refusal then names the field. -/
+/-- Python reads the last three too. No field may hold them, and the refusal names the field. -/
 def constants : List (String × Json) :=
   [("true", boolean true), ("false", boolean false), ("null", other), ("NaN", other),
     ("Infinity", other), ("-Infinity", other)]

@@ -127,8 +127,8 @@ def componentProfit (P : Problem) (isFree : Nat → Bool) (profit : Nat → List
   return (← explore profit (Limit.component + 1) options (P.n + 1) 0 0 (0, 0)).1
 
 /-- The result is at least what the component's stars earn. -/
-theorem componentProfit_sound (canonical : P.Canonical ω) (profits : Profits P ω k earned sets profit)
-    (known : ∀ u ∈ K, u < P.centres)
+theorem componentProfit_sound (canonical : P.Canonical ω)
+    (profits : Profits P ω k earned sets profit) (known : ∀ u ∈ K, u < P.centres)
     (ok : componentProfit P (!P.covered ω k ·) profit K = .ok most) :
     P.earnedBy ω k earned K ≤ most := by
   simp only [componentProfit, bind_ok, require_ok, pure_ok, List.all_eq_true,

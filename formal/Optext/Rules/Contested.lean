@@ -2,8 +2,9 @@ import Optext.Lemmas.Ranges
 import Optext.Rules.Sizes
 
 /-!
-A `contested` line. It is a `sizes` line before any centre, in which no charge is above the reward of
-a private vertex. So a star may as well hold all of those, and only its contested vertices are chosen.
+A `contested` line. It is a `sizes` line before any centre, in which no charge is above the reward
+of a private vertex. So a star may as well hold all its private vertices, and only the contested
+ones are left to choose.
 -/
 
 open Problem
@@ -22,7 +23,8 @@ def Problem.ranges (P : Problem) (own : Nat → Nat) (d : Nat) : Array (Nat × N
     (if P.n ≤ P.m ∨ entries.getD i 0 ≤ P.m then fewest.getD i 0 else 0, most.getD i 0)
 
 /-- The canonical ordering keeps to them. -/
-theorem Problem.ranges_hold (canonical : P.Canonical ω) : P.CountsWithin ω 0 (P.ranges P.own d) := by
+theorem Problem.ranges_hold (canonical : P.Canonical ω) :
+    P.CountsWithin ω 0 (P.ranges P.own d) := by
   intro i
   simp only [ranges]; rw [getD_tabulate]
   by_cases inside : i < d
@@ -32,8 +34,9 @@ theorem Problem.ranges_hold (canonical : P.Canonical ω) : P.CountsWithin ω 0 (
         = ∑ u < P.centres, (if i < size u then weight u else 0 : Nat) := by
     simpa only [Array.mem_range] using tally_eq (keys := fun u => .range (size u)) inside
       fun u => Array.toList_range ▸ List.nodup_range
-  have number (size : Nat → Nat) : (tally d P.centres (fun u => .range (size u)) fun _ => 1).getD i 0
-      = count P.centres (i < size ·) := by
+  have number (size : Nat → Nat) :
+      (tally d P.centres (fun u => .range (size u)) fun _ => 1).getD i 0
+        = count P.centres (i < size ·) := by
     have := total size fun _ => 1
     rw [sum_congr (g := fun u => if decide (i < size u) then 1 else 0) fun u _ => by
       simp only [decide_eq_true_eq]; split <;> rfl, sum_ite] at this
@@ -91,7 +94,8 @@ def beyond (M : Multipliers) (charges : @& Array Nat) (own size : Nat) : Multipl
 def surplus (charges : @& Array Nat) (reward own : Nat) : Nat :=
   addUp (fun i => reward - charges.getD i 0) own
 
-/-- A set earns at most what its contested vertices do beside all `own` private ones. -/
+/-- **The private lemma.** A set earns at most what its contested vertices do beside all `own`
+private ones. -/
 theorem earns_le_surplus (M : Multipliers) {n reward own size : Nat} {s isPrivate : Nat → Bool}
     (rewards : ∀ w, M.reward w ≤ reward) (charges : ∀ i, M.charges.getD i 0 ≤ reward)
     (owns : count n (fun w => s w && isPrivate w) ≤ own)

@@ -77,7 +77,8 @@ theorem Inequality.term_le (q : Inequality) (ordering : P.IsOrdering ω) (starts
     (later : i ≤ l) (same : q.charge l = q.charge i)
     (low : lower ≤ P.starsOver ω s.length l) (high : P.starsOver ω s.length l ≤ upper) :
     q.term P s i lower upper ≤ q.actual P ω s.length l := by
-  have few := Nat.le_trans (starsOver_mono later) (starts.missing ▸ starsOver_le ordering starts.le i)
+  have few := Nat.le_trans (starsOver_mono later)
+    (starts.missing ▸ starsOver_le ordering starts.le i)
   have : P.starsOver ω s.length l ≤ P.m - s.length := count_le
   have drop j : ((P.value s.length - P.value (s.length + j) : Nat) : Int)
       = P.value s.length - P.value (s.length + j) := Int.natCast_sub (value_falls (by omega))

@@ -165,7 +165,8 @@ theorem group_lemma (profits : Profits P ω k earned sets profit) (members) (gro
     split at member
     · rename_i whole
       exact ⟨t, List.mem_singleton.2 e, fun x h => e ▸ covers_iff.2
-        ⟨(profits.within u).subset (has_sound (Array.all_eq_true'.1 whole x h)).val⟩, w, member, star⟩
+        ⟨(profits.within u).subset (has_sound (Array.all_eq_true'.1 whole x h)).val⟩,
+        w, member, star⟩
     · simp at member
   | join kept first second a b =>
     rw [Group.centres_join] at nodup ⊢

@@ -277,7 +277,7 @@ theorem nonempty_of_earns (M : Multipliers) (earns : 0 < M.earns n s) : ∃ w, s
 end Multipliers
 
 /-- `earned j` is what the star of slot `k + j` earns, and `profit u l` bounds that for a centre `u`
-whose star keeps to the vertices `l`, among those of `sets u`: these are all of its vertices, or only
+whose star has no vertex of `sets u` outside `l`. These sets hold all vertices of a centre, or only
 the contested ones. Groups and components need to know no more. -/
 structure Profits (P : Problem) (ω : Nat → Nat) (k : Nat) (earned : Nat → Int)
     (sets : Nat → Array Nat) (profit : Nat → List Nat → Nat) : Prop where

@@ -34,7 +34,8 @@ theorem start_isRight {sets : Array (Array Nat)} (fit : sets.all (ascendBelow n)
       fun u => (rows_sound fit u).1
     have ones := sum_ite (n := sets.size) (p := (SetSystem.of sets · w)) 1
     rw [sum_congr (g := fun u => if SetSystem.of sets u w then 1 else 0) fun u _ => by
-      by_cases h : w ∈ sets.getD u #[] <;> simp [SetSystem.of, h, -Array.getD_eq_getD_getElem?]] at this
+      by_cases h : w ∈ sets.getD u #[]
+        <;> simp [SetSystem.of, h, -Array.getD_eq_getD_getElem?]] at this
     simp only [start]; omega
   owned u := ⟨fun _ => false, by simp only [start, getD_replicate, Nat.zero_le], nofun⟩
 
@@ -66,18 +67,22 @@ theorem IsRight.own {r : Reduction} (right : r.IsRight n) (u needed) :
 def step : Reduction → Nat × Nat → Check Reduction
   | ⟨sets, holders, owned⟩, (v, u) => do
     require (v < sets.size && u < sets.size) "expected: reduce, and pairs of vertices"
-    let other := sets.getD u #[]
-    let kept := (sets.getD v #[]).filter (!other.has ·)
+    let (shared, kept) := (sets.getD v #[]).toList.partition (sets.getD u #[]).has
+    let kept := kept.toArray
     let own := own sets holders owned u kept.size
     require (u ≠ v && kept.size ≤ own) "a step of the reduction does not hold"
-    let holders := ((sets.getD v #[]).filter other.has).foldl (·.debit · 1) holders
+    let holders := shared.foldl (·.debit · 1) holders
     return ⟨sets.setIfInBounds v kept, holders, owned.setIfInBounds u own⟩
 
 /-- A step that passes keeps the counts right, and meets the terms of the reduction lemma. -/
 theorem step_sound {r r' : Reduction} (right : r.IsRight n) (ok : r.step (v, u) = .ok r') :
     r'.IsRight n ∧ (SetSystem.of r'.sets).KeepsUp n (.of r.sets) := by
   have owns := right.own u ((r.sets.getD v #[]).filter (!(r.sets.getD u #[]).has ·)).size
-  simp only [step, bind_ok, require_ok, pure_ok, Bool.and_eq_true, decide_eq_true_eq] at ok
+  have filtered (p) (A : Array Nat) : (A.toList.filter p).toArray = A.filter p := by
+    rw [← Array.toList_filter]
+  simp only [step, List.partition_eq_filter_filter, Function.comp_def, filtered] at ok
+  clear filtered
+  simp only [bind_ok, require_ok, pure_ok, Bool.and_eq_true, decide_eq_true_eq] at ok
   obtain ⟨-, ⟨known, -⟩, -, ⟨differ, enough⟩, rfl⟩ := ok
   generalize own .. = amount at owns enough
   have shared {w} (h : (r.sets.getD u #[]).has w) : SetSystem.of r.sets u w :=
@@ -106,7 +111,7 @@ theorem step_sound {r r' : Reduction} (right : r.IsRight n) (ok : r.step (v, u) 
   · have before := right.holders w inside
     have size : sets.size = r.sets.size := by simp [← after]
     dsimp only
-    rw [← Array.foldl_toList, Array.toList_filter, getD_debits ((right.rows v).1.filter _), size]
+    rw [getD_debits ((right.rows v).1.filter _), size]
     by_cases gone : w ∈ (r.sets.getD v #[]).toList.filter other.has
     · rw [if_pos gone]; rw [List.mem_filter] at gone
       have all := count_drop (n := r.sets.size) (k := v) (SetSystem.of r.sets · w)
