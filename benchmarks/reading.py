@@ -4,6 +4,7 @@ import argparse
 import json
 import sys
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -32,6 +33,13 @@ problem = problem_of(instance)
 value = externality(problem, find_algorithm(algorithm).place(instance))
 assert problem.graph.edge_count == int(edges)
 assert 0 < value <= degree_bound(problem) <= trivial_bound(problem)
+"""
+POINTS_JOB = """
+import sys
+from optext_exact.instance.instance import problem_of
+from optext_exact.io.load import load
+
+assert problem_of(load(sys.argv[1], radius="0.1")).graph.edge_count == int(sys.argv[2])
 """
 
 
@@ -88,6 +96,16 @@ def write_workbook(graph: Graph, path: Path) -> None:
     book.save(path)
 
 
+def join_points() -> Timed:
+    """100,000 points on a grid in space. At a radius of its spacing, every edge is a tie."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "points.csv")
+        places = product(range(50), range(50), range(40))
+        rows = (f"{i}-{j}-{k},{i / 10},{j / 10},{k / 10}\n" for i, j, k in places)
+        path.write_text("name,x,y,z\n" + "".join(rows), encoding="utf-8")
+        return timed(sys.executable, "-c", POINTS_JOB, path, 2 * 49 * 50 * 40 + 50 * 50 * 39)
+
+
 def run(*arguments: object) -> Timed:
     return timed(sys.executable, "-c", JOB, *arguments)
 
@@ -117,6 +135,7 @@ def main() -> bool:
     targets = [
         at_most(f"the longest time for {of} (s)", max(each.seconds for each in largest), SECONDS),
         at_most("their highest peak (MB)", max(each.megabytes for each in largest), MEGABYTES),
+        at_most("joining 100,000 points with `--radius` (s)", join_points().seconds, 10),
     ]
     if source := real_graph("as-22july06"):
         seconds = run(source, "two-values", 48436, 100).seconds

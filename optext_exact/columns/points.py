@@ -2,7 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
-from optext_exact.columns.headings import NAME_HEADINGS, heading, is_index_heading, words_in
+from optext_exact.columns.headings import (
+    NAME_HEADINGS,
+    end_columns,
+    heading,
+    is_index_heading,
+    words_in,
+)
 from optext_exact.columns.table import CellKind, Column, TextTable, is_number
 from optext_exact.errors import InputError
 
@@ -59,6 +65,8 @@ def coordinate_columns(table: TextTable, index: bool | None = None) -> list[int]
         return _by_headings(table, xs, ys, zs)
     if is_geographic(table):
         raise InputError(GEOGRAPHIC)
+    if end_columns(table.header):
+        raise UnclearPointsError("the header names the ends of edges, and --radius needs points")
     check_planar(table, range(table.width))
     numeric = [at for at in range(table.width) if _holds_coordinates(table[at])]
     if numeric[:1] == [0] and _starts_with_names(table, numeric, index):

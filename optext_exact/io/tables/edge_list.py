@@ -14,7 +14,7 @@ from optext_exact.columns.other_tables import long_matrix_column, zero_rows
 from optext_exact.columns.table import TextTable, is_number
 from optext_exact.errors import InputError
 from optext_exact.instance.limits import MAX_VERTICES, check_size
-from optext_exact.io.parts import Contents, check_count, check_edge_count, unlisted
+from optext_exact.io.parts import Contents, check_count, check_edge_count, finished, unlisted
 from optext_exact.io.tables.edge_columns import ends_words, side_prefixes, table_and_ends
 from optext_exact.io.tables.edge_labels import listed_graph, with_whole_numbers, without_missing
 from optext_exact.io.tables.header import Top, find_top
@@ -37,6 +37,8 @@ class _Listed:
     row_count: int
     weighted: bool = False
     unclear_direction: str = ""
+    is_in_order: bool = False
+    """Whether the labels are distinct numbers, ascending, as `listed_graph` would leave them."""
 
 
 def edge_graph(rows: Rows) -> Contents:
@@ -62,11 +64,12 @@ def edge_graph(rows: Rows) -> Contents:
             "`::`; replace any other separator",
             "adjlist: if each line is a vertex with no edges",
         )
-    if remarks.directed is False:
-        return listed_graph(text, labels, edges, None, weighted=listed.weighted)
-    contents = listed_graph(
-        text, labels, edges, listed.arcs, directed=bool(remarks.directed), weighted=listed.weighted
-    )
+    arcs, directed = None if remarks.directed is False else listed.arcs, bool(remarks.directed)
+    if listed.is_in_order and not top.counts:
+        return finished(text, labels, edges, directed=directed, arcs=arcs)
+    contents = listed_graph(text, labels, edges, arcs, directed=directed, weighted=listed.weighted)
+    if arcs is None:
+        return contents
     graph = replace(contents.graph, unclear_direction=listed.unclear_direction)
     return replace(contents, graph=graph)
 
@@ -98,7 +101,7 @@ def _numbered_pairs(rows: Rows, top: Top, remarks: Remarks) -> _Listed | None:
     if hints.header is None:
         _note_a_header_by_pandas(rows)
     edges = ends.reshape(-1, 2)
-    return _Listed(list(map(str, numbers.tolist())), edges, edges, len(edges))
+    return _Listed(list(map(str, numbers.tolist())), edges, edges, len(edges), is_in_order=True)
 
 
 def _distinct(cells: Int64s) -> tuple[Int64s, Int64s]:
