@@ -641,8 +641,9 @@ def stretches_of(system: Contested, charges: list[int]) -> list[Stretch]:
 def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
     """Penalty lemma: the most that a subset's margins exceed its penalties by, or `best`."""
     # A node has what it has paid, its taken and its free vertices, and its open triples.
+    # Ties go to the lowest vertex, so that the work does not depend on the order within a set.
     pending: list[tuple[int, list[int], list[int], Triples]] = []
-    pending.append((0, [], [w for w in margins if margins[w] > 0], triples))
+    pending.append((0, [], sorted(w for w in margins if margins[w] > 0), triples))
     work = 0
     while pending:
         paid, taken_list, free_list, triples = pending.pop()
@@ -659,7 +660,7 @@ def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
                 paid += penalty
             elif held + len(left) >= 2:
                 still_open.append(pair)
-                by_spare, shared = sorted(left, key=spare.__getitem__), 0
+                by_spare, shared = sorted(sorted(left), key=spare.__getitem__), 0
                 for payers in [[w] for w in by_spare] if held else [by_spare[-2:]]:
                     share = min(penalty - shared, spare[payers[0]])
                     bound, shared = bound - share, shared + share
@@ -673,10 +674,10 @@ def best_subset(margins: dict[int, int], triples: Triples, best: int) -> int:
             continue
         sure, never = {w for w in free if least[w] > 0}, {w for w in free if most[w] <= 0}
         if sure or never:
-            pending.append((paid, [*taken, *sure], list(free - sure - never), still_open))
+            pending.append((paid, [*taken, *sure], sorted(free - sure - never), still_open))
         elif free:
-            w = max(free, key=lambda w: most[w] - least[w])
-            others = list(free - {w})
+            w = max(free_list, key=lambda w: most[w] - least[w])
+            others = sorted(free - {w})
             pending.append((paid, taken_list, others, still_open))
             pending.append((paid, [*taken, w], others, still_open))
         else:

@@ -23,6 +23,7 @@ Answer = TypeVar("Answer")
 _PLAIN_VERTEX, _PLAIN_ENTRY = 5e-6, 1.5e-6  # to read the instance and make its sets
 _PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 3e-5, 2e-7, 1.5e-6
 _PLAIN_ROOT_BYTE = 5e-7  # of a proof with no tree
+_PLAIN_TRIPLE = 2e-3
 _PLAIN_CLAIM_BYTE = 8e-8
 _COMPILED_VERTEX, _COMPILED_ENTRY = 1e-6, 1.5e-7
 _COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 20, 3e-9
@@ -127,7 +128,7 @@ def check_proof(
             checker = _by_twin(check_tree, compiling)
         elif not nodes and claim.version >= 4 and _may_be_contested(whole, start):
             plain += _reading_seconds(claim.n, entries)
-            if _is_worth_loading(plain) or _is_worth_loading(_join_seconds(whole, start)):
+            if _is_worth_loading(plain) or _is_worth_loading(_hidden_seconds(whole, start)):
                 checker = _by_twin(check_root, compiling)
         if not checker:
             text.seek(start)
@@ -146,10 +147,11 @@ def _may_be_contested(text: bytes, start: int) -> bool:
     return not text.startswith(b"relax", start) and text.find(b"\nsizes ", start) < 0
 
 
-def _join_seconds(text: bytes, start: int) -> float:
-    """A short line can stand for a large table. It has about three cases for each entry."""
+def _hidden_seconds(text: bytes, start: int) -> float:
+    """Of the short lines that stand for much work. A join has about three cases for each entry."""
     joins = re.compile(rb"\njoin((?: [0-9]+){0,20})").findall(text, start)
-    return _PLAIN_CASE * sum(3 * 2 ** names.count(b" ") for names in joins)
+    cases = sum(3 * 2 ** names.count(b" ") for names in joins)
+    return _PLAIN_CASE * cases + _PLAIN_TRIPLE * text.count(b"\ntriple ", start)
 
 
 def _by_twin(job: Callable[[], Answer], compiling: Compiling) -> Answer | None:

@@ -1,7 +1,6 @@
 """The twin's profits and tables for a `contested` line: the group lemma, compiled.
 
-Stars with penalties, and components, are left to `check.py`, as its limits on their work decide
-whether a referee can check the file.
+Components are small, and are left to `check.py`.
 """
 
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Int32s, Int64s
-from optext_exact.certificates import check
+from optext_exact.certificates import check, twin_penalties
 from optext_exact.certificates.twin_sets import Core
 from optext_exact.certificates.twin_text import (
     COMPONENT,
@@ -20,7 +19,7 @@ from optext_exact.certificates.twin_text import (
 )
 from optext_exact.jit import kernel, step
 
-_LARGEST = 2**62
+_LARGEST = 2**60
 _CASES_IN_A_SLICE = 2**24
 
 
@@ -59,7 +58,8 @@ def total_profit(
 ) -> int:
     """As `check.total_profit`, on the group lines that come next."""
     dearest = max(1, given.private_reward)
-    decline_unless(dearest * (len(core.members) + len(given.charges)) < _LARGEST)
+    largest_sum = dearest * (len(core.members) + len(given.charges)) + earnings.penalties
+    decline_unless(largest_sum < _LARGEST)
     lines = _read(given.group_lines, len(core.own), reader)
     stars = _stars(core, given, lines)
     plan = _plan(lines, stars, reader)
@@ -75,7 +75,7 @@ def total_profit(
     for u in earnings.beside:
         if is_alone[u]:
             is_alone[u] = False
-            total += earnings.profit(u, earnings.stars[u])
+            total += int(_penalised_table(stars, u, 1, earnings)[0])
     total += _alone(stars, np.flatnonzero(is_alone))
     return total + _in_tables(lines, stars, plan, earnings)
 
@@ -255,20 +255,34 @@ def _penalised_tables(
 ) -> tuple[Int64s, Int64s]:
     """Where each line's table starts among the entries that are given; -1 if it is not given."""
     given_at = np.full(len(lines.words), -1)
-    given: list[int] = []
-    if earnings.beside:
-        vertices = list(earnings.rewards)
-        links = np.flatnonzero(lines.words == LINK)
-        for line in links[np.isin(lines.numbers[lines.starts[links]], list(earnings.beside))]:
-            u = int(lines.numbers[lines.starts[line]])
-            row = slice(stars.starts[u], stars.starts[u + 1])
-            held = list(zip(stars.members[row].tolist(), stars.bundles[row].tolist(), strict=True))
-            given_at[line] = len(given)
-            decline_unless(len(given) < check.MAX_CASES)
-            for won in range(1 << int(lines.starts[line + 1] - lines.first_name[line])):
-                left = {vertices[w] for w, bundles in held if not bundles & ~won}
-                given.append(earnings.profit(u, left))
-    return given_at, np.array(given, np.int64)
+    tables, used = [np.zeros(0, np.int64)], 0
+    links = np.flatnonzero(lines.words == LINK)
+    for line in links[np.isin(lines.numbers[lines.starts[links]], list(earnings.beside))]:
+        u = int(lines.numbers[lines.starts[line]])
+        entries = 1 << int(lines.starts[line + 1] - lines.first_name[line])
+        given_at[line], used = used, used + entries
+        decline_unless(used <= 8 * check.MAX_CASES)
+        tables.append(_penalised_table(stars, u, entries, earnings))
+    return given_at, np.concatenate(tables)
+
+
+def _penalised_table(stars: Stars, u: int, entries: int, earnings: check.Earnings) -> Int64s:
+    row = slice(stars.starts[u], stars.starts[u + 1])
+    ascending = np.argsort(stars.members[row])
+    place = {w: i for i, w in enumerate(sorted(earnings.stars[u]))}
+    triples = [
+        [*sorted([place[w] for w in triple if w in place]), len(place)][:3]
+        for triple, _ in earnings.beside[u]
+    ]
+    star = twin_penalties.Star(
+        rewards=stars.rewards[row][ascending],
+        bundles=stars.bundles[row][ascending],
+        by_reward=np.argsort(ascending),
+        charges=stars.charges[stars.own[u] :],
+        triples=np.array(triples, np.int64),
+        penalties=np.array([penalty for _, penalty in earnings.beside[u]], np.int64),
+    )
+    return twin_penalties.table_of(star, entries, earnings.tick)
 
 
 @step

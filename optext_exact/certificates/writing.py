@@ -96,9 +96,6 @@ class ClaimWriter:
         packer = packer.copy()
         return b"".join([packed_start, packer.compress(end), packer.flush()])
 
-    def line(self, placement: Placement, bound: int) -> bytes:
-        return check.unpack(self.member(placement, bound)).read()
-
     @cached_property
     def _packed_start(self) -> tuple[bytes, "zlib._Compress"]:
         packer = _packer(len(self._start))

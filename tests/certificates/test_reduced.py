@@ -3,6 +3,8 @@
 Optima and least losses come from enumeration, and the proofs from this file alone.
 """
 
+import bisect
+import contextlib
 import functools
 import gzip
 import io
@@ -10,9 +12,10 @@ import itertools
 import random
 from collections import Counter
 
+import numpy as np
 import pytest
 
-from optext_exact.certificates import check, twin, twin_groups
+from optext_exact.certificates import check, twin, twin_groups, twin_penalties
 from optext_exact.ledger.proof import step
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Digraph, Graph
@@ -187,7 +190,7 @@ class Inequality:
     def __init__(self, rng, sets):
         self.sizes, self.contested = len(sets[0]), contested_in(sets)
         self.groups = any_groups(rng, sets)
-        count = rng.choice([0, 2]) if self.contested else 0
+        count = rng.choice([0, 0, 2, 6]) if self.contested else 0
         self.triples = [step("triple", rng.choices(self.contested, k=3)) for _ in range(count)]
         self.priced = self.sizes + len(self.contested)
 
@@ -352,3 +355,51 @@ def test_the_twin_passes_no_garbled_file_that_the_checker_refuses():
             except (twin.DeclinedError, check.InvalidError):
                 outcomes["declined, or has equal labels"] += 1
     assert min(outcomes["refused"], outcomes["passed"]) > 300
+
+
+def test_the_twins_penalised_profit_is_the_best_and_takes_just_the_checkers_work(monkeypatch):
+    def passes(profit, limit):
+        with monkeypatch.context() as patch, contextlib.suppress(check.NotCheckedError):
+            patch.setattr(check, "MAX_SUBSETS", limit)
+            return profit() >= 0
+        return False
+
+    works = []
+    for seed in range(200):
+        rng, size = random.Random(seed), 9
+        rewards = rng.choices(range(3, 12), k=size)
+        charges = sorted(rng.choices(range(5), k=size), reverse=True)
+        triples = [
+            (set(rng.sample(range(size), 3)), rng.randint(1, 6)) for _ in range(seed % 20 + 1)
+        ]
+        whole = check.Prefix(size, [set(range(size))], [1, 0])
+        earnings = check.Earnings(
+            whole, dict(enumerate(rewards)), triples, lambda _, c=charges: c, ignore
+        )
+        star = twin_penalties.Star(
+            np.array(rewards),
+            np.zeros(size, np.int64),
+            np.argsort(-np.array(rewards)),
+            np.array(charges),
+            np.array([sorted(triple) for triple, _ in triples]),
+            np.array([penalty for _, penalty in triples]),
+        )
+        plain = functools.partial(earnings.profit, 0, set(range(size)))
+        compiled = functools.partial(twin_penalties.table_of, star, 1, ignore)
+        best = max(
+            sum(rewards[w] for w in subset)
+            - sum(charges[:k])
+            - sum(penalty for triple, penalty in triples if len(triple & set(subset)) > 1)
+            for k in range(size + 1)
+            for subset in itertools.combinations(range(size), k)
+        )
+        assert plain() == compiled() == best, seed
+        work = bisect.bisect_left(range(10**5), True, key=functools.partial(passes, compiled))
+        assert passes(plain, work), seed
+        assert not passes(plain, work - 1), seed
+        works.append(work)
+    assert max(works) > 500
+
+
+def ignore(*_):
+    pass
