@@ -10,7 +10,7 @@ from pathlib import Path
 from optext_exact.campaigns.cases import Case
 from optext_exact.campaigns.inputs import FileRead, file_digest
 from optext_exact.campaigns.plan import Planner, methods_of, suite_record
-from optext_exact.campaigns.replay import Places
+from optext_exact.campaigns.replay import Folders
 from optext_exact.campaigns.results import export_results, proof_of, proof_path
 from optext_exact.campaigns.runs import Kind, Method, Outcome, Run, Status, seed_of_repeat
 from optext_exact.campaigns.store import Store, writing
@@ -71,13 +71,13 @@ def run_campaign(
         raise InputError("give --jobs or --scheduler, not both: a cluster runs one job a thread")
     methods = methods_of(suite)
     _check_search_keys(suite, methods, note)
-    places = Places(suite.folder or Path.cwd(), Path.cwd())
+    folders = Folders(suite.folder or Path.cwd(), Path.cwd())
     with writing(folder) as store:
-        with chdir(places.suite):
-            record = suite_record(suite, methods, places)
-            planner = Planner(suite, methods, places, note, store.has_from_version_1)
+        with chdir(folders.suite):
+            record = suite_record(suite, methods, folders)
+            planner = Planner(suite, methods, folders, note, store.has_from_version_1)
             store.replace_plan(record, planner.plan())
-        _forget_stale_runs(store, methods, places.suite, note)
+        _forget_stale_runs(store, methods, folders.suite, note)
         if suite.certify:
             store.forget(list(_lost_proofs(store, folder)))
         total, pending = store.counts()
@@ -86,7 +86,7 @@ def run_campaign(
             if pending:
                 runs = _pending_runs(store, suite, methods)
                 with closing(_execute(runs, suite.threads, jobs, scheduler, note)) as finished:
-                    portable = ((run, _from(places.suite, outcome)) for run, outcome in finished)
+                    portable = ((run, _from(folders.suite, outcome)) for run, outcome in finished)
                     for count in _save_each(portable, store, folder, note, tracebacks):
                         progress(total - pending + count, total)
         except BaseException:

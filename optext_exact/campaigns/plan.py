@@ -15,7 +15,7 @@ from typing import Any
 from optext_exact import exact_json
 from optext_exact.algorithms.registry import find_algorithm
 from optext_exact.campaigns.cases import Case, Listing
-from optext_exact.campaigns.replay import Places, method_words, option_words, source_words
+from optext_exact.campaigns.replay import Folders, method_words, option_words, source_words
 from optext_exact.campaigns.runs import Kind, Limits, Method, seed_of_repeat
 from optext_exact.campaigns.sources import Source, family_of, sources_of
 from optext_exact.campaigns.store import Planned
@@ -44,7 +44,7 @@ from optext_exact.workers.protocol import Send
 
 def methods_of(suite: Suite) -> list[Method]:
     """What runs on each case. A name that is wrong is refused here, before any run."""
-    folders = Places(suite.folder or Path.cwd(), Path.cwd()).of_modules
+    folders = Folders(suite.folder or Path.cwd(), Path.cwd()).of_modules
     wanted = [
         *((Kind.SOLVER, each) for each in suite.solvers),
         *((Kind.ALGORITHM, each) for each in suite.algorithms),
@@ -100,7 +100,7 @@ def _load(code: UserCode, _send: Send) -> None:
     code.load()
 
 
-def suite_record(suite: Suite, methods: list[Method], places: Places) -> dict[str, Any]:
+def suite_record(suite: Suite, methods: list[Method], folders: Folders) -> dict[str, Any]:
     """The suite as the store keeps it: JSON, with each method by name."""
     settings = suite.limits.settings
     repeats = Counter(Method(method.kind, method.name) for method in methods)
@@ -114,7 +114,7 @@ def suite_record(suite: Suite, methods: list[Method], places: Places) -> dict[st
         "bounds": [reference_of(each, "bound").name for each in suite.bounds],
         "methods": [
             {"kind": m.kind, "name": m.name, "target": m.target}
-            | Listing(bool(m.code), repeats[m], method_words(m, settings, places))._asdict()
+            | Listing(bool(m.code), repeats[m], method_words(m, settings, folders))._asdict()
             for m in methods
             if not m.repeat
         ],
@@ -133,7 +133,7 @@ class Planner:
 
     suite: Suite
     methods: list[Method]
-    places: Places
+    folders: Folders
     note: Callable[[str], None]
     is_kept: Callable[[str], bool]
     """Tells the keys of stored runs that stand although they ignored recorded choices."""
@@ -144,7 +144,7 @@ class Planner:
         entries = self.suite.instances
         named = [entry for entry in entries if not isinstance(entry, Instance)]
         with reusing_workers():  # for the user's generators
-            for source in sources_of(named, self.places):
+            for source in sources_of(named, self.folders):
                 yield from self._from_source(source)
         for number, entry in enumerate(entries, start=1):
             if isinstance(entry, Instance):
@@ -158,7 +158,7 @@ class Planner:
         } or {"": {}}
         rules = Rules(**suite.rules) if suite.rules else None
         for (valuation, chosen), seed in product(valuations.items(), suite.seeds):
-            loadable = source.loadable(seed, self.places)
+            loadable = source.loadable(seed, self.folders)
             for loaded in load_many([loadable], seed=seed, rules=rules, **chosen, **suite.reading):
                 name = loaded.instance.name
                 family = source.family or family_of(name)
@@ -186,8 +186,8 @@ class Planner:
         self, source: Source, name: str, options: Mapping[str, Any]
     ) -> list[str] | None:
         """What chooses the instance in a command, but for the seed."""
-        words = source_words(source.word, source.generator, self.places)
-        flags = option_words(options, self.places)
+        words = source_words(source.word, source.generator, self.folders)
+        flags = option_words(options, self.folders)
         if words is None or flags is None:
             return None
         if source.word != name and re.search(r"#\d+$", name):

@@ -18,7 +18,7 @@ _SEARCH_PATH = "PYTHONPATH"
 
 
 @dataclass(frozen=True)
-class Places:
+class Folders:
     """A suite's paths count from its own folder, and a command's from the current one."""
 
     suite: Path
@@ -40,16 +40,16 @@ class Places:
         return f"./{text}" if text.startswith("-") else text
 
 
-def source_words(word: str, generator: UserCode | None, places: Places) -> list[str] | None:
+def source_words(word: str, generator: UserCode | None, folders: Folders) -> list[str] | None:
     """What names a file or a generator. `None` where no text does."""
     if not generator:
-        return [places.path(word)]
-    if not (found := _code_text(generator, places)):
+        return [folders.path(word)]
+    if not (found := _code_text(generator, folders)):
         return None
     return [*found.environment, _named(word, found.target)]
 
 
-def option_words(options: Mapping[str, Any], places: Places) -> list[str] | None:
+def option_words(options: Mapping[str, Any], folders: Folders) -> list[str] | None:
     """The flags for a suite's keys. `None` if a rule is a table, for which a flag needs a file."""
     words = []
     for key, value in options.items():
@@ -62,15 +62,15 @@ def option_words(options: Mapping[str, Any], places: Places) -> list[str] | None
         elif key in ("format", "externality") or not isinstance(value, str):
             words += [f"--{key}", str(value)]
         else:
-            words += [f"--{key}", places.path(value)]
+            words += [f"--{key}", folders.path(value)]
     return words
 
 
-def method_words(method: Method, settings: Settings, places: Places) -> list[str] | None:
+def method_words(method: Method, settings: Settings, folders: Folders) -> list[str] | None:
     """None where no text names the method. A first word that is no flag is for the environment."""
     if method.kind == Kind.CERTIFICATE:
         return None
-    found = _code_text(method.code, places) if method.code else _Text([], method.target)
+    found = _code_text(method.code, folders) if method.code else _CodeWords([], method.target)
     if not found:
         return None
     words = list(found.environment)
@@ -92,28 +92,28 @@ def method_words(method: Method, settings: Settings, places: Places) -> list[str
     return words
 
 
-class _Text(NamedTuple):
+class _CodeWords(NamedTuple):
     environment: list[str]
     """What a command needs to find the code, if anything."""
     target: str
 
 
-def _code_text(code: UserCode, places: Places) -> _Text | None:
+def _code_text(code: UserCode, folders: Folders) -> _CodeWords | None:
     """`MODULE:FUNCTION` as the current folder sees it. `None` for a function in memory."""
     snapshot, target = code.source, code.reference.target
     if not isinstance(snapshot, Snapshot):
         return None
     if not snapshot.paths:  # an installed module
-        return _Text([], target)
+        return _CodeWords([], target)
     files = {name: Path(path) for name, path in snapshot.paths.items()}
-    entry, elsewhere = files[snapshot.module], places.suite != places.current
-    beside = [entry.parent] if snapshot.by_path or entry.parent == places.suite else []
+    entry, elsewhere = files[snapshot.module], folders.suite != folders.current
+    beside = [entry.parent] if snapshot.by_path or entry.parent == folders.suite else []
     if snapshot.by_path or (beside and elsewhere):
-        target = places.shortest(entry) + target[len(code.reference.module) :]
+        target = folders.shortest(entry) + target[len(code.reference.module) :]
     found = (file for file in files.values() if not any(map(file.is_relative_to, beside)))
-    if elsewhere and any(file.is_relative_to(places.suite) for file in found):
-        return _Text([f"{_SEARCH_PATH}={places.shortest(places.suite)}"], target)
-    return _Text([], target)
+    if elsewhere and any(file.is_relative_to(folders.suite) for file in found):
+        return _CodeWords([f"{_SEARCH_PATH}={folders.shortest(folders.suite)}"], target)
+    return _CodeWords([], target)
 
 
 def _named(name: str, target: str) -> str:

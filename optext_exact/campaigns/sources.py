@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from optext_exact.campaigns.replay import Places
+from optext_exact.campaigns.replay import Folders
 from optext_exact.errors import AlgorithmError, InputError, one_line
 from optext_exact.generators.recipes import RECIPES
 from optext_exact.io.catalogue import BUILT_IN, find_entry
@@ -27,11 +27,11 @@ class Source:
     """`None` where the name of each instance tells."""
     generator: UserCode | None = None
 
-    def loadable(self, seed: int, places: Places) -> str | Named:
+    def loadable(self, seed: int, folders: Folders) -> str | Named:
         """What `load` takes for this seed."""
         if not self.generator:
             return self.word
-        made = _generate_in_worker(self.generator, seed, places.current)
+        made = _generate_in_worker(self.generator, seed, folders.current)
         return Named(self.word, lambda: made)
 
 
@@ -49,11 +49,11 @@ def family_of(name: str) -> str:
     return file if mark and number.isdecimal() else name
 
 
-def sources_of(entries: list[Wanted], places: Places) -> list[Source]:
+def sources_of(entries: list[Wanted], folders: Folders) -> list[Source]:
     """With every pattern expanded, and no file twice. Paths count from the current folder."""
     found: dict[object, Source] = {}
     for entry in entries:
-        for source in _expanded(entry, places):
+        for source in _expanded(entry, folders):
             identity = id(source) if source.generator else Path(source.word)
             found.setdefault(identity, source)
     sources = list(found.values())
@@ -72,9 +72,9 @@ def sources_of(entries: list[Wanted], places: Places) -> list[Source]:
     return sources
 
 
-def _expanded(entry: Wanted, places: Places) -> Iterator[Source]:
+def _expanded(entry: Wanted, folders: Folders) -> Iterator[Source]:
     if not isinstance(entry, str) or _names_a_generator(entry):
-        code = find_code(entry, GENERATOR, places.of_modules).portable()
+        code = find_code(entry, GENERATOR, folders.of_modules).portable()
         yield Source(code.name, family_of(code.reference.target), code)
     elif glob.escape(entry) == entry or Path(entry).exists():
         yield Source(entry)

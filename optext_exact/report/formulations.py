@@ -1,6 +1,7 @@
 """What a paper on formulations reports: one table, and the gap over time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from statistics import fmean
@@ -50,7 +51,7 @@ def _race(findings: Findings) -> _Race | None:
         for position, case in enumerate(raced)
         if all(runs_of[name][position].status != Status.SKIPPED for name in names)
     ]
-    runs = {name: solver_runs(cases, name) for name in names}
+    runs = {name: _with_empty_courses(solver_runs(cases, name)) for name in names}
     is_recorded = any(run.course is not None for own in runs.values() for run in own)
     has_model = any(run.variables is not None for own in runs.values() for run in own)
     if not (is_recorded and (has_model or len(names) > 1)):
@@ -60,17 +61,24 @@ def _race(findings: Findings) -> _Race | None:
     return _Race(cases, runs, sentence if others else "")
 
 
+def _with_empty_courses(runs: list[Outcome]) -> list[Outcome]:
+    """Where a solver that records its course crashed or was killed, it had nothing all along."""
+    if all(run.course is None for run in runs):
+        return runs
+    return [replace(run, course=run.course or ()) if run.value is None else run for run in runs]
+
+
 def table(findings: Findings) -> Iterator[ReportTable]:
     if not (race := _race(findings)):
         return
     limit = findings.suite["time_limit"]
-    measured: dict[str, _Column] = {
-        "variables": _Column(lambda _, run: run.variables, _whole_mean),
-        "constraints": _Column(lambda _, run: run.constraints, _whole_mean),
-        "LP gap %": _Column(_lp_gap, lambda gaps: Gap(*mean(gaps))),
-        "nodes": _Column(lambda _, run: run.nodes, _whole_mean),
-        "time to best s": _Column(partial(_time_to_best, limit), _mean_seconds),
-        "primal integral s": _Column(partial(_integral, limit), _mean_seconds),
+    measured: dict[str, _Measure] = {
+        "variables": _Measure(lambda _, run: run.variables, _whole_mean),
+        "constraints": _Measure(lambda _, run: run.constraints, _whole_mean),
+        "LP gap %": _Measure(_lp_gap, lambda gaps: Gap(*mean(gaps))),
+        "nodes": _Measure(lambda _, run: run.nodes, _whole_mean),
+        "time to best s": _Measure(partial(_time_to_best, limit), _mean_seconds),
+        "primal integral s": _Measure(partial(_integral, limit), _mean_seconds),
     }
     cells, fewer = {}, []
     for title, column in measured.items():
@@ -113,13 +121,13 @@ def table(findings: Findings) -> Iterator[ReportTable]:
     )
 
 
-class _Column(NamedTuple):
+class _Measure(NamedTuple):
     figure: Callable[[Case, Outcome], Any]
     """`None` where the run does not give it."""
     summary: Callable[[list[Any]], Cell]
 
 
-def _means(race: _Race, column: _Column) -> tuple[dict[str, Cell], int]:
+def _means(race: _Race, column: _Measure) -> tuple[dict[str, Cell], int]:
     """Each solver's cell, and the number of cases behind it, which are the same for all."""
     figures = {name: list(map(column.figure, race.cases, runs)) for name, runs in race.runs.items()}
     given = {name: own for name, own in figures.items() if any(x is not None for x in own)}
@@ -141,21 +149,15 @@ def _lp_gap(case: Case, run: Outcome) -> Interval | None:
     return Interval(gap(min(bound, run.root_bound), run.root_bound), gap(best, run.root_bound))
 
 
-def _course(run: Outcome) -> Sequence[Step] | None:
-    """A run that ended with nothing had nothing all along, whether or not that was recorded."""
-    return () if run.course is None and run.value is None else run.course
-
-
 def _time_to_best(limit: float, _case: Case, run: Outcome) -> float | None:
-    if (course := _course(run)) is None:
+    if run.course is None:
         return None
-    seconds = seconds_to_best(course)
+    seconds = seconds_to_best(run.course)
     return limit if seconds is None else seconds
 
 
 def _integral(limit: float, case: Case, run: Outcome) -> float | None:
-    course = _course(run)
-    return None if course is None else primal_integral(course, case.optimum[0], limit)
+    return None if run.course is None else primal_integral(run.course, case.optimum[0], limit)
 
 
 def _whole_mean(counts: list[int]) -> Cell:
@@ -175,9 +177,9 @@ def gap_over_time(findings: Findings) -> Iterator[Chart]:
     if not (race := _race(findings)):
         return
     courses = {
-        name: [_course(run) or () for run in runs]
+        name: [run.course or () for run in runs]
         for name, runs in race.runs.items()
-        if all(_course(run) is not None for run in runs)
+        if all(run.course is not None for run in runs)
     }
     if not any(course for own in courses.values() for course in own):
         return

@@ -153,7 +153,7 @@ def _draw_growth(
             style, hollow = dict(styles[name]), dict(styles[name])
             style.update(markerfacecolor=style["color"], markersize=3.5)
             hollow.update(markerfacecolor="white", markersize=5, zorder=3)
-            aside = 1.012 ** (index - (len(styles) - 1) / 2)  # so that marks do not hide
+            aside = 1.07 ** ((index + 0.5) / len(styles) - 0.5)  # so that marks do not hide
             for n in sorted(sizes):
                 runs = solver_runs(sizes[n], name)
                 if any(run.status != Status.SKIPPED for run in runs):

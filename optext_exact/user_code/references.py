@@ -11,7 +11,7 @@ from optext_exact.errors import InputError
 
 _CALL = re.compile(r":\s*(?P<function>[^\W\d][\w.]*)\s*(?P<arguments>\(.*)?$", re.DOTALL)
 _BUILT_IN_CALL = re.compile(
-    r"(?:(?P<name>.+?)\s*=\s*)??(?P<method>[^\W\d][\w-]*)\s*(?P<arguments>\(.*\))", re.DOTALL
+    r"(?:(?P<name>.*\S)\s*=\s*)?(?P<method>[^\W\d][\w-]*)\s*(?P<arguments>\(.*\))", re.DOTALL
 )
 _OUTSIDE = re.compile(r"[(,]")
 _INSIDE = re.compile(r"""[()]|'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*["]""")

@@ -70,6 +70,15 @@ def test_the_table_of_formulations():
     assert "or more: tiny." in table.caption
 
 
+def test_a_solver_with_no_course_takes_no_case_from_the_others():
+    mine = Method(Kind.SOLVER, "mine")
+    first, second = race()
+    first.outcomes[mine] = Outcome(Status.OPTIMAL, 100, 100, 3.0)
+    second.outcomes[mine] = Outcome(Status.TIMEOUT)
+    table = shown(parts(first, second)["formulations"])
+    assert [row["primal integral s"] for row in table.values()] == ["0.200", "8.500", "–"]
+
+
 def test_the_gap_over_time_starts_and_ends_where_the_runs_do():
     proven, primal = parts(*race())["gap-over-time"].draw().axes
     ends = [line.get_ydata()[[0, -1]] for axes in (proven, primal) for line in axes.lines[::2]]

@@ -45,6 +45,7 @@ def test_a_mistyped_name_or_path_is_no_generator(word):
     [
         ("search( seed = 1,groups=False )", None, "search(groups=False, seed=1)"),
         ('a=b = milp-levels(engine="CBC")', "a=b", "milp-levels(engine='CBC')"),
+        ("auto(seed = 1)=auto(seed=1)", "auto(seed = 1)", "auto(seed=1)"),
         ("auto()", None, "auto"),
     ],
 )
