@@ -37,14 +37,14 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Best:
+class Leader:
     """The best of its row; or, if not `certain`, one that unproven optima may make the best."""
 
     share: Interval
     certain: bool
 
 
-Cell = str | int | float | Decimal | Interval | Best | Part | Missing | None
+Cell = str | int | float | Decimal | Interval | Leader | Part | Missing | None
 """An `Interval` is shown in per cent, and as one number where its ends meet. A `float` is a
 p-value."""
 
@@ -76,12 +76,12 @@ class ReportTable:
 
 
 def is_bold(cell: Cell) -> bool:
-    return isinstance(cell, Best) and cell.certain
+    return isinstance(cell, Leader) and cell.certain
 
 
 def cell_text(cell: Cell) -> str:
     match cell:
-        case Best(share, certain):
+        case Leader(share, certain):
             return cell_text(share) + ("" if certain else "?")
         case Gap(low, high) if low == high:
             return _significant(low)
@@ -124,10 +124,10 @@ def seconds_cell(seconds: float) -> Decimal:
 
 def as_csv(table: ReportTable) -> bytes:
     """For further work: an interval takes two columns, and a missing number is empty."""
-    split = [table.holds(Interval | Best, column) for column in range(len(table.header))]
+    split = [table.holds(Interval | Leader, column) for column in range(len(table.header))]
 
     def widen(cell: Cell, in_two: bool) -> list[object]:
-        cell = cell.share if isinstance(cell, Best) else cell
+        cell = cell.share if isinstance(cell, Leader) else cell
         cell = cell.count if isinstance(cell, Part) else cell
         if isinstance(cell, Gap):
             return [float(f"{100 * end:.{_TRUSTED_PLACES}g}") for end in cell]
@@ -147,7 +147,7 @@ def as_csv(table: ReportTable) -> bytes:
         [part for pair in zip(row, split, strict=True) for part in widen(*pair)]
         for row in table.rows
     ]
-    if any(table.holds(Best, column) for column in range(len(table.header))):
+    if any(table.holds(Leader, column) for column in range(len(table.header))):
         header.append("best")
         rows = [[*cells, best(row)] for cells, row in zip(rows, table.rows, strict=True)]
     return csv_bytes([header, *rows])

@@ -9,9 +9,9 @@ from optext_exact.campaigns.runs import Status
 from optext_exact.report import contest
 from optext_exact.report.findings import Answer, Field, Findings, mean_gap, scores_of, true_gap
 from optext_exact.report.formats import (
-    Best,
     Cell,
     Gap,
+    Leader,
     Missing,
     Part,
     ReportTable,
@@ -58,7 +58,7 @@ def _overall_gap(findings: Findings, cases: Sequence[Case], name: str) -> Interv
 def by_instance(findings: Findings) -> Iterator[ReportTable]:
     for name, figure, share in [("head-to-head", "ratio", _mean_ratio), ("gaps", "gap", _mean_gap)]:
         if rows := _rows(findings, _marked(findings, share), total=True):
-            doubt = any(isinstance(c, Best) and not c.certain for row in rows for c in row)
+            doubt = any(isinstance(c, Leader) and not c.certain for row in rows for c in row)
             yield ReportTable(
                 name,
                 f"True {figure} in per cent, by instance and algorithm",
@@ -104,7 +104,7 @@ def _marked(findings: Findings, share: Callable[[Sequence[Answer]], Interval]) -
         values = {name: [findings.standing(case, name) for case in cases] for name in names}
         best = contest.leaders(cases, values) if len(names) > 1 else {}
         shares = {name: share(own) for name, own in field.answers.items()}
-        return {name: Best(s, best[name]) if name in best else s for name, s in shares.items()}
+        return {name: Leader(s, best[name]) if name in best else s for name, s in shares.items()}
 
     return cells
 
