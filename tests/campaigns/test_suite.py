@@ -1,11 +1,12 @@
 import pytest
 
 from optext_exact.campaigns.plan import methods_of
+from optext_exact.campaigns.runs import Kind
 from optext_exact.campaigns.suite import BUILT_IN, read_suite
 from optext_exact.errors import InputError
 from optext_exact.io.catalogue import PAPER_GRAPHS, find_entry
 from optext_exact.io.load import load
-from optext_exact.solvers.registry import SOLVERS
+from optext_exact.solvers.registry import SOLVERS, our_solver
 from tests.campaigns.support import write_suite
 
 
@@ -72,7 +73,8 @@ def test_overrides_are_checked_like_keys():
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_suites_name_only_what_exists(name):
     suite = read_suite(name)
-    assert len(methods_of(suite)) == len(suite.solvers) + len(suite.algorithms)
+    methods = [method for method in methods_of(suite) if method.kind != Kind.CERTIFICATE]
+    assert len(methods) == len(suite.solvers) + len(suite.algorithms)
     for source in suite.instances:
         assert find_entry(source) or len(load(source).vertices) >= max(suite.ones, default=1)
 
@@ -81,4 +83,7 @@ def test_built_in_suites_cover_what_they_promise():
     table = read_suite("paper-table")
     assert table.instances == [graph.name for graph in PAPER_GRAPHS]
     assert len(table.seeds) == 30
-    assert sorted(read_suite("solvers").solvers) == sorted(SOLVERS)
+    solvers = [our_solver(each) for each in read_suite("solvers").solvers]
+    assert sorted(solver.method for solver in solvers if solver.start) == sorted(SOLVERS)
+    cold = {solver.method for solver in solvers if not solver.start}
+    assert cold == {name for name in SOLVERS if name.startswith(("milp-", "cpsat-"))}
