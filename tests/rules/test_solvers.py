@@ -36,6 +36,8 @@ from tests.rules.support import (
     value_by_definition,
 )
 
+pytestmark = pytest.mark.slow
+
 COLD = Settings(time_limit=inf, threads=1, start=False)
 
 

@@ -16,6 +16,8 @@ from optext_exact.solvers.run import run_solver
 from optext_exact.workers.parent import reusing_workers
 from tests.rules.support import optimum_by_definition, random_ruled_problem
 
+pytestmark = pytest.mark.slow
+
 DIRECTED_PATH = ox.Instance(nx.path_graph("abcd", nx.DiGraph), [1, 1, 0, 0], directed=True)
 ON_DIGRAPHS = ["greedy", "greedy-swaps", "local-search"]
 
