@@ -13,7 +13,8 @@ from optext_exact.search.tree.layout import Prices
 def greedy_multipliers(model: Presolved, sizes: OpenSizes, layout: Layout) -> Multipliers:
     """At which each star of the greedy just pays for the contested vertices that it holds."""
     remainder = model.remainder
-    charges = layout.slot_loss[remainder.at_least(model.greedy)[sizes.sizes]].astype(float)
+    counts = remainder.at_least(model.greedy)[sizes.sizes]
+    charges = (layout.slot_loss[(counts - 1).clip(0)] + layout.slot_loss[counts]) / 2
     owner = remainder.system.first_holders(remainder.largest - model.greedy)
     taken, first = (model.greedy - remainder.own)[owner].clip(1), layout.first_charge[owner]
     sums = np.append(0, charges.cumsum())

@@ -97,8 +97,8 @@ class TrustRegion:
         has_lowest = (ranges.fewest == sizes.by_private) & (not moves_all)
         has_highest = (ranges.most == sizes.by_sets) & (not moves_all)
         return Region(
-            lowest_charges=np.where(has_lowest, self._cost_of_slots(ranges.fewest), 0.0),
-            highest_charges=np.where(has_highest, self._cost_of_slots(ranges.most - 1), np.inf),
+            lowest_charges=np.where(has_lowest, self._cost_of_slots(ranges.fewest - 1), 0.0),
+            highest_charges=np.where(has_highest, self._cost_of_slots(ranges.most), np.inf),
             lowest_ceiling=0.0,
             highest_ceiling=np.inf,
             moves_all_with_ceiling=moves_all,
