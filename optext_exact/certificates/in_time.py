@@ -82,7 +82,7 @@ class Checks:
             ledger.note(_TOO_LATE)
         # A proof is about the instance and the bound, so it holds beside a better allocation too.
         if placement != ledger.placement:
-            first = self._claims.member(ledger.placement, proof.bound)
+            first = self._claims.member(ledger.placement, proof.bound, value=ledger.value)
             claim = checking.read_claim(check.unpack(first), ledger.compiling)
         return first + steps, verdict_of(claim, checker)
 

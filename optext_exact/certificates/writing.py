@@ -9,10 +9,10 @@ import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.certificates import check
-from optext_exact.certificates.spelling import spelled
 from optext_exact.errors import InputError
 from optext_exact.instance.instance import Instance, in_units, problem_of, refuse_rules
 from optext_exact.instance.numbers import scale
+from optext_exact.ledger.spelling import spelled
 from optext_exact.problem.core import Placement, externality
 
 _LONG = 2**21  # bytes

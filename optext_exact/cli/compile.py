@@ -20,12 +20,12 @@ _LOG_SECONDS = 30
 
 def jobs() -> list[Job]:
     """Together they call every kernel, with every type of argument that it ever gets."""
-    from optext_exact.certificates import twin
+    from optext_exact.certificates import twin, twin_root
     from optext_exact.rules import warm_up as rules
     from optext_exact.search import warm_up as search
     from optext_exact.theory import warm_up as theory
 
-    return [twin.compile_now, *search.PARTS, *rules.PARTS, *theory.PARTS]
+    return [twin.compile_now, twin_root.compile_now, *search.PARTS, *rules.PARTS, *theory.PARTS]
 
 
 def command() -> None:

@@ -7,7 +7,13 @@ from typing import Annotated
 import typer
 
 from optext_exact.cli.console import Exit, note, print_json, stdout
-from optext_exact.cli.inputs import FormatOption, InstanceArgument, InstanceFlags
+from optext_exact.cli.inputs import (
+    DirectedOption,
+    FormatOption,
+    InstanceArgument,
+    InstanceFlags,
+    RadiusOption,
+)
 from optext_exact.cli.options import JsonOption, ThreadsOption
 from optext_exact.cli.outputs import check_outputs
 from optext_exact.cli.watch import Watch
@@ -42,6 +48,8 @@ def command(
         int, typer.Option(metavar="N", help="For random graphs, and your own code's randomness.")
     ] = 0,
     format: FormatOption = None,
+    directed: DirectedOption = False,
+    radius: RadiusOption = None,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For all k together.")
     ] = DEFAULT_TIME_LIMIT,
@@ -53,7 +61,11 @@ def command(
     if plot:
         check_suffix(plot)
     # With ones, no values are drawn and none are remarked on.
-    instance = InstanceFlags(ones=0, seed=seed, format=format).read_one(source).instance
+    instance = (
+        InstanceFlags(ones=0, seed=seed, format=format, directed=directed, radius=radius)
+        .read_one(source)
+        .instance
+    )
     names = [name for words in algorithms or ["greedy"] for name in split_references(words)]
     bar, latest = ProgressBar(printable(instance.name), log_after=inf), list[Curve]()
 

@@ -13,13 +13,13 @@ from optext_exact.arrays import Int64s
 from optext_exact.errors import SolverError
 from optext_exact.problem.colouring import WhiteVertices
 from optext_exact.problem.core import Placement
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 
 
 class Coverage:
     """For k = 0 to n, `reached[k]` ≤ c(k) ≤ `bound[k]`. It opens with the greedy and U(G)."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Digraph) -> None:
         self.graph = graph
         self._ones = np.arange(graph.n + 1)
         self.bound: Int64s = np.append(0, np.sort(graph.degrees + 1)[::-1].cumsum()).clip(
@@ -98,9 +98,8 @@ class Coverage:
             )
 
 
-def covered_by_prefixes(graph: Graph, ordering: Int64s) -> Int64s:
+def covered_by_prefixes(graph: Digraph, ordering: Int64s) -> Int64s:
     """|N[first k vertices]| for k = 0 to n, from an ordering of all vertices."""
     first = np.empty(graph.n, np.int64)
     first[ordering] = np.arange(1, graph.n + 1)
-    np.minimum.at(first, graph.sources, first[graph.targets])
-    return np.bincount(first, minlength=graph.n + 1).cumsum()
+    return np.bincount(graph.least_over_sources(first), minlength=graph.n + 1).cumsum()

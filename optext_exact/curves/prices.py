@@ -9,14 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optext_exact.arrays import Int64s
+from optext_exact.arrays import Float64s, Int64s
 from optext_exact.curves.coverage import Coverage
 from optext_exact.curves.moves import blends
-from optext_exact.ledger.ledger import Ledger
-from optext_exact.ledger.settings import Settings
 from optext_exact.models.linear import MAX_NONZEROS, LinearModel
-from optext_exact.problem.core import Problem
-from optext_exact.problem.graph import Graph
+from optext_exact.problem.graph import Digraph
 from optext_exact.workers.parent import run_isolated
 from optext_exact.workers.protocol import Send
 
@@ -78,7 +75,7 @@ def _price_between(few: _Priced, many: _Priced) -> Fraction | None:
     return None
 
 
-def _covered(graph: Graph, centres: Int64s) -> Int64s:
+def _covered(graph: Digraph, centres: Int64s) -> Int64s:
     return np.union1d(centres, graph.targets[np.isin(graph.sources, centres)])
 
 
@@ -100,9 +97,10 @@ def solve_at(coverage: Coverage, price: Fraction, seconds: float) -> Int64s:
     return found[-1]
 
 
-def _run_engine(graph: Graph, price: Fraction, start: Int64s, end: float, send: Send) -> None:
+def _run_engine(graph: Digraph, price: Fraction, start: Int64s, end: float, send: Send) -> None:
     """Minimise the vertices missed plus the price of the centres, scaled to whole numbers."""
-    from optext_exact.solvers.engines.highs import run_highs
+    from optext_exact.solvers.engines.highs import run_highs_within
+    from optext_exact.solvers.engines.limits import EngineLimits
 
     model, vertices = LinearModel(), np.arange(graph.n)
     centre = model.add_variables("centre", graph.n, cost=price.numerator)
@@ -112,7 +110,7 @@ def _run_engine(graph: Graph, price: Fraction, start: Int64s, end: float, send: 
         np.full(graph.n, -1),
         (vertices, missed, -1),
         (vertices, centre, -1),
-        (graph.sources, centre[graph.targets], -1),
+        (graph.targets, centre[graph.sources], -1),
     )
     point = np.zeros(2 * graph.n, np.int64)
     point[centre[start]] = point[np.delete(missed, _covered(graph, start))] = 1
@@ -123,6 +121,8 @@ def _run_engine(graph: Graph, price: Fraction, start: Int64s, end: float, send: 
         if cost > least:
             send(least := cost)
 
-    # The engine reads its limits from a ledger. This one has no objects, and never closes.
-    limits = Ledger(Problem(graph, []), Settings(max(0.0, end - time.time()), 1), ((), 1))
-    run_highs(model, limits, lambda x: send(np.flatnonzero(x[centre] > 0.5)), on_bound, point)
+    def on_solution(solution: Float64s) -> None:
+        send(np.flatnonzero(solution[centre] > 0.5))
+
+    limits = EngineLimits(seconds=max(0.0, end - time.time()), threads=1)
+    run_highs_within(model, limits, on_solution, on_bound, point)

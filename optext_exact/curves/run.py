@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from itertools import islice, product
@@ -18,12 +19,15 @@ from optext_exact.curves.moves import swaps
 from optext_exact.curves.outcome import Curve, CurvePoint, WorstPoint
 from optext_exact.curves.prices import solve_by_prices
 from optext_exact.errors import InputError
+from optext_exact.folders import can_write_in
 from optext_exact.instance.allocation import allocation_of, placement_of
-from optext_exact.instance.instance import Instance, problem_of
+from optext_exact.instance.instance import Instance, problem_of, refuse_rules
 from optext_exact.instance.labelled import LabelledGraph
+from optext_exact.ledger.clock import Clock
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
 from optext_exact.problem.core import Problem, externality
+from optext_exact.problem.reduction import reduce_once
 from optext_exact.progress import reporting
 from optext_exact.solvers.run import run_solver
 from optext_exact.user_code.references import Several, listed
@@ -38,7 +42,6 @@ _WORTH_PRICES = 4
 _MOST_SHARES = 3  # a few turns that finish are worth more than many that do not
 _SWAPS, _SWAPS_SHARE = 15_000, 0.2  # steps, and the share of a turn, at most
 _REPORT_SHARE = 0.03  # of the time, at most
-_LEAST_COMPILE = 0.5  # seconds
 
 
 def curve(
@@ -54,7 +57,8 @@ def curve(
     """The optimum with k ones and n − k zeros, for every k, beside algorithms.
 
     Args:
-        graph: Any graph that `Instance` takes, or an instance, whose values are ignored.
+        graph: Any graph that `Instance` takes, or an instance, whose values are ignored. For
+            a directed graph, give an `Instance` with `directed=True`.
         algorithms: One, a list or a dict by name, as in `compare`.
         time_limit: In seconds, for everything together. A call of an algorithm is not cut short.
         threads: The cores to use; by default all.
@@ -82,12 +86,17 @@ def curve(
     """
     settings, seed = Settings.of(time_limit, threads), check_seed(seed)
     instance = graph if isinstance(graph, Instance) else Instance(graph, [], name="graph")
+    refuse_rules(instance, "curve")
     chosen = [find_algorithm(each, seed) for each in listed(algorithms)]
     if len({algorithm.name for algorithm in chosen}) < len(chosen):
         raise InputError("two algorithms have one name; give each its own, as NAME=ALGORITHM")
     tracer = _Tracer(instance, chosen, settings)
     folder = None if certificates is None else _folder(certificates)
-    with reporting(progress, instance.name, describe) as report, reusing_workers():
+    with (
+        reporting(progress, instance.name, describe) as report,
+        reusing_workers(),
+        tracer.clock.enclosing(),
+    ):
         due = 0.0
         try:
             for _ in tracer.steps(folder):
@@ -111,7 +120,7 @@ def _folder(path: str | os.PathLike[str]) -> Path:
         Path(path).mkdir(exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
-    if not os.access(path, os.W_OK):
+    if not can_write_in(Path(path)):
         raise InputError(f"cannot write in {path}")
     return Path(path)
 
@@ -120,9 +129,9 @@ class _Tracer:
     """All that is known so far. It is whole after every step, and after an interrupted one."""
 
     def __init__(self, instance: Instance, algorithms: list[Algorithm], settings: Settings) -> None:
-        self._started = time.monotonic()
+        self.clock = Clock(settings.time_limit)
         self._instance, self._algorithms, self._settings = instance, algorithms, settings
-        self._graph = problem_of(instance).graph
+        self._graph = problem_of(instance).digraph
         self._n = self._graph.n
         self._first_turn = 0.4 + self._graph.size / 100_000  # a large graph takes longer to set up
         self._coverage = Coverage(self._graph)
@@ -142,6 +151,7 @@ class _Tracer:
         for_algorithms = self._share(1 / 2)
         while for_algorithms() and next(runs, False):
             yield
+        self._reduce()
         for_optima = self._share(1 / 2 if folder else 1)
         prices = self._try_prices(1 / 3 if folder else 2 / 3)
         if len(self._coverage.open) >= _PRICES_FIRST:
@@ -155,21 +165,22 @@ class _Tracer:
 
     def _share(self, share: float) -> Callable[[], float]:
         """A countdown of that share of the time that is left."""
-        now = time.monotonic() - self._started
-        end = now + share * (self._settings.time_limit - now)
-        return lambda: max(0.0, end - (time.monotonic() - self._started))
+        end = self.clock.seconds + share * self.clock.remaining
+        return lambda: max(0.0, end - self.clock.seconds)
 
-    def _discount_compile(self, uncounted: float) -> None:
-        """A solver's clock stops while it compiles, and so does ours."""
-        if uncounted > _LEAST_COMPILE:
-            self._started += uncounted
+    def _reduce(self) -> None:
+        """The reduction does not depend on the values, so one serves every k."""
+        with self.clock.watching_compiles() if self._graph.is_large else nullcontext():
+            reduce_once(self._graph)
 
     def _with_ones(self, k: int) -> Instance:
         return self._with_values([1] * k + [0] * (self._n - k), f" with {k} ones")
 
     def _with_values(self, values: Iterable[int], remark: str = "") -> Instance:
         labelled = LabelledGraph(self._instance.vertices, self._graph)
-        return Instance(labelled, values, name=self._instance.name + remark)
+        return Instance(
+            labelled, values, name=self._instance.name + remark, directed=self._graph.directed
+        )
 
     def _run_once(self, algorithm: Algorithm) -> None:
         """With all values different, the k best objects lie where k ones would."""
@@ -204,56 +215,63 @@ class _Tracer:
     def _in_turns(
         self,
         wanted: Callable[[], list[int]],
-        work: Callable[[int, float], None],
+        work: Callable[[int, float], bool],
         remaining: Callable[[], float],
         in_between: Iterable[None] = (),
     ) -> Iterator[None]:
         """A short turn for each k, so that no hard k starves the easy, and then long ones.
 
-        The last few get long turns at once, as a short one that fails is work lost.
+        The last few get long turns at once, as a short one that fails is work lost. `work` says
+        whether it had anything to do.
         """
         had: dict[int, float] = {}
         while points := [k for k in wanted() if had.get(k, 0) < remaining()]:
+            still_wanted = len(wanted())
             for place, k in enumerate(points):
+                if not remaining():
+                    return
                 seconds = self._first_turn
                 if k in had:
                     share = remaining() / min(len(points) - place, _MOST_SHARES)
                     seconds = max(share, 2 * had[k])
-                elif len(wanted()) <= _MOST_SHARES:
+                elif still_wanted <= _MOST_SHARES:
                     seconds = max(seconds, remaining() / _MOST_SHARES)
                 # A turn starts afresh, so only a longer one can do more.
                 if (seconds := min(seconds, remaining())) > had.get(k, 0):
                     had[k] = seconds
-                    work(k, seconds)
-                    yield
+                    if work(k, seconds):
+                        still_wanted = len(wanted())
+                        yield
             yield from in_between  # an iterator, so only after the short turns
 
-    def _solve(self, k: int, seconds: float) -> None:
-        coverage, began = self._coverage, time.monotonic()
+    def _solve(self, k: int, seconds: float) -> bool:
+        coverage, began = self._coverage, self.clock.seconds
 
         def is_open() -> bool:
             return bool(coverage.reached[k] < coverage.bound[k])
 
+        if not is_open():
+            return False
         if k in self._searched:
             walk = islice(swaps(self._graph, coverage.centres(k), seed=k), _SWAPS)
             end = began + _SWAPS_SHARE * seconds
-            coverage.offer_better(walk, lambda: is_open() and time.monotonic() < end)
-        if not is_open():
-            return
+            coverage.offer_better(walk, lambda: is_open() and self.clock.seconds < end)
+            if not is_open():
+                return True
         self._searched.add(k)
         problem = Problem(self._graph, [1] * k + [0] * (self._n - k))
         start = coverage.placement(k), int(coverage.bound[k]) - k
-        settings = replace(self._settings, time_limit=max(0, began + seconds - time.monotonic()))
-        ledger, began = Ledger(problem, settings, start), time.monotonic()
+        settings = replace(self._settings, time_limit=max(0, began + seconds - self.clock.seconds))
+        ledger = Ledger(problem, settings, start)
         try:
             run_solver("auto", ledger)
         finally:
-            self._discount_compile(time.monotonic() - began - ledger.seconds)
             coverage.offer(ledger.placement[:k])
             coverage.offer_bound(k, ledger.bound + k)
+        return True
 
-    def _certify(self, folder: Path, k: int, seconds: float) -> None:
-        instance, began = self._with_ones(k), time.monotonic()
+    def _certify(self, folder: Path, k: int, seconds: float) -> bool:
+        instance = self._with_ones(k)
         certified = certify(
             instance,
             folder / f"ones-{k}.cert.gz",
@@ -262,13 +280,13 @@ class _Tracer:
             allocation=allocation_of(instance, self._coverage.placement(k)),
         )
         result = certified.result
-        self._discount_compile(time.monotonic() - began - result.seconds)
         if result.value + k > self._coverage.reached[k]:
             self._coverage.offer(placement_of(instance, result.allocation)[:k])
         if k:
             self._coverage.offer_bound(k, int(result.bound) + k)
         if certified.verdict.status == "optimal":
             self._certified.add(k)
+        return True
 
     def curve(self) -> Curve:
         reached, bound = self._coverage.reached.tolist(), self._coverage.bound.tolist()

@@ -3,6 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
+from optext_exact.ledger.spelling import spelled
+
 MOST_BYTES = 2**28 - 2**25  # what the checker reads, less room for the instance
 _CASES_IN_A_NODE = 10
 
@@ -23,4 +27,6 @@ class Proof(NamedTuple):
 
 def step(word: str, numbers: Iterable[int] = ()) -> bytes:
     """One line of a proof."""
+    if isinstance(numbers, np.ndarray) and len(numbers):
+        return b"%s %s\n" % (word.encode(), spelled(numbers, b" "))
     return " ".join([word, *map(str, numbers)]).encode() + b"\n"

@@ -61,6 +61,7 @@ class SubgradientParams(NamedTuple):
     memory: float = 0.99  # of the mean square slope, which divides a step
     charge_weight: float = 0.3  # a charge moves many stars at once, so it takes smaller steps
     least_weight: float = 0.01  # added to a reward's share of the largest, whose root is its weight
+    list_slack: float = 6.0  # steps: how far rewards are expected to move in a batch
     # Solutions are watched at steps small enough to stay near the optimum, and large enough to
     # circle it.
     watched_step: float = 6e-4

@@ -22,10 +22,10 @@ class ProofHead:
     def _steps(self) -> bytes:
         steps = self._reduction.steps
         return b"".join(
-            step("reduce", steps[first : first + _STEPS_IN_A_LINE].ravel().tolist())
+            step("reduce", steps[first : first + _STEPS_IN_A_LINE].ravel())
             for first in range(0, len(steps), _STEPS_IN_A_LINE)
         )
 
     @cached_property
     def _centres(self) -> bytes:
-        return step("", self._reduction.centres.tolist())
+        return step("", self._reduction.centres)

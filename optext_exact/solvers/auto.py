@@ -41,7 +41,7 @@ def solve(ledger: Ledger, prover: Solver | None = None) -> None:
 
 def _solve_special_case(ledger: Ledger) -> None:
     for objection, algorithm in _EXACT_ALGORITHMS:
-        if not objection(ledger.problem):
+        if not ledger.problem.directed and not objection(ledger.problem):
             ledger.offer(algorithm(ledger.problem), "algorithm")
             ledger.offer_bound(ledger.value, "algorithm")
             return

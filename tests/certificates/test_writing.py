@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from optext_exact.certificates import check, checking
-from optext_exact.certificates.spelling import spelled
+from optext_exact.ledger.spelling import spelled
 from optext_exact.certificates.twin_claim import ArrayClaim
 from optext_exact.certificates.writing import ClaimWriter, instance_text, pack
 from optext_exact.errors import InputError

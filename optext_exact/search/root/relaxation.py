@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Indices, Int64s, Masks
-from optext_exact.jit import signed, step
+from optext_exact.jit import kernel, signed, step
 from optext_exact.search.root.components import END, Patterns
 from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.tables import Tables
@@ -26,7 +26,9 @@ class Relaxed(NamedTuple):
     """[members × 3] Each centre's vertices by falling reward, with what each NEEDS as in the
     tables, and its PLACE in `members`."""
     sorted_reward: Int64s
-    """[members] Their rewards. Fetched in one pass, they miss the cache side by side."""
+    """[members] Their rewards."""
+    ends: Indices
+    """[centres] Each one reads its part of `sorted` up to here. Only the whole of it proves a bound."""
     profit: Int64s
     """[entries] Of the tables."""
     stack: Indices
@@ -51,6 +53,7 @@ def new_relaxed(layout: Layout, tables: Tables, triples: Triples) -> Relaxed:
         charge=np.zeros(len(layout.by_private) + 1, np.int64),
         sorted=np.column_stack([layout.members, tables.needs, places]),
         sorted_reward=np.zeros(len(places), np.int64),
+        ends=layout.member_starts[1:].copy(),
         profit=np.zeros(len(tables.cases), np.int64),
         stack=np.zeros(centres + 1, np.uint32),
         subset=np.zeros(centres, np.int64),
@@ -66,10 +69,9 @@ def new_relaxed(layout: Layout, tables: Tables, triples: Triples) -> Relaxed:
 def _sort_by_reward(layout: Layout, relaxed: Relaxed, centre: int) -> None:
     """Shell sort. A step changes the order little, except among a hub's many near ties."""
     rows, reward = relaxed.sorted, relaxed.sorted_reward
-    first, end = (
-        np.uint64(layout.member_starts[centre]),
-        np.uint64(layout.member_starts[centre + 1]),
-    )
+    first, end = np.uint64(layout.member_starts[centre]), np.uint64(relaxed.ends[centre])
+    for place in range(first, end):
+        reward[place] = relaxed.reward[rows[place, VERTEX]]
     stride = np.uint64(1)
     while stride * _SHELL_RUN < end - first:
         stride = stride * np.uint64(4) + np.uint64(1)
@@ -93,7 +95,7 @@ def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tu
     first_charge = np.uint64(layout.first_charge[centre])
     paid = relaxed.charge[first_charge]  # its private vertices have paid the charges up to there
     best = size = best_size = 0
-    for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
+    for i in range(layout.member_starts[centre], relaxed.ends[centre]):
         is_own = relaxed.sorted[i, NEEDS] & ~subset == 0
         paid, size = paid + is_own * relaxed.sorted_reward[i], size + is_own
         profit = paid - relaxed.charge[first_charge + np.uint64(size)]
@@ -114,7 +116,7 @@ def _best_penalised_star(
 ) -> tuple[int, int]:
     triples, rows, count = relaxed.triples, relaxed.sorted, signed(0)
     first, end = signed(layout.member_starts[centre]), signed(layout.member_starts[centre + 1])
-    for i in range(layout.member_starts[centre], layout.member_starts[centre + 1]):
+    for i in range(layout.member_starts[centre], relaxed.ends[centre]):
         triples.offered[count] = rows[i, PLACE] - first
         triples.reward[count] = relaxed.sorted_reward[i]
         count += rows[i, NEEDS] & ~subset == 0
@@ -213,9 +215,7 @@ def best_stars(
     for counts in (relaxed.size, relaxed.taken, relaxed.stars, relaxed.triples.holders):
         for i in range(len(counts)):
             counts[i] = 0
-    relaxed.triples.gave_up[0] = 0
-    for i in range(len(relaxed.sorted)):
-        relaxed.sorted_reward[i] = relaxed.reward[relaxed.sorted[i, VERTEX]]
+    relaxed.triples.gave_up[0] = relaxed.triples.read[0] = 0
     for centre in range(len(relaxed.size)):
         _sort_by_reward(layout, relaxed, centre)
     _solve_groups(layout, tables, relaxed)
@@ -224,3 +224,29 @@ def best_stars(
         if not patterns.enumerated[centre]:
             total += _take_star(layout, relaxed, centre, relaxed.subset[centre], bit)
     return total + _choose_patterns(layout, patterns, relaxed)
+
+
+@kernel
+def keep_near_best(layout: Layout, relaxed: Relaxed, slack: int) -> int:
+    """Shorten each centre's list to the vertices that it may take if rewards move by `slack`.
+
+    Most of a dense remainder's entries are far from being taken. While the multipliers move
+    little, the short lists steer them as well as the whole would. Returns the entries kept.
+    """
+    reward, charge, kept = relaxed.sorted_reward, relaxed.charge, 0
+    for centre in range(len(relaxed.ends)):
+        first, end = signed(layout.member_starts[centre]), signed(layout.member_starts[centre + 1])
+        first_charge = signed(layout.first_charge[centre])
+        paid, best, largest = charge[first_charge], 0, 0
+        for size in range(1, end - first + 1):
+            paid += reward[first + size - 1]
+            profit = paid - charge[first_charge + size]
+            best = max(best, profit)
+            if profit + slack * np.sqrt(size) >= best:  # the rewards move independently
+                largest = size
+        near_end = first + largest
+        while largest and near_end < end and reward[near_end] + slack >= reward[first + largest - 1]:
+            near_end += 1
+        relaxed.ends[centre] = near_end
+        kept += near_end - first
+    return kept

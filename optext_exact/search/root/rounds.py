@@ -18,6 +18,8 @@ from optext_exact.search.root.subproblem import Subproblem
 from optext_exact.search.root.trust_region import Region
 from optext_exact.search.schedule import Slices
 
+_READS_IN_A_CASE = 4
+
 
 class Round:
     def __init__(
@@ -120,5 +122,5 @@ class Round:
             penalties=best.penalties.copy(),
             triples=self._leaf.triples,
             groups=self._subproblem.groups,
-            checking_work=self._subproblem.checking_work,
+            checking_work=self._subproblem.checking_work + int(best.read[0]) // _READS_IN_A_CASE,
         )

@@ -17,12 +17,9 @@ class Speller:
         self._units = [losses.coarseness, losses.scale, 1]
 
     def lines(self, inequality: Inequality) -> bytes:
-        numbers = [
-            *self._units,
-            len(inequality.groups),
-            inequality.ceiling,
-            *self._sizes.spelled(inequality.charges),
-            *np.append(inequality.rewards, inequality.penalties).tolist(),
-        ]
+        head = [*self._units, len(inequality.groups), inequality.ceiling]
+        charges = self._sizes.spelled(inequality.charges)
+        first = step("contested", [*head, *charges]).rstrip()
+        rest = step("", np.append(inequality.rewards, inequality.penalties))
         triples = [step("triple", each) for each in self._vertices[inequality.triples].tolist()]
-        return b"".join([step("contested", numbers), *triples, *inequality.groups])
+        return b"".join([first, rest, *triples, *inequality.groups])

@@ -34,6 +34,8 @@ class Best(NamedTuple):
     """[1] On the loss."""
     least: Int64s
     """[1] What any solution is charged at least: the bound without the term of the slots."""
+    read: Int64s
+    """[1] By that step's searches for penalised stars, which the checker must repeat."""
 
 
 class Nearest(NamedTuple):
@@ -98,6 +100,7 @@ def new_ascent(
             penalties=np.zeros(len(point.penalties), np.int64),
             bound=np.array([NO_BOUND], np.int64),
             least=np.zeros(1, np.int64),
+            read=np.zeros(1, np.int64),
         ),
         nearest=Nearest(size=np.zeros(centres, np.int64), distance=np.zeros(1, np.int64)),
     )
@@ -113,8 +116,12 @@ def ascend(
     step_sizes: Float64s,
     done: int,
     is_proof: bool,
-) -> None:
-    """A step of each size, after `done` others. Only whole tables give a bound that `is_proof`."""
+) -> int:
+    """A step of each size, after `done` others. Only whole tables give a bound that `is_proof`.
+
+    Returns what the searches for penalised stars have read.
+    """
+    read = 0
     for number in range(len(step_sizes)):
         place_in_batch = (done + number) % BATCH
         _project(layout, ascent, relaxed)
@@ -127,6 +134,8 @@ def ascend(
             _keep_as_best(ascent.best, relaxed, bound, least)
         _keep_if_nearest(ascent, relaxed, is_first=place_in_batch == 0)
         _move(layout, ascent, step_sizes[number], done + number)
+        read += relaxed.triples.read[0]
+    return read
 
 
 @step
@@ -250,7 +259,7 @@ def _cheaper_slots(layout: Layout, charge: int, fewest: int, most: int) -> int:
 
 @step
 def _keep_as_best(best: Best, relaxed: Relaxed, bound: int, least: int) -> None:
-    best.bound[0], best.least[0] = bound, least
+    best.bound[0], best.least[0], best.read[0] = bound, least, relaxed.triples.read[0]
     for vertex in range(len(best.rewards)):
         best.rewards[vertex] = relaxed.reward[vertex]
     for k in range(len(best.charges)):

@@ -8,20 +8,20 @@ from optext_exact.arrays import Float64s, Int64s
 from optext_exact.search.root.components import Components
 from optext_exact.search.root.elimination import Plan
 from optext_exact.search.root.layout import Layout
-from optext_exact.search.root.relaxation import new_relaxed
+from optext_exact.search.root.relaxation import keep_near_best, new_relaxed
 from optext_exact.search.root.subgradient import Ascent, ascend
 from optext_exact.search.root.tables import Tables, core_of, room_for_core, tables_of, work_of
 from optext_exact.search.root.triples import efforts, triples_of
 from optext_exact.search.schedule import Slices
 
 _CORE_PAYS = 10  # cases for each entry of `members`, from which a core saves time
+_SHORT_LISTS_PAY, _MOST_KEPT = 5000, 0.7  # from so many entries, if they keep at most this share
 _CORE_SLACK = 8  # step_sizes, at least: more keeps the core true for longer, but makes it larger
 _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as the one full step
 _CASES_IN_A_LINE = 20
 _CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
-_CASES_IN_A_TERM = 30  # and a triple at one centre, for each entry of its table
-_FIRST_ENTRIES = 3  # more, in effect: most entries bar the vertices in doubt, and are quicker
 _WORK_OF_A_MEMBER, _WORK_OF_A_VERTEX, _WORK_OF_A_CASE = 8, 20, 2
+_WORK_OF_A_CENTRE, _WORK_OF_A_READ = 20, 5
 _WORK_AT_ONCE = 20_000_000
 
 
@@ -36,21 +36,19 @@ class Subproblem:
         self.relaxed = new_relaxed(layout, self.tables, triples)
         self._room, self._slack = room_for_core(self.tables), 0.0
         self._efforts = efforts(layout, triples)
+        self._penalty_work = _WORK_AT_ONCE if len(vertices) else 0  # of the last step
         self._work = work_of(self.tables, self._efforts)
-        n = len(layout.holder_starts) + len(layout.by_private)
-        self._plain_work = int(_WORK_OF_A_MEMBER * self._efforts.sum() + _WORK_OF_A_VERTEX * n)
+        multipliers = len(layout.holder_starts) + len(layout.by_private)
+        self._fixed_work = _WORK_OF_A_VERTEX * multipliers + _WORK_OF_A_CENTRE * len(layout.own)
         self.lost_links = plan.lost
         """The worth of the links that its groups gave up."""
 
         self.groups = components.steps + [table.line(names) for table in plan.tables]
-        entries = np.diff(self.tables.table_starts).astype(np.int64)
-        terms = np.diff(triples.starts) @ (entries + _FIRST_ENTRIES)
         self.checking_work = (
             len(layout.members)
             + _CASES_IN_A_LINE * len(self.groups)
-            + self._work
             + _CASES_IN_A_NODE * components.nodes
-            + _CASES_IN_A_TERM * int(terms)
+            + work_of(self.tables, np.diff(layout.member_starts))
         )
         """Its lines in a certificate, and the cases that they cost the checker."""
 
@@ -63,21 +61,45 @@ class Subproblem:
         return all(map(is_, self._parts, (plan, components, vertices)))
 
     def ascending(self, ascent: Ascent, step_sizes: Float64s, done: int) -> Slices:
-        """As the kernel `ascend`. With large groups, only the first step reads them whole."""
-        if self._work < _CORE_PAYS * len(self._layout.members) or len(step_sizes) == 1:
-            yield from self._steps(self.tables, ascent, step_sizes, done)
+        """As the kernel `ascend`. Where that saves time, only the first step reads everything."""
+        layout, relaxed, entries = self._layout, self.relaxed, len(self._layout.members)
+        relaxed.ends[:] = layout.member_starts[1:]
+        has_large_groups = self._work >= _CORE_PAYS * entries > 0
+        if len(step_sizes) == 1 or not (has_large_groups or entries >= _SHORT_LISTS_PAY):
+            yield from self._steps(self.tables, ascent, step_sizes, done, is_proof=True)
             return
-        yield from self._steps(self.tables, ascent, step_sizes[:1], done)
+        yield from self._steps(self.tables, ascent, step_sizes[:1], done, is_proof=True)
+
+        tables = self._core(step_sizes) if has_large_groups else self.tables
+        kept = keep_near_best(layout, relaxed, 1 + int(ascent.params.list_slack * step_sizes[0]))
+        is_proof = tables is self.tables and kept > _MOST_KEPT * entries
+        if is_proof:
+            relaxed.ends[:] = layout.member_starts[1:]
+        yield from self._steps(tables, ascent, step_sizes[1:], done + 1, is_proof=is_proof)
+
+    def _core(self, step_sizes: Float64s) -> Tables:
+        """The near-best cases of the tables."""
         self._slack = max(self._slack, _CORE_SLACK * step_sizes[0])
         core = core_of(self.tables, self.relaxed.profit, 1 + int(self._slack), self._room)
         is_small = work_of(core, self._efforts) * len(step_sizes) < self._work
         self._slack = min(self._slack * (_SLACK_UP if is_small else _SLACK_DOWN), 2.0**60)
-        yield from self._steps(core, ascent, step_sizes[1:], done + 1)
+        return core
 
-    def _steps(self, tables: Tables, ascent: Ascent, step_sizes: Float64s, done: int) -> Slices:
-        work = self._plain_work + _WORK_OF_A_CASE * work_of(tables, self._efforts)
-        at_once, parts = 1 + _WORK_AT_ONCE // work, (tables, self.patterns, self.relaxed)
-        for first in range(0, len(step_sizes), at_once):
+    def _steps(
+        self, tables: Tables, ascent: Ascent, step_sizes: Float64s, done: int, *, is_proof: bool
+    ) -> Slices:
+        layout, relaxed = self._layout, self.relaxed
+        lengths = (relaxed.ends - layout.member_starts[:-1]).astype(np.int64)
+        work = (
+            self._fixed_work
+            + _WORK_OF_A_MEMBER * int(lengths.sum())
+            + _WORK_OF_A_CASE * work_of(tables, lengths)
+        )
+        first = 0
+        while first < len(step_sizes):
+            at_once = 1 + _WORK_AT_ONCE // (work + self._penalty_work)
             some = step_sizes[first : first + at_once]
-            ascend(self._layout, *parts, ascent, some, done + first, tables is self.tables)
-            yield work * len(some)
+            read = ascend(layout, tables, self.patterns, relaxed, ascent, some, done + first, is_proof)
+            self._penalty_work = _WORK_OF_A_READ * read // len(some)
+            first += len(some)
+            yield work * len(some) + _WORK_OF_A_READ * read

@@ -17,6 +17,7 @@ from optext_exact.search.root.layout import Layout
 _OUT, _FREE, _IN = 0, 1, 4  # so that a sum of three tells how many are free, and how many in
 _FREES, _OPEN, _EARNED, _VERTEX, _TRIED = range(5)
 _MOST_WORK = 2**18  # vertices and terms read at one price, well within the checker's limit
+_MOST_IN_A_STEP = 30_000_000  # of the same, so that no step overruns a time limit
 _WORK_OF_A_TERM = 16  # beside that of one vertex
 
 
@@ -36,6 +37,8 @@ class Triples(NamedTuple):
     offered: Indices
     reward: Int64s
     """[widest] The vertices that the centre in hand may take, by falling reward."""
+    touched: Indices
+    """[widest] The places in `offered` of the vertices that a penalty may concern."""
     star: Int8s
     """Like `members`: 1 where a centre's best star so far has the vertex."""
     status: Int8s
@@ -54,6 +57,16 @@ class Triples(NamedTuple):
     has EARNED, the VERTEX that it branches on, and how many children it has TRIED."""
     gave_up: Int64s
     """[1] How many searches of this step were cut short. With any, the step proves nothing."""
+    read: Int64s
+    """[1] The vertices and terms that this step's searches have read."""
+
+
+class _Offer(NamedTuple):
+    """How much of `offered`, `touched` and `open` the centre in hand uses."""
+
+    vertices: int
+    touched: int
+    terms: int
 
 
 def triples_of(layout: Layout, vertices: Int64s) -> Triples:
@@ -80,6 +93,7 @@ def triples_of(layout: Layout, vertices: Int64s) -> Triples:
         holders=holders,
         offered=np.zeros(room, np.uint32),
         reward=reward,
+        touched=np.zeros(room, np.uint32),
         star=np.zeros(len(layout.members), np.int8),
         status=np.zeros(room, np.int8),
         margin=margin,
@@ -90,6 +104,7 @@ def triples_of(layout: Layout, vertices: Int64s) -> Triples:
         open=np.zeros(len(vertices), np.uint32),
         nodes=np.zeros((room, 5), np.int64),
         gave_up=np.zeros(1, np.int64),
+        read=np.zeros(1, np.int64),
     )
 
 
@@ -152,6 +167,7 @@ def _list_open(triples: Triples, node: Int64s) -> int:
 def _settle(triples: Triples, node: Int64s, best: int) -> int:
     """Decide each vertex that pays whatever the others do, or never. Returns the node's bound."""
     while True:
+        triples.read[0] += node[_FREES] + node[_OPEN]
         bound = _list_free(triples, node) - _list_open(triples, node)
         bound, decided, doubt = bound + node[_EARNED], False, -1
         for vertex in triples.free[: node[_FREES] * (bound > best)]:
@@ -165,24 +181,32 @@ def _settle(triples: Triples, node: Int64s, best: int) -> int:
 
 @step
 def _at_price(
-    triples: Triples, star: Int8s, count: int, terms: int, price: int, rebate: int, best: int
+    triples: Triples, star: Int8s, offer: _Offer, price: int, unpenalised: int, best: int
 ) -> tuple[int, int]:
-    """The new `best` if a star earns its margins and `rebate`, and a bound on what any does."""
-    nodes, status, frees = triples.nodes, triples.status, 0
-    for i in range(count):
+    """The new `best` at this price, and a bound on what any star earns at it.
+
+    Without penalties the best star would earn `unpenalised`. Only the touched vertices may differ.
+    """
+    nodes, status, frees, untouched = triples.nodes, triples.status, 0, unpenalised
+    for i in triples.touched[: offer.touched]:
         vertex, margin = triples.offered[i], triples.reward[i] - price
         status[vertex], triples.margin[vertex], triples.spare[vertex] = margin > 0, margin, 0
-        triples.free[i], frees = vertex, frees + (margin > 0)
-    nodes[0, _FREES], nodes[0, _OPEN], nodes[0, _EARNED] = frees, terms, rebate
+        if margin > 0:
+            triples.free[frees] = vertex
+            frees, untouched = frees + 1, untouched - margin
+    nodes[0, _FREES], nodes[0, _OPEN], nodes[0, _EARNED] = frees, offer.terms, untouched
     depth = root_bound = work = 0
-    while work <= _MOST_WORK:
+    triples.read[0] += offer.touched
+    while work <= _MOST_WORK and triples.read[0] <= _MOST_IN_A_STEP:
         node = nodes[depth]
         bound = _settle(triples, node, best)
         root_bound = bound if depth == 0 else root_bound
         if bound > best and not node[_FREES]:
             best = bound
-            for vertex in triples.offered[:count]:
-                star[vertex] = status[vertex] == _IN
+            for i in range(offer.vertices):
+                star[triples.offered[i]] = triples.reward[i] > price
+            for i in triples.touched[: offer.touched]:
+                star[triples.offered[i]] = status[triples.offered[i]] == _IN
         node[_TRIED] = 0 if bound > best else 2
         while nodes[depth, _TRIED] == 2:
             depth -= 1
@@ -209,22 +233,45 @@ def _pays(triples: Triples, term: int) -> bool:
 
 
 @step
+def _list_terms(triples: Triples, centre: int, width: int, count: int) -> _Offer:
+    """Fill `open` with the terms that have a penalty and two offered vertices, and `touched`."""
+    is_offered, is_touched = triples.status, triples.spare
+    for vertex in range(width):
+        is_offered[vertex] = is_touched[vertex] = 0
+    for vertex in triples.offered[:count]:
+        is_offered[vertex] = 1
+    terms = touched = signed(0)
+    for term in range(triples.starts[centre], triples.starts[centre + 1]):
+        if _pays(triples, signed(term)) and triples.penalty[triples.triple[term]] > 0:
+            triples.open[terms] = term
+            terms += 1
+            for corner in range(3):
+                vertex = triples.vertices[term, corner]
+                is_touched[vertex] = is_offered[vertex]
+    for i in range(count):
+        if is_touched[triples.offered[i]]:
+            is_touched[triples.offered[i]] = 0
+            triples.touched[touched] = i
+            touched += 1
+    triples.read[0] += count + triples.starts[centre + 1] - triples.starts[centre]
+    return _Offer(count, touched, terms)
+
+
+@step
 def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, charge: Int64s) -> int:
     """The most that a subset of the first `count` offered vertices earns, if charges fall.
 
     `charge` sums the charges, and starts where the centre's private vertices end.
     `star` is the centre's part of `triples.star`. The search starts from it, and leaves the best.
     """
-    for vertex in range(len(star)):
-        triples.status[vertex] = triples.spare[vertex] = 0
-    best = size = terms = signed(0)
+    offer = _list_terms(triples, centre, len(star), count)
+    best = size = signed(0)
     for i in range(count):
         is_in = triples.status[triples.offered[i]] = star[triples.offered[i]]
         best, size = best + is_in * triples.reward[i], size + is_in
     best -= charge[size] - charge[0]
-    for term in range(triples.starts[centre], triples.starts[centre + 1]):
-        penalty, triples.open[terms] = triples.penalty[triples.triple[term]], term
-        best, terms = best - penalty * _pays(triples, term), terms + (penalty > 0)
+    for term in triples.open[: offer.terms]:
+        best -= triples.penalty[triples.triple[term]] * _pays(triples, signed(term))
     for vertex in range(len(star)):
         star[vertex] = triples.status[vertex] * (best > 0)
 
@@ -237,7 +284,7 @@ def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, cha
         rebate = size * price - (charge[size] - charge[0])
         unpenalised = rewards - above * price + rebate
         if triples.reward[size - 1] >= price and unpenalised - lost > best:
-            best, bound = _at_price(triples, star, count, terms, price, rebate, best)
+            best, bound = _at_price(triples, star, offer, price, unpenalised, best)
             lost = max(lost, unpenalised - bound)
     return best
 
