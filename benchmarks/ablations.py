@@ -20,7 +20,7 @@ from optext_exact.solvers import auto
 from optext_exact.workers.parent import reusing_workers
 
 GROUPS = "reference", "frontier", "large", "value_map", "apart"
-MILLIONS = 2
+MILLIONS = 20
 SHIFT = 10_000  # units of work: a row that takes next to none must not sway the mean
 ALL_ON = "nothing"
 SPENDER = {"node_bounds": "tree", "annealing": "annealing", "tree": "tree", "engine": "engine"}
@@ -29,9 +29,11 @@ SPENDER = {"node_bounds": "tree", "annealing": "annealing", "tree": "tree", "eng
 
 def measure(instance: ox.Instance, off: str, millions: float) -> dict[str, Any]:
     params = {} if off == ALL_ON else {off: "off"}
-    ledger = Ledger(problem_of(instance), Settings.of(inf, 1, "HiGHS", 1e6 * millions, params))
+    ledger = Ledger(
+        problem_of(instance), Settings.of(inf, 1, "HiGHS", 1e6 * millions, params), certifying=True
+    )
     auto.solve(ledger)
-    gap = (ledger.bound - ledger.value) / max(1, ledger.bound)
+    gap = (ledger.provable - ledger.value) / max(1, ledger.provable)
     return {"work": ledger.work, "gap": gap, "parts": list(ledger.tally.work)}
 
 
@@ -75,8 +77,8 @@ def main() -> bool:
         "ablations",
         "What each part is worth",
         [],
-        f"`auto` on one thread with seed 0, for at most {choice.groups['large'].limit:g} million "
-        "units of work. A cell has the rows proven, of those that were run. *Work* is over that "
+        f"`auto` with a certificate, on one thread with seed 0, for at most {choice.groups['large'].limit:g} million "
+        "units of work. A cell has the rows whose proof closes the gap, of those that were run. *Work* is over that "
         f"with nothing off, as a geometric mean shifted by {SHIFT:,}, where an open row counts "
         "with the limit. *Gap* is the same for the rows that both leave open. No figure here "
         "depends on the clock.",

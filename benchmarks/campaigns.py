@@ -9,7 +9,7 @@ from common import DATA, RESULTS, at_most, finish, optext, table, write_result
 
 from optext_exact.campaigns.cases import Interval, Score
 from optext_exact.drawing.charts import Chart
-from optext_exact.report.findings import Findings, grouped, read_findings, Spread
+from optext_exact.report.findings import Findings, Spread, grouped, read_findings
 from optext_exact.report.formats import ReportTable, as_markdown, cell_text
 from optext_exact.report.page import contents
 
@@ -83,7 +83,9 @@ def section(suite_name: str, part: ReportTable | Chart) -> str:
         body = as_markdown(part).rstrip()
     else:
         picture = f"{suite_name}-{part.name}.png"
-        (RESULTS / "suites" / picture).write_bytes(part.render(["png"], dpi=130, titled=False)["png"])
+        (RESULTS / "suites" / picture).write_bytes(
+            part.render(["png"], dpi=130, titled=False)["png"]
+        )
         body = f"![{part.title}]({picture})"
     return f"## {part.title}\n\n{part.caption}\n\n{body}"
 

@@ -1,26 +1,22 @@
 """The time to a checked proof, and the checked gap of what stays open."""
 
 import argparse
-import json
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack
-from decimal import Decimal
-from functools import partial
-from pathlib import Path
 from statistics import geometric_mean
-from subprocess import PIPE, Popen
-from typing import Any, NamedTuple
 
 import rows
 from common import Target, at_most, count, finish, table, write_result
+from proofs import Proved, Prover, stored_proof
 from rows import Row
-from stores import MEGABYTES, THREADS, Choice, Group, count_rows, folder_of, keep, kept
+from stores import MEGABYTES, THREADS, Choice, Group, count_rows, folder_of, keep
 
 GROUPS = {
     "frontier": ("The frontier", 60, 28),
     "large": ("The large set", 60, 14),
     "value_map": ("The value map", 10, 76),
+    "more_draws": ("More draws of the value map", 10, 210),
+    "directed": ("Directed networks", 30, 0),
     "wide": ("Wide graphs", 20, 0),
     "reference": ("The reference rows", 60, 40),
     "apart": ("Graphs that fall apart", 10, 22),
@@ -36,39 +32,9 @@ METHOD = (
 )
 
 
-class Proved(NamedTuple):
-    value: Decimal
-    bound: Decimal
-    seconds: float
-    checker: str
-    file_megabytes: float
-    megabytes: float
-
-    @property
-    def optimal(self) -> bool:
-        return self.value == self.bound
-
-    @property
-    def gap(self) -> float:
-        return float((self.bound - self.value) / max(self.bound, 1))
-
-    def __str__(self) -> str:
-        return f"{self.seconds:.2f} s" if self.optimal else f"gap {self.gap:.1e}"
-
-
-def ask(prover: Popen[str], group: str, row: Row, limit: float, folder: Path) -> dict[str, Any]:
-    job = group, row.name, limit, THREADS, str(folder / "proof.cert.gz")
-    print(json.dumps(job), file=prover.stdin, flush=True)
-    return json.loads(prover.stdout.readline())
-
-
 def stored(kind: str, group: Group) -> dict[Row, Proved]:
-    found = {row: kept(folder_of(kind, row, group.limit)) for row in group.rows}
-    return {
-        row: Proved(**each | {end: Decimal(each[end]) for end in ("value", "bound")})
-        for row, each in found.items()
-        if each
-    }
+    found = {row: stored_proof(folder_of(kind, row, group.limit)) for row in group.rows}
+    return {row: each for row, each in found.items() if each}
 
 
 def details(name: str, proofs: dict[Row, Proved]) -> str:
@@ -81,7 +47,7 @@ def details(name: str, proofs: dict[Row, Proved]) -> str:
                 for kind in rows.KINDS_OF_VALUES
             ),
         )
-    if name in ("reference", "apart"):
+    if name in ("reference", "apart", "more_draws"):
         slowest = max(proofs, key=lambda row: proofs[row].seconds)
         total = sum(each.seconds for each in proofs.values())
         return f"{total:.1f} s in all. The slowest is `{slowest.name}`: {proofs[slowest]}."
@@ -124,17 +90,14 @@ def main() -> bool:
     groups = {name: Group(getattr(rows, name)(), limit) for name, (_, limit, _) in GROUPS.items()}
     choice = Choice(parser, groups)
     pythons = {"certificates": sys.executable, "beside": choice.options.beside}
-    with ExitStack() as stack:
-        start = partial(Popen, stdin=PIPE, stdout=PIPE, text=True)
-        provers = {
-            kind: stack.enter_context(start([python, Path(__file__).with_name("prover.py")]))
-            for kind, python in pythons.items()
-            if python
-        }
-        for name, row, limit in choice.chosen:
-            for kind, prover in provers.items():
-                folder = folder_of(kind, row, limit)
-                keep(folder, partial(ask, prover, name, row, limit, folder), choice.options.afresh)
+    provers = {kind: Prover(python) for kind, python in pythons.items() if python}
+    for name, row, limit in choice.chosen:
+        for kind, prover in provers.items():
+            folder = folder_of(kind, row, limit)
+            job = prover.job({"group": name, "name": row.name}, limit, folder)
+            keep(folder, job, choice.options.afresh)
+    for prover in provers.values():
+        prover.stop()
 
     targets: list[Target] = []
     sections, agreed, peaks, overruns = [], [], [0.0], [0.0]

@@ -1,4 +1,4 @@
-"""Certify rows for `certificates.py`, one a line. It uses only what every release has in public."""
+"""Certify rows for `proofs.py`, one a line. It uses only what every release has in public."""
 
 import json
 import sys
@@ -14,19 +14,29 @@ import optext_exact as ox
 def load_the_kernels(path: Path, threads: int) -> None:
     for source, options in [
         ("random:120x360", {}),
+        ("tree:20000", {}),
         ("random:900x1800", {"values": "uniform:90%"}),
         ("grid:7x7", {"ones": 11}),
     ]:
-        ox.certify(ox.load(source, **options), path, time_limit=2, threads=threads)
+        ox.certify(ox.load(source, **options), path, time_limit=1, threads=threads)
 
 
-def measure(group: str, name: str, limit: float, threads: int, path: Path) -> dict[str, object]:
-    instance = next(row for row in getattr(rows, group)() if row.name == name).load()
+def load(row: dict[str, str]) -> ox.Instance:
+    if "source" in row:
+        return ox.load(row["source"])
+    return next(each for each in getattr(rows, row["group"])() if each.name == row["name"]).load()
+
+
+def measure(row: dict[str, str], limit: float, threads: int, path: Path) -> dict[str, object]:
     with watching_memory() as memory:
         started = time.perf_counter()
+        instance = load(row)
+        reading_seconds, started = time.perf_counter() - started, time.perf_counter()
         verdict = ox.certify(instance, path, time_limit=limit, threads=threads).verdict
         seconds = time.perf_counter() - started
     return {
+        "vertices": len(instance.vertices),
+        "reading_seconds": reading_seconds,
         "value": str(verdict.value),
         "bound": str(verdict.bound),
         "seconds": seconds,

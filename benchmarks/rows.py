@@ -40,7 +40,7 @@ KINDS_OF_VALUES: dict[str, Callable[[random.Random, int], list[float]]] = {
     "ones10": lambda _, n: [int(i < n // 10) for i in range(n)],
     "ones20": lambda _, n: [int(i < n // 5) for i in range(n)],
 }
-MAP_SEED = 7
+MAP_SEED, MORE_MAP_SEEDS = 7, (101, 102, 103)
 SEEDS = 0, 1
 COMPONENTS, COMPONENT_VERTICES = 100, 16
 OPTIMA_BY_ONES = {
@@ -103,16 +103,36 @@ def large() -> list[Row]:
 
 def value_map() -> list[Row]:
     """Eight real networks with ten kinds of values, which `KINDS_OF_VALUES` in `rows.py` draws."""
+    return _mapped(MAPPED_GRAPHS, MAP_SEED, "")
 
+
+def more_draws() -> list[Row]:
+    """The value map without `email`, on three more draws of the values."""
+    graphs = [name for name in MAPPED_GRAPHS if name != "email"]
+    return [row for seed in MORE_MAP_SEEDS for row in _mapped(graphs, seed, f"-seed{seed}")]
+
+
+def _mapped(graphs: list[str], seed: int, suffix: str) -> list[Row]:
     def load(source: Path | str, kind: str) -> ox.Instance:
         n = len(ox.load(source).vertices)
-        return ox.load(source, values=KINDS_OF_VALUES[kind](random.Random(MAP_SEED), n))
+        return ox.load(source, values=KINDS_OF_VALUES[kind](random.Random(seed), n))
 
     return [
-        Row(f"{name}-{kind}", partial(load, source, kind))
-        for name in MAPPED_GRAPHS
+        Row(f"{name}-{kind}{suffix}", partial(load, source, kind))
+        for name in graphs
         if (source := real_graph(name))
         for kind in KINDS_OF_VALUES
+    ]
+
+
+def directed() -> list[Row]:
+    """SNAP's votes among Wikipedia's editors, where an arc goes from the voter to the candidate."""
+    path = DATA / "formats" / "wiki-Vote.txt"
+    if not path.is_file():
+        return []
+    return [
+        Row("wiki-Vote-seed0", partial(ox.load, path, directed=True)),
+        Row("wiki-Vote-ones100", partial(ox.load, path, directed=True, ones=100)),
     ]
 
 
