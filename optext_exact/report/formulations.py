@@ -205,7 +205,10 @@ def _gaps_at(times: Float64s, course: Sequence[Step], gaps: Sequence[float]) -> 
 
 
 def _draw_gaps(
-    cases: Sequence[Case], courses: Mapping[str, list[Sequence[Step]]], styles: Styles, limit: float
+    cases: Sequence[Case],
+    courses: Mapping[str, Sequence[Sequence[Step]]],
+    styles: Styles,
+    limit: float,
 ) -> Figure:
     figure, (proven, primal) = charts.panels(2, height=3.0, sharex=True, sharey=True)
     last_step = max(course[-1].seconds for own in courses.values() for course in own if course)
