@@ -8,6 +8,10 @@ import re
 import shutil
 from pathlib import Path
 
+from docutils import nodes
+from math_core import LatexError, LatexToMathML
+from sphinx.util import logging
+
 import optext_exact as ox
 
 project = "optext-exact"
@@ -27,6 +31,7 @@ include_patterns = [
 ]
 exclude_patterns = [".*", "build", "site"]
 
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 highlight_language = "text"
 
@@ -43,9 +48,13 @@ html_theme = "furo"
 html_title = f"{project} {release}"
 html_show_copyright = False
 html_copy_source = False
+html_static_path = ["static"]
+html_css_files = ["math.css"]
+# Sphinx's default, MathJax, is loaded from the network. Browsers draw MathML by themselves.
+html_math_renderer = "mathml"
 
 _PAGES_BELOW = {
-    "models/README": ["*"],
+    "models/README": ["assignment", "levels", "sizes"],
     "benchmarks/README": ["results/**"],
 }
 
@@ -86,12 +95,34 @@ def _add_reference(app, page, source):
         source[0] += f"\n## {title}\n\n```{{eval-rst}}\n{body}\n```\n"
 
 
+def _mathml(formula, *, displayed):
+    """A formula that cannot be read gives a warning, which fails the build."""
+    try:
+        return LatexToMathML().convert_with_local_state(formula.astext(), displaystyle=displayed)
+    except LatexError as error:
+        logging.getLogger(__name__).warning("%s", error, location=formula)
+        return ""
+
+
+def _write_inline_formula(writer, formula):
+    writer.body.append(_mathml(formula, displayed=False))
+    raise nodes.SkipNode
+
+
+def _write_displayed_formula(writer, formula):
+    writer.body.append(f'<div class="formula">{_mathml(formula, displayed=True)}</div>\n')
+    raise nodes.SkipNode
+
+
 def _add_index(app, error):
     if not error:
         shutil.copy(Path(app.outdir, f"{root_doc}.html"), Path(app.outdir, "index.html"))
 
 
 def setup(app):
+    app.add_html_math_renderer(
+        "mathml", (_write_inline_formula, None), (_write_displayed_formula, None)
+    )
     app.connect("source-read", _add_navigation)
     app.connect("source-read", _add_reference)
     app.connect("build-finished", _add_index)
