@@ -17,9 +17,12 @@ from tests.support import optext_here
 
 LIMITS = "time_limit=60.0, threads=None, engine='HiGHS'"
 REPEAT = "work_limit=None, params=None, progress=None"
+VARIANTS = "directed=False, rules=None, random_rules=()"
 SIGNATURES = {
-    "Instance": "(graph, values, *, name='instance')",
-    "load": "(source, *, values=None, ones=None, seed=0, format=None)",
+    "Instance": "(graph, values, *, name='instance', directed=False, rules=None)",
+    "Rules": "(*, pin=None, allow=None, forbid=None, weights=None, externality='best')",
+    "load": "(source, *, values=None, ones=None, seed=0, format=None, directed=False, "
+    "radius=None, rules=None)",
     "evaluate": "(instance, allocation)",
     "solve": f"(instance, solver='auto', *, {LIMITS}, allocation=None, seed=0, {REPEAT})",
     "compare": f"(instance, algorithms=None, *, solver='auto', {LIMITS}, allocation=None, "
@@ -30,29 +33,30 @@ SIGNATURES = {
     "build_model": "(instance, solver='milp-assignment')",
     "place": "(instance, ordering)",
     "plot": "(result, ax=None, *, allocation=None, algorithm=None, seed=0)",
-    "ratio": "(algorithm='greedy', *, max_degree=None, certificate=None)",
+    "ratio": "(algorithm='greedy', *, max_degree=None, directed=False, certificate=None)",
     "bench": "(suite, out, *, jobs=None, scheduler=None, progress=None, **keys)",
     "verify": "(path, instance=None, *, time_limit=None, threads=None, progress=None)",
     "validate": "(claims=(), *, algorithm=None, ratio=None, bound=None, max_vertices=None, "
-    "graphs=None, graph_class=None, valuations='any', seed=0, threads=None, "
+    f"graphs=None, graph_class=None, valuations='any', {VARIANTS}, seed=0, threads=None, "
     "progress=None)",
     "hunt": "(algorithm=None, *, ratio=None, bound=None, solver=None, graph_class=None, "
-    "valuations='any', time_limit=60.0, max_vertices=None, seed=0, progress=None)",
+    f"valuations='any', {VARIANTS}, time_limit=60.0, max_vertices=None, seed=0, progress=None)",
 }
 ATTRIBUTES = {
-    "Instance": "name graph vertices values object_names repairs",
+    "Instance": "name graph vertices values object_names repairs directed rules",
     "Result": "status value bound allocation instance solver seconds build_seconds notes work "
-    "nodes to_dict",
+    "nodes to_dict objects save",
     "Comparison": "result bounds loose_bounds algorithms to_dict",
     "Certified": "result verdict",
     "Verdict": "valid status value bound reason checker is_degree_bound to_dict",
     "Finding": "claim statement scope holds checked instances worst_ratio worst_instance choices "
     "fault counter_example passed_over to_dict",
-    "WorstRatio": "algorithm max_degree low high instance choices to_dict",
+    "WorstRatio": "algorithm max_degree low high instance choices to_dict directed",
     "BuiltModel": "model assign offset unit notes allocation solve",
     "Campaign": "folder runs new_runs statuses cases proven certified contradictions to_pandas "
-    "report",
+    "report supplement",
     "Curve": "name points domination_number worst to_dict",
+    "Rules": "pin allow forbid weights externality",
 }
 SCORE_ATTRIBUTES = "value ratio_low ratio_high ratio_to_U worst_ties best_ties to_dict"
 ERRORS = {
@@ -64,7 +68,10 @@ ERRORS = {
 }
 
 # A flag's default follows `=`. ARG is a positional argument, and ARG... takes several.
-INSTANCE = "--values --ones --seed=0 --format"
+RULES = "--pin --allow --forbid --weights --externality"
+INSTANCE = f"--values --ones --seed=0 --format --directed --radius {RULES}"
+# Of the rules, these two commands follow --externality. The others refuse, and say what to use.
+GENERATED = f"--directed --random-rules {RULES}"
 SOLVING = (
     "--solver=auto --time-limit=60.0 --work-limit --param --threads --engine=HiGHS --json --verbose"
 )
@@ -72,24 +79,24 @@ FLAGS = {
     "compare": f"ARG... {INSTANCE} {SOLVING} --algorithm --allocation --ties --level-bound "
     "--bound --algorithm-seed --only",
     "solve": f"ARG {INSTANCE} {SOLVING} --out --plot --certificate --allocation",
-    "verify": f"ARG --instance {INSTANCE} --time-limit --threads --json",
+    "verify": f"ARG... --instance {INSTANCE} --time-limit --threads --json",
     "checker": "--out",
     "validate": "--claim --algorithm --ratio --bound --max-vertices --graphs --out=. --seed=0 "
-    "--class --valuations=any --threads --json",
+    f"--class --valuations=any --threads --json {GENERATED}",
     "hunt": "--algorithm --bound --solver --class --valuations=any --out --ratio "
     "--time-limit=60.0 --max-vertices "
-    "--seed=0 --json",
+    f"--seed=0 --json {GENERATED}",
     "bench": "ARG --out --jobs --scheduler --seeds --time-limit --memory-limit --threads "
     "--work-limit --param --certify --json --verbose",
     "compile": "",
-    "ratio": "--algorithm=greedy --max-degree --out --certificate --json",
-    "report": "ARG",
+    "ratio": "--algorithm=greedy --max-degree --out --certificate --json --directed",
+    "report": "ARG --out --supplement",
     "curve": "ARG --algorithm --plot --certificates --seed=0 --format --time-limit=60.0 --threads "
     "--json",
     "plot": f"ARG {INSTANCE} --out --algorithm --allocation --no-optimum --time-limit=60.0 "
     "--threads",
-    "info": f"ARG... {INSTANCE} --json",
-    "export": f"ARG {INSTANCE} --out --solver=milp-levels",
+    "info": f"ARG... {INSTANCE} --json --instance-text",
+    "export": f"ARG {INSTANCE} --out --solver",  # its default has a test of its own
     "instances": "--json",
     "instances list": "--json",
     "instances fetch": "ARG... --from",
@@ -97,6 +104,8 @@ FLAGS = {
 }
 
 SIZE_FIELDS = "name vertices edges objects"
+INFO_FIELDS = f"{SIZE_FIELDS} isolated max_degree distinct_values bounds repairs"
+ENTRIES = "entries contested_entries"
 RESULT_FIELDS = "instance solver status value bound seconds work nodes allocation"
 VERDICT_FIELDS = "valid status value bound reason checker is_degree_bound"
 SCORE_FIELDS = "value ratio_low ratio_high ratio_to_U"
@@ -136,7 +145,7 @@ def test_attributes(tmp_path):
     things = instance, comparison.result, comparison, certified, certified.verdict, finding
     things += (ox.ratio(max_degree=2), ox.build_model(instance))
     things += (ox.bench({"instances": instance, "solvers": "exhaustive"}, tmp_path),)
-    things += (ox.curve(instance),)
+    things += (ox.curve(instance), ox.Rules())
     for thing, (name, expected) in zip(things, ATTRIBUTES.items(), strict=True):
         assert type(thing) is getattr(ox, name)
         same(public(thing), expected)
@@ -162,6 +171,13 @@ def test_flags():
         for name, command in commands(typer.main.get_command(create_app(COMMANDS)))
     }
     assert found == {name: sorted(flags.split()) for name, flags in FLAGS.items()}
+
+
+def test_export_writes_the_level_model_by_default(tmp_path):
+    for flags in "--out default.lp", "--out levels.lp --solver milp-levels":
+        done = optext_here("export", "path:4", *flags.split(), cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+    assert (tmp_path / "default.lp").read_bytes() == (tmp_path / "levels.lp").read_bytes()
 
 
 def test_exit_statuses():
@@ -199,6 +215,26 @@ def test_json_of_compare(first_json):
     same(row["algorithms"]["greedy"]["worst_ties"], SCORE_FIELDS)
 
 
+def test_json_of_several_certificates(first_json):
+    first_json("solve path:3 --certificate one")
+    first_json("solve path:4 --certificate two")
+    same(first_json("verify one two"), f"{VERDICT_FIELDS} certificate")
+
+
+def test_json_on_a_digraph(first_json):
+    same(first_json("solve path:3 --directed")["instance"], f"{SIZE_FIELDS} directed")
+    same(first_json("info path:3 --directed"), f"{INFO_FIELDS} {ENTRIES} directed max_in_degree")
+    same(first_json("ratio --directed"), "algorithm max_degree low high directed")
+
+
+def test_json_under_rules(first_json):
+    row = first_json("solve path:3 --externality sum")
+    same(row, RESULT_FIELDS)
+    same(row["instance"], f"{SIZE_FIELDS} rules")
+    assert row["instance"]["rules"] == ["externality"]
+    same(first_json("info path:3 --externality sum"), f"{INFO_FIELDS} rules")
+
+
 @pytest.mark.parametrize(
     ("command", "fields"),
     [
@@ -206,7 +242,7 @@ def test_json_of_compare(first_json):
         ("hunt --time-limit 0.1", FINDING_FIELDS),
         ("ratio --max-degree 2", "algorithm max_degree low high"),
         ("curve path:3", "instance points domination_number worst"),
-        ("info path:3", f"{SIZE_FIELDS} isolated max_degree distinct_values bounds repairs"),
+        ("info path:3", f"{INFO_FIELDS} {ENTRIES}"),
         ("instances", "name vertices edges paper state credit"),
         (
             "bench suite.toml --out campaign --jobs 1",
