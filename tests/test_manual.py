@@ -1,4 +1,4 @@
-"""The manual's examples run as they are written, and its links lead somewhere.
+"""The manual's examples run as they are written, its links resolve, and its formulas are whole.
 
 A page runs from top to bottom in a scratch folder with a copy of instances/:
 
@@ -18,6 +18,7 @@ import sys
 from urllib.parse import unquote
 
 import pytest
+from markdown_it import MarkdownIt
 
 import optext_exact as ox
 from optext_exact.algorithms.registry import ALGORITHMS, Algorithm
@@ -29,6 +30,7 @@ PATTERNS = "*.md", "docs/**/*.md", "models/*.md", "instances/README.md", "benchm
 PAGES = [page for pattern in PATTERNS for page in sorted(ROOT.glob(pattern))]
 BLOCK = re.compile(r"^(?P<indent> *)```(?P<kind>\w*)\n(?P<body>.*?)^ *```$", re.M | re.S)
 COMMAND = re.compile(r"^\$ (?P<line>(?:.*\\\n)*.*)\n(?P<shown>(?:(?!\$ ).*\n)*)", re.M)
+FORMULA = re.compile(r"\$\$[^$]+\$\$|\$[^$]+\$")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
 
@@ -147,6 +149,28 @@ def dead_links(page):
 def test_the_links_resolve(page):
     dead = list(dead_links(page))
     assert not dead, ", ".join(dead)
+
+
+def damaged_formulas(text):
+    """GitHub reads a page as Markdown before it looks for formulas, so they must survive that."""
+    paragraphs = MarkdownIt("commonmark").enable("table").parse(text)
+    pieces = [piece for paragraph in paragraphs for piece in paragraph.children or []]
+    kept = "".join(piece.content for piece in pieces if piece.type == "text")
+    kept = re.sub(r"\s", "", kept)
+    for formula in FORMULA.findall(re.sub(r"`[^`]*`", "", text)):
+        if re.sub(r"\s", "", formula) not in kept:
+            yield formula
+
+
+@each_page
+def test_markdown_leaves_the_formulas_alone(page):
+    assert list(damaged_formulas(prose(page))) == []
+
+
+def test_a_damaged_formula_is_caught():
+    assert list(damaged_formulas("$a_1 + b_{2}$, `$\\,$` and\n\n$$\n\\lbrace x_t\n$$\n")) == []
+    for formula in r"$a \, b$", r"$\{a\}$", "$a^*b^*c$", "${a}_i + b_{j}$", "$$\na\n+ b\n$$":
+        assert list(damaged_formulas(formula)) == [formula]
 
 
 def test_a_wrong_page_is_caught(scratch):
