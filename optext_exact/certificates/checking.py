@@ -23,13 +23,14 @@ Answer = TypeVar("Answer")
 _PLAIN_VERTEX, _PLAIN_ENTRY = 5e-6, 1.5e-6  # to read the instance and make its sets
 _PLAIN_BYTE, _PLAIN_NODE, _PLAIN_CELL, _PLAIN_CASE = 1e-7, 3e-5, 2e-7, 1.5e-6
 _PLAIN_ROOT_BYTE = 5e-7  # of a proof with no tree
-_PLAIN_TRIPLE = 2e-3
+_PLAIN_TRIPLE, _PLAIN_COMPONENT = 2e-3, 5e-3
 _PLAIN_CLAIM_BYTE = 8e-8
-_COMPILED_VERTEX, _COMPILED_ENTRY = 1e-6, 1.5e-7
+_COMPILED_VERTEX, _COMPILED_ENTRY = 1e-6, 3e-7
 _COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 20, 3e-9
-_COMPILED_ROOT_CASE = 2e-7
+_COMPILED_ROOT_CASE = 3e-8
 _PACKING = 3e-8  # for each byte
 _LOADING_NUMBA, _LOADING_THE_TWIN = 0.5, 0.1
+_LONG_GROUPS = 0.6  # for quicker ones, a small graph should not have to compile the twin
 
 
 def _reading_seconds(n: int, entries: int) -> float:
@@ -52,7 +53,7 @@ def _compiled_tree_seconds(
 
 def _compiled_root_seconds(n: int, entries: int, text_bytes: int, cases: int) -> float:
     reading = _COMPILED_VERTEX * n + _COMPILED_ENTRY * entries
-    return reading + _PACKING * text_bytes + _COMPILED_ROOT_CASE * cases
+    return _LOADING_THE_TWIN + reading + _PACKING * text_bytes + _COMPILED_ROOT_CASE * cases
 
 
 def _is_worth_loading(plain_seconds: float) -> bool:
@@ -72,7 +73,8 @@ def expected_seconds(problem: Problem, proof: Proof, threads: int) -> float:
 
         if twin.likely_takes(n, entries, sum(problem.gaps) // gcd(*problem.gaps)):
             return _compiled_tree_seconds(n, entries, text_bytes, proof.nodes, threads)
-    if not proof.nodes and _is_worth_loading(reading + plain):
+    is_large = _is_worth_loading(reading + _plain_seconds(n, entries, text_bytes, 0))
+    if not proof.nodes and (is_large or _PLAIN_CASE * proof.cases > _LONG_GROUPS):
         others = (b"sizes ", b"relax")
         if not any(piece.startswith(others) for piece in proof.steps):
             return _compiled_root_seconds(n, entries, text_bytes, proof.cases)
@@ -128,7 +130,7 @@ def check_proof(
             checker = _by_twin(check_tree, compiling)
         elif not nodes and claim.version >= 4 and _may_be_contested(whole, start):
             plain += _reading_seconds(claim.n, entries)
-            if _is_worth_loading(plain) or _is_worth_loading(_hidden_seconds(whole, start)):
+            if _is_worth_loading(plain) or _hidden_seconds(whole, start) > _LONG_GROUPS:
                 checker = _by_twin(check_root, compiling)
         if not checker:
             text.seek(start)
@@ -151,7 +153,8 @@ def _hidden_seconds(text: bytes, start: int) -> float:
     """Of the short lines that stand for much work. A join has about three cases for each entry."""
     joins = re.compile(rb"\njoin((?: [0-9]+){0,20})").findall(text, start)
     cases = sum(3 * 2 ** names.count(b" ") for names in joins)
-    return _PLAIN_CASE * cases + _PLAIN_TRIPLE * text.count(b"\ntriple ", start)
+    triples, components = text.count(b"\ntriple ", start), text.count(b"\ncomponent ", start)
+    return _PLAIN_CASE * cases + _PLAIN_TRIPLE * triples + _PLAIN_COMPONENT * components
 
 
 def _by_twin(job: Callable[[], Answer], compiling: Compiling) -> Answer | None:

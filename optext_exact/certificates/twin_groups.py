@@ -1,14 +1,11 @@
-"""The twin's profits and tables for a `contested` line: the group lemma, compiled.
-
-Components are small, and are left to `check.py`.
-"""
+"""The twin's profits and tables for a `contested` line: the group lemma, compiled."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from optext_exact.arrays import Int32s, Int64s
-from optext_exact.certificates import check, twin_penalties
+from optext_exact.certificates import check, twin_components, twin_penalties
 from optext_exact.certificates.twin_sets import Core
 from optext_exact.certificates.twin_text import (
     COMPONENT,
@@ -58,7 +55,8 @@ def total_profit(
 ) -> int:
     """As `check.total_profit`, on the group lines that come next."""
     dearest = max(1, given.private_reward)
-    largest_sum = dearest * (len(core.members) + len(given.charges)) + earnings.penalties
+    terms = len(core.members) + len(given.charges) + check.MAX_COMPONENT
+    largest_sum = dearest * terms + earnings.penalties
     decline_unless(largest_sum < _LARGEST)
     lines = _read(given.group_lines, len(core.own), reader)
     stars = _stars(core, given, lines)
@@ -67,11 +65,19 @@ def total_profit(
     total = earnings.penalties
     is_alone = np.diff(core.starts) > 0
     is_alone[lines.numbers[lines.starts[:-1][lines.words == LINK]]] = False
+    holders = np.bincount(core.members)
+    bases = core.own * given.private_reward - np.append(0, stars.charges.cumsum())[core.own]
+    sets = twin_components.Sets(
+        core.starts, core.own, stars.members, stars.rewards, stars.charges, bases, holders
+    )
     for line in np.flatnonzero(lines.words == COMPONENT).tolist():
         reader.tick("tables", line, len(lines.words))
         centres = lines.numbers[lines.starts[line] : lines.starts[line + 1]]
         is_alone[centres] = False
-        total += check.component_profit(earnings, set(centres.tolist()))
+        if earnings.beside.keys().isdisjoint(centres.tolist()):
+            total += twin_components.component_profit(sets, centres)
+        else:
+            total += check.component_profit(earnings, set(centres.tolist()))
     for u in earnings.beside:
         if is_alone[u]:
             is_alone[u] = False

@@ -1,7 +1,7 @@
 """The twin's check of a proof with no tree, on a graph that is too large for plain Python.
 
 It replays the reduction and finds the profits in compiled code. What is left is small, and
-`check.py` judges that: the multipliers' lines, the counts and the components.
+`check.py` judges that: the multipliers' lines and the counts.
 """
 
 import io
@@ -107,7 +107,8 @@ def compile_now() -> None:
         b'"values":[1,0],"decimals":0,"allocation":[0,1],"value":1,"bound":9}\n'
     )
     steps = (
-        b"reduce 5 0\nsearch 0 1 0 1 2 3 4\ncut 0\n"
+        b"reduce 5 0\nsearch 0 1 0 1 2 3 4\ncut 0\ncount 1 1\n"
+        b"contested 1 1 1 1 0 1 4 0 0 0 0 0 0\ncomponent 0 1 2 3 4\n"
         b"contested 1 1 1 3 0 1 4 0 0 0 0 0 0 1\ntriple 0 1 2\nlink 0 0\nlink 1 0\njoin\n"
     )
     check_proof(ArrayClaim(line), io.BytesIO(steps), lambda *_: None)

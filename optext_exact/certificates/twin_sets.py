@@ -11,9 +11,10 @@ from optext_exact.jit import kernel, step
 
 
 class Sets(NamedTuple):
-    """R(v) is those of `members[starts[v] : starts[v + 1]]` that are still held. Rows ascend."""
+    """R(v) is those of `members[starts[v] : ends[v]]` that are still held. Rows ascend."""
 
     starts: Int64s
+    ends: Int64s
     members: Int32s
     is_held: Int8s
     sizes: Int64s
@@ -37,15 +38,15 @@ def sets_of(claim: ArrayClaim) -> Sets:
     starts = np.append(0, sizes.cumsum())
     members, is_held = np.empty(starts[-1], np.int32), np.ones(starts[-1], np.int8)
     holder_count, holder_sum, own = np.zeros((3, claim.n), np.int64)
-    sets = Sets(starts, members, is_held, sizes, holder_count, holder_sum, own)
-    _fill(sets, claim.tail_array, claim.head_array, claim.directed, starts[:-1].copy())
+    sets = Sets(starts, starts[:-1].copy(), members, is_held, sizes, holder_count, holder_sum, own)
+    _fill(sets, claim.tail_array, claim.head_array, claim.directed)
     return sets
 
 
 @kernel
-def _fill(sets: Sets, tails: Int64s, heads: Int64s, directed: bool, ends: Int64s) -> None:
+def _fill(sets: Sets, tails: Int64s, heads: Int64s, directed: bool) -> None:
     """Edges ascend, so v's lower neighbours have all been entered before v's own row of heads."""
-    edge = 0
+    edge, ends = 0, sets.ends
     for v in range(len(ends)):
         while edge < len(tails) and tails[edge] == v and heads[edge] < v:
             sets.members[ends[v]] = heads[edge]
@@ -70,14 +71,14 @@ def _fill(sets: Sets, tails: Int64s, heads: Int64s, directed: bool, ends: Int64s
 @step
 def _entry_of(sets: Sets, v: int, w: int) -> int:
     """Where v holds w; -1 if it does not."""
-    low, high = sets.starts[v], sets.starts[v + 1]
+    low, high = sets.starts[v], sets.ends[v]
     while low < high:
         middle = (low + high) // 2
         if sets.members[middle] < w:
             low = middle + 1
         else:
             high = middle
-    if low < sets.starts[v + 1] and sets.members[low] == w and sets.is_held[low]:
+    if low < sets.ends[v] and sets.members[low] == w and sets.is_held[low]:
         return int(low)
     return -1
 
@@ -87,10 +88,10 @@ def replay(sets: Sets, pairs: Int64s, shared: Int64s) -> bool:
     """Whether each step (v, u) holds in turn. `shared` has room for any set."""
     for at in range(0, len(pairs), 2):
         v, u = pairs[at], pairs[at + 1]
-        is_v_shorter = sets.starts[v + 1] - sets.starts[v] <= sets.starts[u + 1] - sets.starts[u]
+        is_v_shorter = sets.sizes[v] <= sets.sizes[u]
         shorter, longer = (v, u) if is_v_shorter else (u, v)
         count = 0
-        for entry in range(sets.starts[shorter], sets.starts[shorter + 1]):
+        for entry in range(sets.starts[shorter], sets.ends[shorter]):
             if sets.is_held[entry]:
                 other = _entry_of(sets, longer, sets.members[entry])
                 if other >= 0:
@@ -106,7 +107,20 @@ def replay(sets: Sets, pairs: Int64s, shared: Int64s) -> bool:
             sets.holder_sum[w] -= v
             if sets.holder_count[w] == 1:
                 sets.own[sets.holder_sum[w]] += 1
+        if 2 * sets.sizes[v] < sets.ends[v] - sets.starts[v]:
+            _close_up(sets, v)
     return True
+
+
+@step
+def _close_up(sets: Sets, v: int) -> None:
+    """Drop what v no longer holds from its row, so that later steps need not read it."""
+    end = sets.starts[v]
+    for entry in range(sets.starts[v], sets.ends[v]):
+        if sets.is_held[entry]:
+            sets.members[end], sets.is_held[end] = sets.members[entry], 1
+            end += 1
+    sets.ends[v] = end
 
 
 def core_of(sets: Sets, centres: Int64s) -> Core:
@@ -126,7 +140,7 @@ def core_of(sets: Sets, centres: Int64s) -> Core:
 def _list_contested(sets: Sets, centres: Int64s, members: Int64s) -> None:
     count = 0
     for v in centres:
-        for entry in range(sets.starts[v], sets.starts[v + 1]):
+        for entry in range(sets.starts[v], sets.ends[v]):
             if sets.is_held[entry] and sets.holder_count[sets.members[entry]] > 1:
                 members[count] = sets.members[entry]
                 count += 1

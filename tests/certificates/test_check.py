@@ -16,7 +16,7 @@ from optext_exact.certificates import check, twin
 from optext_exact.ledger.proof import step
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
-from tests.certificates.support import by_twin, header, packed, refusal
+from tests.certificates.support import by_root_twin, by_twin, header, packed, refusal
 from tests.support import ROOT
 
 SAMPLES = {name: ROOT / f"tests/samples/certificate-v{name}.gz" for name in (1, 2, "2-triples")}
@@ -269,6 +269,37 @@ def test_true_proofs_pass(steps, small_limits):
 @pytest.mark.parametrize(("reason", "bad"), REFUSALS, ids=[reason for reason, _ in REFUSALS])
 def test_refusal_names_the_cause(reason, bad, small_limits):
     assert reason in refusal(bad)
+
+
+@pytest.mark.parametrize(
+    ("reason", "n", "lines"),
+    [
+        ("expected: link", 7, b"link"),
+        ("expected: link", 7, b"component"),
+        ("unknown, or in another group", 7, b"link 7"),
+        ("unknown, or in another group", 7, b"link 0 1,component 0 1 2 3 4 5 6"),
+        ("bundles are unfit", 7, b"link 0 1 1"),
+        ("bundles are unfit", 7, b"link 0 1 2 3 4"),
+        ("lacks its two tables", 7, b"link 0 1,link 1,join"),
+        ("bundle that it lacks", 7, b"link 0 1,link 1 1,join 2"),
+        ("too many cases", 7, b"link 0 1 2,link 1 1 2,join 1 2"),
+        ("tables are too large", 9, b",".join(b"link %d 1 2 3" % v for v in range(9))),
+        ("component is too large", 8, b"component 0 1 2 3 4 5 6 7"),
+        ("not whole", 7, b"component 0 1 2 3 4 5"),
+        ("too many orderings", 7, b"component 0 1 2 3 4 5 6"),
+    ],
+)
+def test_the_twin_passes_no_groups_that_the_checker_does_not(reason, n, lines, small_limits):
+    """After a `contested` line on a ring. `refusal` compares the two."""
+
+    def proof(groups):
+        steps = step("search", [0, 1, *range(n)]) + b"cut 0\n"
+        steps += step("contested", [1, 1, 1, len(groups), 0, 1, 3, 0, *[0] * n])
+        ring = Problem(Graph(n, [(v, (v + 1) % n) for v in range(n)]), [1, 0])
+        return packed(header(ring, 1), steps + b"".join(line + b"\n" for line in groups))
+
+    assert by_root_twin(proof([b"link 0 1", b"link 1 1", b"join"]))
+    assert reason in refusal(proof(lines.split(b",")))
 
 
 def test_every_check_is_the_one_to_refuse_some_file(small_limits):

@@ -89,7 +89,7 @@ def test_every_rule_spares_the_one_ordering_that_the_lemmas_speak_of():
 
 
 def _highest_ranked_of_least_loss(problem):
-    closed = [frozenset(problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+    closed = [frozenset(problem.digraph.closed_neighbourhood(v)) for v in range(problem.n)]
 
     @functools.cache
     def best(t, covered):
@@ -127,7 +127,7 @@ def _merit(problem, centres):
     """The loss negated, then the ranks."""
     covered, loss, ranks = set(), 0, []
     for gap, v in zip(problem.gaps, centres, strict=False):
-        new = set(problem.graph.closed_neighbourhood(v)) - covered
+        new = set(problem.digraph.closed_neighbourhood(v)) - covered
         covered |= new
         loss += gap * max(0, problem.m - len(covered))
         ranks.append((len(new), -v))
@@ -215,7 +215,7 @@ def test_the_twin_agrees_on_bounds_around_the_trivial_one():
     rng = random.Random(0)
     passed = []
     for problem in problems(60):
-        count = len(problem.graph.closed_neighbourhood(0)) + problem.n
+        count = len(problem.digraph.closed_neighbourhood(0)) + problem.n
         sizes = step("sizes", [1, 2, 1, 0, *rng.choices(range(4), k=count)])
         steps = step("search", [10**6, 1, *range(problem.n)]) + b"cut 0\n" + sizes
         for more in 0, 1, 5, 50, 10**30:
@@ -267,7 +267,7 @@ def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_or
 def _later_star_sizes(problem, centres, length):
     covered, sizes = set(), []
     for v in centres + list(range(problem.n)):
-        new = set(problem.graph.closed_neighbourhood(v)) - covered
+        new = set(problem.digraph.closed_neighbourhood(v)) - covered
         sizes.append(min(len(new), max(0, problem.m - len(covered))))
         covered |= new
     return sizes[length:]
@@ -278,7 +278,7 @@ def _any_groups(rng, problem):
         return [(b"component", list(range(problem.n)))]
     groups, stack = [], []
     for centre in rng.sample(range(problem.n), rng.randint(0, problem.n)):
-        around = problem.graph.closed_neighbourhood(centre)
+        around = problem.digraph.closed_neighbourhood(centre)
         stack.append(rng.sample(around, min(len(around), rng.randint(1, 3))))
         groups.append((b"link", [centre, *stack[-1]]))
         if len(stack) > 1 and rng.random() < 0.8:
@@ -289,12 +289,12 @@ def _any_groups(rng, problem):
 
 
 def _with_another_edge_or_value(rng, problem):
-    edges, values = problem.graph.edges.tolist(), list(problem.values)
+    edges, values = problem.digraph.edges.tolist(), list(problem.values)
     if rng.random() < 0.5:
         edges.append(rng.choices(range(problem.n), k=2))
     elif rng.random() < 0.5:
         values[rng.randrange(problem.m)] += 1
-    return Problem(Graph(problem.n, edges), values)
+    return Problem(type(problem.digraph)(problem.n, edges), values)
 
 
 def _with_other_numbers(rng, text, changes):
