@@ -22,6 +22,7 @@ from optext_exact.workers.protocol import (
     messages,
     write,
 )
+from optext_exact.workers.windows import end_descendants_with_this_process
 
 _WORTH_COLLECTING = 0.5  # CPU seconds of a job, after which large arrays may lie in garbage cycles
 
@@ -44,6 +45,7 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     faulthandler.enable()
     _outlive_sigterm()
+    end_descendants_with_this_process()
     lock = threading.Lock()
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 

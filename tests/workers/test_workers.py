@@ -10,6 +10,7 @@ import psutil
 import pulp
 import pytest
 
+from optext_exact.errors import SolverError
 from optext_exact.workers.parent import run_isolated
 from tests.campaigns.support import gone, wait_for
 from tests.support import ROOT
@@ -35,6 +36,19 @@ def test_a_sitecustomize_may_print(words, tmp_path, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text(f"{words}\nopen(__file__ + '.ran', 'w').close()")
     assert reports_of(answer, monkeypatch, tmp_path) == [42]
     assert (tmp_path / "sitecustomize.py.ran").exists()
+
+
+def start_a_program_and_crash(send):
+    send(subprocess.Popen([sys.executable, "-S", "-c", "import time; time.sleep(600)"]).pid)
+    os._exit(7)
+
+
+def test_what_a_crashed_worker_started_is_ended(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    programs = []
+    with pytest.raises(SolverError, match="died with status 7"):
+        run_isolated(start_a_program_and_crash, programs.append, lambda: False)
+    assert wait_for(lambda: gone(programs[0]))
 
 
 def be_terminated(send):
