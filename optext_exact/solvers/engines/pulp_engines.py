@@ -1,5 +1,6 @@
 """PuLP's engines other than HiGHS. They have no callbacks, so they report once, at the end."""
 
+import errno
 import inspect
 import os
 import re
@@ -34,6 +35,10 @@ _TRUSTED_SHARE = 0.9
 _OWN_STATUS = {"GUROBI", "SCIP_PY", "CPSAT"}
 """Engines whose status reaches us intact, however late it comes."""
 _LOG = "engine.log"
+_INTEL_ONLY = (
+    "; its program is for Intel Macs, so run `softwareupdate --install-rosetta`, "
+    "or choose the engine HiGHS"
+)
 
 
 def engine_class(name: str) -> Any:
@@ -153,11 +158,17 @@ def _status(problem: Any, solver: Any) -> str:
     try:
         outcome = problem.solve(solver)
     except Exception as error:  # each engine has its own, such as for a licence's size limit
-        raise SolverError(f"{solver.name} failed: {one_line(error)}") from error
+        advice = _INTEL_ONLY if _is_for_another_processor(error) else ""
+        raise SolverError(f"{solver.name} failed: {one_line(error)}{advice}") from error
     if not isinstance(outcome, int):  # PuLP 4
         return "Optimal" if outcome.status.name == "GapLimit" else str(outcome.status.name)
     unproven = problem.sol_status == pulp.LpSolutionIntegerFeasible
     return "Stopped" if unproven else str(pulp.LpStatus[outcome])
+
+
+def _is_for_another_processor(error: Exception) -> bool:
+    """Only macOS has this error, and gives it for the CBC that PuLP 3 brings."""
+    return hasattr(errno, "EBADARCH") and getattr(error, "errno", None) == errno.EBADARCH
 
 
 def _cpu_seconds() -> float:

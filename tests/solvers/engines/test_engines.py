@@ -1,5 +1,6 @@
 """The models on each engine that is installed, in this process, where near ties test tolerances."""
 
+import errno
 import math
 import tempfile
 from pathlib import Path
@@ -175,3 +176,12 @@ def test_cbc_has_both_its_names(name, installed, monkeypatch):
 def test_what_is_no_milp_engine_is_refused(name):
     with pytest.raises(ox.InputError, match=f"cannot reach the engine '{name}'"):
         ox.solve(ox.load("karate"), "milp-levels", engine=name)
+
+
+def test_an_engine_built_for_intel_macs_is_explained_on_the_others(monkeypatch):
+    def refuse(solver):
+        raise OSError(86, "Bad CPU type in executable")
+
+    monkeypatch.setattr(errno, "EBADARCH", 86, raising=False)
+    with pytest.raises(ox.OptextError, match=r"CBC failed: .*Bad CPU type.*install-rosetta"):
+        pulp_engines._status(SimpleNamespace(solve=refuse), SimpleNamespace(name="CBC"))
