@@ -25,6 +25,7 @@ from numba.core.compiler import CompileResult
 from platformdirs import user_cache_path
 
 from optext_exact.compile_notice import announce_compile
+from optext_exact.folders import can_write_in
 
 _LIBRARIES = {"llvmlite", "numba", "numpy", *sys.stdlib_module_names}  # known by their versions
 _FILES_KEPT = 24  # of one kernel: room for several CPUs, Pythons and argument types
@@ -97,7 +98,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
 def _is_writable(folder: Path) -> bool:
     """Or, if it is missing, whether it can be made."""
     nearest = next(filter(os.path.exists, [folder, *folder.absolute().parents]))
-    return nearest.is_dir() and os.access(nearest, os.W_OK)
+    return can_write_in(nearest)
 
 
 def _changes_code(variable: str) -> bool:

@@ -84,7 +84,10 @@ def test_a_read_only_install_serves_a_user_with_or_without_a_cache_of_their_own(
     assert run(NUMBA_CACHE_DIR="")[:2] == [12, 1]  # into the install
     assert run(NUMBA_CACHE_DIR=str(tmp_path / "fresh"))[:2] == [12, 1]
     # Root may write anywhere, so the refusal is faked.
-    read_only = "import os; os.access = lambda path, _: 'home' in os.path.basename(path)\n"
+    read_only = (
+        "import os, optext_exact.folders as folders\n"
+        "folders.can_write_in = lambda path: 'home' in os.path.basename(path)\n"
+    )
     (home := tmp_path / "home").mkdir()
     for own in "", str(home):
         assert run(first=read_only, NUMBA_CACHE_DIR=own, HOME=str(home))[:2] == [12, 0]

@@ -1,7 +1,6 @@
 """`optext compile` reaches every kernel, with the types that real runs give it."""
 
 import ast
-import os
 import pickle
 import runpy
 from decimal import Decimal
@@ -13,6 +12,7 @@ import networkx as nx
 import pytest
 
 import optext_exact as ox
+from optext_exact import kernel_cache
 from optext_exact.cli.compile import _compile, jobs
 from optext_exact.workers.parent import run_isolated
 from tests.support import optext
@@ -97,7 +97,7 @@ def test_a_second_compile_finds_nothing_to_do(states):
 
 
 def compile_where_nothing_can_be_written(folder, send):
-    os.access = lambda *_: False
+    kernel_cache.can_write_in = lambda folder: False
     (folder / "fresh.py").write_text("from optext_exact.jit import kernel\nkernel(lambda: 1)()")
     _compile(partial(runpy.run_path, folder / "fresh.py"), send)
 
