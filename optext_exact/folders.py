@@ -4,13 +4,12 @@ import os
 from pathlib import Path
 
 
-def can_write_in(folder: str | os.PathLike[str]) -> bool:
-    """Found by trying, because on Windows `os.access` calls every folder writable."""
-    # Not `tempfile`, which on Windows takes a refusal for a clash of names and tries on and on.
-    probe = Path(folder, f".optext-{os.urandom(6).hex()}.probe")
+def can_write_in(folder: Path) -> bool:
+    """By trying, since on Windows `os.access` says yes to every folder."""
+    trial = folder / f".optext-{os.urandom(6).hex()}.part"
     try:
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        trial.touch(exist_ok=False)
+        trial.unlink()
     except OSError:
         return False
     return True

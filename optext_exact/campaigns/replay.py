@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from optext_exact.campaigns.runs import Kind, Method, seed_of_repeat
-from optext_exact.campaigns.shell import command_line, with_search_path
 from optext_exact.ledger.settings import DEFAULT_TIME_LIMIT, Settings
+from optext_exact.shell import command_line, with_search_path
 from optext_exact.user_code.functions import UserCode
 from optext_exact.user_code.modules import Snapshot
 from optext_exact.user_code.references import split_references

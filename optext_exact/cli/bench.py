@@ -17,6 +17,7 @@ from optext_exact.cli.options import (
 from optext_exact.errors import InputError
 from optext_exact.ledger.switches import read_params
 from optext_exact.progress import ProgressBar
+from optext_exact.shell import command_line
 
 if TYPE_CHECKING:
     from optext_exact.campaigns.campaign import Summary
@@ -117,7 +118,6 @@ def _parse_seeds(text: str) -> int | list[int]:
 def _print_summary(summary: "Summary", out: Path, certify: bool, json: bool) -> None:
     from optext_exact.campaigns.results import FILE_NAME
     from optext_exact.campaigns.runs import Status
-    from optext_exact.campaigns.shell import command_line
 
     if json:
         print_json(vars(summary))

@@ -1,7 +1,6 @@
 """What `validate` and `hunt` share: their flags, their progress, and showing a finding."""
 
 import re
-import shlex
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
@@ -14,6 +13,7 @@ from optext_exact.cli.watch import Watch
 from optext_exact.errors import InputError
 from optext_exact.io.instance_file import instance_document, write_instance
 from optext_exact.progress import ProgressBar
+from optext_exact.shell import command_line
 from optext_exact.theory.claims.claim import Finding, progress_text
 
 RatioOption = Annotated[
@@ -107,7 +107,7 @@ class Record:
             word for kind, name in methods.items() if name for word in (f"--{kind}", name)
         ]:
             words = ["optext", "compare", str(self.path), *flags, "--seed", str(seed)]
-            note(f"to replay it: {shlex.join(words)}")
+            note(f"to replay it: {command_line(words)}")
 
 
 def names_in(flags: list[str] | None) -> list[str]:

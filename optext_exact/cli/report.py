@@ -7,6 +7,7 @@ import typer
 
 from optext_exact.cli.console import Exit, note, say
 from optext_exact.progress import ProgressBar
+from optext_exact.shell import command_line
 
 _LOG_SECONDS = 30
 
@@ -34,7 +35,6 @@ def command(
 
 
 def _write_supplement(folder: Path, out: Path) -> None:
-    from optext_exact.campaigns.shell import command_line
     from optext_exact.campaigns.supplement import write_supplement
 
     with ProgressBar("checking", "proofs", log_after=_LOG_SECONDS) as bar:

@@ -7,7 +7,6 @@ import io
 import lzma
 import os
 import re
-import shlex
 import sys
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -20,6 +19,7 @@ from typing import Any
 from optext_exact.errors import InputError
 from optext_exact.instance.limits import check_bytes
 from optext_exact.io.tables.workbook import is_workbook, sheet_as_csv
+from optext_exact.shell import command_line
 
 Source = str | os.PathLike[str]
 
@@ -89,7 +89,7 @@ class Hints:
     def flag_with(self, more: str) -> str:
         """The whole flag to type next, since a second `--format` would replace the first."""
         kept = [word for word in self.words if word not in more.split(",")]
-        return f"--format {shlex.quote(','.join([*kept, more]))}"
+        return command_line(["--format", ",".join([*kept, more])])
 
 
 @dataclass

@@ -9,7 +9,7 @@ import pytest
 
 from optext_exact.campaigns import replay, worker
 from optext_exact.campaigns.inputs import programs_started
-from optext_exact.campaigns.shell import command_line
+from optext_exact.shell import command_line
 
 AWKWARD = ["a b", "heur:f(a='x', b=\"y & z\")", "uniform:50%", "%PATH%", "C:\\my graphs\\", "9,5"]
 

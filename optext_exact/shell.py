@@ -5,7 +5,7 @@ import shlex
 import sys
 from collections.abc import Sequence
 
-_SAFE_ON_WINDOWS = re.compile(r"[\w@+=:./\\-]+", re.ASCII)
+_SAFE_ON_WINDOWS = re.compile(r"[\w@+=:,./\\-]+", re.ASCII)
 
 
 def command_line(words: Sequence[str]) -> str:
