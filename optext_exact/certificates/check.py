@@ -284,7 +284,7 @@ class Groups(NamedTuple):
     bundles: dict[int, set[int]]  # by name: the vertices that all of its linked centres cover
 
 
-class Reduction:
+class Replay:
     """The sets, as the steps of a reduction shrink them."""
 
     def __init__(self, sets: list[set[int]]) -> None:
@@ -577,7 +577,7 @@ class Earnings:
         return min(best, max(by_size))
 
 
-class Multipliers(NamedTuple):
+class MultiplierLine(NamedTuple):
     """Of one `sizes` or `contested` line."""
 
     denominator: int
@@ -588,7 +588,9 @@ class Multipliers(NamedTuple):
     private_reward: int = 0
 
 
-def size_bound(prefix: Prefix, v: int, given: Multipliers, groups: Groups, tick: Tick) -> SizeBound:
+def size_bound(
+    prefix: Prefix, v: int, given: MultiplierLine, groups: Groups, tick: Tick
+) -> SizeBound:
     """Size lemma: what the stars are charged at least, if no further centre outranks v."""
     all_but_the_last = given.charges[:-1]
 
@@ -603,7 +605,7 @@ def size_bound(prefix: Prefix, v: int, given: Multipliers, groups: Groups, tick:
     return SizeBound(stretches, least, given.denominator)
 
 
-def contested_earnings(system: Contested, given: Multipliers, tick: Tick) -> Earnings:
+def contested_earnings(system: Contested, given: MultiplierLine, tick: Tick) -> Earnings:
     """Private lemma: some best star has all its centre's private vertices. They pay first."""
     charged = list(accumulate(given.charges, initial=0))
 
@@ -617,7 +619,7 @@ def contested_earnings(system: Contested, given: Multipliers, tick: Tick) -> Ear
     return Earnings(system, given.rewards, given.triples, charges, tick, own, base)
 
 
-def contested_bound(system: Contested, given: Multipliers, beyond_bases: int) -> SizeBound:
+def contested_bound(system: Contested, given: MultiplierLine, beyond_bases: int) -> SizeBound:
     """The size lemma and the range lemma, if the stars earn at most so much beyond their bases."""
     charged = list(accumulate(given.charges, initial=0))
     earned = beyond_bases
@@ -832,7 +834,7 @@ def reduced_sets(claim: Claim, reader: "Reader") -> list[set[int]]:
     """What the `reduce` lines leave of each set."""
     if not reader.is_at(b"reduce "):
         return claim.sets()
-    reduction, size = Reduction(claim.sets()), len(reader.text.getvalue())
+    reduction, size = Replay(claim.sets()), len(reader.text.getvalue())
     while reader.is_at(b"reduce "):
         _, numbers = reader.child().step()
         are_pairs = len(numbers) % 2 == 0 and max(numbers) < claim.n
@@ -891,11 +893,13 @@ def read_sizes(prefix: Prefix, v: int, numbers: list[int], reader: "Reader") -> 
     triples = reader.triples(multipliers[sizes + len(uncovered) :], range(len(prefix.coverers)))
     reader.afford_profits(prefix, multipliers, triples)
     rewards = dict(zip(uncovered, multipliers[sizes:], strict=False))
-    given = Multipliers(denominator, multipliers[:sizes], rewards, triples, group_lines)
+    given = MultiplierLine(denominator, multipliers[:sizes], rewards, triples, group_lines)
     return size_bound(prefix, v, given, read_groups(prefix.stars, group_lines, reader), reader.tick)
 
 
-def contested_multipliers(system: Contested, numbers: list[int], reader: "Reader") -> Multipliers:
+def contested_multipliers(
+    system: Contested, numbers: list[int], reader: "Reader"
+) -> MultiplierLine:
     """contested U D G L lam K w1 s1 ... wK sK rewards penalties"""
     is_whole = len(numbers) >= 6 and len(numbers) >= 6 + 2 * numbers[5] + len(system.vertices)
     require(is_whole, "the multipliers are too few")
@@ -911,7 +915,7 @@ def contested_multipliers(system: Contested, numbers: list[int], reader: "Reader
     reader.afford_profits(system, numbers[4:], triples)
     charges = list(chain.from_iterable(map(repeat, run_charges, widths)))
     rewards = dict(zip(system.vertices, numbers[first_reward:first_penalty], strict=True))
-    return Multipliers(denominator, charges, rewards, triples, group_lines, private_reward)
+    return MultiplierLine(denominator, charges, rewards, triples, group_lines, private_reward)
 
 
 def read_contested(system: Contested, numbers: list[int], reader: "Reader") -> SizeBound:
@@ -1046,7 +1050,7 @@ def json_items(line: bytes) -> int:
 
 
 def instance_bytes(n: int, edges: int, line_length: int) -> int:
-    """What the claim, its sets and one `Prefix` take, with their `Reduction` or `Contested`."""
+    """What the claim, its sets and one `Prefix` take, with their `Replay` or `Contested`."""
     return 800 * n + 300 * edges + 4 * line_length
 
 

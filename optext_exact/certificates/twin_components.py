@@ -12,7 +12,7 @@ from optext_exact.jit import kernel, popcount, step
 _EARNED, _COVERED, _LAST_RANK = range(3)  # the columns of a node
 
 
-class Sets(NamedTuple):
+class PricedSets(NamedTuple):
     """Centre u holds the contested `members[starts[u] : starts[u + 1]]`, by falling reward."""
 
     starts: Int64s
@@ -25,7 +25,7 @@ class Sets(NamedTuple):
     """How many each contested vertex has."""
 
 
-def component_profit(sets: Sets, centres: Int64s) -> int:
+def component_profit(sets: PricedSets, centres: Int64s) -> int:
     """As `check.component_profit`. It declines what that refuses, or has no time for."""
     centres = np.sort(centres)
     best = _best_ordering(sets, centres, check.MAX_COMPONENT, check.MAX_CASES)
@@ -42,7 +42,9 @@ def _bit(vertices: Int64s, w: int) -> int:
 
 
 @step
-def _fill_masks(sets: Sets, centres: Int64s, masks: Int64s, vertices: Int64s, held: Int64s) -> int:
+def _fill_masks(
+    sets: PricedSets, centres: Int64s, masks: Int64s, vertices: Int64s, held: Int64s
+) -> int:
     """Gives how many contested vertices there are; -1 if the component is too large or not whole.
 
     Bit i is `vertices[i]`, and the private vertices come after those.
@@ -70,7 +72,7 @@ def _fill_masks(sets: Sets, centres: Int64s, masks: Int64s, vertices: Int64s, he
 
 
 @step
-def _profit(sets: Sets, u: int, vertices: Int64s, new: int) -> int:
+def _profit(sets: PricedSets, u: int, vertices: Int64s, new: int) -> int:
     size, earned, best = sets.own[u], 0, 0
     for entry in range(sets.starts[u], sets.starts[u + 1]):
         if new >> _bit(vertices, sets.members[entry]) & 1:
@@ -80,7 +82,7 @@ def _profit(sets: Sets, u: int, vertices: Int64s, new: int) -> int:
 
 
 @kernel
-def _best_ordering(sets: Sets, centres: Int64s, most_vertices: int, most_nodes: int) -> int:
+def _best_ordering(sets: PricedSets, centres: Int64s, most_vertices: int, most_nodes: int) -> int:
     """The centres ascend. Gives -1 for a component that is unfit, or has too many orderings."""
     k = len(centres)
     masks, ranks = np.zeros(k, np.int64), np.zeros(k, np.int64)

@@ -29,7 +29,7 @@ class Lines(NamedTuple):
     numbers: Int64s
 
 
-class Stars(NamedTuple):
+class RankedStars(NamedTuple):
     """Each centre's contested vertices, by falling reward. The rows are those of `Core`."""
 
     starts: Int64s
@@ -41,7 +41,7 @@ class Stars(NamedTuple):
     charges: Int64s
 
 
-class Plan(NamedTuple):
+class DryRun(NamedTuple):
     """By line. A table lies at `places[line]` of one stack of entries."""
 
     places: Int64s
@@ -51,7 +51,7 @@ class Plan(NamedTuple):
 
 
 def total_profit(
-    core: Core, given: check.Multipliers, earnings: check.Earnings, reader: check.Reader
+    core: Core, given: check.MultiplierLine, earnings: check.Earnings, reader: check.Reader
 ) -> int:
     """As `check.total_profit`, on the group lines that come next."""
     dearest = max(1, given.private_reward)
@@ -67,7 +67,7 @@ def total_profit(
     is_alone[lines.numbers[lines.starts[:-1][lines.words == LINK]]] = False
     holders = np.bincount(core.members)
     bases = core.own * given.private_reward - np.append(0, stars.charges.cumsum())[core.own]
-    sets = twin_components.Sets(
+    sets = twin_components.PricedSets(
         core.starts, core.own, stars.members, stars.rewards, stars.charges, bases, holders
     )
     for line in np.flatnonzero(lines.words == COMPONENT).tolist():
@@ -109,20 +109,20 @@ def _read(count: int, centres: int, reader: check.Reader) -> Lines:
     return Lines(words, starts, first_name, numbers)
 
 
-def _stars(core: Core, given: check.Multipliers, lines: Lines) -> Stars:
+def _stars(core: Core, given: check.MultiplierLine, lines: Lines) -> RankedStars:
     """`core.members` counts the contested vertices from 0, as the rewards come."""
     rewards = np.fromiter(given.rewards.values(), np.int64)[core.members]
     rows = np.repeat(np.arange(len(core.own)), np.diff(core.starts))
     order = np.lexsort((-rewards, rows))
     charges = np.array(given.charges, np.int64)
     bundles = np.zeros(len(order), np.int64)
-    return Stars(core.starts, core.own, core.members[order], rewards[order], bundles, charges)
+    return RankedStars(core.starts, core.own, core.members[order], rewards[order], bundles, charges)
 
 
-def _plan(lines: Lines, stars: Stars, reader: check.Reader) -> Plan:
+def _plan(lines: Lines, stars: RankedStars, reader: check.Reader) -> DryRun:
     count = len(lines.words)
     places, cases, stack = np.zeros((3, count), np.int64)
-    plan = Plan(places, cases, np.zeros((count, 2), np.int64))
+    plan = DryRun(places, cases, np.zeros((count, 2), np.int64))
     most = _dry_run(lines, stars.starts, check.MAX_CASES, plan, stack)
     decline_unless(most >= 0)
     reader.afford_tables(most)
@@ -152,7 +152,7 @@ def _bit_of(name: int, names: Int64s) -> int:
 
 
 @kernel
-def _dry_run(lines: Lines, starts: Int64s, most_cases: int, plan: Plan, stack: Int64s) -> int:
+def _dry_run(lines: Lines, starts: Int64s, most_cases: int, plan: DryRun, stack: Int64s) -> int:
     """As `check.most_entries`, but -1 for whatever `check.py` refuses or does not check."""
     height = entries_below = most = 0
     for line in range(len(lines.words)):
@@ -197,7 +197,7 @@ def _dry_run(lines: Lines, starts: Int64s, most_cases: int, plan: Plan, stack: I
 
 @kernel
 def _mark_bundles(
-    stars: Stars, names: Int64s, centres: Int64s, bits: Int64s, holders: Int64s
+    stars: RankedStars, names: Int64s, centres: Int64s, bits: Int64s, holders: Int64s
 ) -> None:
     """A vertex is in a bundle if every centre that links the bundle holds it."""
     first = 0
@@ -219,7 +219,7 @@ def _mark_bundles(
 
 
 @step
-def _profit(stars: Stars, u: int, won: int) -> int:
+def _profit(stars: RankedStars, u: int, won: int) -> int:
     """With no penalties, and no vertex of a bundle outside `won`."""
     size, earned, best = stars.own[u], 0, 0
     for entry in range(stars.starts[u], stars.starts[u + 1]):
@@ -230,14 +230,14 @@ def _profit(stars: Stars, u: int, won: int) -> int:
 
 
 @kernel
-def _alone(stars: Stars, centres: Int64s) -> int:
+def _alone(stars: RankedStars, centres: Int64s) -> int:
     total = 0
     for u in centres:
         total += _profit(stars, u, -1)
     return total
 
 
-def _in_tables(lines: Lines, stars: Stars, plan: Plan, earnings: check.Earnings) -> int:
+def _in_tables(lines: Lines, stars: RankedStars, plan: DryRun, earnings: check.Earnings) -> int:
     count = len(lines.words)
     if not count:
         return 0
@@ -257,7 +257,7 @@ def _in_tables(lines: Lines, stars: Stars, plan: Plan, earnings: check.Earnings)
 
 
 def _penalised_tables(
-    lines: Lines, stars: Stars, earnings: check.Earnings
+    lines: Lines, stars: RankedStars, earnings: check.Earnings
 ) -> tuple[Int64s, Int64s]:
     """Where each line's table starts among the entries that are given; -1 if it is not given."""
     given_at = np.full(len(lines.words), -1)
@@ -272,7 +272,7 @@ def _penalised_tables(
     return given_at, np.concatenate(tables)
 
 
-def _penalised_table(stars: Stars, u: int, entries: int, earnings: check.Earnings) -> Int64s:
+def _penalised_table(stars: RankedStars, u: int, entries: int, earnings: check.Earnings) -> Int64s:
     row = slice(stars.starts[u], stars.starts[u + 1])
     ascending = np.argsort(stars.members[row])
     place = {w: i for i, w in enumerate(sorted(earnings.stars[u]))}
@@ -322,8 +322,8 @@ def _list_cases(first: Int64s, second: Int64s, kept: Int64s, cases: Int32s) -> i
 @kernel
 def _fill_tables(
     lines: Lines,
-    stars: Stars,
-    plan: Plan,
+    stars: RankedStars,
+    plan: DryRun,
     given_at: Int64s,
     given: Int64s,
     stack: Int64s,

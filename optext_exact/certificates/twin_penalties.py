@@ -15,7 +15,7 @@ from optext_exact.jit import kernel, signed, step
 _OUT, _FREE, _TAKEN = range(3)
 _WORK_IN_A_SLICE = 2**22
 
-# The columns of a node. Its free vertices, and then its open triples, lie in `Search.lists`.
+# The columns of a node. Its free vertices, and then its open triples, lie in `SubsetSearch.lists`.
 _PAID, _TAKEN_MARGINS, _TAKEN_COUNT, _START, _FREE_END, _OPEN_END, _VERTEX, _ITS_STATE = range(8)
 
 
@@ -33,7 +33,7 @@ class Star(NamedTuple):
     penalties: Int64s
 
 
-class Search(NamedTuple):
+class SubsetSearch(NamedTuple):
     """Room for `_best_subset`. The names are those of `check.best_subset`."""
 
     states: Int64s
@@ -52,7 +52,7 @@ def table_of(star: Star, entries: int, tick: check.Tick) -> Int64s:
     states, margins, spare, least, most = np.zeros((5, size + 1), np.int64)
     lists = np.empty(min((size + 2) * both, check.MAX_SUBSETS + 2 * both), np.int32)
     nodes, left = np.empty((size + 2, 8), np.int64), np.zeros(3, np.int64)
-    search = Search(states, margins, spare, least, most, left, lists, nodes)
+    search = SubsetSearch(states, margins, spare, least, most, left, lists, nodes)
     table, done = np.zeros(entries, np.int64), 0
     while done < entries:
         tick("penalised stars", done, entries)
@@ -62,7 +62,7 @@ def table_of(star: Star, entries: int, tick: check.Tick) -> Int64s:
 
 
 @kernel
-def _fill(star: Star, search: Search, most_work: int, table: Int64s, first: int) -> int:
+def _fill(star: Star, search: SubsetSearch, most_work: int, table: Int64s, first: int) -> int:
     """As `check.Earnings.profit`, for a slice of the entries. Gives its end; -1 if too hard."""
     by_size, charged = np.zeros((2, len(star.rewards) + 1), np.int64)
     for size in range(len(star.rewards)):
@@ -98,7 +98,7 @@ def _fill(star: Star, search: Search, most_work: int, table: Int64s, first: int)
 
 
 @step
-def _best_subset(star: Star, search: Search, best: int, most_work: int) -> tuple[int, int]:
+def _best_subset(star: Star, search: SubsetSearch, best: int, most_work: int) -> tuple[int, int]:
     """Also gives its work, and stops once that is above `most_work`."""
     states, margins, lists, nodes = search.states, search.margins, search.lists, search.nodes
     least, most = search.least, search.most
@@ -176,7 +176,7 @@ def _best_subset(star: Star, search: Search, best: int, most_work: int) -> tuple
 
 
 @step
-def _count(star: Star, search: Search, triple: int) -> tuple[int, int]:
+def _count(star: Star, search: SubsetSearch, triple: int) -> tuple[int, int]:
     """How many of its vertices are taken, and how many free. Those are put in `search.left`."""
     held = left = 0
     for i in range(3):
@@ -189,7 +189,7 @@ def _count(star: Star, search: Search, triple: int) -> tuple[int, int]:
 
 
 @step
-def _take_shares(search: Search, penalty: int, held: int, count: int) -> int:
+def _take_shares(search: SubsetSearch, penalty: int, held: int, count: int) -> int:
     """For one open triple, whose free vertices are the first `count` of `search.left`."""
     left, spare = search.left, search.spare
     for i in range(count):
