@@ -16,6 +16,7 @@ from optext_exact.columns.headings import (
     VERTEX_HEADINGS,
     called,
     end_columns,
+    heading,
     is_index_heading,
 )
 from optext_exact.columns.meanings import (
@@ -159,12 +160,12 @@ def values_in(table: Any) -> list[object] | dict[str, object]:
     names = None if is_default(table.index) else table.index
     if table.ndim == 2:
         at_value, at_name = _value_column(table), called(table.columns, NAME_HEADINGS)
-        _refuse_copies(table, at_value)
         if at_name is None and (names is None or names.dtype.kind == "i"):
             texts = (i for i, kind in enumerate(table.dtypes) if kind.kind == "O" and i != at_value)
             at_name = next(texts, None)
         if at_name not in (None, at_value):
             names = table.iloc[:, at_name]
+        _refuse_copies(table, at_value, has_names=names is not None)
         table = table.iloc[:, at_value]
     if table.isna().any():
         raise InputError(f"the value at {table.index[table.isna()].tolist()[0]!r} is missing")
@@ -175,8 +176,10 @@ def values_in(table: Any) -> list[object] | dict[str, object]:
     return dict(zip(distinct_names(map(str, names)), values, strict=True))
 
 
-def _refuse_copies(frame: Any, at_value: int) -> None:
-    if (at := copies_column(_table(frame), at_value)) is not None:
+def _refuse_copies(frame: Any, at_value: int, *, has_names: bool) -> None:
+    """Beside an object's name, `count` is a figure about that object, as it is in a file."""
+    at = copies_column(_table(frame), at_value)
+    if at is not None and (not has_names or heading(frame.columns[at]) == "copies"):
         raise InputError(
             f"the column {frame.columns[at]!r:.40} may say how many objects each row is; repeat "
             "the rows if so, as with frame.loc[frame.index.repeat(counts)], and drop that column"

@@ -10,7 +10,15 @@ import numpy as np
 
 from optext_exact.columns.ends import Ends, UnclearEndsError, possible_ends
 from optext_exact.columns.headings import end_columns, heading, shared_stem, words_in
-from optext_exact.columns.nouns import PERSON, is_id, is_measure, is_relative, is_superior, kind_of
+from optext_exact.columns.nouns import (
+    PERSON,
+    is_id,
+    is_measure,
+    is_relative,
+    is_superior,
+    kind_of,
+    may_both_be_firms,
+)
 from optext_exact.columns.table import CellKind, Column, TextTable
 
 
@@ -172,7 +180,10 @@ def has_two_sides(table: TextTable, ends: Ends) -> bool | None:
         return False
     kinds = kind_of(u.name), kind_of(v.name)
     if all(kinds) and kinds[0] != kinds[1]:
-        return True if PERSON in kinds and u.holds_numbers and v.holds_numbers else None
+        are_numbers = u.holds_numbers and v.holds_numbers
+        if may_both_be_firms([u.name, v.name]):
+            return None if are_numbers and _has_loops(u, v) else False
+        return True if PERSON in kinds and are_numbers else None
     # Two kinds of thing, each numbered from 1, soon give a row with the same number twice.
     are_numbered = (is_id(u.name) and is_id(v.name)) or any(kinds)
     differ = words_in(u.name) != words_in(v.name)

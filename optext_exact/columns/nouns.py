@@ -20,6 +20,8 @@ _THINGS = _words(
     hotel tag topic genre recipe joke anime repo repository question drug disease gene order job
     skill app ad"""
 )
+_FIRMS = _words("company firm business")
+_TRADERS = _words("customer client buyer")
 _SUPERIORS = _words(
     "parent father mother manager mgr boss supervisor superior reports mentor advisor"
 )
@@ -27,7 +29,7 @@ _RELATIVES = _SUPERIORS | _words(
     """child friend follower followee followed following follows contact partner spouse neighbor
     neighbour other related similar next previous prev predecessor successor prerequisite citing
     cited source src target tgt dst dest destination origin from to sender receiver recipient caller
-    callee referrer coauthor opponent winner loser"""
+    callee referrer coauthor opponent winner loser left right"""
 )
 """A column so headed holds things of the same kind as the other end."""
 _MEASURES = _words(
@@ -67,13 +69,23 @@ def kind_of(name: str) -> str | None:
     return None
 
 
+def may_both_be_firms(names: list[str]) -> bool:
+    """A company's customer may be a person, or another company."""
+    nouns = {noun for name in names for noun in _nouns(name)}
+    return bool(nouns & _FIRMS and nouns & _TRADERS)
+
+
+def is_plural_heading(name: str) -> bool:
+    word = heading(name)
+    return word.endswith("s") and not word.endswith(("ss", "us", "is", "species"))
+
+
 def is_measure(name: str) -> bool:
     """For a column of numbers. Under a plural such as `deals` they count something."""
     words = words_in(name)
     if not words or is_id(name):
         return False
     last = words[-1]
-    is_plural = last.endswith("s") and not last.endswith(("ss", "us", "is", "ids", "species"))
-    if is_plural and last[:-1] not in _RELATIVES:
+    if is_plural_heading(last) and not last.endswith("ids") and last[:-1] not in _RELATIVES:
         return True
     return last in _MEASURES or (len(words) > 1 and words[0] in ("n", "num", "total", "times"))

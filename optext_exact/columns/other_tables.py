@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 
 from optext_exact.columns.ends import WIDEST, Ends
 from optext_exact.columns.headings import heading, is_value_heading, shared_stem, words_in
-from optext_exact.columns.nouns import is_relative, kind_of
+from optext_exact.columns.nouns import is_plural_heading, is_relative, kind_of
 from optext_exact.columns.points import headed_axes, is_geographic
 from optext_exact.columns.table import CellKind, Column, TextTable
 
 _KEYS = {"id", "node", "nodeid", "vertex", "vertexid", "name", "key"}
-_DESCRIPTIONS = {"label", "name", "title", "group", "class", "category", "community", "cluster"}
-_DESCRIPTIONS |= {"degree", "colour", "color", "size", "type", "description", "gender", "sex"}
+_CAPTIONS = {"label", "name", "title"}
+_GROUPS = {"group", "class", "category", "community", "cluster", "type"}
+_DESCRIPTIONS = _CAPTIONS | _GROUPS
+_DESCRIPTIONS |= {"degree", "colour", "color", "size", "description", "gender", "sex"}
 _ZERO = re.compile(r"(?i)[-+]?0*[.,]?0+(e[-+]?\d+)?|false|no|inf")
 _SEPARATOR = re.compile("[,;|]")
 
@@ -28,8 +30,7 @@ def are_points(table: TextTable, ends: Ends) -> bool:
         return are_names and is_shaped and 0 in ends and not table.shares(0, 1)
     xs, ys, zs = headed_axes(table.header)
     axes = {*xs, *ys, *zs}
-    # pandas adds `_x` and `_y` to the columns that two merged tables share.
-    if xs and ys and axes >= set(ends) and kind_of(table[xs[0]].name):
+    if xs and ys and axes >= set(ends) and _is_merged_key(table, xs[0]):
         return False
     # A column of decimals may have been left unread, and is then empty.
     has_axes = (
@@ -46,6 +47,16 @@ def are_points(table: TextTable, ends: Ends) -> bool:
     return not is_joined and (u.is_distinct or v.is_distinct)
 
 
+def _is_merged_key(table: TextTable, at: int) -> bool:
+    """pandas adds `_x` and `_y` to the columns that two merged tables share.
+
+    After a column of names, `node_x` is rather that node's coordinate.
+    """
+    stem = "".join(words_in(table[at].name)[:-1])
+    is_in_front = at == int(table.header[:1] == ("",))
+    return kind_of(table[at].name) is not None or (stem in _KEYS and is_in_front)
+
+
 def may_be_points(table: TextTable) -> bool:
     """Whether it has the shape: perhaps a name, and then two or three numbers with no heading."""
     numbers = [table[at] for at in range(min(table.width, WIDEST)) if table[at].holds_numbers]
@@ -55,14 +66,15 @@ def may_be_points(table: TextTable) -> bool:
 
 
 def is_node_table(table: TextTable, ends: Ends) -> bool:
-    """A row for each vertex, as Gephi's `Id, Label` or d3's `name, group`."""
+    """A row for each vertex, as Gephi's `Id, Label` or a partition's `node, community`."""
     start = int(table.header[:1] == ("",))
     key, second = table[start], table[start + 1]
-    is_key = heading(key.name) in _KEYS or (
-        kind_of(key.name) is not None and heading(second.name) in ("label", "name", "title")
-    )
+    has_captions = heading(second.name) in _CAPTIONS and second.is_distinct
+    is_key = heading(key.name) in _KEYS or (kind_of(key.name) is not None and has_captions)
     if not is_key or not key.is_distinct:
         return False
+    if heading(key.name) == "name" and not _GROUPS.isdisjoint(words_in(second.name)[-1:]):
+        return False  # It lists who belongs where, which is a bipartite graph.
     u, v = table[ends[0]], table[ends[1]]
     if is_relative(u.name) or is_relative(v.name) or shared_stem(u.name, v.name) is not None:
         return False
@@ -80,12 +92,13 @@ def listing_cell(table: TextTable, ends: Ends) -> str | None:
     known = heads.union(v.labels)
     # Where a vertex with no neighbours gets no row, a list need not be all known labels.
     are_plain_heads = u.is_distinct and not any(map(_SEPARATOR.search, heads))
-    is_plural = is_value_heading(v.name) or heading(v.name).endswith("s")
+    is_plural = is_value_heading(v.name) or is_plural_heading(v.name)
     for cell in v.labels:
         parts = listed_in(cell, known)
         if cell in heads or len(parts) < 2:
             continue
-        if known.issuperset(parts):
+        # Where the vertices do not have one row each, `North East` is a name beside `North`.
+        if known.issuperset(parts) and (u.is_distinct or _SEPARATOR.search(cell)):
             return cell
         if are_plain_heads and (is_plural or not heads.isdisjoint(parts)):
             return cell

@@ -8,12 +8,13 @@ from optext_exact.errors import InputError
 from optext_exact.models.linear import LinearModel
 
 _MILP_ENDINGS = ".lp", ".mps"
-_CPSAT_ENDINGS = ".txt", ".pbtxt", ".textproto", ".pb", ""  # a pipe or a device has none
+_NO_TEXT_ENDINGS = ".bin", ".gz", ".bz2", ".xz", ".zip"
 
 
 def check_ending(solver: str, ending: str) -> None:
+    """CP-SAT's text may go under any ending that does not promise another format."""
     is_milp = solver.startswith("milp")
-    if ending not in (_MILP_ENDINGS if is_milp else _CPSAT_ENDINGS):
+    if is_milp != (ending in _MILP_ENDINGS) or ending in _NO_TEXT_ENDINGS:
         wanted = ".lp or .mps" if is_milp else ".txt or .pbtxt, or .pb for the binary form"
         raise InputError(f"the model of {solver} needs a file that ends in {wanted}")
 

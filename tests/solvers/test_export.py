@@ -100,7 +100,7 @@ def test_near_ties_beside_large_values(solver, engine, tmp_path):
     assert all(f"\\ caution: {caution}\n" in path.read_text() for caution in cautions)
 
 
-def test_a_pb_file_is_binary_and_an_unknown_ending_is_refused(tmp_path):
+def test_a_pb_file_is_binary_and_a_packed_one_is_refused(tmp_path):
     instance, path = ox.load("grid:2x3", values=[7.5, 7.5, 3, 1.5, 1.5]), tmp_path / "model.pb"
     export(instance, "cpsat-assignment", path)
     proto = CpModelProto.FromString(path.read_bytes())
@@ -108,6 +108,14 @@ def test_a_pb_file_is_binary_and_an_unknown_ending_is_refused(tmp_path):
     assert externality(text, by_cpsat(text)) == optimum(instance)
     with pytest.raises(ox.InputError, match=r"ends in \.txt or \.pbtxt, or \.pb"):
         export(instance, "cpsat-assignment", tmp_path / "model.pb.gz")
+
+
+@pytest.mark.parametrize("name", ["model.cpsat", "model.proto", "model"])
+def test_any_other_ending_gets_the_text_of_cpsat(name, tmp_path):
+    instance = ox.load("path:4", values=[5, 3, 0])
+    export(instance, "cpsat-levels", tmp_path / "model.txt")
+    export(instance, "cpsat-levels", tmp_path / name)
+    assert (tmp_path / name).read_text() == (tmp_path / "model.txt").read_text()
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps", "model.pb"])

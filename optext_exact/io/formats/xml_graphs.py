@@ -21,17 +21,17 @@ _IS_DIRECTED = {
 
 
 def read_xml(text: Text) -> Iterator[Contents]:
-    yield from _Reader(text).read()
+    yield from _XmlReader(text).read()
 
 
 def read_node_data(text: Text, attribute: str) -> dict[Hashable, str | None]:
     """One attribute of each node of a GraphML file, by the node's label."""
-    reader = _Reader(text, attribute)
+    reader = _XmlReader(text, attribute)
     labels = reader.read()[0].graph.labels
     return {label: reader.data.get(vertex) for vertex, label in enumerate(labels)}
 
 
-class _Reader:
+class _XmlReader:
     """Nested graphs are flattened: their nodes and edges join the outermost one."""
 
     def __init__(self, text: Text, attribute: str | None = None) -> None:

@@ -185,16 +185,24 @@ def _tabled(text: Text, delimiter: str | None, header: Row, body: Lines) -> Valu
 
 
 def _copies_column(text: Text, table: TextTable, at_value: int) -> int | None:
-    """`count` may also be a statistic of one object, so only `copies` needs no word of the user."""
+    """Beside an object's name, `count` is a figure about that object unless the user says not."""
     told, at = text.hints.has_copies, copies_column(table, at_value)
     if told is False or at is None:
         return None
-    if not told and heading(table[at].name) != "copies":
+    column = quote(table[at].name)
+    copies, no_copies = text.hints.flag_with("copies"), text.hints.flag_with("no-copies")
+    if not told and heading(table[at].name) == "copies":
+        text.notes.append(f"repeated each row as the column {column} says; if not, use {no_copies}")
+    elif not told and name_column(table, at_value) == at:
         raise InputError(
-            f"the column {quote(table[at].name)} may say how many objects each row is; use "
-            f"{text.hints.flag_with('copies')} if so, or {text.hints.flag_with('no-copies')} if "
-            "each row is one object"
+            f"the column {column} may say how many objects each row is; use {copies} if so, or "
+            f"{no_copies} if each row is one object"
         )
+    elif not told:
+        text.notes.append(
+            f"each row is one object; if the column {column} says how many it is, use {copies}"
+        )
+        return None
     text.check_cells(table[at].cells)
     return at
 

@@ -10,14 +10,14 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from optext_exact.solvers.side_constraints.rows import Exact, Row, System, Variable
+from optext_exact.solvers.side_constraints.rows import Constraints, Exact, Row, Variable
 
 _LARGEST_BOUND = 2**31
 _MOST_NEW_FACTORS = 1_000_000  # in all: the rows can multiply with each variable
 
 
 class Eliminated(NamedTuple):
-    system: System
+    system: Constraints
     """On bounded integers. A variable that was taken out is fixed at 0, and is in no row."""
     steps: list[tuple[int, list[Row]]]
     """Each column that was taken out, with the rows that it was then in."""
@@ -37,12 +37,12 @@ class Eliminated(NamedTuple):
         return values
 
 
-def eliminate(system: System) -> Eliminated | None:
+def eliminate(system: Constraints) -> Eliminated | None:
     """`None` if that would take too many rows, or an integer cannot be taken out exactly."""
     variables = list(system.variables)
     unfit = [column for column, variable in enumerate(variables) if not _fits(variable)]
     unfit.sort(key=lambda column: variables[column].integral)  # the continuous go first
-    pool = _Rows(set(unfit))
+    pool = _RowsByColumn(set(unfit))
     for row in system.rows:
         pool.add(row)
     for column in unfit:
@@ -64,7 +64,7 @@ def eliminate(system: System) -> Eliminated | None:
             pool.add(_without(column, first, second))
         steps.append((column, rows))
         variables[column] = Variable(variables[column].name, 0, 0, integral=True)
-    return Eliminated(System.of(variables, list(pool.rows.values())), steps)
+    return Eliminated(Constraints.of(variables, list(pool.rows.values())), steps)
 
 
 def _fits(variable: Variable) -> bool:
@@ -73,7 +73,7 @@ def _fits(variable: Variable) -> bool:
     return max(-variable.lower, variable.upper) <= _LARGEST_BOUND
 
 
-class _Rows:
+class _RowsByColumn:
     """Rows that can be found by the columns that are to be taken out."""
 
     def __init__(self, columns: set[int]) -> None:

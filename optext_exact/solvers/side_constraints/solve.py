@@ -73,10 +73,10 @@ class ConstrainedSolve:
         start = placement_of(self._instance, free.allocation)
         goal = Fraction(free.bound) // Fraction(in_units(self._instance, 1))
         deadline = time.time() + limit - (time.monotonic() - started)
-        search = _Search(self._program, self._formulation, problem, goal, deadline, threads)
-        job = partial(search.run, start)
+        job = _EngineJob(self._program, self._formulation, problem, goal, deadline, threads)
+        run_job = partial(job.run, start)
         with result_on_interrupt(so_far):
-            run_isolated(job, self._receive, is_late, who=self._program.engine)
+            run_isolated(run_job, self._receive, is_late, who=self._program.engine)
             return self._result(free, started)
 
     def _receive(self, report: Float64s | int | None) -> None:
@@ -146,7 +146,7 @@ class ConstrainedSolve:
 
 
 @dataclass(frozen=True)
-class _Search:
+class _EngineJob:
     """What the worker does. It sends points, bounds on the loss, and `None` for "infeasible"."""
 
     program: Program

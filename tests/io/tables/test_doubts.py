@@ -114,7 +114,8 @@ def test_the_first_advice_leads_to_the_likeliest_reading(content, expected):
         (table("Id,Label", "1 2 3", "a b c"), "table of nodes"),
         (table("id,label,degree", "a b c", "a b c", "1 2 1"), "table of nodes"),
         (table("node,community", "1 2 3 4", "0 1 1 0"), "table of nodes"),
-        (table("name,group", "a b c d", "1 1 2 2"), "table of nodes"),
+        (table("id,group", "a b c d", "1 1 2 2"), "table of nodes"),
+        (table("node,node_x,node_y", "a b c", "4 8 9", "7 5 4"), "--radius"),
         (table("id,x,y", "1 2 3", "4 8 9", "7 5 4"), "--radius"),
         (table("tree,Easting,Northing", "a b c", "4 8 9", "7 5 4"), "--radius"),
         (table("tree,kind,x,y", "a b c", "oak elm ash", ".5 1.5 2", ".5 2 1"), "--radius"),
@@ -126,6 +127,27 @@ def test_the_first_advice_leads_to_the_likeliest_reading(content, expected):
 def test_what_holds_no_edges_is_refused_by_name(content, message):
     with pytest.raises(InputError, match=message):
         read("a", content, "header" if "nodes" in message else None)
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        (table("name,group", "a b c", "g g h"), "a-g b-g c-h"),
+        (table("employee,title", "a b c", "cook cook clerk"), "a-cook b-cook c-clerk"),
+        (table("id_x,id_y", "1 2 3", "2 3 4"), "1-2 2-3 3-4"),
+        (table("node_x,node_y", "1 2 3", "2 3 4"), "1-2 2-3 3-4"),
+        (table("company,customer", "1 2 3", "2 3 4"), "1-2 2-3 3-4"),
+        (table("company,customer", "a b c", "b c d"), "a-b b-c c-d"),
+        (table("left_id,right_id", "1 2 3", "2 3 3"), "1-2 2-3"),
+        ("from,to\nN,N_E\nN,E\n", "N-N_E N-E"),
+        ('person,boss\na,"L,K"\nb,"L,K"\n', "a-L,K b-L,K"),
+    ],
+)
+def test_an_ordinary_list_that_resembles_another_table_is_read(content, edges):
+    graph = read("a.csv", content.replace("N_E", "N E"), "header")
+    labels = [label.replace(" ", "_") for label in graph.labels]
+    found = {frozenset((labels[u], labels[v])) for u, v in graph.graph.edges.tolist()}
+    assert found == {frozenset(edge.split("-")) for edge in edges.split()}
 
 
 @pytest.mark.parametrize("words", ["ends=1+2", "edges"])

@@ -184,10 +184,20 @@ def test_a_series_that_ends_in_its_total_is_refused():
     assert load("path:9", values=values.to_dict()).values == (16, 9, 7)
 
 
+@pytest.mark.parametrize("heading", ["count", "Quantity", "n", "number of votes"])
+def test_a_count_beside_a_name_leaves_one_object_a_row(heading, tmp_path):
+    frame = pd.DataFrame({"name": ["tea", "jam"], "value": [7, 4], heading: [30, 2]})
+    frame.to_csv(path := tmp_path / "stock.csv", index=False)
+    for values in (path, frame):
+        instance = load("path:9", values=values)
+        assert (instance.object_names, instance.values) == (("tea", "jam"), (7, 4))
+    assert "--format copies" in load("path:9", values=path).repairs[-1]
+
+
 def test_a_column_may_say_how_many_objects_a_row_is(read):
     content = "Variety,Value,Count\nmale,1,2\nrare,5,0\nfemale,0,1\n"
     with pytest.raises(InputError, match=r"'Count' may say how many.*--format copies"):
-        read(content)
+        read("Value,Count\n1,2\n0,5\n")
     with pytest.raises(InputError, match="'Count' may say how many"):
         load("path:9", values=pd.DataFrame({"Value": [1, 0], "Count": [2, 1]}))
     expanded = {"male": 1, "male (2)": 1, "female": 0}
