@@ -13,7 +13,7 @@ from optext_exact.certificates import check
 from optext_exact.ledger.proof import step
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Digraph, Graph
-from tests.certificates import test_soundness
+from tests.certificates import test_reduced, test_soundness
 from tests.certificates.support import PROVERS, file_of, header, packed, prefix_of, refusal
 from tests.support import ROOT, optimum_by_subsets, random_directed_problem, random_problem
 
@@ -59,14 +59,19 @@ INSTANCES = {
     "sparse": lambda: ox.load("random:400x600"),
     "floats": lambda: _with_floats("random:70x140"),
     "pieces": lambda: ox.Instance(nx.disjoint_union_all([nx.petersen_graph()] * 9), range(90)),
+    "directed": lambda: ox.Instance(
+        nx.gnm_random_graph(300, 500, seed=0, directed=True), range(300), directed=True
+    ),
     "equal values": lambda: ox.Instance(nx.path_graph(4), [2, 2, 2]),
 }
 
 
 @pytest.mark.parametrize("name", INSTANCES)
 def test_what_certify_writes_passes(name, by_all_three, tmp_path):
-    ox.certify(INSTANCES[name](), tmp_path / "fresh.gz", threads=1, work_limit=2)
-    assert not by_all_three((tmp_path / "fresh.gz").read_bytes())
+    ox.certify(INSTANCES[name](), tmp_path / "fresh.gz", threads=1, work_limit=2_000_000)
+    file = (tmp_path / "fresh.gz").read_bytes()
+    assert not by_all_three(file)
+    assert "search" in words(file) or name == "equal values"
 
 
 @pytest.mark.parametrize("prover", PROVERS)
@@ -83,6 +88,13 @@ FORGERS = [
     if name.startswith("test_") and "refusal" in test.__code__.co_names
     for arguments in ([[each] for each in PROVERS] if inspect.signature(test).parameters else [[]])
 ]
+FORGERS += [
+    pytest.param(test, [], id=test.__name__)
+    for test in (
+        test_reduced.test_a_directed_proof_does_not_pass_for_another_reading_of_its_arcs,
+        test_reduced.test_no_contested_line_proves_less_than_the_optimum,
+    )
+]
 
 
 @pytest.mark.parametrize(("test", "arguments"), FORGERS)
@@ -93,7 +105,7 @@ def test_the_forgeries_of_the_soundness_tests(test, arguments, by_all_three, mon
         reasons.append(by_all_three(file))
         return reasons[-1]
 
-    monkeypatch.setattr(test_soundness, "refusal", judge)
+    monkeypatch.setattr(inspect.getmodule(test), "refusal", judge)
     test(*arguments)
     assert any(reasons)
 
