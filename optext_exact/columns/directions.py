@@ -12,8 +12,9 @@ from optext_exact.columns.table import Column, Row, TextTable
 FORWARD, BACKWARD, BOTH_WAYS = range(3)
 
 _SOURCES = {"source", "src", "from", "origin", "sender", "predecessor", "previous", "prev"}
+_SOURCES |= {"start", "departure", "caller", "prerequisite"}
 _TARGETS = {"target", "tgt", "dst", "dest", "destination", "to", "receiver", "recipient"}
-_TARGETS |= {"successor", "next"}
+_TARGETS |= {"successor", "next", "end", "arrival", "callee"}
 _ONE_WAY_HEADINGS = ["directed", "isdirected", "oneway"]
 _TWO_WAY_HEADINGS = ["undirected", "bidirectional", "twoway", "mutual"]
 _WAY_HEADINGS = [*_ONE_WAY_HEADINGS, *_TWO_WAY_HEADINGS, "direction", "type", "edgetype"]
@@ -31,7 +32,7 @@ class UnclearDirectionError(Exception):
 
 def are_reversed(first: object, second: object) -> bool:
     """Whether two headings, in the order given, name an arc's target and then its source."""
-    u, v = set(words_in(first)), set(words_in(second))
+    u, v = _singular_words(first), _singular_words(second)
     u, v = u - v, v - u
     first_is_target = bool(u & _TARGETS) and not u & _SOURCES
     second_is_source = bool(v & _SOURCES) and not v & _TARGETS
@@ -43,6 +44,13 @@ def are_reversed(first: object, second: object) -> bool:
             f"the arcs may run from {first!r:.40} to {second!r:.40}, or the other way"
         )
     return False
+
+
+def _singular_words(name: object) -> set[str]:
+    return {
+        word[:-1] if word.endswith("s") and word[:-1] in _SOURCES | _TARGETS else word
+        for word in words_in(name)
+    }
 
 
 def way_column(header: Row) -> int | None:

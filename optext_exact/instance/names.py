@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from functools import cached_property
 from itertools import count, takewhile
 
+import numpy as np
+
 from optext_exact.errors import InputError
 from optext_exact.instance.numbers import Number, exact_value
 
@@ -52,7 +54,10 @@ class Names:
     def find_vertex(self, place: object) -> int | None:
         """By its label, or else by the label's text: files give text where Python has numbers."""
         if isinstance(place, Hashable) and place in self.vertex_of:
-            return self.vertex_of[place]
+            vertex = self.vertex_of[place]
+            # True equals 1, so a mask over the places would pass for the places 0 and 1.
+            if not _is_boolean(place) or _is_boolean(self.labels[vertex]):
+                return vertex
         spelt_so = self._vertices_spelt.get(str(place), [])
         return spelt_so[0] if len(spelt_so) == 1 else None
 
@@ -126,6 +131,10 @@ class Names:
         if self.objects is None and len(items) > 1:
             return f"the objects of value {in_words(str(self.values[item]) for item in items)}"
         return in_words(map(self.say_object, items))
+
+
+def _is_boolean(thing: object) -> bool:
+    return isinstance(thing, bool | np.bool_)
 
 
 def in_words(words: Iterable[str]) -> str:

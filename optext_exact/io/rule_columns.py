@@ -111,6 +111,10 @@ def find_columns(rule: str, header: Row, body: list[Row], known: Known) -> RuleC
     return readings[0] if len(readings) == 1 else _borne_out(rule, readings, body, known)
 
 
+def is_values_heading(cell: str) -> bool:
+    return _VALUE.fullmatch(heading(cell)) is not None
+
+
 def _is_heading(cell: str) -> bool:
     patterns = _PLACE, _OBJECT, _VALUE, _WEIGHT, _EITHER
     return any(pattern.fullmatch(heading(cell)) for pattern in patterns)

@@ -20,6 +20,7 @@ from optext_exact.io.json_text import is_json, parse_json
 from optext_exact.io.rule_columns import (
     Known,
     find_columns,
+    is_values_heading,
     rows_above_data,
     usual_columns,
 )
@@ -155,11 +156,21 @@ class _RuleTable:
             elif not self._header:
                 raise InputError(f"expected two cells, which map {TABLES[self._rule]}")
             else:
+                self._check_no_value_beside(places, row)
                 self._check_unruled(places, other if has_other else None)
                 skipped += 1
         if skipped:
             rows = "1 row" if skipped == 1 else f"{skipped:,} rows"
             self._text.notes.append(f"no rule in {rows} with an empty cell")
+
+    def _check_no_value_beside(self, places: Row, row: Row) -> None:
+        """Beside a column of names, that of values is not read. A pin in it must not be lost."""
+        for title, cell in zip(self._header, row, strict=False):
+            if places and is_values_heading(title) and not _is_blank(cell):
+                raise InputError(
+                    f"{quote(places[0])} has a value and no object; to pin by value and by name, "
+                    "put both in one column, headed `pin`"
+                )
 
     def _check_unruled(self, places: Row, cell: str | None) -> None:
         """A list of all places or all objects may leave some without a rule."""

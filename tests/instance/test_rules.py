@@ -228,3 +228,10 @@ def test_a_directed_instance_keeps_its_arcs():
     both_ways = ox.load("path:3", values=[5, 1, 0], directed=True)
     assert both_ways.graph.number_of_edges() == 4
     assert ox.evaluate(both_ways, {"1": 1, "2": 5, "3": 0}) == 9
+
+
+@pytest.mark.parametrize("container", [list, pd.Series])
+def test_a_mask_is_not_taken_for_the_places_0_and_1(container):
+    rules = ox.Rules(allow={9: container([False, False, True])})
+    with pytest.raises(ox.InputError, match="False is not a vertex"):
+        ox.Instance(nx.path_graph(3), [9, 1, 0], rules=rules)

@@ -182,7 +182,9 @@ def test_an_undirected_edge_is_two_arcs(name):
     assert len(arcs_of(read(name, SAMPLES[name]))) == 8
 
 
-@pytest.mark.parametrize("header", ["head,tail", "task,predecessor", "gene_b,gene_a"])
+@pytest.mark.parametrize(
+    "header", ["head,tail", "task,predecessor", "task,prerequisite", "gene_b,gene_a"]
+)
 def test_headings_that_may_point_either_way_need_the_users_word(header):
     content, (first, second) = f"{header}\n1,2\n2,3\n3,2\n", header.split(",")
     assert read("a", content).graph.edge_count == 2
@@ -190,6 +192,22 @@ def test_headings_that_may_point_either_way_need_the_users_word(header):
         read("a", content).as_directed()
     assert arcs_of(read("a", content, f"ends={first}+{second}")) == NUMBERED
     assert arcs_of(read("a", content, f"ends={second}+{first}")) == {"2>1", "2>3", "3>2"}
+
+
+@pytest.mark.parametrize("header", ["end_station,start_station", "callee,caller"])
+def test_headings_that_name_the_target_first_turn_the_rows_round(header):
+    assert arcs_of(read("a", f"{header}\n1,2\n2,3\n")) == {"2>1", "3>2"}
+
+
+def test_lists_of_predecessors_are_not_taken_for_lists_of_successors():
+    lists = 'a,"b, c"\nb,c\nc,\n'
+    backward = read("a", f"task,predecessors\n{lists}", "adjlist,header")
+    assert backward.graph.edge_count == 3
+    with pytest.raises(InputError, match="or the other way"):
+        backward.as_directed()
+    for heading in "successors", "neighbours":
+        forward = read("a", f"task,{heading}\n{lists}", "adjlist,header")
+        assert arcs_of(forward) == {"a>b", "a>c", "b>c"}
 
 
 def test_a_mark_of_direction_that_is_not_understood_is_refused():

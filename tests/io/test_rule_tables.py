@@ -213,3 +213,10 @@ def test_no_flag_is_ignored(words, message, tmp_path):
     done = optext_here(*(sample if w == "SAMPLE" else w for w in words.split()), cwd=tmp_path)
     assert done.returncode == 2
     assert message in done.stderr
+
+
+def test_a_pin_by_value_beside_a_column_of_names_is_not_lost(read):
+    others = "".join(f"{place},,\n" for place in range(3, 7))
+    with pytest.raises(ox.InputError, match="line 3: '2' has a value and no object"):
+        read("pin", f"place,object,value\n1,ice,5\n2,,9\n{others}")
+    assert read("pin", "place,pin\n1,ice\n2,9\n") == {"1": "ice", "2": 9}

@@ -133,3 +133,16 @@ def test_under_rules_a_name_has_its_own_variables(solver):
     add(built, built.assign["c", "ice-cream"] == 1)
     with pytest.raises(ox.InputError, match="infeasible"):
         built.solve(inf)
+
+
+@both
+def test_an_object_that_a_pin_by_value_may_take_has_no_variables_of_its_own(solver):
+    """The model puts one of them on the pin, so a constraint on that name would be infeasible."""
+    rules = ox.Rules(pin={"fridge": 4})
+    built = ox.build_model(ox.Instance(SHELVES, GOODS, rules=rules), solver)
+    for name in "ice-cream", "bananas":
+        with pytest.raises(ox.InputError, match="share their variables"):
+            built.assign["c", name]
+    add(built, built.assign["c", 4] == 1)
+    add(built, built.assign["a", "cake"] == 1)
+    assert built.solve(inf).allocation == {"fridge": 4, "a": 9, "b": 0, "c": 4}

@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, filterfalse, islice
 
+from optext_exact.columns.directions import UnclearDirectionError, are_reversed
 from optext_exact.columns.headings import end_columns
 from optext_exact.columns.other_tables import listed_in
 from optext_exact.columns.table import MISSING, Row, is_bad_cell, is_number, is_running
@@ -131,6 +134,7 @@ def _lines(text: Text) -> Iterator[str]:
 
 def read_adjacency_lists(text: Text) -> Iterator[Contents]:
     rows = Rows(text)
+    header: Row = ()
     if _is_multiline(rows) or text.hints.format == "multiline-adjlist":
         lists = _multiline_rows(rows)
     elif _has_marked_heads(rows):
@@ -150,6 +154,8 @@ def read_adjacency_lists(text: Text) -> Iterator[Contents]:
             )
         refuse_several(rows, start, lists=True)
         lists = _plain_rows(rows, start)
+        if 0 < start <= len(rows.top):
+            header = rows.top[start - 1]
     index: dict[str, int] = {}
     heads: set[int] = set()
     arcs: list[int] = []
@@ -172,7 +178,21 @@ def read_adjacency_lists(text: Text) -> Iterator[Contents]:
     # Lists may name each edge from one end or from both.
     edges, _ = merge_arcs(arcs, len(index))
     check_size(edges=len(edges))
-    yield listed_graph(text, list(index), edges, arcs)
+    contents = listed_graph(text, list(index), edges, arcs)
+    graph = replace(contents.graph, unclear_direction=_doubt_about_direction(header))
+    yield replace(contents, graph=graph)
+
+
+def _doubt_about_direction(header: Row) -> str:
+    """Under `task, predecessors` a row may list where its arcs come from."""
+    with suppress(UnclearDirectionError):
+        if len(header) < 2 or not are_reversed(header[0], header[1]):
+            return ""
+    return (
+        f"the arcs may run from {quote(header[0])} to {quote(header[1])}, or the other way; if "
+        "they run from each vertex to its list, head the lists `neighbours`, and else give each "
+        "arc a row, under the headings `source` and `target`"
+    )
 
 
 def _plain_rows(rows: Rows, start: int) -> Iterator[Row]:

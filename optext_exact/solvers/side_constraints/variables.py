@@ -8,7 +8,7 @@ import numpy as np
 
 from optext_exact.arrays import Int64s
 from optext_exact.errors import InputError
-from optext_exact.instance.instance import Instance
+from optext_exact.instance.instance import Instance, resolved_rules_of
 from optext_exact.instance.numbers import Number, exact_value
 from optext_exact.models.rules import NOT_PERMITTED
 from optext_exact.solvers.side_constraints.formulations import Extensible
@@ -32,9 +32,11 @@ def add_columns(instance: Instance, formulation: Extensible) -> Columns:
 
     kinds_of: dict[Number, list[int]] = {}
     by_name = {}
+    interchangeable = _interchangeable_objects(instance)
     for kind, objects in enumerate(formulation.objects_by_kind):
         kinds_of.setdefault(instance.values[objects[0]], []).append(kind)
-        if instance.rules and instance.object_names and len(objects) == 1:
+        is_alone = len(objects) == 1 and objects[0] not in interchangeable
+        if instance.rules and instance.object_names and is_alone:
             by_name[instance.object_names[objects[0]]] = holds[:, kind]
 
     by_value = {}
@@ -48,6 +50,18 @@ def add_columns(instance: Instance, formulation: Extensible) -> Columns:
         terms = (np.arange(len(holds)), by_value[value], -1), (places, choices[places, which], 1)
         model.add_rows(f"value_{number}", np.zeros(len(holds)), *terms, equal=True)
     return Columns(by_value, by_name)
+
+
+def _interchangeable_objects(instance: Instance) -> set[int]:
+    """Those of which a pin takes any one.
+
+    The model has chosen one for the pin. That loses no allocation of the values, but a constraint
+    on a name might need another choice.
+    """
+    resolved = resolved_rules_of(instance)
+    choices = {pin.items for pin in resolved.pins.values()} if resolved else set()
+    pinned_by_name = {min(items) for items in choices if len(items) == 1}
+    return {item for items in choices for item in items} - pinned_by_name
 
 
 class _NoSuchVariableError(InputError, KeyError):
