@@ -169,7 +169,7 @@ def test_markdown_leaves_the_formulas_alone(page):
 
 def test_a_damaged_formula_is_caught():
     assert list(damaged_formulas("$a_1 + b_{2}$, `$\\,$` and\n\n$$\n\\lbrace x_t\n$$\n")) == []
-    for formula in r"$a \, b$", r"$\{a\}$", "$a^*b^*c$", "${a}_i + b_{j}$", "$$\na\n+ b\n$$":
+    for formula in r"$a \, b$", r"$\{a\}$", "$a*b*c$", "${a}_i + b_{j}$", "$$\na\n+ b\n$$":
         assert list(damaged_formulas(formula)) == [formula]
 
 
