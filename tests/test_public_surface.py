@@ -92,7 +92,7 @@ FLAGS = {
     "ratio": "--algorithm=greedy --max-degree --out --certificate --json --directed",
     "report": "ARG --out --supplement",
     "curve": "ARG --algorithm --plot --certificates --seed=0 --format --time-limit=60.0 --threads "
-    "--json",
+    "--json --directed --radius",
     "plot": f"ARG {INSTANCE} --out --algorithm --allocation --no-optimum --time-limit=60.0 "
     "--threads",
     "info": f"ARG... {INSTANCE} --json --instance-text",
