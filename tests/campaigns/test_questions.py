@@ -1,7 +1,6 @@
 """Campaigns on directed graphs, on points, under rules, and on the user's own generators."""
 
 import json
-import shlex
 from itertools import permutations
 
 import networkx as nx
@@ -12,6 +11,7 @@ from optext_exact.campaigns.runs import Kind
 from optext_exact.report.findings import read_findings
 from optext_exact.report.page import contents
 from tests.campaigns.support import IN_ORDER, campaign, rows
+from tests.shell import shell_words
 from tests.support import optext_here
 
 pytestmark = [pytest.mark.usefixtures("warm_workers"), pytest.mark.slow]
@@ -43,7 +43,7 @@ def optimum(directed=False, pin=None, weights=None):
 
 def replayed(folder, kind, name):
     [case, *_] = read_findings(folder / "out").cases
-    words = shlex.split(case.replay(kind, name), posix=True)
+    words = shell_words(case.replay(kind, name))
     return json.loads(optext_here(*words[1:], "--json", cwd=folder).stdout)
 
 

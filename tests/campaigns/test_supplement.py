@@ -93,7 +93,7 @@ def test_the_supplement_passes_with_python_alone(certified):
         "proofs/1-1_seed-0.cert.gz: the optimum is 2",
         f"proofs/random-8x10_seed-0.cert.gz: the optimum is {optimum}",
     ]
-    assert "3 of the 3 cases" in (folder / "README.md").read_text()
+    assert "3 of the 3 cases" in (folder / "README.md").read_text(encoding="utf-8")
     assert {row["host"] for row in rows(folder)} == {""}
     assert not (folder / "__pycache__").exists()
 

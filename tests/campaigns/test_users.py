@@ -1,7 +1,6 @@
 """A user's own methods in a campaign: names, repeats, replays, and what makes a run stale."""
 
 import json
-import shlex
 import shutil
 import subprocess
 import sys
@@ -15,6 +14,7 @@ from optext_exact.io.load import load_many
 from optext_exact.user_code.shipping import pack
 from optext_exact.workers.parent import reusing_workers
 from tests.campaigns.support import query, rows, write_suite
+from tests.shell import shell_words
 from tests.solvers.test_users import LOOSE, on
 from tests.support import ROOT
 from tests.user_code.test_modules import write
@@ -68,7 +68,7 @@ def test_each_repeat_is_replayed_by_its_command(tmp_path, one_pool):
         assert case.score("it's").value * 3 == sum(run.value for run in runs)
         values |= {(case.key, run.value) for run in runs}
     assert len(values) > 8
-    _, *words = shlex.split(case.replay(Kind.ALGORITHM, "it's", 2))
+    _, *words = shell_words(case.replay(Kind.ALGORITHM, "it's", 2))
     command = [sys.executable, "-m", "optext_exact", *words, "--solver", "exhaustive", "--json"]
     assert (
         json.loads(subprocess.check_output(command))["algorithms"]["it's"]["value"] == runs[2].value
@@ -81,8 +81,10 @@ def test_a_command_finds_the_modules_beside_a_suite(tmp_path):
     write(tmp_path, {"exp/pkg/__init__.py": "", "exp/pkg/heur.py": RANDOM})
     suite = write_suite(tmp_path / "exp", algorithms="pkg.heur:place", seeds=[3])
     [case] = cases(ox.bench(suite, "out", jobs=1))
+    on_windows = sys.platform == "win32"
+    path = 'set "PYTHONPATH=exp;%PYTHONPATH%" &&' if on_windows else "PYTHONPATH=exp:$PYTHONPATH"
     assert case.replay(Kind.ALGORITHM, "pkg.heur:place") == (
-        "PYTHONPATH=exp:$PYTHONPATH optext compare path:4 --seed 3 --algorithm pkg.heur:place"
+        f"{path} optext compare path:4 --seed 3 --algorithm pkg.heur:place"
     )
 
 

@@ -32,7 +32,8 @@ def test_a_run_is_the_one_that_solve_and_its_replay_command_give(tmp_path):
     assert shlex.join(words).endswith("--work-limit 20000 --param seed=3 --param annealing=off")
     replayed = json.loads(optext_here("compare", *case.words, *words, "--json").stdout)
     assert [replayed[name] for name in FIGURES] == expected
-    assert "a work limit of 20,000 and seed=3, annealing=off." in done.report().read_text()
+    page = done.report().read_text(encoding="utf-8")
+    assert "a work limit of 20,000 and seed=3, annealing=off." in page
     pytest.importorskip("pandas")
     assert done.to_pandas().loc[0, list(FIGURES)].tolist() == expected
 

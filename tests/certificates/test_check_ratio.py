@@ -180,6 +180,6 @@ def test_the_checker_runs_alone(tmp_path):
     assert run(alone, SAMPLE).stdout.endswith("maximum degree 4 is 3/5\n")
     assert [run(alone, tmp_path / name).returncode for name in ("empty", "absent")] == [1, 2]
 
-    ast.parse(SOURCE.read_text(), feature_version=(3, 6))  # or the line below could not appear
+    ast.parse(SOURCE.read_bytes(), feature_version=(3, 6))  # or the line below could not appear
     old = run("-c", f"import sys; sys.version_info = (3, 6); exec(open({str(alone)!r}).read())")
     assert (old.returncode, old.stderr) == (2, "this checker needs Python 3.10 or later\n")

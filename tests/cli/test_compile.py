@@ -30,7 +30,7 @@ def kernels():
     """From the source: each `@kernel` by name, unless it is private and only kernels call it."""
     for path in PACKAGE.rglob("*.py"):
         module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
-        tree = ast.parse(path.read_text())
+        tree = ast.parse(path.read_bytes())
         plain = [node for node in tree.body if not decorators(node) & {"kernel", "step"}]
         used = {node.id for top in plain for node in ast.walk(top) if isinstance(node, ast.Name)}
         for node in ast.walk(tree):

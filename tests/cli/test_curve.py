@@ -46,7 +46,7 @@ def test_json_picture_and_certificates(run, tmp_path):
     assert found["worst"] == {
         "greedy": {"ones": 3, "ratio_low": 0.75, "ratio_high": 0.75, "all_valuations": True}
     }
-    assert "domination number 3" in (tmp_path / "curve.svg").read_text()
+    assert "domination number 3" in (tmp_path / "curve.svg").read_text(encoding="utf-8")
     assert len(list((tmp_path / "proofs").iterdir())) == 8
 
 

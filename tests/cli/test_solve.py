@@ -11,7 +11,7 @@ from tests.support import optext_here
 
 
 def test_the_allocation_and_whose_word_the_optimum_rests_on(tmp_path):
-    (tmp_path / "graph.csv").write_text("source,target\n[bold]a,é\n")
+    (tmp_path / "graph.csv").write_text("source,target\n[bold]a,é\n", encoding="utf-8")
     (tmp_path / "values.csv").write_text("name,value\nnews,2.5\nfilm,9\n")
     done = optext_here("solve", "graph.csv", "--values", "values.csv", cwd=tmp_path)
     lines = done.stdout.splitlines()

@@ -4,7 +4,6 @@ import csv
 import datetime
 import io
 import re
-import shlex
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from typing import Any
 from optext_exact.columns.table import bad_cell
 from optext_exact.errors import InputError, one_line
 from optext_exact.instance.limits import check_bytes
+from optext_exact.shell import command_line
 
 _CHUNK = 1 << 20
 _OVERLAP = 100
@@ -152,7 +152,7 @@ def _chosen(origin: str, sheets: list[Any], wanted: str | None) -> Any:
         name = f'"{filled[0].title}"' if "," in filled[0].title else filled[0].title
         raise InputError(
             f"{origin} has the sheets {titles}; choose one as in --format "
-            f"{shlex.quote(f'sheet={name}')}, or values:sheet=NAME for the values alone"
+            f"{command_line([f'sheet={name}'])}, or values:sheet=NAME for the values alone"
         )
     for sheet in filled:
         if wanted is None or sheet.title.casefold() == wanted.casefold():

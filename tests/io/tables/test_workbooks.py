@@ -8,6 +8,7 @@ from openpyxl import Workbook
 
 import optext_exact as ox
 from optext_exact.instance import limits
+from optext_exact.shell import command_line
 
 EDGES = [["from", "to"], ["#1", "b, c"], ["b, c", datetime.time(18)]]
 
@@ -90,7 +91,7 @@ def test_strict_open_xml_is_refused_by_name(saved):
 
 def test_a_sheet_may_have_a_comma_in_its_name_and_hidden_rows(saved):
     path = rewrite(saved(**{"a, b": EDGES, "c": [[1]]}), b'<row r="2"', b'<row hidden="1" r="2"')
-    with pytest.raises(ox.InputError, match="""--format 'sheet="a, b"'"""):
+    with pytest.raises(ox.InputError, match=command_line(["--format", 'sheet="a, b"'])):
         ox.load(path)
     instance = ox.load(path, ones=1, format='sheet="a, b",header')
     assert len(instance.vertices) == 3
