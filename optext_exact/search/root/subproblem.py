@@ -21,7 +21,7 @@ _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as 
 _CASES_IN_A_LINE = 20
 _CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
 _WORK_OF_A_MEMBER, _WORK_OF_A_VERTEX, _WORK_OF_A_CASE = 8, 20, 2
-_WORK_OF_A_CENTRE, _WORK_OF_A_READ = 20, 5
+_WORK_OF_A_CENTRE, _WORK_OF_A_READ = 20, 8
 _WORK_AT_ONCE = 20_000_000
 
 
