@@ -150,13 +150,7 @@ def _prove(ledger: Ledger, method: str) -> None:
 
         search(ledger)
     else:
-        auto.solve(ledger, prover=_prove_by_levels)
-
-
-def _prove_by_levels(ledger: Ledger) -> None:
-    from optext_exact.certificates.price_tree import prove
-
-    prove(ledger)
+        auto.solve(ledger)
 
 
 def _result(instance: Instance, solver: str, ledger: Ledger, solved: Result | None) -> Result:

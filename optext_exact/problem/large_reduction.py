@@ -44,7 +44,7 @@ class _Pending(NamedTuple):
 
     centres: Int32s
     is_in: Int32s
-    count: Int64s
+    length: Int64s
     """[1]"""
 
 
@@ -113,7 +113,7 @@ def _run_rounds(system: _System, agenda: _Agenda, only_containment: bool, budget
             system.holder_count[vertex] += 1
 
     is_first_round = True
-    while agenda.shrunk.count[0] and agenda.counters[_READS] < budget:
+    while agenda.shrunk.length[0] and agenda.counters[_READS] < budget:
         for centre in _emptied(agenda.shrunk):
             if _drop_if_contained(system, agenda, signed(centre)):
                 continue
@@ -134,8 +134,8 @@ def _run_rounds(system: _System, agenda: _Agenda, only_containment: bool, budget
 @kernel
 def _emptied(pending: _Pending) -> Int32s:
     """What it held."""
-    centres = pending.centres[: pending.count[0]].copy()
-    pending.count[0] = 0
+    centres = pending.centres[: pending.length[0]].copy()
+    pending.length[0] = 0
     for centre in centres:
         pending.is_in[centre] = 0
     return centres
@@ -145,8 +145,8 @@ def _emptied(pending: _Pending) -> Int32s:
 def _add(pending: _Pending, centre: int) -> None:
     if not pending.is_in[centre]:
         pending.is_in[centre] = 1
-        pending.centres[pending.count[0]] = centre
-        pending.count[0] += 1
+        pending.centres[pending.length[0]] = centre
+        pending.length[0] += 1
 
 
 @step

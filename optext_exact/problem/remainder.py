@@ -54,7 +54,8 @@ class Remainder:
         held = sizes * counts + (counts[::-1].cumsum()[::-1] - counts)
         cut = int(np.flatnonzero(held > m)[-1])
         whole_stars, rest = divmod(m - int(held[cut + 1]), cut)
-        return np.minimum(counts, counts[cut + 1] + whole_stars + (sizes <= rest))
+        most: Int64s = counts[cut + 1] + whole_stars + (sizes <= rest)
+        return np.minimum(counts, most)
 
     def ordering(self, size: Int64s) -> Int64s:
         """The graph's vertices that are the centres of the stars, largest first."""

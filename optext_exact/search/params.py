@@ -92,6 +92,8 @@ class TrustRegionParams(NamedTuple):
 
 class GroupParams(NamedTuple):
     used: float = 0.03  # a link that is in this share of solutions is in use
+    left_out: float = 0.75  # a vertex that solutions hold less often is in doubt at all its holders
+    many_holders: int = 12  # if it has so many
     fading: float = 0.85  # of a link's worth each round, so that new ones can displace it
     least_reward: float = 0.01  # of the largest: even a link to a cheap vertex is worth something
     first_cases: int = 2**12  # of one join: wider groups close more, but slow each step

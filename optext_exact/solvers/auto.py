@@ -6,7 +6,7 @@ from math import inf
 
 from optext_exact.algorithms import degree_two, stars
 from optext_exact.ledger.isolation import isolate
-from optext_exact.ledger.ledger import Ledger, Solver
+from optext_exact.ledger.ledger import Ledger
 from optext_exact.models.levels import horizon_of
 from optext_exact.models.linear import ModelTooLargeError
 from optext_exact.problem.core import Problem
@@ -26,8 +26,7 @@ _CPSAT_VERTICES = 1000
 _CPSAT_VERTICES_ON_ONE_LEVEL = 500
 
 
-def solve(ledger: Ledger, prover: Solver | None = None) -> None:
-    """An engine's bound comes with no proof, so for a certificate `prover` takes its place."""
+def solve(ledger: Ledger) -> None:
     if not ledger.done:
         _solve_special_case(ledger)
     if ledger.done:
@@ -35,8 +34,10 @@ def solve(ledger: Ledger, prover: Solver | None = None) -> None:
 
     from optext_exact.search import solve as search
 
-    wants_engine = ledger.settings.switches.engine and _has_few_levels(ledger)
-    search.solve(ledger, partial(_race_engine, prover) if wants_engine else None)
+    # An engine's bound comes with no proof, so it is of no use for a certificate.
+    may_race = ledger.settings.switches.engine and not ledger.certifying
+    wants_engine = may_race and _has_few_levels(ledger)
+    search.solve(ledger, _race_engine if wants_engine else None)
 
 
 def _solve_special_case(ledger: Ledger) -> None:
@@ -62,16 +63,15 @@ def _race_operations(problem: Problem) -> float:
     return 1e9 + 10_000 * problem.graph.size  # a large graph takes longer to set up
 
 
-def _race_engine(prover: Solver | None, ledger: Ledger, turn: float) -> bool:
+def _race_engine(ledger: Ledger, turn: float) -> bool:
     """Returns whether the end of its turn, rather than the hand-over, stopped it."""
     race = _race_operations(ledger.problem)
     # Alone, it waits for the last report, so that the work that is counted is always the same.
-    run = partial(isolate, ledger, threads=1, grace=inf if ledger.settings.threads == 1 else 0)
+    grace = inf if ledger.settings.threads == 1 else 0
     turn_end = ledger.work_after(_WHOLE_TURN * min(turn, race))
-    if prover:
-        run(prover, name="LP prover", operations=min(turn, race), proving=True)
-    else:
-        run(_engine_on_levels, name="engine", operations=min(turn, race))
+    isolate(
+        ledger, _engine_on_levels, name="engine", operations=min(turn, race), threads=1, grace=grace
+    )
     return race > turn and ledger.work >= turn_end
 
 

@@ -6,12 +6,13 @@ import json
 from collections import Counter
 from contextlib import suppress
 
-from optext_exact.certificates import check, price_tree, twin, twin_root
+from optext_exact.certificates import check, twin, twin_root
 from optext_exact.certificates.twin_claim import ArrayClaim
 from optext_exact.ledger.proof import step
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
+from tests.certificates import lp_prover
 from tests.search.support import cold_ledger, root_proof, tree_proof
 from tests.support import optimum_by_subsets
 
@@ -125,7 +126,7 @@ def written_out(problem, bound):
 def lp_proof(problem):
     ledger = cold_ledger(problem)
     if ledger.provable > ledger.value and any(problem.gaps):
-        price_tree.prove(ledger)
+        lp_prover.prove(ledger)
     return ledger
 
 

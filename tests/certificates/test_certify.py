@@ -1,5 +1,8 @@
+import errno
 import gzip
 import math
+import os
+import random
 from dataclasses import replace
 from decimal import Decimal
 from functools import partial
@@ -8,7 +11,7 @@ import networkx as nx
 import pytest
 
 from optext_exact.certificates import certify as certify_module
-from optext_exact.certificates import check, checking, in_time, price_tree
+from optext_exact.certificates import check, checking, in_time
 from optext_exact.certificates.certify import certify
 from optext_exact.certificates.verify import Verdict, verify
 from optext_exact.errors import InputError, SolverError
@@ -22,9 +25,17 @@ from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from optext_exact.search import solve as search
 from optext_exact.solvers.run import solve
+from tests.certificates import lp_prover
 from tests.certificates.support import file_of, lp_proof, refusal
 from tests.search.support import root_proof, sparse_problem, tuned
-from tests.support import DATA, data_rows, needs_data, optimum_by_subsets
+from tests.support import (
+    DATA,
+    data_rows,
+    needs_data,
+    optimum_by_definition,
+    optimum_by_subsets,
+    random_directed_problem,
+)
 
 # The greedy earns 5 with five ones on this tree, and the optimum is 8.
 TREE = nx.empty_graph(13)
@@ -112,7 +123,7 @@ def test_sweeps_on_any_threads_write_a_proof_that_both_checkers_pass(
     certified = certify(instance, path, solver="search", threads=threads, time_limit=math.inf)
     assert certified.verdict.status == "optimal"
     assert not refusal(path.read_bytes())
-    has_nodes = not gzip.decompress(path.read_bytes()).splitlines()[1].startswith(b"search 0 ")
+    has_nodes = b"\nsearch 0 " not in gzip.decompress(path.read_bytes())
     assert verify(path).checker == ("compiled twin" if has_nodes else "check.py")
 
 
@@ -146,10 +157,31 @@ def test_an_optimal_allocation_of_the_users_is_the_one_certified(path):
     assert evaluate(TRAP, poor) < certify(TRAP, path, allocation=poor).verdict.value == 8
 
 
-def test_on_few_levels_the_lp_prover_takes_turns_with_the_search(path, monkeypatch):
-    use(monkeypatch, tree={"opening_entries": 0}, schedule={"head_start": 0})
-    assert certify(load("tree:80", ones=20), path, threads=1).verdict.status == "optimal"
-    assert b"\nrelax\n" in gzip.decompress(path.read_bytes())
+@needs_data
+@pytest.mark.slow
+def test_on_few_levels_one_thread_gives_all_its_work_to_the_search(path):
+    values = random.Random(7).choices([100, 30, 10, 0], [1, 3, 6, 10], k=4941)
+    instance = load(DATA / "dimacs10" / "power.graph", values=values)
+    certified = certify(instance, path, threads=1, time_limit=math.inf, work_limit=1.5e6)
+    assert certified.verdict.status == "optimal"
+
+
+def test_a_file_that_cannot_be_written_does_not_lose_the_result(path, monkeypatch):
+    def full_disk(_descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(InputError, match="No space left") as refusal:
+        certify(TRAP, path)
+    assert refusal.value.certified.verdict == Verdict(True, 8, 8)
+    assert not list(path.parent.iterdir())
+
+
+def test_digraphs_are_certified_at_the_optimum_of_the_definition(path):
+    for seed in range(60):
+        problem = random_directed_problem(seed)
+        verdict = certify(instance_of(problem), path, threads=1).verdict
+        assert verdict.value == verdict.bound == optimum_by_definition(problem), seed
 
 
 @pytest.mark.parametrize(
@@ -182,8 +214,8 @@ def test_prices_for_values_beyond_doubles_still_prove_a_close_bound():
 def test_the_horizon_grows_when_the_lp_hides_loss_beyond_it(monkeypatch):
     problem = Problem(Graph(13, list(TREE.edges)), range(13))
     horizons = iter([1, 1])
-    true_horizon = price_tree.horizon_of
-    monkeypatch.setattr(price_tree, "horizon_of", lambda *a: next(horizons, true_horizon(*a)))
+    true_horizon = lp_prover.horizon_of
+    monkeypatch.setattr(lp_prover, "horizon_of", lambda *a: next(horizons, true_horizon(*a)))
     assert lp_proof(problem).provable == optimum_by_subsets(problem)
 
 
@@ -194,7 +226,8 @@ def test_bad_requests_are_refused_before_the_solve(path, monkeypatch):
     with pytest.raises(InputError, match="at most 20 vertices"), monkeypatch.context() as patch:
         patch.setattr(check, "MAX_VERTICES", 20)
         certify(load("path:21", ones=1), path)
-    with pytest.raises(InputError, match="at most 16 MiB"):
+    with pytest.raises(InputError, match="at most 1 MiB"), monkeypatch.context() as patch:
+        patch.setattr(check, "MAX_LINE", 2**20)
         certify(Instance(TREE, [1], name="x" * check.MAX_LINE), path)
     with pytest.raises(InputError, match="time limit"):
         certify(TRAP, path, time_limit=-1)

@@ -13,12 +13,12 @@ import numpy as np
 import pytest
 
 from optext_exact.certificates import check, checking
-from optext_exact.ledger.spelling import spelled
 from optext_exact.certificates.twin_claim import ArrayClaim
 from optext_exact.certificates.writing import ClaimWriter, instance_text, pack
 from optext_exact.errors import InputError
 from optext_exact.instance.instance import Instance
 from optext_exact.io.load import load
+from optext_exact.ledger.spelling import spelled
 from tests.support import ROOT
 
 ODD = ["", "a b", 'q"', "back\\slash", "\\u0041", "A", "é", "😀", "\ud800", "\r\x1b[2J", "],["]

@@ -76,7 +76,7 @@ def outcome(certified, path):
         ("random:800x1600", "uniform:90%", 400_000),
         ("grid:14x14", ",".join(["1"] * 40 + ["0"] * 156), 550_000),
     ],
-    ids=["tree", "root", "with the LP prover"],
+    ids=["tree", "root", "one level"],
 )
 def test_one_thread_repeats_its_run_whatever_the_clock_does(
     graph, values, work, tmp_path, monkeypatch
@@ -85,7 +85,7 @@ def test_one_thread_repeats_its_run_whatever_the_clock_does(
     run = partial(ox.certify, instance, path, threads=1, time_limit=inf, work_limit=work)
     first = outcome(run(), path)
     assert work <= first[2] < 2 * work
-    assert re.search(rb"\n(sizes|contested|prices) ", gzip.decompress(first[4]))
+    assert re.search(rb"\n(sizes|contested) ", gzip.decompress(first[4]))
     ticks = count()
     monkeypatch.setattr(Ledger, "seconds", property(lambda _: next(ticks) ** 1.5))
     assert outcome(run(), path) == first
@@ -100,7 +100,7 @@ def test_the_seed_changes_the_run():
 def test_an_engines_turns_are_repeated_too(graph):
     problem = problem_of(ox.load(graph, ones=40 if "grid" in graph else 100))
     params = tuned(schedule={"head_start": 5e7, "first_engine_turn": 2e8})
-    rival = partial(auto._race_engine, None)
+    rival = auto._race_engine
     first, second = (searched(problem, params, rival, work=350_000) for _ in range(2))
     assert first.tally.work["engine"] >= 150_000
     for name in "placement", "bound", "work":
@@ -154,7 +154,7 @@ def test_a_search_in_its_own_process_races_an_engine_and_leaves_none_behind():
     before = set(psutil.Process().children(recursive=True))
     params = tuned(schedule={"worker_entries": 0}, tree={"opening_entries": 0})
     problem = problem_of(ox.load("grid:10x10", ones=23))
-    ledger = searched(problem, params, partial(auto._race_engine, None), threads=2)
+    ledger = searched(problem, params, auto._race_engine, threads=2)
     assert (ledger.value, ledger.bound) == (75, 75)
     assert set(psutil.Process().children(recursive=True)) <= before
 

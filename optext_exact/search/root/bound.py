@@ -15,7 +15,7 @@ from optext_exact.ledger.ledger import Ledger
 from optext_exact.search.params import Params
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.primal.incumbent import Incumbent
-from optext_exact.search.root.branching import Evidence, are_counts_to_blame, most_fractional
+from optext_exact.search.root.branching import StalledRound, are_counts_to_blame, most_fractional
 from optext_exact.search.root.components import component_of_centres, enumerating, no_components
 from optext_exact.search.root.counts import Losses
 from optext_exact.search.root.elimination import Plan
@@ -172,7 +172,9 @@ class Root:
         yield from this.running(step_sizes, self._separator.recent, lambda: self._use(leaf, this))
         self._rounds += 1
         self._mean_counts = this.mean_counts
-        self._grouper.learn(this.usage, leaf.multipliers.rewards / self._largest_reward)
+        rewards = leaf.multipliers.rewards
+        at_ceiling = (rewards >= leaf.multipliers.ceiling) | (self._subproblem.uncontested > 0)
+        self._grouper.learn(this.usage, rewards / self._largest_reward, may_stay_empty=at_ceiling)
         yield self._incumbent.catch_up(restart=self.stalls.restarts_follower)
 
         counts = self._params.counts
@@ -307,19 +309,19 @@ class Root:
             return False
         if not self._leaves.is_open(leaf, self._incumbent.value):
             return False
-        evidence = Evidence(
+        stalled = StalledRound(
             lag=(leaf.least_loss - own_loss) / self._losses.coarseness / self._gap(leaf),
             loses_links=self.loses_links,
             loses_many_links=self._subproblem.lost_links > self._params.groups.few_lost,
             is_gap_small=self._is_gap_within(leaf, params.near),
             stalls=self.stalls.in_a_row,
         )
-        if not are_counts_to_blame(evidence, params):
+        if not are_counts_to_blame(stalled, params):
             return False
 
         most_stars = inf
         if self._layout.spare:  # then a star in a slot that costs the ceiling earns nothing
-            most_stars = np.searchsorted(self._losses.slot_loss, leaf.inequality.ceiling, "right")
+            most_stars = int(np.count_nonzero(self._losses.slot_loss <= leaf.inequality.ceiling))
         index = most_fractional(self._mean_counts, leaf.ranges, most_stars, params)
         if index is None:
             return False

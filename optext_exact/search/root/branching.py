@@ -9,8 +9,8 @@ from optext_exact.search.params import CountParams
 from optext_exact.search.root.sizes import Ranges
 
 
-class Evidence(NamedTuple):
-    """What a stalled round has shown."""
+class StalledRound(NamedTuple):
+    """What it has shown."""
 
     lag: float
     """How far its own bound is behind the leaf's best, as a share of the gap."""
@@ -22,15 +22,15 @@ class Evidence(NamedTuple):
     stalls: int
 
 
-def are_counts_to_blame(evidence: Evidence, params: CountParams) -> bool:
+def are_counts_to_blame(stalled: StalledRound, params: CountParams) -> bool:
     """Each branch doubles the rounds to come, so wider groups come first if they can help."""
-    if evidence.lag > params.settled:
+    if stalled.lag > params.settled:
         return False  # the round has not converged, so its counts mean little
-    if not evidence.loses_links:
+    if not stalled.loses_links:
         return True  # there is nothing more to link
-    if evidence.loses_many_links and evidence.stalls < params.stalls:
+    if stalled.loses_many_links and stalled.stalls < params.stalls:
         return False
-    return evidence.is_gap_small
+    return stalled.is_gap_small
 
 
 def most_fractional(

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from optext_exact.arrays import Float64s, Int64s
+from optext_exact.arrays import Bools, Float64s, Int64s
 from optext_exact.search.params import GroupParams
 from optext_exact.search.root.elimination import Link, Plan, bundled, pieces, plan
 from optext_exact.search.root.layout import Layout
@@ -20,18 +20,25 @@ class Grouper:
         self._centre = np.repeat(np.arange(len(sizes)), sizes)
         self._component = component[self._centre]
         self._worth = np.zeros(len(layout.members))
+        self._has_many_holders = np.diff(layout.holder_starts) >= params.many_holders
         self._whole: dict[int, Plan | None] = {}  # by component, once it has been tried
         self._most_cases = params.first_cases
         self._planned: dict[_Shape, tuple[int, Plan]] = {}  # with the limit that it was made for
         self._last = Plan()
 
-    def learn(self, usage: Float64s, rewards: Float64s) -> None:
+    def learn(self, usage: Float64s, rewards: Float64s, may_stay_empty: Bools) -> None:
         """A link is worth having where its centre and another hold a vertex by turns.
 
         `usage` is each link's share of the solutions, and `rewards` are shares of the largest.
         """
         members, params = self._members, self._params
         doubt = np.where(usage > params.used, np.minimum(usage, 1 + 2 * params.used - usage), 0)
+        # A vertex may be left out for long, with its reward held down by many holders that tie.
+        # They all take it at once and so only seldom, which the usage can miss.
+        if self._last.tables:  # before there are groups, too many vertices look like that
+            is_held_down = np.bincount(members, usage, len(rewards)) < params.left_out
+            is_held_down &= ~may_stay_empty & self._has_many_holders
+            doubt = np.maximum(doubt, params.used * is_held_down[members])
         doubt[np.bincount(members, doubt > 0)[members] < 2] = 0
         self._worth = params.fading * self._worth + doubt * (rewards[members] + params.least_reward)
 

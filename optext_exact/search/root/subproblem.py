@@ -99,7 +99,9 @@ class Subproblem:
         while first < len(step_sizes):
             at_once = 1 + _WORK_AT_ONCE // (work + self._penalty_work)
             some = step_sizes[first : first + at_once]
-            read = ascend(layout, tables, self.patterns, relaxed, ascent, some, done + first, is_proof)
+            read = ascend(
+                layout, tables, self.patterns, relaxed, ascent, some, done + first, is_proof
+            )
             self._penalty_work = _WORK_OF_A_READ * read // len(some)
             first += len(some)
             yield work * len(some) + _WORK_OF_A_READ * read

@@ -105,4 +105,4 @@ class TrustRegion:
         )
 
     def _cost_of_slots(self, slots: Int64s) -> Float64s:
-        return self._slot_loss[slots.clip(0, self._n)].astype(float)
+        return np.array(self._slot_loss[slots.clip(0, self._n)], float)

@@ -68,7 +68,7 @@ class TreeModel:
     def multipliers(self, prices: Prices) -> Float64s:
         """As a row of `Path.multipliers`."""
         unit = self.rescaled.coarseness / self.layout.scale
-        return np.concatenate([prices.rewards, [0], prices.charges.cumsum()]) / unit
+        return np.concatenate([prices.rewards / unit, [0], prices.charges.cumsum() / unit])
 
 
 def tree_model(presolved: Presolved, params: PresolveParams) -> TreeModel:

@@ -1,5 +1,6 @@
-"""The LP prover: branching, with the level model's duals at the leaves. It wins on few levels.
+"""Writes trees with `relax`, `split` and `prices`, which the checkers accept from old releases.
 
+It branches on the level model, and puts the LP's duals at the leaves.
 The weakest leaf is split first, so at every moment the tree proves the best bound that it can.
 """
 
@@ -59,7 +60,7 @@ def prove(ledger: Ledger) -> None:
 class _PriceTree:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger, problem = ledger, ledger.problem
-        around = [set(problem.graph.closed_neighbourhood(v)) for v in range(problem.n)]
+        around = [set(problem.digraph.closed_neighbourhood(v)) for v in range(problem.n)]
         self._rules = check.Prefix(problem.n, around, list(problem.values))
         self._trivial_bound = trivial_bound(problem)
         self._candidates = self._rules.candidates()
@@ -117,7 +118,7 @@ class _PriceTree:
     def _price(self, node: _Node, basis: Any = None) -> None:
         pricing = self._lp.solve(node.windows, basis)
         node.split, node.basis, node.horizon = pricing.split, pricing.basis, self._lp.horizon
-        reading = self._ledger.problem.graph.size * (1 + len(pricing.levels))
+        reading = self._ledger.problem.digraph.size * (1 + len(pricing.levels))
         self._ledger.spend("LP prover", pricing.work + _READING_WORK * reading)
         self._ledger.offer_ordering(pricing.placement)
         if not pricing.split:  # its loss beyond the horizon went uncounted
@@ -156,12 +157,12 @@ class Relaxation:
         self.horizon = horizon
         self._scale = unit * (max(problem.gaps) // (unit * _LARGEST_GAP) + 1)
         gaps = [gap // self._scale for gap in problem.gaps]
-        scaled = Problem(problem.graph, accumulate(reversed(gaps), initial=0))
+        scaled = Problem(problem.digraph, accumulate(reversed(gaps), initial=0))
         self._levels = LevelModel(scaled, horizon, candidates)
         self._gaps = np.array([gaps[t - 1] for t in self._levels.levels], float)
         self._index = {v: i for i, v in enumerate(candidates)}
         # Fine enough that all the roundings together cost under a tenth of a unit of loss.
-        roundings = len(self._gaps) * 4 * (problem.n + problem.graph.edge_count)
+        roundings = len(self._gaps) * 4 * (problem.n + problem.digraph.edge_count)
         self._denominator: int = 10 ** (len(str(roundings)) + 1)
         self._highs = load(self._levels.model, integral=False)
 
