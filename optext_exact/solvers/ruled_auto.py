@@ -41,6 +41,7 @@ _LARGEST_MODEL = 500_000
 """In coefficients. Beyond that, an engine hardly finishes its first LP."""
 _LARGEST_IN_PROCESS = 100_000
 """In entries of the graph. On a larger one, a step in Python could overrun the time limit."""
+_ENGINE_STALLED = "the engine's bound"
 
 
 def solve(ledger: Ledger) -> None:
@@ -86,7 +87,7 @@ def _anneal_and_bound(ledger: Ledger) -> None:
             runs.run_for(Budget.share_of(ledger, _SHARE, _FIRST_RUN * first_annealing))
             _solve_by_recurrence(ledger)
         elif _has_model(ledger):
-            ledger.explain_stall("the engine's bound")
+            ledger.explain_stall(_ENGINE_STALLED)
             runs.run_for(Budget.share_of(ledger, _SHARE, first_annealing))
             _bound_by_levels(ledger)
             _solve_by_model(ledger)
@@ -151,6 +152,7 @@ def _solve_by_model(ledger: Ledger) -> None:
 def _run_highs(ledger: Ledger) -> None:
     from optext_exact.solvers.engines.highs import run_highs
 
+    ledger.explain_stall(_ENGINE_STALLED)  # a worker's reason replaces its parent's
     solve_ruled_model(run_highs, ledger)
 
 

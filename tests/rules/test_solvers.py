@@ -178,3 +178,14 @@ def test_exhaustive_counts_only_the_objects_that_are_free_to_move():
     assert ledger.value == ledger.bound == 9
     with pytest.raises(InputError, match="at most 4,000,000"):
         run_solver("exhaustive", Ledger(pinned_grid(5, seed=0), COLD))
+
+
+def test_a_gap_that_the_engine_leaves_is_put_down_to_it():
+    """The weights span so much that the engine's costs are rounded, and the gap stays."""
+    ring = Graph(30, [(v, (v + 1) % 30) for v in range(30)])
+    weights = [10**20 + v for v in range(30)]
+    problem = RuledProblem(ring, [2] * 4 + [1] * 4 + [0] * 22, weights=weights, shares=[2, 1])
+    ledger = Ledger(problem, Settings.of(inf, threads=1))
+    run_solver("auto", ledger)
+    assert ledger.value < ledger.bound
+    assert ledger.stalled == "the engine's bound"

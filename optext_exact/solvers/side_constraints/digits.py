@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optext_exact.solvers.side_constraints.rows import Constraints
+from optext_exact.solvers.side_constraints.rows import ExactSystem
 
 _BASE = 2**16
 _LARGEST_SUM = 2**50  # leaves CP-SAT room to add rows up
@@ -11,7 +11,7 @@ _Term = tuple[int, Any, int]
 """A factor, CP-SAT's variable, and the largest absolute value that the variable can take."""
 
 
-def to_cpsat(system: Constraints) -> Any:
+def to_cpsat(system: ExactSystem) -> Any:
     """The system's variables, which must be bounded integers, come first."""
     from ortools.sat.python.cp_model import CpModel
 

@@ -10,14 +10,14 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from optext_exact.solvers.side_constraints.rows import Constraints, Exact, Row, Variable
+from optext_exact.solvers.side_constraints.rows import Exact, ExactSystem, Row, Variable
 
 _LARGEST_BOUND = 2**31
 _MOST_NEW_FACTORS = 1_000_000  # in all: the rows can multiply with each variable
 
 
 class Eliminated(NamedTuple):
-    system: Constraints
+    system: ExactSystem
     """On bounded integers. A variable that was taken out is fixed at 0, and is in no row."""
     steps: list[tuple[int, list[Row]]]
     """Each column that was taken out, with the rows that it was then in."""
@@ -37,7 +37,7 @@ class Eliminated(NamedTuple):
         return values
 
 
-def eliminate(system: Constraints) -> Eliminated | None:
+def eliminate(system: ExactSystem) -> Eliminated | None:
     """`None` if that would take too many rows, or an integer cannot be taken out exactly."""
     variables = list(system.variables)
     unfit = [column for column, variable in enumerate(variables) if not _fits(variable)]
@@ -64,7 +64,7 @@ def eliminate(system: Constraints) -> Eliminated | None:
             pool.add(_without(column, first, second))
         steps.append((column, rows))
         variables[column] = Variable(variables[column].name, 0, 0, integral=True)
-    return Eliminated(Constraints.of(variables, list(pool.rows.values())), steps)
+    return Eliminated(ExactSystem.of(variables, list(pool.rows.values())), steps)
 
 
 def _fits(variable: Variable) -> bool:

@@ -14,7 +14,7 @@ from optext_exact.errors import InputError, SolverError
 from optext_exact.solvers.engines.limits import EngineLimits, OnBound, OnSolution
 from optext_exact.solvers.side_constraints.digits import to_cpsat
 from optext_exact.solvers.side_constraints.elimination import Eliminated, eliminate
-from optext_exact.solvers.side_constraints.rows import Constraints, Row, read_system
+from optext_exact.solvers.side_constraints.rows import ExactSystem, Row, read_system
 from optext_exact.solvers.side_constraints.scaling import LARGEST_FACTOR, is_well_scaled
 
 _ROUNDING = 1e-14
@@ -58,7 +58,7 @@ def program_of_pulp(model: Any, variables: list[Any], ours: int) -> Program:
     if is_well_scaled(system):
         return HighsProgram(system, doubt=None)
     integers = [variable._replace(integral=True) for variable in system.variables[:ours]]
-    system = Constraints.of([*integers, *system.variables[ours:]], system.rows)
+    system = ExactSystem.of([*integers, *system.variables[ours:]], system.rows)
     if eliminated := eliminate(system):
         return WholeNumberProgram(system, eliminated)
     return HighsProgram(system, doubt=_ILL_SCALED)
@@ -69,7 +69,7 @@ class HighsProgram:
 
     engine = "HiGHS"
 
-    def __init__(self, system: Constraints, doubt: str | None) -> None:
+    def __init__(self, system: ExactSystem, doubt: str | None) -> None:
         self._system, self.doubt = system, doubt
 
     def minimise(
@@ -135,7 +135,7 @@ class WholeNumberProgram:
     engine = "CP-SAT"
     doubt: str | None = None
 
-    def __init__(self, system: Constraints, eliminated: Eliminated) -> None:
+    def __init__(self, system: ExactSystem, eliminated: Eliminated) -> None:
         self._system, self._eliminated = system, eliminated
 
     def minimise(

@@ -71,7 +71,7 @@ class Variable(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Constraints:
+class ExactSystem:
     """A row on integer variables alone has a whole limit, and such a variable has whole bounds."""
 
     variables: list[Variable]
@@ -110,7 +110,7 @@ def _with_whole_bounds(variable: Variable) -> Variable:
     )
 
 
-def read_system(model: Any, variables: list[Any]) -> Constraints:
+def read_system(model: Any, variables: list[Any]) -> ExactSystem:
     """The constraints of a `pulp.LpProblem`, whose `variables` are numbered in this order."""
     column = {variable.name: i for i, variable in enumerate(variables)}
     if len(column) < len(variables):
@@ -120,7 +120,7 @@ def read_system(model: Any, variables: list[Any]) -> Constraints:
         name = f"the constraint {constraint.name or f'{constraint!s:.200}'}"
         factors = {column[variable.name]: factor for variable, factor in constraint.items()}
         rows += read_row(name, factors, constraint.sense, -constraint.constant)
-    return Constraints.of([_read_variable(variable) for variable in variables], rows)
+    return ExactSystem.of([_read_variable(variable) for variable in variables], rows)
 
 
 def _read_variable(variable: Any) -> Variable:

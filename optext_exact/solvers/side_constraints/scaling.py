@@ -2,7 +2,7 @@
 
 from math import prod
 
-from optext_exact.solvers.side_constraints.rows import Constraints, Exact, Row, Variable
+from optext_exact.solvers.side_constraints.rows import Exact, ExactSystem, Row, Variable
 
 LARGEST_FACTOR = 10**5
 """HiGHS lets an integer be 1e-6 off, which must not move a row by anything like a unit.
@@ -12,7 +12,7 @@ Its first false bounds were seen at factors of 1e8.
 _LARGEST_DEMAND = 10**8  # that a limit or a bound may force on a row or a variable
 
 
-def is_well_scaled(system: Constraints) -> bool:
+def is_well_scaled(system: ExactSystem) -> bool:
     """Whether every row is made of small whole numbers, even once others are put into it."""
     largest = max((_largest_number(row) for row in system.rows), default=1)
     if largest > LARGEST_FACTOR or not all(map(_has_plain_bounds, system.variables)):
@@ -38,7 +38,7 @@ def _has_plain_bounds(variable: Variable) -> bool:
     )
 
 
-def _gearing(system: Constraints) -> float:
+def _gearing(system: ExactSystem) -> float:
     """How much rows such as `cents == 100 * euros` can multiply another row's factors."""
     is_wide = [
         v.lower is None or v.upper is None or v.upper - v.lower > 1 for v in system.variables
