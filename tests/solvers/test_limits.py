@@ -16,8 +16,9 @@ from optext_exact.ledger.isolation import isolate
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import Settings
 from optext_exact.problem.core import Problem
-from optext_exact.solvers.engines.engine import solve_level_model, whole_bound
+from optext_exact.solvers.engines.engine import solve_level_model
 from optext_exact.solvers.engines.highs import run_highs
+from optext_exact.solvers.engines.limits import whole_bound
 from tests.support import ROOT, optimum_by_subsets, random_problem
 
 pytestmark = pytest.mark.slow
