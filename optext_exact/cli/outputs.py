@@ -1,11 +1,11 @@
 """Refuse an output path before the work, rather than lose the work to it."""
 
 import os
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from optext_exact.errors import InputError
+from optext_exact.folders import try_writing_in
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | None]) -> None:
@@ -18,7 +18,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | None]) 
                 raise InputError(f"cannot write {path}: it is a folder")
             if path.exists() and not path.is_file():
                 continue  # a device or a pipe
-            tempfile.TemporaryFile(dir=Path(target).parent).close()
+            try_writing_in(Path(target).parent)
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
         if target in taken:
