@@ -62,6 +62,7 @@ class SubgradientParams(NamedTuple):
     charge_weight: float = 0.3  # a charge moves many stars at once, so it takes smaller steps
     least_weight: float = 0.01  # added to a reward's share of the largest, whose root is its weight
     list_slack: float = 6.0  # steps: how far rewards are expected to move in a batch
+    steering_nodes: int = 32  # of the search for a penalised star at one size
     # Solutions are watched at steps small enough to stay near the optimum, and large enough to
     # circle it.
     watched_step: float = 6e-4
@@ -118,7 +119,7 @@ class TripleParams(NamedTuple):
     few_new: float = 0.06  # of the triples: a round that finds no more is the last
     weight_alone: float = 2.0  # of a penalty's step
     weight_beside_groups: float = 0.2
-    least_restart: float = 0.33  # of the longest first step: penalties settle slowly
+    least_restart: float = 0.1  # of the longest first step: penalties settle slowly
     apart: float = 0.1  # two vertices that share a star less often are no use
     together: float = 0.85  # nor more often
     least_excess: float = 0.05  # of stars: less may be noise

@@ -28,7 +28,7 @@ class Relaxed(NamedTuple):
     sorted_reward: Int64s
     """[members] Their rewards."""
     ends: Indices
-    """[centres] Each one reads its part of `sorted` up to here. Only the whole of it proves a bound."""
+    """[centres] Each one reads its part of `sorted` up to here. Only the whole proves a bound."""
     profit: Int64s
     """[entries] Of the tables."""
     stack: Indices
@@ -215,7 +215,9 @@ def best_stars(
     for counts in (relaxed.size, relaxed.taken, relaxed.stars, relaxed.triples.holders):
         for i in range(len(counts)):
             counts[i] = 0
-    relaxed.triples.gave_up[0] = relaxed.triples.read[0] = 0
+    relaxed.triples.read[0] = 0
+    if not relaxed.triples.most_nodes[0]:
+        relaxed.triples.gave_up[0] = 0
     for centre in range(len(relaxed.size)):
         _sort_by_reward(layout, relaxed, centre)
     _solve_groups(layout, tables, relaxed)

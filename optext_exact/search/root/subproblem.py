@@ -64,6 +64,7 @@ class Subproblem:
         """As the kernel `ascend`. Where that saves time, only the first step reads everything."""
         layout, relaxed, entries = self._layout, self.relaxed, len(self._layout.members)
         relaxed.ends[:] = layout.member_starts[1:]
+        relaxed.triples.most_nodes[0] = 0
         has_large_groups = self._work >= _CORE_PAYS * entries > 0
         if len(step_sizes) == 1 or not (has_large_groups or entries >= _SHORT_LISTS_PAY):
             yield from self._steps(self.tables, ascent, step_sizes, done, is_proof=True)
@@ -73,6 +74,9 @@ class Subproblem:
         tables = self._core(step_sizes) if has_large_groups else self.tables
         kept = keep_near_best(layout, relaxed, 1 + int(ascent.params.list_slack * step_sizes[0]))
         is_proof = tables is self.tables and kept > _MOST_KEPT * entries
+        if len(relaxed.triples.penalty):
+            relaxed.triples.most_nodes[0] = ascent.params.steering_nodes
+            is_proof = False
         if is_proof:
             relaxed.ends[:] = layout.member_starts[1:]
         yield from self._steps(tables, ascent, step_sizes[1:], done + 1, is_proof=is_proof)

@@ -57,6 +57,8 @@ class Triples(NamedTuple):
     has EARNED, the VERTEX that it branches on, and how many children it has TRIED."""
     gave_up: Int64s
     """[1] How many searches of this step were cut short. With any, the step proves nothing."""
+    most_nodes: Int64s
+    """[1] At one price, in a step that only steers. With 0 the search is exact."""
     read: Int64s
     """[1] The vertices and terms that this step's searches have read."""
 
@@ -104,6 +106,7 @@ def triples_of(layout: Layout, vertices: Int64s) -> Triples:
         open=np.zeros(len(vertices), np.uint32),
         nodes=np.zeros((room, 5), np.int64),
         gave_up=np.zeros(1, np.int64),
+        most_nodes=np.zeros(1, np.int64),
         read=np.zeros(1, np.int64),
     )
 
@@ -195,7 +198,7 @@ def _at_price(
             triples.free[frees] = vertex
             frees, untouched = frees + 1, untouched - margin
     nodes[0, _FREES], nodes[0, _OPEN], nodes[0, _EARNED] = frees, offer.terms, untouched
-    depth = root_bound = work = 0
+    depth = root_bound = work = visited = 0
     triples.read[0] += offer.touched
     while work <= _MOST_WORK and triples.read[0] <= _MOST_IN_A_STEP:
         node = nodes[depth]
@@ -208,6 +211,9 @@ def _at_price(
             for i in triples.touched[: offer.touched]:
                 star[triples.offered[i]] = status[triples.offered[i]] == _IN
         node[_TRIED] = 0 if bound > best else 2
+        visited += 1
+        if visited == triples.most_nodes[0]:
+            return best, min(best, root_bound)
         while nodes[depth, _TRIED] == 2:
             depth -= 1
             if depth < 0:
