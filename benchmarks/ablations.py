@@ -19,12 +19,23 @@ from optext_exact.ledger.switches import PARAMS
 from optext_exact.solvers import auto
 from optext_exact.workers.parent import reusing_workers
 
-GROUPS = "reference", "frontier", "large", "value_map", "apart"
+EVERY = {"reference": 4, "frontier": 3, "large": 3, "value_map": 7, "apart": 2}
+"""Of each set of rows, one in so many is run."""
+OPEN_ROWS = "random-300-5", "random-300-10", "email", "astro-ph", "p2p-Gnutella04"
+"""These would take the whole limit with every switch, so they are left out."""
 MILLIONS = 20
 SHIFT = 10_000  # units of work: a row that takes next to none must not sway the mean
 ALL_ON = "nothing"
-SPENDER = {"node_bounds": "tree", "annealing": "annealing", "tree": "tree", "engine": "engine"}
+SWITCHES = [name for name in PARAMS[1:] if name != "engine"]  # no engine runs for a certificate
+SPENDER = {"reduction": "presolve", "node_bounds": "tree", "annealing": "annealing", "tree": "tree"}
 """The part in whose turns a switch acts, if that is not the root."""
+
+
+def sample(name: str) -> list[Row]:
+    every = getattr(rows, name)()
+    return [row for row in every if not row.name.startswith(OPEN_ROWS)][
+        EVERY[name] // 2 :: EVERY[name]
+    ]
 
 
 def measure(instance: ox.Instance, off: str, millions: float) -> dict[str, Any]:
@@ -40,7 +51,7 @@ def measure(instance: ox.Instance, off: str, millions: float) -> dict[str, Any]:
 def run(row: Row, millions: float, afresh: bool) -> None:
     """Runs repeat, so a switch for a part that never had a turn needs no run of its own."""
     instance = row.load()
-    for off in ALL_ON, *PARAMS[1:]:
+    for off in ALL_ON, *SWITCHES:
         whole = kept(folder_of(f"ablations/{ALL_ON}", row, millions))
         is_moot = off != ALL_ON and SPENDER.get(off, "root") not in whole["parts"]
         figures = whole.copy if is_moot else partial(measure, instance, off, millions)
@@ -56,33 +67,33 @@ def cell(off: str, group: Group) -> str:
     if not pairs:
         return ""
     work = geometric_mean((own["work"] + SHIFT) / (base["work"] + SHIFT) for own, base in pairs)
-    gaps = [own["gap"] / base["gap"] for own, base in pairs if own["gap"] and base["gap"]]
     proven = f"{sum(not own['gap'] for own, _ in pairs)} of {len(pairs)}"
     if off == ALL_ON:
         return proven
-    return f"{proven}; work {work:.2f}" + (f"; gap {geometric_mean(gaps):.2f}" if gaps else "")
+    return f"{proven}; work {work:.2f}"
 
 
 def main() -> bool:
-    groups = {name: Group(getattr(rows, name)(), MILLIONS) for name in GROUPS}
+    groups = {name: Group(sample(name), MILLIONS) for name in EVERY}
     choice = Choice(argparse.ArgumentParser(description=__doc__), groups)
     with reusing_workers():
         for _, row, millions in choice.chosen:
             run(row, millions, choice.options.afresh)
     lines = [
         [off if off == ALL_ON else f"`{off}`", *(cell(off, g) for g in choice.groups.values())]
-        for off in (ALL_ON, *PARAMS[1:])
+        for off in (ALL_ON, *SWITCHES)
     ]
     return write_result(
         "ablations",
         "What each part is worth",
         [],
-        f"`auto` with a certificate, on one thread with seed 0, for at most {choice.groups['large'].limit:g} million "
-        "units of work. A cell has the rows whose proof closes the gap, of those that were run. *Work* is over that "
-        f"with nothing off, as a geometric mean shifted by {SHIFT:,}, where an open row counts "
-        "with the limit. *Gap* is the same for the rows that both leave open. No figure here "
-        "depends on the clock.",
-        table(["off", *(name.replace("_", " ") for name in GROUPS)], lines),
+        f"`auto` with a certificate, on one thread with seed 0, for at most "
+        f"{choice.groups['large'].limit:g} million units of work, on a regular sample of each set "
+        "of rows. The rows that stay open with every part on are left out. A cell has the rows "
+        "whose proof closes the gap. *Work* is over that with nothing off, as a geometric mean "
+        f"shifted by {SHIFT:,}, where an open row counts with the limit. No figure here depends "
+        "on the clock.",
+        table(["off", *(name.replace("_", " ") for name in EVERY)], lines),
         arguments=choice.arguments,
     )
 

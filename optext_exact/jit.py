@@ -27,8 +27,8 @@ def kernel(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def step(function: Function, **more_options: object) -> Function:
-    """A part of a kernel. It is inlined, and allocates nothing, so arrays cost nothing to pass."""
+def inlined(function: Function, **more_options: object) -> Function:
+    """A part of a kernel. It allocates nothing, so arrays cost nothing to pass."""
     options = {
         "_nrt": False,
         "forceinline": True,
@@ -38,9 +38,9 @@ def step(function: Function, **more_options: object) -> Function:
     return cast(Function, numba.njit(error_model="numpy", **options, **more_options)(function))
 
 
-def loose_step(function: Function) -> Function:
-    """A step whose floats may be added in any order, so that their sums can be vectorised."""
-    return step(function, fastmath={"reassoc", "nnan", "nsz"})
+def loosely_inlined(function: Function) -> Function:
+    """A part whose floats may be added in any order, so that their sums can be vectorised."""
+    return inlined(function, fastmath={"reassoc", "nnan", "nsz"})
 
 
 @contextmanager
@@ -48,7 +48,7 @@ def watching_compiles(tell: Callable[[bool], None]) -> Iterator[None]:
     """Call `tell` with True when a compile starts, on any thread, and with False when it ends."""
 
     class Listener(event.Listener):  # type: ignore[misc]
-        depth = 0  # a kernel compiles its steps, under one lock
+        depth = 0  # a kernel compiles its parts, under one lock
 
         def on_start(self, _event: object) -> None:
             self.depth += 1
@@ -73,7 +73,7 @@ if TYPE_CHECKING:
 
 else:
     # In a kernel `int` leaves an index unsigned, and mixed sums are floats. A plain 0 is a type of
-    # its own, for which a step is compiled once more.
+    # its own, for which a part is compiled once more.
     signed = numba.int64
 
     @intrinsic

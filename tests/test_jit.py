@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 PARTS = """
 from typing import NamedTuple
-from optext_exact.jit import step
+from optext_exact.jit import inlined
 
 BONUS = 0
 
@@ -22,7 +22,7 @@ class Pair(NamedTuple):
     first: int
     second: int
 
-@step
+@inlined
 def weigh(pair):
     return 10 * pair.first + pair.second + BONUS
 """

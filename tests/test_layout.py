@@ -36,3 +36,15 @@ def test_no_modules_import_each_other():
     needs = {name: MODULES.keys() & imports(tree) for name, tree in MODULES.items()}
     order = list(TopologicalSorter(needs).static_order())  # a cycle raises, and is named
     assert order.index("optext_exact.errors") < order.index("optext_exact.cli.app")
+
+
+def test_only_the_ledger_writes_its_fields():
+    writers = {
+        name
+        for name, tree in MODULES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and isinstance(node.ctx, ast.Store)
+        and "ledger" in ast.unparse(node.value)
+    }
+    assert writers == set()

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Indices, Int64s
-from optext_exact.jit import kernel, signed, step
+from optext_exact.jit import inlined, kernel, signed
 from optext_exact.problem.core import Problem
 from optext_exact.problem.loss import Rescaled
 from optext_exact.problem.remainder import Remainder
@@ -113,14 +113,14 @@ class Partitioner:
                 yield work
 
 
-@step
+@inlined
 def _below(stars: Stars, limit: int) -> int:
     """A random integer. A generator of our own gives one run for one seed everywhere."""
     stars.random[0] = stars.random[0] * _MULTIPLIER + _INCREMENT
     return int(signed(stars.random[0] >> np.uint64(33)) * limit >> 31)
 
 
-@step
+@inlined
 def _row(stars: Stars, starts: Indices, index: int) -> slice:
     """Where a centre's members or a vertex's holders lie. It counts them as read."""
     start, end = signed(starts[index]), signed(starts[index + 1])
@@ -128,7 +128,7 @@ def _row(stars: Stars, starts: Indices, index: int) -> slice:
     return slice(start, end)
 
 
-@step
+@inlined
 def reassign(stars: Stars, vertex: int, centre: int) -> float:
     """Give the vertex to another star, and return the change in loss."""
     former, at_least, slots = stars.owner[vertex], stars.at_least, stars.slots
@@ -143,7 +143,7 @@ def reassign(stars: Stars, vertex: int, centre: int) -> float:
     return float(slots[at_least[grown]] - slots[at_least[grown] - 1] - saved)
 
 
-@step
+@inlined
 def _move(stars: Stars, vertex: int, centre: int) -> float:
     made = stars.journal[0]
     if centre == stars.owner[vertex] or 2 * made + 2 >= len(stars.journal):
@@ -153,7 +153,7 @@ def _move(stars: Stars, vertex: int, centre: int) -> float:
     return reassign(stars, vertex, centre)
 
 
-@step
+@inlined
 def _disperse(stars: Stars, centre: int, entirely: bool) -> float:
     """Send a star's vertices to their largest other holders: all, or those that gain by it."""
     change = 0.0
@@ -167,7 +167,7 @@ def _disperse(stars: Stars, centre: int, entirely: bool) -> float:
     return change
 
 
-@step
+@inlined
 def _insert(stars: Stars, centre: int) -> float:
     """Put a centre ahead of all stars up to a random size; those that it robs may then fall."""
     members = stars.members[_row(stars, stars.member_starts, centre)]
@@ -184,7 +184,7 @@ def _insert(stars: Stars, centre: int) -> float:
     return change
 
 
-@step
+@inlined
 def refund_of(stars: Stars) -> float:
     """The loss of the vertices that stay empty: those of the smallest stars."""
     refund, left, k = 0.0, stars.spare, 1
@@ -202,7 +202,7 @@ def refund_of(stars: Stars) -> float:
     return refund
 
 
-@step
+@inlined
 def is_accepted(stars: Stars, change: float, temperature: float) -> bool:
     return change <= 0 or change < -temperature * np.log((1 + _below(stars, 2**30)) / 2**30)
 

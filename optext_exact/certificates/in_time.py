@@ -99,7 +99,9 @@ class Checks:
         return self._passed
 
     def _check(self, proof: Proof, deadline: float) -> None:
-        ledger, started, placement = self._ledger, self._ledger.seconds, self._ledger.placement
+        ledger, started = self._ledger, self._ledger.seconds
+        with ledger.lock:
+            placement, value = ledger.placement, ledger.value
 
         def stop_if_late(*_: object) -> None:
             if ledger.seconds > deadline:
@@ -107,7 +109,7 @@ class Checks:
 
         try:
             with ledger.timing("check"):
-                members = self._claims.member(placement, proof.bound), pack(proof.steps)
+                members = self._claims.member(placement, proof.bound, value), pack(proof.steps)
                 text = check.unpack(b"".join(members))
                 claim, threads = (
                     checking.read_claim(text, ledger.compiling),

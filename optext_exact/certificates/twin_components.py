@@ -7,7 +7,7 @@ import numpy as np
 from optext_exact.arrays import Int64s
 from optext_exact.certificates import check
 from optext_exact.certificates.twin_text import decline_unless
-from optext_exact.jit import kernel, popcount, step
+from optext_exact.jit import inlined, kernel, popcount
 
 _EARNED, _COVERED, _LAST_RANK = range(3)  # the columns of a node
 
@@ -33,7 +33,7 @@ def component_profit(sets: PricedSets, centres: Int64s) -> int:
     return best - int(sets.bases[centres].sum())
 
 
-@step
+@inlined
 def _bit(vertices: Int64s, w: int) -> int:
     for i in range(len(vertices)):
         if vertices[i] == w:
@@ -41,7 +41,7 @@ def _bit(vertices: Int64s, w: int) -> int:
     return len(vertices)
 
 
-@step
+@inlined
 def _fill_masks(
     sets: PricedSets, centres: Int64s, masks: Int64s, vertices: Int64s, held: Int64s
 ) -> int:
@@ -71,7 +71,7 @@ def _fill_masks(
     return count
 
 
-@step
+@inlined
 def _profit(sets: PricedSets, u: int, vertices: Int64s, new: int) -> int:
     size, earned, best = sets.own[u], 0, 0
     for entry in range(sets.starts[u], sets.starts[u + 1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from optext_exact.arrays import Bytes, Int64s
 from optext_exact.certificates.twin_tree import CENTRE, CHILD, CUT_CENTRE, CUT_GAIN, SIBLING, Facts
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 
 TRUE, FALSE, DECLINED = range(3)
 _MOST_DIGITS = 18
@@ -21,7 +21,7 @@ class Cuts(NamedTuple):
     """[cuts] Of each path's last centre, once the cut is checked."""
 
 
-@step
+@inlined
 def _read(cuts: Cuts, line: int, word: Bytes, numbers: Int64s) -> int:
     """How many numbers follow the word; 0 if the line is anything else, or has too many."""
     text = cuts.text[cuts.lines[line] : cuts.lines[line + 1]]
@@ -39,7 +39,7 @@ def _read(cuts: Cuts, line: int, word: Bytes, numbers: Int64s) -> int:
     return count if at + 1 == len(text) else 0
 
 
-@step
+@inlined
 def _profit(
     facts: Facts, u: int, reward: Int64s, charges: Int64s, may_tie: bool, own: Int64s
 ) -> int:
@@ -62,7 +62,7 @@ def _profit(
     return best
 
 
-@step
+@inlined
 def _sum_of_least(rewards: Int64s, count: int) -> int:
     """Bisect for the `count`-th least."""
     low, high = 0, 0
@@ -79,7 +79,7 @@ def _sum_of_least(rewards: Int64s, count: int) -> int:
     return int(total)
 
 
-@step
+@inlined
 def _check_cut(
     facts: Facts, cuts: Cuts, cut: int, numbers: Int64s, reward: Int64s, own: Int64s
 ) -> int:

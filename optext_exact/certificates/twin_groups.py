@@ -14,7 +14,7 @@ from optext_exact.certificates.twin_text import (
     decline_unless,
     read_group_lines,
 )
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 
 _LARGEST = 2**60
 _CASES_IN_A_SLICE = 2**24
@@ -143,7 +143,7 @@ def _names(lines: Lines, line: int) -> Int64s:
     return lines.numbers[lines.first_name[line] : lines.starts[line + 1]]
 
 
-@step
+@inlined
 def _bit_of(name: int, names: Int64s) -> int:
     for i in range(len(names)):
         if names[i] == name:
@@ -218,7 +218,7 @@ def _mark_bundles(
         first = end
 
 
-@step
+@inlined
 def _profit(stars: RankedStars, u: int, won: int) -> int:
     """With no penalties, and no vertex of a bundle outside `won`."""
     size, earned, best = stars.own[u], 0, 0
@@ -291,7 +291,7 @@ def _penalised_table(stars: RankedStars, u: int, entries: int, earnings: check.E
     return twin_penalties.table_of(star, entries, earnings.tick)
 
 
-@step
+@inlined
 def _list_cases(first: Int64s, second: Int64s, kept: Int64s, cases: Int32s) -> int:
     """Each way to share out the bundles, as an index into each of the three tables."""
     cases[0, 0] = cases[0, 1] = cases[0, 2] = 0

@@ -10,7 +10,7 @@ import numpy as np
 
 from optext_exact.arrays import Int32s, Int64s
 from optext_exact.certificates import check
-from optext_exact.jit import kernel, signed, step
+from optext_exact.jit import inlined, kernel, signed
 
 _OUT, _FREE, _TAKEN = range(3)
 _WORK_IN_A_SLICE = 2**22
@@ -97,7 +97,7 @@ def _fill(star: Star, search: SubsetSearch, most_work: int, table: Int64s, first
     return len(table)
 
 
-@step
+@inlined
 def _best_subset(star: Star, search: SubsetSearch, best: int, most_work: int) -> tuple[int, int]:
     """Also gives its work, and stops once that is above `most_work`."""
     states, margins, lists, nodes = search.states, search.margins, search.lists, search.nodes
@@ -175,7 +175,7 @@ def _best_subset(star: Star, search: SubsetSearch, best: int, most_work: int) ->
     return best, work
 
 
-@step
+@inlined
 def _count(star: Star, search: SubsetSearch, triple: int) -> tuple[int, int]:
     """How many of its vertices are taken, and how many free. Those are put in `search.left`."""
     held = left = 0
@@ -188,7 +188,7 @@ def _count(star: Star, search: SubsetSearch, triple: int) -> tuple[int, int]:
     return held, left
 
 
-@step
+@inlined
 def _take_shares(search: SubsetSearch, penalty: int, held: int, count: int) -> int:
     """For one open triple, whose free vertices are the first `count` of `search.left`."""
     left, spare = search.left, search.spare

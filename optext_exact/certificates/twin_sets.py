@@ -7,7 +7,7 @@ import numpy as np
 from optext_exact.arrays import Int8s, Int32s, Int64s
 from optext_exact.certificates.twin_claim import ArrayClaim
 from optext_exact.certificates.twin_text import decline_unless
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 
 
 class Sets(NamedTuple):
@@ -68,7 +68,7 @@ def _fill(sets: Sets, tails: Int64s, heads: Int64s, directed: bool) -> None:
             sets.own[sets.holder_sum[w]] += 1
 
 
-@step
+@inlined
 def _entry_of(sets: Sets, v: int, w: int) -> int:
     """Where v holds w; -1 if it does not."""
     low, high = sets.starts[v], sets.ends[v]
@@ -112,7 +112,7 @@ def replay(sets: Sets, pairs: Int64s, shared: Int64s) -> bool:
     return True
 
 
-@step
+@inlined
 def _close_up(sets: Sets, v: int) -> None:
     """Drop what v no longer holds from its row, so that later steps need not read it."""
     end = sets.starts[v]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optext_exact.arrays import Bytes, Int64s
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 
 _MOST_DIGITS = 18
 LINK, JOIN, COMPONENT = range(3)
@@ -32,7 +32,7 @@ def numbers_in(text: bytes, start: int, end: int, separator: bytes) -> Int64s:
     return numbers
 
 
-@step
+@inlined
 def _read_number(text: Bytes, at: int) -> tuple[int, int]:
     """The number that starts here, and where it ends. The number is -1 if there is none."""
     first, number = at, 0
@@ -58,7 +58,7 @@ def _read_numbers(text: Bytes, separator: int, numbers: Int64s) -> bool:
     return at == len(text) + 1
 
 
-@step
+@inlined
 def _is_among(byte: int, choices: Bytes) -> bool:
     found = False
     for choice in choices:
@@ -98,7 +98,7 @@ def count_strings(text: Bytes, at: int) -> tuple[int, int]:
     return 0, at
 
 
-@step
+@inlined
 def _starts_with(text: Bytes, at: int, word: Bytes) -> bool:
     matches = at + len(word) < len(text)
     for i in range(len(word)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Indices, Int8s, Int16s, Int64s
-from optext_exact.jit import kernel, signed, step
+from optext_exact.jit import inlined, kernel, signed
 
 PAUSED, FINISHED, BEATEN = range(3)
 NODES, _DEPTH, _TICKETS = range(3)
@@ -65,7 +65,7 @@ def new_walk(facts: Facts, thread: int, threads: int) -> Walk:
     return Walk(thread, threads, state, *vertices, gains, missing, loss, centre, gain, entry)
 
 
-@step
+@inlined
 def _count_from(gains: Int16s, least: int) -> int:
     count, low = np.int16(0), np.int16(least)
     for i in range(len(gains)):
@@ -73,7 +73,7 @@ def _count_from(gains: Int16s, least: int) -> int:
     return int(count)
 
 
-@step
+@inlined
 def _count_ties(gains: Int16s, gain: int, first: int) -> int:
     """From `first` on. It reads the whole padded row, as the odd end of a slice takes longer."""
     count, wanted, start = np.int16(0), np.int16(gain), np.int16(first)
@@ -82,7 +82,7 @@ def _count_ties(gains: Int16s, gain: int, first: int) -> int:
     return int(count)
 
 
-@step
+@inlined
 def _loses_by_gains(facts: Facts, walk: Walk, t: int, gain: int, usable: int) -> bool:
     """The counting lemma, where no further centre has more than this gain, and `usable` have it."""
     gains, missing, loss = walk.gains[t], walk.missing[t], walk.loss[t]
@@ -99,7 +99,7 @@ def _loses_by_gains(facts: Facts, walk: Walk, t: int, gain: int, usable: int) ->
     return bool(loss >= facts.floor)
 
 
-@step
+@inlined
 def _belongs_earlier(facts: Facts, walk: Walk, t: int, v: int) -> bool:
     """The insertion lemma."""
     saved = 0
@@ -112,7 +112,7 @@ def _belongs_earlier(facts: Facts, walk: Walk, t: int, v: int) -> bool:
     return False
 
 
-@step
+@inlined
 def _try_next(facts: Facts, walk: Walk, index: Int64s, t: int) -> bool:
     """Move on to the next centre by rank that the insertion and counting lemmas and cuts leave."""
     gains, gain, first = walk.gains[t], walk.gain[t], walk.centre[t] + 1
@@ -134,7 +134,7 @@ def _try_next(facts: Facts, walk: Walk, index: Int64s, t: int) -> bool:
     return False
 
 
-@step
+@inlined
 def _cover(facts: Facts, walk: Walk, t: int) -> None:
     v, before, after = walk.centre[t], walk.gains[t], walk.gains[t + 1]
     for u in range(len(after)):
@@ -159,13 +159,13 @@ def _cover(facts: Facts, walk: Walk, t: int) -> None:
     walk.centre[t + 1], walk.gain[t + 1] = v, walk.gain[t]
 
 
-@step
+@inlined
 def _uncover(facts: Facts, walk: Walk, t: int) -> None:
     for w in walk.order[facts.m - walk.missing[t] : facts.m - walk.missing[t + 1]]:
         walk.is_uncovered[w] = 1
 
 
-@step
+@inlined
 def _is_contained(walk: Walk, t: int) -> bool:
     """The containment lemma, once the centre has covered: a rival's gain fell by all of its own."""
     v, gain, before, after = (

@@ -14,7 +14,7 @@ from optext_exact.instance.numbers import Number
 from optext_exact.ledger.clock import Clock
 from optext_exact.ledger.ledger import Ledger
 from optext_exact.ledger.settings import Settings
-from optext_exact.problem.bounds import level_ceilings
+from optext_exact.problem.bounds import level_capacities
 from optext_exact.problem.core import Problem
 from optext_exact.solvers.run import run_solver
 from optext_exact.solvers.users import finite_bound_caller, within_limit
@@ -54,7 +54,7 @@ def level_bound(instance: Instance, time_limit: float, threads: int | None = Non
     refuse_rules(instance, "the bound L")
     problem = problem_of(instance)
     m, clock = problem.m, Clock(time_limit)
-    ceilings = level_ceilings(problem)
+    ceilings = level_capacities(problem)
     levels = [t for t, gap in enumerate(problem.gaps, start=1) if gap]
     loose = False
     with reusing_workers(), clock.enclosing():

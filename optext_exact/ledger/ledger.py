@@ -13,7 +13,7 @@ from math import inf
 from optext_exact.errors import InputError, SolverError
 from optext_exact.ledger.clock import Clock
 from optext_exact.ledger.figures import ModelFigures, Moment, extend_course
-from optext_exact.ledger.proof import Proof, step
+from optext_exact.ledger.proof import Proof, proof_line
 from optext_exact.ledger.settings import OPERATIONS, Settings
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Placement, Problem
@@ -75,7 +75,9 @@ class Ledger:
         self.model: ModelFigures | None = None
         """Only a solver that is one formulation on one engine has these."""
         self.certifying = certifying
-        self.proofs = [Proof(degree_bound(self.problem), (step("extend"),))] if certifying else []
+        self.proofs = (
+            [Proof(degree_bound(self.problem), (proof_line("extend"),))] if certifying else []
+        )
         """Of ever lower bounds. A weaker one stays if it is quicker to check."""
         self.build_seconds = 0.0
         self.notes: list[str] = []

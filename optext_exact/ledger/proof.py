@@ -25,7 +25,7 @@ class Proof(NamedTuple):
         return _CASES_IN_A_NODE * self.nodes + self.cases
 
 
-def step(word: str, numbers: Iterable[int] = ()) -> bytes:
+def proof_line(word: str, numbers: Iterable[int] = ()) -> bytes:
     """One line of a proof."""
     if isinstance(numbers, np.ndarray) and len(numbers):
         return b"%s %s\n" % (word.encode(), spelled(numbers, b" "))

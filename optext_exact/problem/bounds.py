@@ -22,7 +22,7 @@ def degree_bound(problem: Problem) -> int:
     return trivial_bound(problem) - sum(map(mul, problem.gaps, missing.tolist()))
 
 
-def level_ceilings(problem: Problem) -> list[int]:
+def level_capacities(problem: Problem) -> list[int]:
     """For t = 1, 2, …, how many objects the t largest stars could hold beside their centres."""
     star_sizes = sorted((problem.digraph.degrees + 1).tolist(), reverse=True)
     return [min(problem.m, reach) - t for t, reach in enumerate(accumulate(star_sizes), start=1)]

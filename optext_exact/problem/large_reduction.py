@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Int32s, Int64s
-from optext_exact.jit import kernel, signed, step
+from optext_exact.jit import inlined, kernel, signed
 from optext_exact.problem.set_system import SetSystem
 
 _READS_OF_AN_ENTRY = 300  # the budget, on average
@@ -141,7 +141,7 @@ def _emptied(pending: _Pending) -> Int32s:
     return centres
 
 
-@step
+@inlined
 def _add(pending: _Pending, centre: int) -> None:
     if not pending.is_in[centre]:
         pending.is_in[centre] = 1
@@ -149,14 +149,14 @@ def _add(pending: _Pending, centre: int) -> None:
         pending.length[0] += 1
 
 
-@step
+@inlined
 def _holders(system: _System, vertex: int) -> slice:
     """Where they are in `holder`."""
     first = system.holder_starts[vertex]
     return slice(first, first + system.holder_count[vertex])
 
 
-@step
+@inlined
 def _drop_if_contained(system: _System, agenda: _Agenda, centre: int) -> bool:
     """Whoever contains it holds its rarest vertex."""
     if system.own[centre] or not system.size[centre]:
@@ -181,7 +181,7 @@ def _drop_if_contained(system: _System, agenda: _Agenda, centre: int) -> bool:
     return False
 
 
-@step
+@inlined
 def _wake_takers(system: _System, agenda: _Agenda, centre: int) -> None:
     """It has shrunk, so it may now have little enough outside the sets that it overlaps."""
     for i in range(_count_shared(system, agenda, centre)):
@@ -191,7 +191,7 @@ def _wake_takers(system: _System, agenda: _Agenda, centre: int) -> None:
         agenda.shared[other] = 0
 
 
-@step
+@inlined
 def _take_from_others(system: _System, agenda: _Agenda, taker: int) -> None:
     for i in range(_count_shared(system, agenda, taker)):
         other = signed(agenda.met[i])
@@ -201,7 +201,7 @@ def _take_from_others(system: _System, agenda: _Agenda, taker: int) -> None:
         agenda.shared[other] = 0
 
 
-@step
+@inlined
 def _count_shared(system: _System, agenda: _Agenda, centre: int) -> int:
     """Fill `shared` and `met`. Returns how many centres it has met."""
     met = 0
@@ -217,7 +217,7 @@ def _count_shared(system: _System, agenda: _Agenda, centre: int) -> int:
     return met
 
 
-@step
+@inlined
 def _contested(system: _System, centre: int) -> slice:
     """Where `listed` has the centre's living entries of contested vertices. It drops the others."""
     start = end = system.starts[centre]
@@ -229,7 +229,7 @@ def _contested(system: _System, centre: int) -> slice:
     return slice(start, end)
 
 
-@step
+@inlined
 def _holds(system: _System, centre: int, vertex: int) -> bool:
     """By bisection in its first set."""
     low, high = system.starts[centre], system.starts[centre + 1] - 1
@@ -242,7 +242,7 @@ def _holds(system: _System, centre: int, vertex: int) -> bool:
     return bool(system.vertex[low] == vertex and system.place[low] != _DEAD)
 
 
-@step
+@inlined
 def _take_step(system: _System, agenda: _Agenda, v: int, u: int) -> None:
     steps = agenda.counters[_STEPS]
     agenda.steps[steps, 0], agenda.steps[steps, 1] = v, u
@@ -257,7 +257,7 @@ def _take_step(system: _System, agenda: _Agenda, v: int, u: int) -> None:
                 system.own[u] += 1
 
 
-@step
+@inlined
 def _kill(system: _System, entry: int, vertex: int) -> None:
     """The vertex's last holder takes the entry's place."""
     system.holder_count[vertex] -= 1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Int64s
-from optext_exact.jit import kernel, signed, step
+from optext_exact.jit import inlined, kernel, signed
 
 EMPTY = -1.0
 """The value of a dummy object. Real values are scaled to lie between 0 and 1."""
@@ -74,14 +74,14 @@ class Scratch(NamedTuple):
     is_affected: Int64s
 
 
-@step
+@inlined
 def _random_below(state: Arrangement, limit: int) -> int:
     """A generator of our own gives one run for one seed everywhere."""
     state.random[0] = state.random[0] * _MULTIPLIER + _INCREMENT
     return signed(state.random[0] >> np.uint64(33)) * limit >> 31
 
 
-@step
+@inlined
 def _random_entry(state: Arrangement, lists: Lists, index: int, otherwise: int) -> int:
     start, end = lists.starts[index], lists.starts[index + 1]
     if start == end:
@@ -89,7 +89,7 @@ def _random_entry(state: Arrangement, lists: Lists, index: int, otherwise: int) 
     return int(lists.entries[start + _random_below(state, end - start)])
 
 
-@step
+@inlined
 def _may_go(terrain: Terrain, item: int, place: int) -> bool:
     rule = terrain.rule_of[item]
     low, end = terrain.listed.starts[rule], terrain.listed.starts[rule + 1]
@@ -104,7 +104,7 @@ def _may_go(terrain: Terrain, item: int, place: int) -> bool:
     return bool(is_listed == (terrain.only[rule] == 1))
 
 
-@step
+@inlined
 def _random_place(terrain: Terrain, state: Arrangement, item: int) -> int:
     """One of those that the object is allowed, or any place if its rule only forbids."""
     rule = terrain.rule_of[item]
@@ -113,7 +113,7 @@ def _random_place(terrain: Terrain, state: Arrangement, item: int) -> int:
     return _random_below(state, len(state.holder))
 
 
-@step
+@inlined
 def _destination(terrain: Terrain, state: Arrangement, rank: int) -> int:
     """For a movable object: a place nearby, that of an object of similar value, or any."""
     item = terrain.movable[rank]
@@ -132,7 +132,7 @@ def _destination(terrain: Terrain, state: Arrangement, rank: int) -> int:
     return _random_place(terrain, state, item)
 
 
-@step
+@inlined
 def _draw_cycle(terrain: Terrain, state: Arrangement, cycle: Int64s) -> int:
     """Returns the length of a cycle that keeps the rules, or 0 if the draw failed."""
     # The best objects decide most of the total, so they are drawn more often.
@@ -154,7 +154,7 @@ def _draw_cycle(terrain: Terrain, state: Arrangement, cycle: Int64s) -> int:
     return 0
 
 
-@step
+@inlined
 def _gain_and_threshold(
     terrain: Terrain, state: Arrangement, leaders: Float64s, place: int
 ) -> tuple[float, float]:
@@ -185,7 +185,7 @@ def _gain_and_threshold(
     return terrain.weights[place] * lead, threshold
 
 
-@step
+@inlined
 def _mark(scratch: Scratch, count: int, place: int) -> int:
     if scratch.is_affected[place]:
         return count
@@ -193,7 +193,7 @@ def _mark(scratch: Scratch, count: int, place: int) -> int:
     return count + 1
 
 
-@step
+@inlined
 def _move_values(terrain: Terrain, state: Arrangement, scratch: Scratch, length: int) -> int:
     """Move only the values along the cycle. Returns the number of affected places."""
     count, arriving = 0, state.value_at[scratch.cycle[length - 1]]
@@ -212,7 +212,7 @@ def _move_values(terrain: Terrain, state: Arrangement, scratch: Scratch, length:
     return count
 
 
-@step
+@inlined
 def _change_in_total(terrain: Terrain, state: Arrangement, scratch: Scratch, count: int) -> float:
     change = 0.0
     for index in range(count):
@@ -224,7 +224,7 @@ def _change_in_total(terrain: Terrain, state: Arrangement, scratch: Scratch, cou
     return change
 
 
-@step
+@inlined
 def _keep_move(state: Arrangement, scratch: Scratch, length: int, count: int) -> None:
     for index in range(count):
         state.gain[scratch.affected[index]] = scratch.gain[index]

@@ -8,7 +8,7 @@ if w is in N[v]. By the definition alone, ones on a set S with zeros on every ot
 import numpy as np
 
 from optext_exact.arrays import Int64s
-from optext_exact.jit import kernel, popcount, step
+from optext_exact.jit import inlined, kernel, popcount
 from optext_exact.problem.graph import Digraph, Graph
 
 MAX_VERTICES = 62
@@ -68,7 +68,7 @@ def best_coverage(closed: Int64s, k: int, floor: int) -> int:
     return floor
 
 
-@step
+@inlined
 def greedy_pick(closed: Int64s, covered: int) -> int:
     """The first vertex that newly covers most."""
     pick = top_gain = 0
@@ -79,7 +79,7 @@ def greedy_pick(closed: Int64s, covered: int) -> int:
     return pick
 
 
-@step
+@inlined
 def _has_twin(closed: Int64s, covered: int, v: int) -> bool:
     """Whether an earlier vertex newly covers just what v does."""
     found = False

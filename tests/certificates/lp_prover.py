@@ -16,7 +16,7 @@ from optext_exact.arrays import Float64s
 from optext_exact.certificates import check
 from optext_exact.certificates.check import Level, Windows
 from optext_exact.ledger.ledger import Ledger
-from optext_exact.ledger.proof import MOST_BYTES, Proof, step
+from optext_exact.ledger.proof import MOST_BYTES, Proof, proof_line
 from optext_exact.models.levels import LevelModel, horizon_of
 from optext_exact.models.linear import ModelTooLargeError
 from optext_exact.problem.bounds import trivial_bound
@@ -34,7 +34,7 @@ class _Node:
     windows: check.Windows
     depth: int
     loss: int = 0
-    text: bytes = step("prices", (1, 0))
+    text: bytes = proof_line("prices", (1, 0))
     split: tuple[int, int] | None = None
     horizon: int = 0
     """Of the LP that priced it, which `basis` belongs to."""
@@ -89,7 +89,7 @@ class _PriceTree:
                 self.size += len(child.text)
                 self._price(child, node.basis if node.horizon == self._lp.horizon else None)
                 node.children.append(child)
-            self._write(node, step("split", node.split))
+            self._write(node, proof_line("split", node.split))
             node.basis = None
         elif node.horizon < self._horizon:
             if self._lp.horizon < self._horizon:
@@ -103,7 +103,7 @@ class _PriceTree:
         return True
 
     def proof(self) -> Proof:
-        steps, pending = [step("relax")], [self._root]
+        steps, pending = [proof_line("relax")], [self._root]
         while pending:
             node = pending.pop()
             steps.append(node.text)
@@ -126,9 +126,11 @@ class _PriceTree:
         denominator, levels = pricing.denominator, pricing.levels
         loss = self._rules.loss_by_prices(self._candidates, node.windows, denominator, levels)
         if loss > node.loss:
-            lines = [step("level", (t, theta, mu, *lambdas)) for t, theta, mu, lambdas in levels]
+            lines = [
+                proof_line("level", (t, theta, mu, *lambdas)) for t, theta, mu, lambdas in levels
+            ]
             node.loss = loss
-            self._write(node, b"".join([step("prices", (denominator, len(levels))), *lines]))
+            self._write(node, b"".join([proof_line("prices", (denominator, len(levels))), *lines]))
 
     def _write(self, node: _Node, text: bytes) -> None:
         self.size += len(text) - len(node.text)

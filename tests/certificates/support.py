@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from optext_exact.certificates import check, twin, twin_root
 from optext_exact.certificates.twin_claim import ArrayClaim
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
@@ -48,14 +48,14 @@ def packed(fields, steps):
 
 def one_cut(problem, *lines, cuts=1):
     """Every vertex is a centre, and the bound is T."""
-    search = step("search", [0, cuts, *range(problem.n)])
+    search = proof_line("search", [0, cuts, *range(problem.n)])
     cut = b"".join([b"cut 0\n", *lines])
     return packed(header(problem, trivial_bound(problem)), search + cut * cuts)
 
 
 def _wide_links(links, number, cuts):
-    sizes = step("sizes", [number, 1, number, links, *[number] * 9])
-    lines = [step("link", [v, *range(20)]) for v in range(links)]
+    sizes = proof_line("sizes", [number, 1, number, links, *[number] * 9])
+    lines = [proof_line("link", [v, *range(20)]) for v in range(links)]
     return one_cut(Problem(Graph(8), [1, 0]), sizes, *lines, cuts=cuts)
 
 
@@ -114,7 +114,7 @@ def written_out(problem, bound):
 
     def lines():
         branches = [] if prefix.is_complete() else list(prefix.branches(floor))
-        yield step("extend", branches)
+        yield proof_line("extend", branches)
         for v in branches:
             prefix.push(v)
             yield from lines()

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from optext_exact.certificates import check, twin
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from tests.certificates.support import by_root_twin, by_twin, header, packed, refusal
@@ -56,10 +56,10 @@ def grouped(*lines, problem=None):
     """Every vertex is a centre, and all multipliers are 0. The bound is T."""
     problem = problem or Problem(Graph(12), [1, 0])
     zeros = [0] * (len(problem.graph.closed_neighbourhood(0)) + problem.n)
-    head = step("search", [0, 1, *range(problem.n)]) + b"cut 0\n"
+    head = proof_line("search", [0, 1, *range(problem.n)]) + b"cut 0\n"
     steps = (
         head
-        + step("sizes", [1, 1, 1, len(lines), *zeros])
+        + proof_line("sizes", [1, 1, 1, len(lines), *zeros])
         + b"".join(line + b"\n" for line in lines)
     )
     return packed(header(problem, 1), steps)
@@ -293,8 +293,8 @@ def test_the_twin_passes_no_groups_that_the_checker_does_not(reason, n, lines, s
     """After a `contested` line on a ring. `refusal` compares the two."""
 
     def proof(groups):
-        steps = step("search", [0, 1, *range(n)]) + b"cut 0\n"
-        steps += step("contested", [1, 1, 1, len(groups), 0, 1, 3, 0, *[0] * n])
+        steps = proof_line("search", [0, 1, *range(n)]) + b"cut 0\n"
+        steps += proof_line("contested", [1, 1, 1, len(groups), 0, 1, 3, 0, *[0] * n])
         ring = Problem(Graph(n, [(v, (v + 1) % n) for v in range(n)]), [1, 0])
         return packed(header(ring, 1), steps + b"".join(line + b"\n" for line in groups))
 
@@ -337,7 +337,11 @@ def test_the_checker_uses_the_standard_library_and_no_float():
         (file(**FALSE_BOUND), 1, "refused: a branch is left out"),
         (None, 2, "cannot read proof"),
         (gzip.decompress(file()), 0, "checked: the optimum is 2\n"),
-        (grouped(*[step("link", [v, *range(20)])[:-1] for v in range(9)]), 4, "not checked: "),
+        (
+            grouped(*[proof_line("link", [v, *range(20)])[:-1] for v in range(9)]),
+            4,
+            "not checked: ",
+        ),
     ],
     ids=["optimal", "decimals", "interval", "refused", "missing", "gunzipped", "too hard"],
 )
@@ -379,7 +383,7 @@ def test_memory_grows_with_the_edges_and_not_with_the_square_of_the_vertices():
 def test_the_twin_declines_rather_than_overflows(number, place):
     numbers = [number if i == place else x for i, x in enumerate(map(int, SIZES.split()[1:]))]
     with pytest.raises(twin.DeclinedError):
-        by_twin(cut(step("sizes", numbers)))
+        by_twin(cut(proof_line("sizes", numbers)))
 
 
 def test_the_twin_declines_values_beyond_a_word():

@@ -8,7 +8,7 @@ from unittest.mock import patch
 import pytest
 
 from optext_exact.certificates import check, twin
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
@@ -27,37 +27,41 @@ def true(problem, *lines):
 
 
 def tables(k):
-    links = [step("link", [v, *range(9)]) for v in range(k)]
-    return one_cut(apart(k), step("sizes", [LONG, 1, LONG, k, 0, *[LONG] * k]), *links)
+    links = [proof_line("link", [v, *range(9)]) for v in range(k)]
+    return one_cut(apart(k), proof_line("sizes", [LONG, 1, LONG, k, 0, *[LONG] * k]), *links)
 
 
 def bundles(k):
-    links = [step("link", [v, *range(v // 2 * 6, v // 2 * 6 + 6)]) for v in range(k)]
+    links = [proof_line("link", [v, *range(v // 2 * 6, v // 2 * 6 + 6)]) for v in range(k)]
     clique = Problem(Graph(k, list(combinations(range(k), 2))), [1, 0])
-    return one_cut(clique, step("sizes", [1, 1, 1, k, *[0] * 2 * k]), *links)
+    return one_cut(clique, proof_line("sizes", [1, 1, 1, k, *[0] * 2 * k]), *links)
 
 
 def numerators(k):
     n = 30 * k
-    return one_cut(apart(n, [LONG, 0]), step("sizes", [LONG, 1, LONG, 0, *[1] * (n + 1)]))
+    return one_cut(apart(n, [LONG, 0]), proof_line("sizes", [LONG, 1, LONG, 0, *[1] * (n + 1)]))
 
 
 def costs(k):
     n = 30 * k
-    return one_cut(apart(n, [LONG] + [0] * (n - 1)), step("sizes", [1, LONG, 1, 0, *[0] * (n + 1)]))
+    return one_cut(
+        apart(n, [LONG] + [0] * (n - 1)), proof_line("sizes", [1, LONG, 1, 0, *[0] * (n + 1)])
+    )
 
 
 def penalised_hub(k):
     n = 20 * k
     hub = Problem(Graph(n, [(0, v) for v in range(1, n)]), [1, 0])
-    sizes = step("sizes", [LONG, 1, LONG, 0, *[0] * n, *[1] * n, 1])
+    sizes = proof_line("sizes", [LONG, 1, LONG, 0, *[0] * n, *[1] * n, 1])
     return true(hub, b"search 0 1 0\ncut 0\n", sizes, b"triple 1 2 3\n")
 
 
 def reduction(k):
     n = 10 * k
     return true(
-        apart(n), step("reduce", [n - 1, n - 2] * 200 * k), step("search", [0, 0, *range(n)])
+        apart(n),
+        proof_line("reduce", [n - 1, n - 2] * 200 * k),
+        proof_line("search", [0, 0, *range(n)]),
     )
 
 
@@ -65,23 +69,23 @@ def contested_hub(k):
     n = 40 * k
     hub = Problem(Graph(n, [(0, v) for v in range(1, n)]), [1, 0])
     runs = [number for size in range(n) for number in (1, LONG - size)]
-    line = step("contested", [1, 1, 1, 0, LONG, n, *runs, *[LONG] * n])
-    return true(hub, step("search", [0, 1, *range(n)]), b"cut 0\n", line)
+    line = proof_line("contested", [1, 1, 1, 0, LONG, n, *runs, *[LONG] * n])
+    return true(hub, proof_line("search", [0, 1, *range(n)]), b"cut 0\n", line)
 
 
 def contested_tables(k):
     ring = Problem(Graph(k, [(v, (v + 1) % k) for v in range(k)]), [1, 0])
-    links = [step("link", [v, *range(9)]) for v in range(k)]
-    return one_cut(ring, step("contested", [1, 1, 1, k, LONG, 1, 3, 0, *[LONG] * k]), *links)
+    links = [proof_line("link", [v, *range(9)]) for v in range(k)]
+    return one_cut(ring, proof_line("contested", [1, 1, 1, k, LONG, 1, 3, 0, *[LONG] * k]), *links)
 
 
 def triples(k):
-    sizes = step("sizes", [1, 1, 1, 0, *[0] * 5, *[1] * 100 * k])
+    sizes = proof_line("sizes", [1, 1, 1, 0, *[0] * 5, *[1] * 100 * k])
     return one_cut(apart(4), sizes, b"triple 1 2 3\n" * 100 * k)
 
 
 def group_lines(k):
-    return one_cut(apart(k), step("sizes", [1, 1, 1, k, *[0] * (k + 1)]), WIDE % b"link" * k)
+    return one_cut(apart(k), proof_line("sizes", [1, 1, 1, k, *[0] * (k + 1)]), WIDE % b"link" * k)
 
 
 def branches(k):
@@ -90,12 +94,12 @@ def branches(k):
 
 def levels(k):
     n = 4 * k
-    lines = [step("level", [t, 0, LONG, *[300] * n]) for t in range(1, n)]
-    return true(apart(n, range(n)), b"relax\n", step("prices", [1, n - 1]), *lines)
+    lines = [proof_line("level", [t, 0, LONG, *[300] * n]) for t in range(1, n)]
+    return true(apart(n, range(n)), b"relax\n", proof_line("prices", [1, n - 1]), *lines)
 
 
 def windows(k):
-    return true(apart(2), b"relax\n", *(step("split", [v, 1]) for v in range(6 * k)))
+    return true(apart(2), b"relax\n", *(proof_line("split", [v, 1]) for v in range(6 * k)))
 
 
 WIDE = b"%s 0" + b" 300" * 1000 + b"\n"
@@ -156,7 +160,7 @@ def test_tables_that_would_take_gigabytes_are_never_begun():
 def test_the_twin_keeps_to_its_room_on_any_number_of_threads(monkeypatch):
     twin.compile_now()
     n, room = 1000, 12_000_000
-    text = check.unpack(true(apart(n, range(n)), step("search", [0, 0, *range(n)])))
+    text = check.unpack(true(apart(n, range(n)), proof_line("search", [0, 0, *range(n)])))
     claim, steps = check.Claim(check.read_line(text)), text.read()
     monkeypatch.setattr(check, "MAX_MEMORY", room)
     tracemalloc.start()

@@ -16,7 +16,7 @@ import numpy as np
 import pytest
 
 from optext_exact.certificates import check, twin, twin_groups, twin_penalties
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Digraph, Graph
 from tests.certificates.support import by_root_twin, by_twin, header, packed, refusal, written_out
@@ -86,7 +86,7 @@ def reduced(problem, rng, most_steps=99):
     for v, u in rng.sample(pairs * 3, 3 * len(pairs)):
         if len(lines) < most_steps and sets[v] & sets[u] and holds(sets, v, u):
             sets[v] -= sets[u]
-            lines.append(step("reduce", [v, u]))
+            lines.append(proof_line("reduce", [v, u]))
     centres = sorted((v for v in range(problem.n) if sets[v]), key=lambda v: -len(sets[v]))
     return b"".join(lines), [sets[v] for v in centres], centres
 
@@ -104,7 +104,7 @@ def test_on_digraphs_the_rules_pass_the_optimum_of_the_definition_and_nothing_le
         problem = drawn(seed, 3, 6, directed=True)
         optimum = optimum_of(problem)
         lines, _, centres = reduced(problem, random.Random(seed))
-        search = lines + step("search", [10**6, 0, *centres])
+        search = lines + proof_line("search", [10**6, 0, *centres])
         for bound in {optimum, max(0, optimum - 1)}:
             for steps in search, written_out(problem, bound):
                 assert bool(refusal(claim_of(problem, bound, steps))) == (bound < optimum), seed
@@ -117,7 +117,7 @@ def test_a_directed_proof_does_not_pass_for_another_reading_of_its_arcs():
         problem = drawn(seed, 4, 6, directed=True)
         bound, arcs = optimum_of(problem), problem.digraph.edges
         lines, _, centres = reduced(problem, random.Random(seed))
-        search = lines + step("search", [10**6, 0, *centres])
+        search = lines + proof_line("search", [10**6, 0, *centres])
         for graph in Graph(problem.n, arcs), Digraph(problem.n, arcs[:, ::-1]):
             other = Problem(graph, problem.values)
             if optimum_of(other) > bound:
@@ -136,7 +136,7 @@ def test_a_step_passes_exactly_when_the_lemma_allows_it_and_then_keeps_the_least
             v, u = rng.choices(range(problem.n), k=2)
             after = [held - sets[u] if i == v else held for i, held in enumerate(sets)]
             centres = [i for i, held in enumerate(after) if held]
-            steps = step("reduce", [*pairs, v, u]) + step("search", [0, 0, *centres])
+            steps = proof_line("reduce", [*pairs, v, u]) + proof_line("search", [0, 0, *centres])
             file, is_valid = claim_of(problem, total_of(problem), steps), holds(sets, v, u)
             assert (refusal(file) is None) == is_valid, seed
             passed[is_valid, bool(sets[v] & sets[u]), sets[v] <= sets[u]] += 1
@@ -151,7 +151,7 @@ def test_with_no_cut_the_twin_passes_the_same_bounds_as_the_checker():
     for seed in range(60):
         problem = drawn(seed)
         lines, _, centres = reduced(problem, random.Random(seed))
-        for steps in b"extend\n", lines + step("search", [0, 0, *centres]):
+        for steps in b"extend\n", lines + proof_line("search", [0, 0, *centres]):
             bound = total_of(problem)
             while bound >= 0 and not refusal(claim_of(problem, bound, steps)):
                 assert by_root_twin(claim_of(problem, bound, steps))
@@ -169,17 +169,17 @@ def any_groups(rng, sets):
         piece = {centres[0]}
         for _ in sets:
             piece = {v for v in centres if any(sets[v] & sets[u] for u in piece)}
-        lines.append(step("component", sorted(piece)))
+        lines.append(proof_line("component", sorted(piece)))
         centres = [v for v in centres if v not in piece]
     for centre in centres[: rng.randint(0, len(centres))]:
         stack.append(rng.sample(sorted(sets[centre]), min(len(sets[centre]), rng.randint(0, 3))))
-        lines.append(step("link", [centre, *stack[-1]]))
+        lines.append(proof_line("link", [centre, *stack[-1]]))
         while stack and not stack[-1]:
             stack.pop()
         if len(stack) > 1 and rng.random() < 0.8:
             both = sorted({*stack.pop(), *stack.pop()})
             kept = rng.sample(both, min(len(both), rng.choice([0, 2, 4])))
-            lines.append(step("join", kept))
+            lines.append(proof_line("join", kept))
             stack += [kept] if kept else []
     return lines
 
@@ -191,7 +191,9 @@ class Inequality:
         self.sizes, self.contested = len(sets[0]), contested_in(sets)
         self.groups = any_groups(rng, sets)
         count = rng.choice([0, 0, 2, 6]) if self.contested else 0
-        self.triples = [step("triple", rng.choices(self.contested, k=3)) for _ in range(count)]
+        self.triples = [
+            proof_line("triple", rng.choices(self.contested, k=3)) for _ in range(count)
+        ]
         self.priced = self.sizes + len(self.contested)
 
     def any_point(self, rng, top):
@@ -203,13 +205,13 @@ class Inequality:
     def lines(self, point, lam):
         runs = [(len(list(run)), charge) for charge, run in itertools.groupby(point[: self.sizes])]
         numbers = [1, 2, 1, len(self.groups), lam, len(runs), *itertools.chain(*runs)]
-        return step("contested", numbers + point[self.sizes :]) + self._others()
+        return proof_line("contested", numbers + point[self.sizes :]) + self._others()
 
     def spelled_out(self, point, lam, n):
         given = dict(zip(self.contested, point[self.sizes :], strict=False))
         rewards = [given.get(w, lam) for w in range(n)]
         numbers = [*point[: self.sizes], *rewards, *point[self.priced :]]
-        return step("sizes", [1, 2, 1, len(self.groups), *numbers]) + self._others()
+        return proof_line("sizes", [1, 2, 1, len(self.groups), *numbers]) + self._others()
 
     def _others(self):
         return b"".join(self.triples + self.groups)
@@ -297,7 +299,7 @@ def test_no_contested_line_proves_less_than_the_optimum():
         loss, _ = canonical(problem, sets_of(problem))
         assert best <= loss, seed
         tight += 0 < best == loss
-        steps = lines + step("search", [0, 1, *centres]) + b"cut 0\n"
+        steps = lines + proof_line("search", [0, 1, *centres]) + b"cut 0\n"
         steps += line.lines(point, max(point))
         bound = total_of(problem) - best
         assert not refusal(claim_of(problem, bound, steps))
@@ -320,7 +322,7 @@ def test_the_twin_gets_the_checkers_inequality_and_leaves_it_what_would_overflow
         lines, sets, centres = reduced(problem, rng, rng.choice([0, 3, 99]))
         line = Inequality(rng, sets)
         point = [x * (lam // 12) for x in line.any_point(rng, 12)]
-        steps = lines + step("search", [0, 1, *centres]) + b"cut 0\n" + line.lines(point, lam)
+        steps = lines + proof_line("search", [0, 1, *centres]) + b"cut 0\n" + line.lines(point, lam)
         file = claim_of(problem, 10**30, steps)
         assert check.check(file)
         assert by_root_twin(file)
@@ -338,7 +340,7 @@ def test_the_twin_passes_no_garbled_file_that_the_checker_refuses():
         problem, rng = drawn(seed, 6, 12), random.Random(seed)
         lines, sets, centres = reduced(problem, rng, 3)
         line = Inequality(rng, sets)
-        steps = lines + step("search", [0, 1, *centres]) + b"cut 0\ncount 1 2\n"
+        steps = lines + proof_line("search", [0, 1, *centres]) + b"cut 0\ncount 1 2\n"
         steps += line.lines(line.any_point(rng, 12), 12) + b"again 1 1 0 0\n"
         text = gzip.decompress(claim_of(problem, 1000, steps))
         for _ in range(100):

@@ -8,7 +8,7 @@ import random
 import pytest
 
 from optext_exact.certificates import check
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
@@ -51,7 +51,7 @@ def test_provers_reach_the_optimum_of_the_definition(prover):
 def test_the_rules_together_pass_the_optimum_and_nothing_less():
     for problem in problems(300):
         optimum = optimum_by_subsets(problem)
-        search = step("search", [10**6, 0, *range(problem.n)])
+        search = proof_line("search", [10**6, 0, *range(problem.n)])
         assert by_twin(packed(header(problem, optimum), search))
         for bound in optimum, optimum - 1:
             for steps in search, written_out(problem, bound):
@@ -64,7 +64,7 @@ def test_both_checkers_walk_the_same_tree_on_any_number_of_threads():
         problem = sparse_problem(seed, 22, 26)
         bound = tree_proof(problem).value
         lines = written_out(problem, bound).count(b"\n")
-        enough, too_few = (step("search", [lines - k, 0, *range(problem.n)]) for k in (1, 2))
+        enough, too_few = (proof_line("search", [lines - k, 0, *range(problem.n)]) for k in (1, 2))
         if lines > 1:
             assert not refusal(packed(header(problem, bound), enough))
             assert "more nodes" in refusal(packed(header(problem, bound), too_few))
@@ -153,10 +153,12 @@ def test_counts_leave_no_number_out(monkeypatch):
     monkeypatch.setattr(
         check.Prefix, "loss_by_counts", lambda _, counts, *__: ranges.append(counts[1]) or 10**9
     )
-    leaf = step("sizes", [1, 1, 1, 0, *[0] * 10])
+    leaf = proof_line("sizes", [1, 1, 1, 0, *[0] * 10])
     steps = b"cut 0\ncount 1 4\ncount 1 2\n" + leaf * 2 + b"count 1 6\n" + leaf * 2
     check.check(
-        packed(header(Problem(Graph(9), range(9)), 0), step("search", [0, 1, *range(9)]) + steps)
+        packed(
+            header(Problem(Graph(9), range(9)), 0), proof_line("search", [0, 1, *range(9)]) + steps
+        )
     )
     assert ranges == [(0, 2), (3, 4), (5, 6), (7, check.NEVER)]
 
@@ -216,8 +218,8 @@ def test_the_twin_agrees_on_bounds_around_the_trivial_one():
     passed = []
     for problem in problems(60):
         count = len(problem.digraph.closed_neighbourhood(0)) + problem.n
-        sizes = step("sizes", [1, 2, 1, 0, *rng.choices(range(4), k=count)])
-        steps = step("search", [10**6, 1, *range(problem.n)]) + b"cut 0\n" + sizes
+        sizes = proof_line("sizes", [1, 2, 1, 0, *rng.choices(range(4), k=count)])
+        steps = proof_line("search", [10**6, 1, *range(problem.n)]) + b"cut 0\n" + sizes
         for more in 0, 1, 5, 50, 10**30:
             bound = trivial_bound(problem) + more
             passed.append(not refusal(packed(header(problem, bound), steps)))
@@ -227,8 +229,8 @@ def test_the_twin_agrees_on_bounds_around_the_trivial_one():
 def test_the_twin_finds_a_cut_far_below_the_root():
     """With one cut, its index starts too small for the path."""
     problem = Problem(Graph(12), range(12))
-    steps = step("cut", range(9)) + step("sizes", [1, 1, 1, 0, *[0] * 5])
-    assert by_twin(packed(header(problem, 66), step("search", [0, 1, *range(12)]) + steps))
+    steps = proof_line("cut", range(9)) + proof_line("sizes", [1, 1, 1, 0, *[0] * 5])
+    assert by_twin(packed(header(problem, 66), proof_line("search", [0, 1, *range(12)]) + steps))
 
 
 def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_ordering():
@@ -252,8 +254,8 @@ def test_no_multipliers_counts_and_groups_overstate_the_loss_of_the_canonical_or
             rise, trial = rng.choice([-2, -1, 1, 1, 2, 6]), point.copy()
             for i in rng.sample(range(len(point)), rng.choice([1, 2, len(point)])):
                 trial[i] = max(0, trial[i] + rise)
-            lines = [step("triple", [*triple, *triple, *triple][:3]) for triple in triples]
-            lines += [step(word.decode(), numbers) for word, numbers in groups]
+            lines = [proof_line("triple", [*triple, *triple, *triple][:3]) for triple in triples]
+            lines += [proof_line(word.decode(), numbers) for word, numbers in groups]
             reader = check.Reader(io.BytesIO(b"".join(lines)), 4, lambda *_: None, 2**30)
             known = check.read_sizes(prefix, v, [1, 2, 1, len(groups), *trial], reader)
             reached = prefix.loss_by_counts(counts, known)
@@ -378,5 +380,7 @@ def test_values_beyond_any_float_are_exact():
     graph = Graph(7, [(0, 1), (0, 2), (0, 3), (4, 5), (4, 6)])
     problem = Problem(graph, [10**199, 1, 0, 0, 0, 0, 0])
     optimum = 3 * 10**199 + 2
-    assert not refusal(packed(header(problem, optimum), step("extend")))
-    assert refusal(packed(header(problem, optimum - 1, [1, 2, 0, 3, 4, 5, 6]), step("extend")))
+    assert not refusal(packed(header(problem, optimum), proof_line("extend")))
+    assert refusal(
+        packed(header(problem, optimum - 1, [1, 2, 0, 3, 4, 5, 6]), proof_line("extend"))
+    )

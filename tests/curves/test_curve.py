@@ -12,12 +12,20 @@ import optext_exact as ox
 from optext_exact.algorithms.registry import ALGORITHMS
 from optext_exact.curves import moves, prices
 from optext_exact.curves.coverage import Coverage
-from optext_exact.curves.run import IGNORING_VALUES, curve
+from optext_exact.curves.run import IGNORING_VALUES, _Tracer, curve
 from optext_exact.instance.instance import instance_of, problem_of
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Graph
 from optext_exact.workers.parent import reusing_workers
-from tests.support import DATA, data_rows, needs_data, optimum_by_subsets, random_problem
+from tests.support import (
+    DATA,
+    data_rows,
+    needs_data,
+    optimum_by_subsets,
+    random_directed_problem,
+    random_problem,
+)
 
 SPIDER = Graph(7, [(0, 1), (1, 2), (0, 3), (3, 4), (0, 5), (5, 6)])
 
@@ -68,6 +76,48 @@ def test_the_curve_is_that_of_enumeration_and_of_single_runs(seed):
         worst = found.worst[name]
         assert worst.ratio_low == worst.ratio_high == ratios[worst.ones] == min(ratios)
         assert worst.all_valuations == (name in IGNORING_VALUES)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_curve_of_a_digraph_is_that_of_enumeration_and_of_single_runs(seed):
+    graph = random_directed_problem(seed, 6, 12).digraph
+    found, best = curve(with_values(graph), ["greedy", "greedy-swaps"]), most_covered(graph)
+    for k, point in enumerate(found.points):
+        assert point.value == point.bound == best[k] - k
+        for name, value in point.algorithms.items():
+            assert value == earned(name, with_ones(graph, k))
+
+
+def test_prices_blends_and_swaps_follow_the_arcs():
+    with reusing_workers():
+        for seed in range(6):
+            graph = random_directed_problem(seed, 10, 12).digraph
+            best, price = most_covered(graph), Fraction(3, 2)
+            chosen = prices.solve_at(Coverage(graph), price, 60)
+            profit = max(count - price * k for k, count in enumerate(best))
+            assert covered(graph, chosen) - price * len(chosen) == profit
+            few, many = np.arange(2), np.arange(4, 9)
+            for centres, count in moves.blends(graph, few, many):
+                assert count == covered(graph, centres)
+            for centres, count in itertools.islice(moves.swaps(graph, few, seed), 20):
+                assert count == covered(graph, centres)
+
+
+def test_no_point_gets_a_turn_once_the_time_is_up():
+    """A pass over the open points for each of them would take minutes on 50,000 vertices."""
+    tracer = _Tracer(ox.load("path:400"), [], Settings())
+    left, passes = [1.0], []
+
+    def wanted():
+        passes.append(None)
+        return list(range(400))
+
+    def work(_k, _seconds):
+        left[0] = 0.0
+        return True
+
+    list(tracer._in_turns(wanted, work, lambda: left[0]))
+    assert len(passes) <= 3
 
 
 def test_the_optimum_need_not_be_concave():

@@ -10,7 +10,7 @@ import pytest
 
 import optext_exact as ox
 from optext_exact.certificates import check
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Digraph, Graph
 from tests.certificates import test_reduced, test_soundness
@@ -112,7 +112,7 @@ def test_the_forgeries_of_the_soundness_tests(test, arguments, by_all_three, mon
 
 def test_a_cut_whose_centres_repeat_is_judged_like_any_other(by_all_three):
     """Its prefix is longer than what it covers, so fewer slots are left than vertices missing."""
-    steps = step("search", [0, 1, *range(6)]) + b"cut 0 0 0 0 1\nsizes 1 1 1 0 99 0 0 0 0 0\n"
+    steps = proof_line("search", [0, 1, *range(6)]) + b"cut 0 0 0 0 1\nsizes 1 1 1 0 99 0 0 0 0 0\n"
     proof = packed(header(Problem(Graph(6), range(6)), 15), steps)
     assert by_all_three(proof) == "the multipliers do not prove the bound"
 
@@ -139,16 +139,16 @@ def _any_groups(rng, sets):
         graph = nx.empty_graph(len(sets))
         graph.add_edges_from((u, v) for u in centres for v in centres if sets[u] & sets[v])
         component = nx.node_connected_component(graph, centres[0])
-        lines.append(step("component", sorted(component)))
+        lines.append(proof_line("component", sorted(component)))
         centres = [v for v in centres if v not in component]
     for centre in centres[: rng.randint(0, len(sets))]:
         around = sorted(sets[centre])
         stack.append(rng.sample(around, min(len(around), rng.randint(1, 3))))
-        lines.append(step("link", [centre, *stack[-1]]))
+        lines.append(proof_line("link", [centre, *stack[-1]]))
         while len(stack) > 1 and rng.random() < 0.7:
             both = sorted({*stack.pop(), *stack.pop()})
             kept = rng.sample(both, min(len(both), rng.randint(0, 5)))
-            lines.append(step("join", kept))
+            lines.append(proof_line("join", kept))
             stack += [kept] if kept else []
     return lines
 
@@ -164,18 +164,18 @@ def _any_cut(rng, problem, size):
     head = [rng.randint(1, 2), rng.choice([1, 1, 3]), rng.randint(1, 2), len(groups)]
     counts = rng.sample(range(5), rng.randint(0, 3))
     return [
-        step("search", [10**6, 1, *range(problem.n)]),
-        step("cut", [*path, v]),
-        *(step("count", [k, rng.randint(0, 3)]) for k in counts),
-        step("sizes", head + charges + rewards + penalties),
-        *(step("triple", triple) for triple in triples),
+        proof_line("search", [10**6, 1, *range(problem.n)]),
+        proof_line("cut", [*path, v]),
+        *(proof_line("count", [k, rng.randint(0, 3)]) for k in counts),
+        proof_line("sizes", head + charges + rewards + penalties),
+        *(proof_line("triple", triple) for triple in triples),
         *groups,
         *(_any_again(rng, size) for _ in counts),
     ]
 
 
 def _any_again(rng, size):
-    return step("again", [rng.randint(0, 3), rng.randint(1, 2), *rng.choices([0, size], k=2)])
+    return proof_line("again", [rng.randint(0, 3), rng.randint(1, 2), *rng.choices([0, size], k=2)])
 
 
 def _may_reduce(sets, v, u):
@@ -191,7 +191,7 @@ def _any_reduction(rng, problem, tries):
     for v, u in pairs:
         if _may_reduce(sets, v, u):
             sets[v] -= sets[u]
-            lines.append(step("reduce", [v, u]))
+            lines.append(proof_line("reduce", [v, u]))
     return lines, sets
 
 
@@ -212,11 +212,11 @@ def _any_contested_cut(rng, problem, size):
     counts = rng.sample(range(7), rng.randint(0, 3))
     return [
         *reduction,
-        step("search", [10**6, 1, *centres]),
-        step("cut", [0]),
-        *(step("count", [k, rng.randint(0, 3)]) for k in counts),
-        step("contested", [*head, reward, len(runs), *chain(*runs), *rewards, *penalties]),
-        *(step("triple", triple) for triple in triples),
+        proof_line("search", [10**6, 1, *centres]),
+        proof_line("cut", [0]),
+        *(proof_line("count", [k, rng.randint(0, 3)]) for k in counts),
+        proof_line("contested", [*head, reward, len(runs), *chain(*runs), *rewards, *penalties]),
+        *(proof_line("triple", triple) for triple in triples),
         *groups,
         *(_any_again(rng, size) for _ in counts),
     ]
@@ -225,20 +225,20 @@ def _any_contested_cut(rng, problem, size):
 def _any_tree(rng, problem, size):
     def relaxed(prefix):
         splits = rng.sample(range(problem.n), rng.randint(0, 2))
-        yield step("relax")
-        yield from (step("split", [v, rng.randint(1, 4)]) for v in splits)
+        yield proof_line("relax")
+        yield from (proof_line("split", [v, rng.randint(1, 4)]) for v in splits)
         for _ in range(len(splits) + 1):
             ts = [t for t in range(prefix.length + 1, len(prefix.gaps) + 1) if rng.random() < 0.6]
-            yield step("prices", [size, len(ts)])
+            yield proof_line("prices", [size, len(ts)])
             for t in ts:
                 theta = rng.randint(0, size * prefix.gaps[t - 1])
                 prices = [rng.randint(0, 40 * size) for _ in range(problem.n + 1)]
-                yield step("level", [t, theta, *prices])
+                yield proof_line("level", [t, theta, *prices])
 
     if rng.random() < 0.5:
         return list(relaxed(prefix_of(problem)))
     below = [line for v in range(problem.n) for line in relaxed(prefix_of(problem, [v]))]
-    return [step("extend", range(problem.n)), *below]
+    return [proof_line("extend", range(problem.n)), *below]
 
 
 @pytest.mark.parametrize(
@@ -277,8 +277,8 @@ def test_a_step_passes_exactly_if_it_meets_the_reduction_lemma(problem_of, by_al
     for problem in (problem_of(seed, 4, 9) for seed in range(150)):
         reduction, sets = _any_reduction(rng, problem, rng.choice([0, 10, 60]))
         v, u = rng.choices(range(problem.n), k=2)
-        search = step("search", [10**6, 0, *range(problem.n)])
-        steps = b"".join([*reduction, step("reduce", [v, u]), search])
+        search = proof_line("search", [10**6, 0, *range(problem.n)])
+        steps = b"".join([*reduction, proof_line("reduce", [v, u]), search])
         optimum = optimum_by_subsets(problem)
         met.append(_may_reduce(sets, v, u))
         reason = by_all_three(packed(header(problem, optimum), steps))
@@ -289,7 +289,7 @@ def test_a_step_passes_exactly_if_it_meets_the_reduction_lemma(problem_of, by_al
 
 def test_a_proof_for_the_arcs_does_not_pass_for_their_reverse_or_for_edges(by_all_three):
     """Each leaf can lift the hub, but the hub could lift them all."""
-    arcs, steps = [(leaf, 0) for leaf in range(1, 5)], step("search", [99, 0, *range(5)])
+    arcs, steps = [(leaf, 0) for leaf in range(1, 5)], proof_line("search", [99, 0, *range(5)])
 
     def bound_of_one(graph):
         return packed(header(Problem(graph, [1, 0, 0, 0, 0]), 1, [1, 0, 2, 3, 4]), steps)

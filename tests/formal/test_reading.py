@@ -10,7 +10,7 @@ import zlib
 import pytest
 
 from optext_exact.certificates import check
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
 from tests.certificates.support import header, one_cut, packed
@@ -151,7 +151,9 @@ def test_amounts_are_printed_alike(decimals, bound, agreed):
 
 def _leaf(*lines, n=12):
     return one_cut(
-        Problem(Graph(n), [1, 0]), step("sizes", [1, 1, 1, len(lines)] + [0] * (n + 1)), *lines
+        Problem(Graph(n), [1, 0]),
+        proof_line("sizes", [1, 1, 1, len(lines)] + [0] * (n + 1)),
+        *lines,
     )
 
 
@@ -160,20 +162,23 @@ BEYOND_THE_LIMITS = {
     "items": (4, lambda: file(name="[" * (check.MAX_ITEMS // 3))),
     "vertices": (1, lambda: file(vertices=[""] * (check.MAX_VERTICES + 1))),
     "text": (1, lambda: gzip.compress(bytes(check.MAX_BYTES + 1), compresslevel=1)),
-    "splits": (1, lambda: file(b"relax\n" + b"".join(step("split", [v, 1]) for v in range(9999)))),
+    "splits": (
+        1,
+        lambda: file(b"relax\n" + b"".join(proof_line("split", [v, 1]) for v in range(9999))),
+    ),
     "counts": (
         1,
         lambda: one_cut(
             Problem(Graph(2), [1, 0]),
-            *(step("count", [k, 1]) for k in range(1500)),
+            *(proof_line("count", [k, 1]) for k in range(1500)),
             *[b"sizes 1 1 1 0 0 0 0\n"] * 1501,
         ),
     ),
-    "bundles": (1, lambda: _leaf(step("link", [0, *range(21)]))),
-    "component": (1, lambda: _leaf(step("component", range(33)), n=33)),
-    "stack": (4, lambda: _leaf(*(step("link", [v, *range(20)]) for v in range(9)))),
+    "bundles": (1, lambda: _leaf(proof_line("link", [0, *range(21)]))),
+    "component": (1, lambda: _leaf(proof_line("component", range(33)), n=33)),
+    "stack": (4, lambda: _leaf(*(proof_line("link", [v, *range(20)]) for v in range(9)))),
     "memory": (4, lambda: file((b"extend" + b" 0" * 7_000_000 + b"\n") * 2)),
-    "orderings": (4, lambda: _leaf(step("component", range(21)), n=21)),
+    "orderings": (4, lambda: _leaf(proof_line("component", range(21)), n=21)),
 }
 
 
@@ -199,11 +204,14 @@ def test_a_hub_that_is_reduced_and_priced_takes_no_square_of_the_vertices(agreed
     knees, feet, leaf = range(1, legs + 1), range(legs + 1, 2 * legs + 1), 2 * legs + 1
     edges = [(0, v) for v in [*knees, leaf]] + list(zip(knees, feet, strict=True))
     spider = Problem(Graph(leaf + 1, edges), [1] + [0] * leaf)
-    steps = [step("reduce", [leaf, 0]), *(step("reduce", [foot, foot - legs]) for foot in feet)]
-    steps += [step("reduce", [knee, 0]) for knee in knees]
-    search = step("search", [0, 1, 0, *knees]) + b"cut 0\n"
-    counts = [step("count", [1, t]) + b"again 1 1 0 0\n" for t in range(1, 3000)]
-    contested = step("contested", [1, 1, 1, 0, 1, 1, legs + 2, 1])
+    steps = [
+        proof_line("reduce", [leaf, 0]),
+        *(proof_line("reduce", [foot, foot - legs]) for foot in feet),
+    ]
+    steps += [proof_line("reduce", [knee, 0]) for knee in knees]
+    search = proof_line("search", [0, 1, 0, *knees]) + b"cut 0\n"
+    counts = [proof_line("count", [1, t]) + b"again 1 1 0 0\n" for t in range(1, 3000)]
+    contested = proof_line("contested", [1, 1, 1, 0, 1, 1, legs + 2, 1])
     proof = b"".join([*steps, search, b"count 1 0\n", contested, *counts, b"again 1 1 0 0\n"])
     assert agreed(packed(header(spider, legs + 1), proof)) == 0
     assert agreed(packed(header(spider, legs, [1, 0, *range(2, spider.n)]), proof)) == 1
@@ -216,6 +224,6 @@ def test_a_hub_and_a_long_path_take_no_square_of_the_vertices(agreed):
     assert agreed(packed(header(hubs, 2), b"search 0 0 0 1\n")) == 0
     assert agreed(packed(header(hubs, 2), b"relax\nprices 1 0\n")) == 0
     apart = Problem(Graph(n), range(n))
-    cut = step("cut", range(n - 2)) + b"sizes 1 1 1 0 0 0 0 0\n"
+    cut = proof_line("cut", range(n - 2)) + b"sizes 1 1 1 0 0 0 0 0\n"
     bound = n * (n - 1) // 2
-    assert agreed(packed(header(apart, bound), step("search", [0, 1, *range(n)]) + cut)) == 3
+    assert agreed(packed(header(apart, bound), proof_line("search", [0, 1, *range(n)]) + cut)) == 3

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from optext_exact.errors import InputError
-from optext_exact.problem.bounds import degree_bound, level_ceilings
+from optext_exact.problem.bounds import degree_bound, level_capacities
 from optext_exact.problem.core import Problem, externality
 from optext_exact.problem.graph import Digraph, Graph
 from optext_exact.problem.levels import greedy_ordering, place_ordering
@@ -128,5 +128,5 @@ def test_what_is_no_allocation_is_refused(placement, either_way):
 
 def test_the_degree_bound_is_the_sum_over_its_levels():
     for problem in problems(100):
-        by_level = zip(problem.gaps, level_ceilings(problem), strict=False)
+        by_level = zip(problem.gaps, level_capacities(problem), strict=False)
         assert degree_bound(problem) == sum(gap * most for gap, most in by_level)

@@ -1,6 +1,6 @@
 import Optext.Lemmas.Orderings
 
-/-! The rules of the LP prover: candidates, and prices by level. They hold for any ordering. -/
+/-! The rules below `relax`: candidates, and prices by level. They hold for any ordering. -/
 
 namespace Problem
 variable {P : Problem}

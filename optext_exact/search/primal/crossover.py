@@ -4,12 +4,12 @@ import numpy as np
 
 from optext_exact.algorithms.annealing import Stars, is_accepted, reassign, refund_of
 from optext_exact.arrays import Int64s
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 
 _LITTLE = 4  # a hub's size changes little if by less than one part in so many
 
 
-@step
+@inlined
 def _find(leader: Int64s, item: int) -> int:
     while leader[item] != item:
         leader[item] = leader[leader[item]]
@@ -47,7 +47,7 @@ def cross(
     return lead
 
 
-@step
+@inlined
 def _link_movers(
     stars: Stars, other_size: Int64s, hub: int, target: Int64s, leader: Int64s, last_mover: Int64s
 ) -> None:
@@ -68,7 +68,7 @@ def _link_movers(
                     last_mover[centre] = vertex
 
 
-@step
+@inlined
 def _try(stars: Stars, target: Int64s, following: Int64s, heads: Int64s, heat: float) -> float:
     """Take these differences together, or leave them. Returns the change in loss."""
     change = refund_of(stars)
@@ -82,7 +82,7 @@ def _try(stars: Stars, target: Int64s, following: Int64s, heads: Int64s, heat: f
     return 0.0
 
 
-@step
+@inlined
 def _exchange(stars: Stars, target: Int64s, following: Int64s, vertex: int) -> float:
     """Swap the owners and targets of a chain. Returns the change in loss."""
     change = 0.0

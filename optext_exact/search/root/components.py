@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Indices, Int64s
-from optext_exact.jit import kernel, popcount, step
-from optext_exact.ledger.proof import step as proof_step
+from optext_exact.jit import inlined, kernel, popcount
+from optext_exact.ledger.proof import proof_line
 from optext_exact.search.root.layout import Layout
 
 MOST_VERTICES = 20  # with the private ones
@@ -102,7 +102,7 @@ def enumerating(
             picks, gains = found[:count, 0], found[:count, 1]
             taken = np.where(gains > 0, gains - own[picks], END)
             options.append(np.stack([np.array(centres)[picks], taken], axis=1))
-            steps.append(proof_step("component", names[centres].tolist()))
+            steps.append(proof_line("component", names[centres].tolist()))
             listed[centres], all_nodes = 1, all_nodes + nodes
         yield _SET_UP_WORK + nodes * len(centres) ** 2
     starts, rows = np.cumsum(list(map(len, options)), dtype=np.uint32), np.concatenate(options)
@@ -111,7 +111,7 @@ def enumerating(
     )
 
 
-@step
+@inlined
 def _is_contained(stars: Int64s, uncovered: int, centre: int) -> bool:
     own = stars[centre] & uncovered
     for rival in range(len(stars)):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Int64s
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.bounds import trivial_bound
 from optext_exact.problem.core import Problem
 from optext_exact.search.root.sizes import OpenSizes, Ranges
@@ -43,7 +43,7 @@ class Combination(NamedTuple):
 
     @property
     def line(self) -> bytes:
-        return step("again", [self.times, self.over, max(self.shift, 0), max(-self.shift, 0)])
+        return proof_line("again", [self.times, self.over, max(self.shift, 0), max(-self.shift, 0)])
 
 
 AS_IT_IS = Combination()

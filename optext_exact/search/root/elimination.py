@@ -14,7 +14,7 @@ from itertools import count
 from typing import NamedTuple
 
 from optext_exact.arrays import Int64s
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 
 _FEWEST_LINKS = 3  # that even a hub may have
 _MOST_TO_SCAN = 2000  # bundles: a larger piece is seldom narrow, and planning it twice takes long
@@ -39,8 +39,8 @@ class PlannedTable:
     def line(self, names: Int64s) -> bytes:
         """Of a certificate, in which the centres have these `names`."""
         if self.halves:
-            return step("join", sorted(self.bundles))
-        return step("link", [int(names[self.centre]), *sorted(self.bundles)])
+            return proof_line("join", sorted(self.bundles))
+        return proof_line("link", [int(names[self.centre]), *sorted(self.bundles)])
 
     @property
     def cases(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from optext_exact.arrays import Int64s
-from optext_exact.ledger.proof import Proof, step
+from optext_exact.ledger.proof import Proof, proof_line
 from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.presolve import Presolved
 from optext_exact.search.root.closing import closing
@@ -87,7 +87,7 @@ class Leaves:
 
     def proof(self) -> Proof:
         """As the one cut of the whole tree: no centre outranks the first."""
-        lines, last, work = [*self._head.lines(nodes=0, cuts=1), step("cut", [0])], None, 0
+        lines, last, work = [*self._head.lines(nodes=0, cuts=1), proof_line("cut", [0])], None, 0
         known, self._spelled = self._spelled, {}
         for leaf in self.all:
             own, inequality = AS_IT_IS.line, leaf.inequality

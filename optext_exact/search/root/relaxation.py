@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Indices, Int64s, Masks
-from optext_exact.jit import kernel, signed, step
+from optext_exact.jit import inlined, kernel, signed
 from optext_exact.search.root.components import END, Patterns
 from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.tables import Tables
@@ -65,7 +65,7 @@ def new_relaxed(layout: Layout, tables: Tables, triples: Triples) -> Relaxed:
     )
 
 
-@step
+@inlined
 def _sort_by_reward(layout: Layout, relaxed: Relaxed, centre: int) -> None:
     """Shell sort. A step changes the order little, except among a hub's many near ties."""
     rows, reward = relaxed.sorted, relaxed.sorted_reward
@@ -89,7 +89,7 @@ def _sort_by_reward(layout: Layout, relaxed: Relaxed, centre: int) -> None:
         stride >>= np.uint64(2)
 
 
-@step
+@inlined
 def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tuple[int, int]:
     """The most that a centre earns if this subset of its bundles is its own, and with how many."""
     first_charge = np.uint64(layout.first_charge[centre])
@@ -105,12 +105,12 @@ def _best_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int) -> tu
     return best, best_size
 
 
-@step
+@inlined
 def _has_terms(relaxed: Relaxed, centre: int) -> bool:
     return bool(relaxed.triples.starts[centre] < relaxed.triples.starts[centre + 1])
 
 
-@step
+@inlined
 def _best_penalised_star(
     layout: Layout, relaxed: Relaxed, centre: int, subset: int
 ) -> tuple[int, int]:
@@ -128,7 +128,7 @@ def _best_penalised_star(
     return profit, size
 
 
-@step
+@inlined
 def _count_star(layout: Layout, relaxed: Relaxed, centre: int, size: int) -> None:
     first_charge = signed(layout.first_charge[centre])
     relaxed.size[centre] = size
@@ -136,7 +136,7 @@ def _count_star(layout: Layout, relaxed: Relaxed, centre: int, size: int) -> Non
     relaxed.stars[first_charge + size] -= 1
 
 
-@step
+@inlined
 def _take_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int, bit: int) -> int:
     profit, size = _best_star(layout, relaxed, centre, subset)
     _count_star(layout, relaxed, centre, size)
@@ -155,7 +155,7 @@ def _take_star(layout: Layout, relaxed: Relaxed, centre: int, subset: int, bit: 
     return profit
 
 
-@step
+@inlined
 def _solve_groups(layout: Layout, tables: Tables, relaxed: Relaxed) -> None:
     """Fill the tables from the centres up, and then read each centre's subset from the top down."""
     profit, stack = relaxed.profit, relaxed.stack
@@ -183,7 +183,7 @@ def _solve_groups(layout: Layout, tables: Tables, relaxed: Relaxed) -> None:
                 height += 1
 
 
-@step
+@inlined
 def _choose_patterns(layout: Layout, patterns: Patterns, relaxed: Relaxed) -> int:
     """All vertices of these components have the ceiling as their reward."""
     charge, reward, total = relaxed.charge, relaxed.reward[-1], 0
@@ -207,7 +207,7 @@ def _choose_patterns(layout: Layout, patterns: Patterns, relaxed: Relaxed) -> in
     return total
 
 
-@step
+@inlined
 def best_stars(
     layout: Layout, tables: Tables, patterns: Patterns, relaxed: Relaxed, bit: int
 ) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Int64s, Masks
-from optext_exact.jit import kernel, popcount, step
+from optext_exact.jit import inlined, kernel, popcount
 from optext_exact.search.params import TripleParams
 from optext_exact.search.root.layout import Layout
 from optext_exact.search.root.subgradient import BATCH
@@ -107,14 +107,14 @@ def _sample(layout: Layout, held: Bitsets, most_links: int, rng: np.random.Gener
     )
 
 
-@step
+@inlined
 def _toggle(sample: _Sample, vertex: int) -> None:
     for link in sample.by_vertex[sample.vertex_starts[vertex] : sample.vertex_starts[vertex + 1]]:
         for word in range(_WORDS):
             sample.odd[sample.centre[link], word] ^= sample.held[link, word]
 
 
-@step
+@inlined
 def _add_company(sample: _Sample, vertex: int, company: Int64s) -> int:
     """How often each vertex was in a star that held this one and no other toggled one."""
     held, read = sample.held, 0

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Int64s
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.remainder import Remainder, at_least
 
 
@@ -27,7 +27,7 @@ class Ranges(NamedTuple):
         fewest[: i + 1] = fewest[: i + 1].clip(count + 1)
         below = self._replace(most=np.maximum(most, self.fewest))
         above = self._replace(fewest=fewest, most=np.maximum(self.most, fewest))
-        return step("count", [int(self.sizes[i]), count]), below, above
+        return proof_line("count", [int(self.sizes[i]), count]), below, above
 
 
 class OpenSizes:

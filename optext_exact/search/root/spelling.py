@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optext_exact.ledger.proof import step
+from optext_exact.ledger.proof import proof_line
 from optext_exact.problem.remainder import Remainder
 from optext_exact.search.root.counts import Inequality, Losses
 from optext_exact.search.root.sizes import OpenSizes
@@ -19,7 +19,9 @@ class Speller:
     def lines(self, inequality: Inequality) -> bytes:
         head = [*self._units, len(inequality.groups), inequality.ceiling]
         charges = self._sizes.spelled(inequality.charges)
-        first = step("contested", [*head, *charges]).rstrip()
-        rest = step("", np.append(inequality.rewards, inequality.penalties))
-        triples = [step("triple", each) for each in self._vertices[inequality.triples].tolist()]
+        first = proof_line("contested", [*head, *charges]).rstrip()
+        rest = proof_line("", np.append(inequality.rewards, inequality.penalties))
+        triples = [
+            proof_line("triple", each) for each in self._vertices[inequality.triples].tolist()
+        ]
         return b"".join([first, rest, *triples, *inequality.groups])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Float64s, Int64s
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 from optext_exact.search.multipliers import Multipliers
 from optext_exact.search.params import SubgradientParams
 from optext_exact.search.root.components import Patterns
@@ -138,7 +138,7 @@ def ascend(
     return read
 
 
-@step
+@inlined
 def _project(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
     """Bring the charges and the ceiling back within their limits."""
     point, region = ascent.point, ascent.region
@@ -158,7 +158,7 @@ def _project(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> None:
         point.ceiling[0] = 2 * dearest + 1
 
 
-@step
+@inlined
 def _make_falling(charges: Float64s, starts: Int64s) -> None:
     """Average runs that rise (isotonic regression), with a stack of where they start.
 
@@ -176,7 +176,7 @@ def _make_falling(charges: Float64s, starts: Int64s) -> None:
         charges[k] = min(charges[k], charges[k - 1])
 
 
-@step
+@inlined
 def _round_down(ascent: Ascent, relaxed: Relaxed) -> None:
     """Give the subproblem the multipliers as integers, with none above the ceiling."""
     point = ascent.point
@@ -192,7 +192,7 @@ def _round_down(ascent: Ascent, relaxed: Relaxed) -> None:
         relaxed.triples.penalty[triple] = int(point.penalties[triple])
 
 
-@step
+@inlined
 def _rewards_less_penalties(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
     """Also sets their slopes, and starts that of the ceiling.
 
@@ -215,7 +215,7 @@ def _rewards_less_penalties(layout: Layout, ascent: Ascent, relaxed: Relaxed) ->
     return int(total)
 
 
-@step
+@inlined
 def _charges_of_private_vertices(layout: Layout, relaxed: Relaxed) -> int:
     total = 0
     for k, stars in enumerate(layout.by_private):
@@ -223,7 +223,7 @@ def _charges_of_private_vertices(layout: Layout, relaxed: Relaxed) -> int:
     return int(total)
 
 
-@step
+@inlined
 def _slots_less_charges(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int:
     """The last term of the size lemma. Also sets the charges' slopes, and ends the ceiling's."""
     ranges, slope = ascent.ranges, ascent.slope
@@ -245,7 +245,7 @@ def _slots_less_charges(layout: Layout, ascent: Ascent, relaxed: Relaxed) -> int
     return int(total)
 
 
-@step
+@inlined
 def _cheaper_slots(layout: Layout, charge: int, fewest: int, most: int) -> int:
     """How many slots cost less than the charge, within the limits. By bisection."""
     while fewest < most:
@@ -257,7 +257,7 @@ def _cheaper_slots(layout: Layout, charge: int, fewest: int, most: int) -> int:
     return fewest
 
 
-@step
+@inlined
 def _keep_as_best(best: Best, relaxed: Relaxed, bound: int, least: int) -> None:
     best.bound[0], best.least[0], best.read[0] = bound, least, relaxed.triples.read[0]
     for vertex in range(len(best.rewards)):
@@ -268,7 +268,7 @@ def _keep_as_best(best: Best, relaxed: Relaxed, bound: int, least: int) -> None:
         best.penalties[triple] = relaxed.triples.penalty[triple]
 
 
-@step
+@inlined
 def _keep_if_nearest(ascent: Ascent, relaxed: Relaxed, is_first: bool) -> None:
     """Near the best multipliers many solutions tie, and only a feasible one is worth the bound."""
     slope, nearest = ascent.slope, ascent.nearest
@@ -281,7 +281,7 @@ def _keep_if_nearest(ascent: Ascent, relaxed: Relaxed, is_first: bool) -> None:
         nearest.distance[0] = distance
 
 
-@step
+@inlined
 def _move(layout: Layout, ascent: Ascent, step_size: float, done: int) -> None:
     point = ascent.point
     ceiling_before = point.ceiling[0]
@@ -298,7 +298,7 @@ def _move(layout: Layout, ascent: Ascent, step_size: float, done: int) -> None:
         point.charges[k] = min(point.charges[k], limit)
 
 
-@step
+@inlined
 def _adam_step(ascent: Ascent, step_size: float, done: int, highest: float) -> None:
     """Each multiplier moves along its mean slope, over the root of its mean square."""
     point, slope, weight = ascent.point.all, ascent.slope.all, ascent.weight
@@ -312,7 +312,7 @@ def _adam_step(ascent: Ascent, step_size: float, done: int, highest: float) -> N
         point[i] = min(max(point[i] + move, 0.0), highest)
 
 
-@step
+@inlined
 def _follow_ceiling(point: Multipliers, region: Region, before: float) -> None:
     """Move every reward and charge by as much as the ceiling has moved from `before`."""
     rise = min(max(point.ceiling[0], region.lowest_ceiling), region.highest_ceiling) - before

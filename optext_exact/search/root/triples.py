@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Indices, Int8s, Int64s
-from optext_exact.jit import signed, step
+from optext_exact.jit import inlined, signed
 from optext_exact.search.root.layout import Layout
 
 _OUT, _FREE, _IN = 0, 1, 4  # so that a sum of three tells how many are free, and how many in
@@ -117,7 +117,7 @@ def efforts(layout: Layout, triples: Triples) -> Int64s:
     return np.diff(layout.member_starts) + _WORK_OF_A_TERM * terms
 
 
-@step
+@inlined
 def _list_free(triples: Triples, node: Int64s) -> int:
     """Move the decided vertices back. Returns the margins of the others."""
     free, margins, i = triples.free, 0, 0
@@ -135,7 +135,7 @@ def _list_free(triples: Triples, node: Int64s) -> int:
     return margins
 
 
-@step
+@inlined
 def _list_open(triples: Triples, node: Int64s) -> int:
     """Move the decided terms back. Returns what the others must cost, in penalties or margins."""
     status, spare, cost, i = triples.status, triples.spare, 0, 0
@@ -166,7 +166,7 @@ def _list_open(triples: Triples, node: Int64s) -> int:
     return cost
 
 
-@step
+@inlined
 def _settle(triples: Triples, node: Int64s, best: int) -> int:
     """Decide each vertex that pays whatever the others do, or never. Returns the node's bound."""
     while True:
@@ -182,7 +182,7 @@ def _settle(triples: Triples, node: Int64s, best: int) -> int:
             return int(bound)
 
 
-@step
+@inlined
 def _at_price(
     triples: Triples, star: Int8s, offer: _Offer, price: int, unpenalised: int, best: int
 ) -> tuple[int, int]:
@@ -230,7 +230,7 @@ def _at_price(
     return best, best
 
 
-@step
+@inlined
 def _pays(triples: Triples, term: int) -> bool:
     """Whether a star pays for the term, where `status` is 1 for its vertices and else 0."""
     status, vertices = triples.status, triples.vertices
@@ -238,7 +238,7 @@ def _pays(triples: Triples, term: int) -> bool:
     return bool(held > 1)
 
 
-@step
+@inlined
 def _list_terms(triples: Triples, centre: int, width: int, count: int) -> _Offer:
     """Fill `open` with the terms that have a penalty and two offered vertices, and `touched`."""
     is_offered, is_touched = triples.status, triples.spare
@@ -263,7 +263,7 @@ def _list_terms(triples: Triples, centre: int, width: int, count: int) -> _Offer
     return _Offer(count, touched, terms)
 
 
-@step
+@inlined
 def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, charge: Int64s) -> int:
     """The most that a subset of the first `count` offered vertices earns, if charges fall.
 
@@ -295,7 +295,7 @@ def penalised_profit(triples: Triples, centre: int, star: Int8s, count: int, cha
     return best
 
 
-@step
+@inlined
 def count_holders(triples: Triples, centre: int, star: Int8s) -> None:
     for vertex in range(len(star)):
         triples.status[vertex] = star[vertex]

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bitsets, Float32s, Float64s, Indices, Int16s, Int32s, Int64s
-from optext_exact.jit import loose_step, lowest_bit, step
+from optext_exact.jit import inlined, loosely_inlined, lowest_bit
 from optext_exact.search.params import NodeBoundParams
 from optext_exact.search.simd import (
     WIDTH,
@@ -108,7 +108,7 @@ def new_workspace(layout: TreeLayout, params: NodeBoundParams) -> Workspace:
     )
 
 
-@step
+@inlined
 def _list_vertices(space: Workspace, left: Residual) -> None:
     count = 0
     for vertex in range(len(space.vertices)):
@@ -117,7 +117,7 @@ def _list_vertices(space: Workspace, left: Residual) -> None:
     space.counts[VERTICES] = count
 
 
-@step
+@inlined
 def _list_centres(layout: TreeLayout, space: Workspace, left: Residual) -> int:
     """A counting sort by falling gain. Returns how many have one."""
     gains, tally, ahead = left.gains[: len(layout.member_starts) - 1], space.tally, 0
@@ -134,7 +134,7 @@ def _list_centres(layout: TreeLayout, space: Workspace, left: Residual) -> int:
     return useful
 
 
-@step
+@inlined
 def _fill_blocks(layout: TreeLayout, space: Workspace, left: Residual, centres: int) -> None:
     blocks = space.counts[_BLOCKS] = -(-centres // WIDTH)
     for block in range(blocks):
@@ -155,7 +155,7 @@ def _fill_blocks(layout: TreeLayout, space: Workspace, left: Residual, centres: 
                     entry += WIDTH
 
 
-@step
+@inlined
 def _choose_stars(space: Workspace, block: int, largest: int) -> None:
     """Sort each centre's members by reward, and find where it does best to stop."""
     keys, first = space.keys, space.first_row[block]
@@ -179,7 +179,7 @@ def _choose_stars(space: Workspace, block: int, largest: int) -> None:
     store(space.choice, 1, size)
 
 
-@step
+@inlined
 def _cheapest_rewards(space: Workspace, count: int, needed: int) -> int:
     """The sum of the `needed` least rewards. Only those vertices get a slope."""
     key, slope = space.key[:count], space.slope[:count]
@@ -196,7 +196,7 @@ def _cheapest_rewards(space: Workspace, count: int, needed: int) -> int:
     return total
 
 
-@step
+@inlined
 def _evaluate(layout: TreeLayout, space: Workspace, left: Residual) -> int:
     """The bound at `space.point`, times the scale. Its subgradient is left in `space.slope`."""
     count, blocks, unit = space.counts[VERTICES], space.counts[_BLOCKS], space.counts[UNIT]
@@ -236,7 +236,7 @@ def _evaluate(layout: TreeLayout, space: Workspace, left: Residual) -> int:
     return int(earned * unit - overcharged)
 
 
-@loose_step
+@loosely_inlined
 def _move(space: Workspace, end: int, distance: float, dearest: float) -> None:
     """A Polyak step with momentum, meant to raise the bound by `distance` units."""
     count, point, direction = space.counts[VERTICES], space.point, space.direction
@@ -255,7 +255,7 @@ def _move(space: Workspace, end: int, distance: float, dearest: float) -> None:
         point[i] += step_size * charge_weight * direction[i]
 
 
-@step
+@inlined
 def _take(
     layout: TreeLayout, space: Workspace, left: Residual, multipliers: Float64s, goal: int
 ) -> int:
@@ -275,7 +275,7 @@ def _take(
     return int(dearest)
 
 
-@step
+@inlined
 def _give_back(layout: TreeLayout, space: Workspace, left: Residual, multipliers: Float64s) -> None:
     count, base, n = space.counts[VERTICES], layout.slot_loss[left.slot], len(space.vertices)
     unit = float(space.counts[UNIT])
@@ -285,7 +285,7 @@ def _give_back(layout: TreeLayout, space: Workspace, left: Residual, multipliers
         multipliers[n + k] = float(k * base) + unit * space.best[count + 1 + k]
 
 
-@step
+@inlined
 def reaches(
     layout: TreeLayout, space: Workspace, left: Residual, multipliers: Float64s, goal: int
 ) -> tuple[bool, int]:
@@ -319,7 +319,7 @@ def reaches(
     return False, (done + 2) * work
 
 
-@step
+@inlined
 def write_multipliers(space: Workspace, largest: int, numbers: Int64s) -> int:
     """The charges, then the rewards, of an ascent that has succeeded. Returns how many."""
     for k in range(largest):

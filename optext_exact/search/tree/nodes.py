@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bitsets, Float64s, Int8s, Int16s, Int64s
-from optext_exact.jit import kernel, lowest_bit, popcount, signed, step
+from optext_exact.jit import inlined, kernel, lowest_bit, popcount, signed
 from optext_exact.search.simd import BYTE_MAX, mask_above, subtract_rows
 from optext_exact.search.tree.layout import TreeLayout
 from optext_exact.search.tree.node_bound import (
@@ -71,7 +71,7 @@ def new_path(layout: TreeLayout) -> Path:
     return path
 
 
-@step
+@inlined
 def _above(path: Path, t: int, block: int, gain: int) -> Any:
     """The centres of this block that have a larger gain. Bytes compare twice as fast."""
     if gain < BYTE_MAX:
@@ -79,7 +79,7 @@ def _above(path: Path, t: int, block: int, gain: int) -> Any:
     return mask_above(path.gains[t], block, gain)
 
 
-@step
+@inlined
 def _count_at_least(path: Path, t: int, gain: int) -> int:
     count = 0
     for block in range(path.gains.shape[1] >> 6):
@@ -87,14 +87,14 @@ def _count_at_least(path: Path, t: int, gain: int) -> int:
     return count
 
 
-@step
+@inlined
 def _ties(path: Path, t: int, block: int, gain: int, first: int) -> Any:
     """The centres of this block, from `first` on, that have just this gain."""
     ties = _above(path, t, block, gain - 1) & ~_above(path, t, block, gain)
     return ties & (~np.uint64(0) << np.uint64(max(first - 64 * block, 0)))
 
 
-@step
+@inlined
 def _next_below(gains: Int16s, gain: int) -> int:
     best, threshold = np.int16(0), np.int16(gain)
     for i in range(len(gains)):
@@ -102,7 +102,7 @@ def _next_below(gains: Int16s, gain: int) -> int:
     return signed(best)
 
 
-@step
+@inlined
 def _cannot_win(layout: TreeLayout, path: Path, t: int, gain: int, first: int, limit: int) -> bool:
     """The counting bound: the children from (gain, first) on, if no later stars overlapped."""
     gains, level, loss, needed = path.gains[t], t, path.loss[t], layout.m - path.reached[t]
@@ -126,7 +126,7 @@ def _cannot_win(layout: TreeLayout, path: Path, t: int, gain: int, first: int, l
     return bool(level < layout.levels or loss >= limit)
 
 
-@step
+@inlined
 def _belongs_earlier(layout: TreeLayout, path: Path, t: int, centre: int) -> bool:
     """Insertion, which includes the swap rule. Rounded gaps can vouch only for the swap."""
     change = 0
@@ -139,7 +139,7 @@ def _belongs_earlier(layout: TreeLayout, path: Path, t: int, centre: int) -> boo
     return False
 
 
-@step
+@inlined
 def _is_contained(layout: TreeLayout, path: Path, t: int, centre: int) -> bool:
     """Containment: a centre with a higher key newly covers all that this one would."""
     own, covered, gains = layout.member_bits[centre], path.covered[t], path.gains[t]
@@ -158,7 +158,7 @@ def _is_contained(layout: TreeLayout, path: Path, t: int, centre: int) -> bool:
     return False
 
 
-@step
+@inlined
 def _advance(layout: TreeLayout, path: Path, t: int, limit: int) -> bool:
     """Move node t on to its next child that no rule drops, if there is one."""
     gains, gain, first = path.gains[t], path.pick_gain[t], path.pick[t] + 1
@@ -178,7 +178,7 @@ def _advance(layout: TreeLayout, path: Path, t: int, limit: int) -> bool:
     return False
 
 
-@step
+@inlined
 def _descend(layout: TreeLayout, path: Path, t: int) -> int:
     """Fill row t + 1 from the pick at t. Returns the work done."""
     centre, before, gains = path.pick[t], path.gains[t], path.gains[t + 1]
@@ -208,7 +208,7 @@ def _descend(layout: TreeLayout, path: Path, t: int) -> int:
     return int(_NODE_WORK + len(gains) // 4 + path.pick_gain[t] * (4 + len(gains) // 64))
 
 
-@step
+@inlined
 def _is_pruned(
     layout: TreeLayout, path: Path, space: Workspace, t: int, limit: int
 ) -> tuple[bool, int]:
@@ -221,7 +221,7 @@ def _is_pruned(
     return reaches(layout, space, left, path.multipliers[t], max(goal, 0))
 
 
-@step
+@inlined
 def _record_cut(path: Path, space: Workspace, cuts: CutBuffer, t: int) -> None:
     numbers = cuts.numbers[cuts.counts[USED] :]
     numbers[0] = t + 1
@@ -242,7 +242,7 @@ def replay(layout: TreeLayout, path: Path, depth: int) -> None:
         path.pick[t + 1], path.pick_gain[t + 1] = pick, gain
 
 
-@step
+@inlined
 def _inherit_multipliers(path: Path, t: int) -> None:
     if t >= path.state[INHERITED]:
         for i in range(path.multipliers.shape[1]):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optext_exact.arrays import Bytes, Int64s
-from optext_exact.jit import kernel, step
+from optext_exact.jit import inlined, kernel
 from optext_exact.ledger import proof
 from optext_exact.ledger.proof import Proof
 from optext_exact.search.proof_head import ProofHead
@@ -30,14 +30,14 @@ def new_buffer(longest: int) -> CutBuffer:
     return CutBuffer(np.zeros(3, np.int64), np.zeros(longest + _ROOM, np.int64), longest)
 
 
-@step
+@inlined
 def _spell_text(text: Bytes, at: int, words: Bytes) -> int:
     for i in range(len(words)):
         text[at + i] = words[i]
     return at + len(words)
 
 
-@step
+@inlined
 def _spell_numbers(text: Bytes, at: int, numbers: Int64s) -> int:
     for number in numbers:
         text[at], rest, power = ord(" "), np.uint64(number), np.uint64(10)
@@ -72,7 +72,7 @@ class Transcript:
     def __init__(self, head: ProofHead, unit: int, scale: int) -> None:
         """Multipliers are in `unit / scale` times the gcd of the gaps."""
         self._head = head
-        self._words = b"cut\n" + proof.step("sizes", [unit, scale]).rstrip()
+        self._words = b"cut\n" + proof.proof_line("sizes", [unit, scale]).rstrip()
         self._pieces: list[bytes] = []
         self._size = self._cuts = self.nodes = 0
 
