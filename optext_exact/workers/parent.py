@@ -122,7 +122,9 @@ class _Worker:
         assert self._process.stderr
         with self._process.stderr as pipe:
             while line := pipe.readline(_LONGEST_LINE):
-                text, mark, _ = line.decode(errors="replace").partition(END_OF_JOB)
+                # Our own stderr adds the system's line end again.
+                printed = line.decode(errors="replace").replace(os.linesep, "\n")
+                text, mark, _ = printed.partition(END_OF_JOB)
                 if text.rstrip() == NOTICE:  # said once, however many workers compile
                     announce_compile()
                     text = ""
