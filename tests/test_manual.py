@@ -95,7 +95,10 @@ def scratch(tmp_path, monkeypatch):
         sys.modules.pop(module.stem, None)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
+needs_sh = pytest.mark.skipif(os.name != "posix", reason="the examples are for a POSIX shell")
+
+
+@needs_sh
 @each_page
 @pytest.mark.slow
 def test_the_examples_run(page, scratch):
@@ -177,9 +180,13 @@ def test_a_wrong_page_is_caught(scratch):
     page = scratch / "page.md"
     page.write_text("# A `b`, c\n[1](#a-b-c) [2](#d) [3](absent.md) [4](instances/README.md)\n")
     assert list(dead_links(page)) == ["#d", "absent.md"]
+    with pytest.raises(AssertionError):
+        run_doctest(">>> 1 + 1\n3\n", {}, page, 0)
+
+
+@needs_sh
+def test_a_wrong_console_block_is_caught(scratch):
     run_console("$ echo one two\none ...\n$ false  # exits 1\n")
     for wrong in "$ false\n", "$ true  # exits 1\n", "$ echo one\ntwo\n":
         with pytest.raises(AssertionError):
             run_console(wrong)
-    with pytest.raises(AssertionError):
-        run_doctest(">>> 1 + 1\n3\n", {}, page, 0)
