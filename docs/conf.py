@@ -32,6 +32,7 @@ include_patterns = [
 exclude_patterns = [".*", "build", "site"]
 
 myst_enable_extensions = ["dollarmath"]
+myst_fence_as_directive = ["math"]
 myst_heading_anchors = 4
 highlight_language = "text"
 
