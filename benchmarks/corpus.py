@@ -17,16 +17,15 @@ from stores import STORES, THREADS, keep
 SECONDS, LARGE_VERTICES, MEGABYTES, OVERRUN_SECONDS = 30, 50_000, 2000, 2
 MILLION_TREE, MILLION_TREE_SECONDS = "tree:1000000", 60
 COMPARED_VERTICES = 19_000
-MOST_BYTES = 4 * 2**20
+MOST_BYTES, FRESH_BYTES = 4 * 2**20, 500_000
 METHOD = (
     "The networks of [network-corpus](https://github.com/microgravitas/network-corpus) whose file "
     "is under 4 MiB: by name, the first two of every three. The values are drawn as in the paper. "
     f"Each is given to `certify` with {THREADS} threads and {SECONDS} s, in a process that has "
     "loaded its kernels. The time covers reading the graph, the solve, the check and the file. A "
-    "gap is (bound − value) / bound, as the certificate proves it. A network of over "
-    f"{LARGE_VERTICES:,} vertices gets a fresh process, so that its memory is its own."
+    "gap is (bound − value) / bound, as the certificate proves it. A file of over "
+    f"{FRESH_BYTES // 1000} kB gets a fresh process, so that its memory is its own."
 )
-FRESH_BYTES = 200_000  # no smaller file holds that many vertices
 
 
 def networks(folder: Path) -> list[Path]:

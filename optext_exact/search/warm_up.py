@@ -23,9 +23,11 @@ from optext_exact.search.root.components import component_of_centres, enumeratin
 from optext_exact.search.root.counts import Losses
 from optext_exact.search.root.elimination import Plan
 from optext_exact.search.root.layout import lay_out
+from optext_exact.search.root.relaxation import keep_near_best, new_relaxed
 from optext_exact.search.root.separation import Separator
 from optext_exact.search.root.sizes import OpenSizes
 from optext_exact.search.root.tables import core_of, room_for_core, tables_of
+from optext_exact.search.root.triples import triples_of
 from optext_exact.search.tree.layout import tree_model
 from optext_exact.search.tree.sweep import Branch, Sweep, Walker
 from optext_exact.search.tree.transcript import CUTS, new_buffer
@@ -79,12 +81,13 @@ def subgradient() -> None:
 
 @cache
 def tightening() -> None:
-    """Components, groups and triples."""
+    """Components, groups, short lists and triples."""
     remainder, no_triples = _MODEL.remainder, np.zeros((0, 3), np.int64)
     sizes = OpenSizes(remainder, _PROBLEM.m)
     layout = lay_out(remainder, sizes, Losses(_PROBLEM, sizes, _MODEL.entries), spare=0)
     deque(enumerating(layout, component_of_centres(layout), remainder.centres))
     tables, _ = tables_of(layout, Plan())
+    keep_near_best(layout, new_relaxed(layout, tables, triples_of(layout, no_triples)), 1)
     core_of(tables, np.zeros(len(tables.cases), np.int64), 1, room_for_core(tables))
     rewards = np.zeros(len(remainder.vertices))
     deque(Separator(layout, TUNED.triples, 0).renewing(no_triples, np.zeros(0), rewards))
