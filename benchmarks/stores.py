@@ -37,14 +37,14 @@ class Choice:
 
     def __init__(self, parser: argparse.ArgumentParser, groups: Mapping[str, Group]) -> None:
         names = ", ".join(groups)
-        parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{names}; by default all")
+        parser.add_argument("groups", nargs="*", metavar="SET", help=f"{names}; by default all")
         parser.add_argument("--rows", nargs="+", default=["*"], metavar="PATTERN", help="by name")
         parser.add_argument("--limit", type=float, metavar="SECONDS", help="replace every limit")
         parser.add_argument("--afresh", action="store_true", help="repeat the chosen rows")
         parser.add_argument("--page", action="store_true", help="only write the page")
         self.options = options = parser.parse_args()
         if unknown := set(options.groups) - set(groups):
-            parser.error(f"unknown group {', '.join(sorted(unknown))}; choose from {names}")
+            parser.error(f"unknown set {', '.join(sorted(unknown))}; choose from {names}")
         self.groups = {
             name: Group(rows, options.limit or limit) for name, (rows, limit) in groups.items()
         }

@@ -15,7 +15,7 @@ from optext_exact.campaigns.machine import high_water_mb, resident_mb
 from optext_exact.campaigns.methods import METHODS, Task
 from optext_exact.campaigns.runs import Kind, Outcome, Run, Status
 from optext_exact.errors import AlgorithmError, InputError, traceback_of
-from optext_exact.instance.instance import instance_of
+from optext_exact.instance.instance import digraph_of, instance_of
 from optext_exact.io.instance_file import instance_from_document
 from optext_exact.ledger.clock import Clock
 from optext_exact.problem.core import Problem
@@ -33,8 +33,10 @@ _CLIQUE = list(combinations(range(4), 2))
 REHEARSALS = [
     Problem(Graph(12, [*_CLIQUE, *pairwise(range(3, 10))]), [1] * 3 + [0] * 9),
     Problem(Graph(7, [*_CLIQUE, (3, 4)]), range(7)),
+    Problem(Graph(5, [*pairwise(range(5)), (0, 4)]), range(5)),
 ]
-"""With two values and with many. U(G) is above their optima, so a solver has work to do."""
+"""With two values and with many. U(G) is above the first two's optima, so a solver has work to do.
+The reduction leaves the ring open, so annealing has some too."""
 RULED_REHEARSAL = RuledProblem(
     Graph(7, [*_CLIQUE, (3, 4)]), range(6, -1, -1), weights=range(1, 8), rules=("weights",)
 )
@@ -89,7 +91,7 @@ class _Process:
     """What a worker remembers between runs."""
 
     def __init__(self) -> None:
-        self.warm: set[tuple[Kind, str, str, bool]] = set()
+        self.warm: set[tuple[Kind, str, str, bool, bool]] = set()
         self.fresh_mb = 0.0
         self.for_life = ExitStack()
 
@@ -119,7 +121,8 @@ def perform(run: Run, send: Send) -> None:
 def _measure_ours(task: Task, send: Send) -> Finished:
     """No import and no compile counts against the run."""
     has_rules = task.instance.rules is not None
-    name = task.method.kind, task.method.target, task.limits.settings.engine, has_rules
+    is_large = digraph_of(task.instance).is_large
+    name = task.method.kind, task.method.target, task.limits.settings.engine, has_rules, is_large
     if name not in _process.warm:
         _begin(Waiting(os.getpid(), _COMPILE_SECONDS, compiling=True), send)
         _rehearse(task)
@@ -139,10 +142,15 @@ def _rehearse(task: Task) -> None:
 
         for part in warm_up.PARTS:
             part()
+    if digraph_of(task.instance).is_large:
+        from optext_exact.search import warm_up
+
+        warm_up.large_graphs()
     if task.method.kind == Kind.CERTIFICATE:
-        from optext_exact.certificates import twin
+        from optext_exact.certificates import twin, twin_root
 
         twin.compile_now()
+        twin_root.compile_now()
     settings = replace(task.limits.settings, time_limit=_COMPILE_SECONDS / 2, work_limit=inf)
     limits = replace(task.limits, settings=settings)
     quiet = replace(task, choices=None, limits=limits, report=_ignore)

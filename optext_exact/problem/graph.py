@@ -115,13 +115,3 @@ class Graph(Digraph):
     @property
     def reverse(self) -> "Graph":
         return self
-
-
-def undominated(graph: Digraph) -> list[int]:
-    """Leave out u if N[u] ⊆ N[v]; of equal neighbourhoods keep the first."""
-    closed = [set(graph.closed_neighbourhood(vertex)) for vertex in range(graph.n)]
-    return [
-        u
-        for u, holders in enumerate(graph.reverse.neighbours)
-        if not any(closed[u] < closed[v] or (v < u and closed[u] == closed[v]) for v in holders)
-    ]

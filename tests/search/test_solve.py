@@ -74,7 +74,7 @@ def outcome(certified, path):
     [
         ("random:300x1500", "uniform", 300_000),
         ("random:800x1600", "uniform:90%", 400_000),
-        ("grid:14x14", ",".join(["1"] * 40 + ["0"] * 156), 550_000),
+        ("grid:14x14", ",".join(["1"] * 40 + ["0"] * 156), 300_000),
     ],
     ids=["tree", "root", "one level"],
 )

@@ -134,7 +134,7 @@ def clustered(seed):
 @pytest.mark.slow
 def test_triples_raise_the_bound_and_never_past_the_optimum(cases):
     steps, stronger = [], 0
-    for problem in map(clustered, range(120)):
+    for problem in map(clustered, range(160)):
         ledger = root_proof(problem, most=300, cases=cases, triples=True)
         steps.append(sound_steps(ledger))
         stronger += ledger.provable < root_proof(problem, most=300, cases=cases).provable

@@ -247,10 +247,9 @@ def keep_near_best(layout: Layout, relaxed: Relaxed, slack: int) -> int:
             if profit + slack * np.sqrt(size) >= best:  # the rewards move independently
                 largest = size
         near_end = first + largest
-        while (
-            largest and near_end < end and reward[near_end] + slack >= reward[first + largest - 1]
-        ):
-            near_end += 1
+        if largest:  # also those that may overtake its last vertex
+            while near_end < end and reward[near_end] + slack >= reward[first + largest - 1]:
+                near_end += 1
         relaxed.ends[centre] = near_end
         kept += near_end - first
     return kept

@@ -14,14 +14,23 @@ from optext_exact.search.root.tables import Tables, core_of, room_for_core, tabl
 from optext_exact.search.root.triples import efforts, triples_of
 from optext_exact.search.schedule import Slices
 
+# Steps that only steer read a *core* of the tables, and short lists of each centre's vertices.
 _CORE_PAYS = 10  # cases for each entry of `members`, from which a core saves time
-_SHORT_LISTS_PAY, _MOST_KEPT = 5000, 0.7  # from so many entries, if they keep at most this share
-_CORE_SLACK = 8  # step_sizes, at least: more keeps the core true for longer, but makes it larger
+_CORE_SLACK = 8  # step sizes, at least: more keeps the core true for longer, but makes it larger
 _SLACK_UP, _SLACK_DOWN = 1.3, 0.6  # towards a core whose steps cost as much as the one full step
+_SHORT_LISTS_PAY = 5000  # entries
+_MOST_KEPT = 0.7  # of the entries: longer lists save too little to give up the steps' bounds
+
+# What the checker spends, in cases of a table.
 _CASES_IN_A_LINE = 20
-_CASES_IN_A_NODE = 20  # what a node of a component's orderings costs the checker
-_WORK_OF_A_MEMBER, _WORK_OF_A_VERTEX, _WORK_OF_A_CASE = 8, 20, 2
-_WORK_OF_A_CENTRE, _WORK_OF_A_READ = 20, 8
+_CASES_IN_A_NODE = 20  # of a component's orderings
+
+# What a step spends, in operations.
+_WORK_OF_A_MEMBER = 8
+_WORK_OF_A_MULTIPLIER = 20
+_WORK_OF_A_CENTRE = 20
+_WORK_OF_A_CASE = 2
+_WORK_OF_A_READ = 8  # by the search for a penalised star
 _WORK_AT_ONCE = 20_000_000
 
 
@@ -39,7 +48,7 @@ class Subproblem:
         self._penalty_work = _WORK_AT_ONCE if len(vertices) else 0  # of the last step
         self._work = work_of(self.tables, self._efforts)
         multipliers = len(layout.holder_starts) + len(layout.by_private)
-        self._fixed_work = _WORK_OF_A_VERTEX * multipliers + _WORK_OF_A_CENTRE * len(layout.own)
+        self._fixed_work = _WORK_OF_A_MULTIPLIER * multipliers + _WORK_OF_A_CENTRE * len(layout.own)
         self.lost_links = plan.lost
         """The worth of the links that its groups gave up."""
 
@@ -73,12 +82,12 @@ class Subproblem:
 
         tables = self._core(step_sizes) if has_large_groups else self.tables
         kept = keep_near_best(layout, relaxed, 1 + int(ascent.params.list_slack * step_sizes[0]))
-        is_proof = tables is self.tables and kept > _MOST_KEPT * entries
-        if len(relaxed.triples.penalty):
-            relaxed.triples.most_nodes[0] = ascent.params.steering_nodes
-            is_proof = False
+        has_triples = len(relaxed.triples.penalty) > 0
+        is_proof = not has_large_groups and not has_triples and kept > _MOST_KEPT * entries
         if is_proof:
             relaxed.ends[:] = layout.member_starts[1:]
+        elif has_triples:
+            relaxed.triples.most_nodes[0] = ascent.params.steering_nodes
         yield from self._steps(tables, ascent, step_sizes[1:], done + 1, is_proof=is_proof)
 
     def _core(self, step_sizes: Float64s) -> Tables:
