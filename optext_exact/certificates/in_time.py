@@ -1,7 +1,8 @@
 """Check the strongest proof that the time limit allows, and lose as little search as possible.
 
-A check's time is hard to foresee. So the solver waits for one as late as the estimate allows, and
-then goes on with what is left. The next estimate is corrected by how long that check took.
+A check's time is hard to foresee. So the solver waits for a first one early enough for an estimate
+that is far too low, and then goes on with what is left. That check corrects the estimate, so the
+next can be as late as the estimate allows, and if it fails there is the first to fall back on.
 """
 
 from contextlib import suppress
@@ -20,6 +21,7 @@ from optext_exact.problem.core import Placement
 _QUIET_SECONDS = 2  # a wait that needs no explaining
 _GRACE_SECONDS = 0.5  # that a check may run past the limit
 _PESSIMISM = 3  # a check may be this many times as quick as its estimate, or as slow
+_FIRST_MARGIN = 5  # times its estimate: how long before the limit the first check starts
 _FALLBACK_SHARE = 0.25  # of the time left, that a check leaves for the next weaker proof
 _TOO_LATE = "there was no time to check the strongest proof, so the certificate has a weaker one"
 
@@ -46,7 +48,8 @@ class Checks:
         ledger = self._ledger
         waits = (self._seconds(proof) for proof in reversed(ledger.proofs) if self._is_new(proof))
         wait = next((seconds for seconds in waits if seconds <= self._limit / 2), self._limit / 2)
-        moment = self._limit - min(wait / (1 - _FALLBACK_SHARE), self._limit / 2)
+        margin = 1 / (1 - _FALLBACK_SHARE) if self._passed else _FIRST_MARGIN
+        moment = self._limit - min(margin * wait, self._limit / 2)
         is_hopeless = self._last_tried and ledger.seconds + wait > self._limit
         is_due = ledger.proofs[-1].work and ledger.proofs[-1] is not self._last_tried
         ledger.set_checkpoint(moment if is_due and not is_hopeless else inf, self.check_best)

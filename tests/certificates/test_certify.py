@@ -14,12 +14,15 @@ from optext_exact.certificates import certify as certify_module
 from optext_exact.certificates import check, checking, in_time
 from optext_exact.certificates.certify import certify
 from optext_exact.certificates.verify import Verdict, verify
+from optext_exact.certificates.writing import ClaimWriter
 from optext_exact.errors import InputError, SolverError
 from optext_exact.instance.allocation import evaluate
 from optext_exact.instance.instance import Instance, instance_of, problem_of
 from optext_exact.io.load import load
 from optext_exact.ledger import ledger as ledger_module
 from optext_exact.ledger import proof
+from optext_exact.ledger.ledger import Ledger
+from optext_exact.ledger.settings import Settings
 from optext_exact.problem.bounds import degree_bound
 from optext_exact.problem.core import Problem
 from optext_exact.problem.graph import Graph
@@ -133,6 +136,17 @@ def test_a_proof_that_cannot_be_checked_in_time_gives_way_to_a_weaker_one(path, 
     assert (certified.result.status, certified.verdict.status) == ("optimal", "feasible")
     assert "no time to check" in certified.result.notes[-1]
     assert verify(path) == certified.verdict
+
+
+def test_a_first_check_that_takes_thrice_its_estimate_still_ends_in_time(monkeypatch):
+    """Or else all that the search has proven would be lost."""
+    instance, moments = load("grid:6x6"), []
+    ledger = Ledger(problem_of(instance), Settings(time_limit=30), certifying=True)
+    ledger.offer_proof(root_proof(ledger.problem).proofs[-1])
+    monkeypatch.setattr(checking, "expected_seconds", lambda *_: 2.0)
+    monkeypatch.setattr(ledger, "set_checkpoint", lambda seconds, _: moments.append(seconds))
+    in_time.Checks(ClaimWriter(instance), ledger).plan()
+    assert moments[0] + 3 * 2.0 < 30
 
 
 def test_a_proof_that_outgrows_the_format_is_given_up_and_the_solve_goes_on(path, monkeypatch):

@@ -98,7 +98,7 @@ def test_the_seed_changes_the_run():
 
 @pytest.mark.parametrize("graph", ["grid:14x14", "random:520x1000"], ids=["CP-SAT", "HiGHS"])
 def test_an_engines_turns_are_repeated_too(graph):
-    problem = problem_of(ox.load(graph, ones=40 if "grid" in graph else 100))
+    problem = problem_of(ox.load(graph, ones=44 if "grid" in graph else 100))
     params = tuned(schedule={"head_start": 5e7, "first_engine_turn": 2e8})
     rival = auto._race_engine
     first, second = (searched(problem, params, rival, work=350_000) for _ in range(2))
