@@ -28,6 +28,7 @@ _PLAIN_CLAIM_BYTE = 8e-8
 _COMPILED_VERTEX, _COMPILED_ENTRY = 1e-6, 3e-7
 _COMPILED_SPEEDUP_ON_CUTS, _COMPILED_CELL = 20, 3e-9
 _COMPILED_ROOT_CASE = 3e-8
+_PARTS_OF_A_UNIT = 2**10  # at least, in a multiplier
 _PACKING = 3e-8  # for each byte
 _LOADING_NUMBA, _LOADING_THE_TWIN = 0.5, 0.1
 _LONG_GROUPS = 0.6  # for quicker ones, a small graph should not have to compile the twin
@@ -63,6 +64,12 @@ def _is_worth_loading(plain_seconds: float) -> bool:
     return plain_seconds > _LOADING_THE_TWIN + _LOADING_NUMBA
 
 
+def _has_long_multipliers(problem: Problem) -> bool:
+    """Whether their sums may pass 64 bits, as with floats. Then the twin leaves them to Python."""
+    spread = problem.values[0] - problem.values[-1] if problem.m else 0
+    return spread * _PARTS_OF_A_UNIT * problem.n >= 2**62
+
+
 def expected_seconds(problem: Problem, proof: Proof, threads: int) -> float:
     """To write the claim, pack the proof and check both."""
     n, entries, text_bytes = problem.n, problem.digraph.size, sum(map(len, proof.steps))
@@ -76,6 +83,8 @@ def expected_seconds(problem: Problem, proof: Proof, threads: int) -> float:
     is_large = _is_worth_loading(reading + _plain_seconds(n, entries, text_bytes, 0))
     if not proof.nodes and (is_large or _PLAIN_CASE * proof.cases > _LONG_GROUPS):
         others = (b"sizes ", b"relax")
+        if _has_long_multipliers(problem):
+            return reading + plain + _hidden_seconds(b"".join(proof.steps), 0)
         if not any(piece.startswith(others) for piece in proof.steps):
             return _compiled_root_seconds(n, entries, text_bytes, proof.cases)
     return reading + plain

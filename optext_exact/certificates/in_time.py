@@ -22,6 +22,7 @@ _QUIET_SECONDS = 2  # a wait that needs no explaining
 _GRACE_SECONDS = 0.5  # that a check may run past the limit
 _PESSIMISM = 3  # a check may be this many times as quick as its estimate, or as slow
 _FIRST_MARGIN = 5  # times its estimate: how long before the limit the first check starts
+_QUICK_MARGIN = 25  # the same for a quick one, which costs little to check twice
 _FALLBACK_SHARE = 0.25  # of the time left, that a check leaves for the next weaker proof
 _TOO_LATE = "there was no time to check the strongest proof, so the certificate has a weaker one"
 
@@ -48,8 +49,11 @@ class Checks:
         ledger = self._ledger
         waits = (self._seconds(proof) for proof in reversed(ledger.proofs) if self._is_new(proof))
         wait = next((seconds for seconds in waits if seconds <= self._limit / 2), self._limit / 2)
-        margin = 1 / (1 - _FALLBACK_SHARE) if self._passed else _FIRST_MARGIN
-        moment = self._limit - min(margin * wait, self._limit / 2)
+        if self._passed:
+            lead = wait / (1 - _FALLBACK_SHARE)
+        else:
+            lead = max(_FIRST_MARGIN * wait, min(_QUICK_MARGIN * wait, self._limit / 4))
+        moment = self._limit - min(lead, self._limit / 2)
         is_hopeless = self._last_tried and ledger.seconds + wait > self._limit
         is_due = ledger.proofs[-1].work and ledger.proofs[-1] is not self._last_tried
         ledger.set_checkpoint(moment if is_due and not is_hopeless else inf, self.check_best)
@@ -120,6 +124,7 @@ class Checks:
                 )
                 checker = checking.check_proof(claim, text, stop_if_late, threads, ledger.compiling)
         except check.NotCheckedError:
+            self._correction *= max(1, (ledger.seconds - started) / self._seconds(proof))
             raise
         except check.InvalidError as error:
             raise SolverError(f"prover fault: the checker refuses its proof: {error}") from None

@@ -149,6 +149,16 @@ def test_a_first_check_that_takes_thrice_its_estimate_still_ends_in_time(monkeyp
     assert moments[0] + 3 * 2.0 < 30
 
 
+def test_a_proof_that_the_twin_leaves_to_python_is_expected_to_take_longer():
+    graph, steps = Graph(2000), (b"contested 1\n", b"triple 0 1 2\n" * 1000)
+    whole, floats = (Problem(graph, [top, 1, 0]) for top in (10**4, 10**20))
+    quick, slow = (
+        checking.expected_seconds(problem, proof.Proof(0, steps, cases=10**6), 1)
+        for problem in (whole, floats)
+    )
+    assert slow > 10 * quick
+
+
 def test_a_proof_that_outgrows_the_format_is_given_up_and_the_solve_goes_on(path, monkeypatch):
     monkeypatch.setattr(proof, "MOST_BYTES", 10)
     certified = certify(load("grid:8x8"), path, time_limit=math.inf)
