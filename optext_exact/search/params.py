@@ -133,7 +133,7 @@ class CountParams(NamedTuple):
     programmes: int = 100  # LPs in one try to close a gap by arithmetic
     reach: int = 25  # slots: arithmetic seldom closes a gap wider than the costs of so many
     most_leaves: int = 64
-    settled: float = 0.2  # of the gap: the counts of a round that ends further behind mean little
+    most_lag: float = 0.2  # of the gap: the counts of a round that ends further behind mean little
     stalls: int = 7  # where many links are lost: groups come first, as branches multiply rounds
     near: int = 4  # slots: branching on counts closes a gap about as wide as the costs of a few
     fractional: float = 0.03  # a mean count nearer to a whole number may be off by noise alone

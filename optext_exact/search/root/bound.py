@@ -1,8 +1,8 @@
 """The bound at the root: which round to run next, and what the relaxation gains in between.
 
 `Root.bounding` is the loop of docs/search.md. Plain rounds come first. After that each round has
-groups for what the last ones left in doubt. If rounds stall, the groups grow wider, triples are
-added, or the root branches on a count.
+groups for what the last ones left in doubt. If groups must give up links, they grow wider, and
+triples may be added. If a round stalls, the root may branch on a count.
 """
 
 from collections.abc import Callable, Generator

@@ -24,7 +24,7 @@ class StalledRound(NamedTuple):
 
 def are_counts_to_blame(stalled: StalledRound, params: CountParams) -> bool:
     """Each branch doubles the rounds to come, so wider groups come first if they can help."""
-    if stalled.lag > params.settled:
+    if stalled.lag > params.most_lag:
         return False  # the round has not converged, so its counts mean little
     if not stalled.loses_links:
         return True  # there is nothing more to link

@@ -29,7 +29,7 @@ class Stalls:
 
     @property
     def has_stalled_twice(self) -> bool:
-        """So wider groups, which follow the first stall, did not help."""
+        """In a row. Then even a few lost links call for triples."""
         return self.in_a_row > 1
 
     @property

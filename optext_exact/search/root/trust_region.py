@@ -52,44 +52,44 @@ class TrustRegion:
         self._m = m
         self._n = n
         self._params = params
-        self._trusts_incumbent = True
+        self._is_box_on = True
 
     def after_stall(self) -> None:
         """The box may have kept the best charges out, or its absence let them swing: switch."""
-        self._trusts_incumbent = not self._trusts_incumbent
+        self._is_box_on = not self._is_box_on
 
     def reset(self) -> None:
-        self._trusts_incumbent = True
+        self._is_box_on = True
 
     def choose(self, now: Situation) -> Region:
         """The whole rule. The three cases add nothing, a box, or a floor under the ceiling."""
         params, counts = self._params, now.incumbent_counts
-        useful = self._useful(now)
+        widest = self._range_limits(now)
         # With a wide gap the incumbent's counts are no guide. The first round has nothing better.
         if now.gap > params.widest_gap * now.incumbent_loss and not now.is_first_round:
-            return useful
+            return widest
 
         # To move a count by x slots costs about x² / 2 times the rise in cost from slot to slot.
         # So the gap says how far the best counts can be from the incumbent's.
         reach = sqrt(now.gap * self._m / max(1, self._slot_loss[-1]))
 
         # After a branch, one side excludes the incumbent's counts.
-        if self._trusts_incumbent and not now.has_branched:
+        if self._is_box_on and not now.has_branched:
             width = int(params.box_width * reach)
             lowest = self._cost_of_slots(counts - 1 - width)
             highest = self._cost_of_slots(counts + width)
-            return useful._replace(
-                lowest_charges=np.maximum(lowest, useful.lowest_charges),
-                highest_charges=np.minimum(highest, useful.highest_charges),
+            return widest._replace(
+                lowest_charges=np.maximum(lowest, widest.lowest_charges),
+                highest_charges=np.minimum(highest, widest.highest_charges),
                 lowest_ceiling=lowest[0],
                 highest_ceiling=highest[0],
             )
 
         # The ceiling keeps a lower limit, because it never recovers from falling too far.
         floor = self._cost_of_slots(counts[:1] - 2 - int(params.floor_width * reach))
-        return useful._replace(lowest_ceiling=floor[0])
+        return widest._replace(lowest_ceiling=floor[0])
 
-    def _useful(self, now: Situation) -> Region:
+    def _range_limits(self, now: Situation) -> Region:
         """Limits that cost no bound: a charge need only span the slots that its count can fill."""
         sizes, ranges = self._sizes, now.ranges
         moves_all = self._m < self._n and (now.is_stalled or now.has_branched)
