@@ -19,9 +19,9 @@ from optext_exact.ledger.switches import PARAMS
 from optext_exact.solvers import auto
 from optext_exact.workers.parent import reusing_workers
 
-EVERY = {"reference": 4, "frontier": 3, "large": 3, "value_map": 7, "apart": 2}
+EVERY = {"reference": 4, "frontier": 5, "large": 4, "value_map": 13, "apart": 2}
 """Of each set of rows, one in so many is run."""
-OPEN_ROWS = "random-300-5", "random-300-10", "email", "astro-ph", "p2p-Gnutella04"
+OPEN_ROWS = "random-300-5", "random-300-10", "email", "astro-ph", "p2p-Gnutella04", "grid:4x75"
 """These would take the whole limit with every switch, so they are left out."""
 MILLIONS = 20
 SHIFT = 10_000  # units of work: a row that takes next to none must not sway the mean
@@ -32,10 +32,9 @@ SPENDER = {"reduction": "presolve", "node_bounds": "tree", "annealing": "anneali
 
 
 def sample(name: str) -> list[Row]:
-    every = getattr(rows, name)()
-    return [row for row in every if not row.name.startswith(OPEN_ROWS)][
-        EVERY[name] // 2 :: EVERY[name]
-    ]
+    every = EVERY[name]
+    chosen = getattr(rows, name)()[every // 2 :: every]
+    return [row for row in chosen if not row.name.startswith(OPEN_ROWS)]
 
 
 def measure(instance: ox.Instance, off: str, millions: float) -> dict[str, Any]:
