@@ -33,10 +33,10 @@ _CLIQUE = list(combinations(range(4), 2))
 REHEARSALS = [
     Problem(Graph(12, [*_CLIQUE, *pairwise(range(3, 10))]), [1] * 3 + [0] * 9),
     Problem(Graph(7, [*_CLIQUE, (3, 4)]), range(7)),
-    Problem(Graph(5, [*pairwise(range(5)), (0, 4)]), range(5)),
+    Problem(Graph(8, [*pairwise([0, 1, 2, 3, 0]), *pairwise([4, 5, 6, 7, 4])]), range(8)),
 ]
-"""With two values and with many. U(G) is above the first two's optima, so a solver has work to do.
-The reduction leaves the ring open, so annealing has some too."""
+"""With two values and with many. U(G) is above their optima, so a solver has work to do.
+The reduction leaves the two rings open, so annealing has some too."""
 RULED_REHEARSAL = RuledProblem(
     Graph(7, [*_CLIQUE, (3, 4)]), range(6, -1, -1), weights=range(1, 8), rules=("weights",)
 )
