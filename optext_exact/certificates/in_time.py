@@ -52,7 +52,9 @@ class Checks:
         if self._passed:
             lead = wait / (1 - _FALLBACK_SHARE)
         else:
-            lead = max(_FIRST_MARGIN * wait, min(_QUICK_MARGIN * wait, self._limit / 4))
+            # A quick check gets a wider margin, of up to a quarter of the limit.
+            wider = min(_QUICK_MARGIN * wait, self._limit / 4)
+            lead = max(_FIRST_MARGIN * wait, wider)
         moment = self._limit - min(lead, self._limit / 2)
         is_hopeless = self._last_tried and ledger.seconds + wait > self._limit
         is_due = ledger.proofs[-1].work and ledger.proofs[-1] is not self._last_tried
@@ -118,10 +120,8 @@ class Checks:
             with ledger.timing("check"):
                 members = self._claims.member(placement, proof.bound, value), pack(proof.steps)
                 text = check.unpack(b"".join(members))
-                claim, threads = (
-                    checking.read_claim(text, ledger.compiling),
-                    ledger.settings.threads,
-                )
+                claim = checking.read_claim(text, ledger.compiling)
+                threads = ledger.settings.threads
                 checker = checking.check_proof(claim, text, stop_if_late, threads, ledger.compiling)
         except check.NotCheckedError:
             self._correction *= max(1, (ledger.seconds - started) / self._seconds(proof))

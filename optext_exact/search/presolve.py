@@ -42,10 +42,8 @@ class Presolved:
         return len(self.remainder.system.members)
 
     def summary(self) -> str:
-        system, depth = (
-            self.remainder.system,
-            "shallow" if self.is_shallow else "too deep to search",
-        )
+        system = self.remainder.system
+        depth = "shallow" if self.is_shallow else "too deep to search"
         return (
             f"presolve: {len(system)} open centres and {system.n} contested vertices are left, "
             f"with {self.entries} of {self.problem.digraph.size} entries; {self.levels} levels; "
@@ -59,6 +57,7 @@ def presolve(problem: Problem, params: PresolveParams, *, reduction: bool = True
     remainder = Remainder(reduce(graph, only_containment=not reduction))
     greedy = remainder.solution_of(list(greedy_ordering(graph)))
     picks = int(remainder.counts(greedy, problem.m)[1])
+    # The values fall, so the last level that has a height comes just before the first lowest one.
     levels = problem.values.index(problem.values[-1])
     return Presolved(
         problem=problem,
